@@ -1,0 +1,13 @@
+"""What irsdc raises and warns with."""
+
+
+class InputError(ValueError):
+    """An argument or a file cannot be used. The message names the cause and what is allowed."""
+
+
+class NoSolventPolicyError(RuntimeError):
+    """The search found no policy that meets the solvency constraint."""
+
+
+class EstimateWarning(UserWarning):
+    """A Monte Carlo estimate rests on too few paths to be trusted."""

@@ -1,0 +1,10 @@
+"""The largest runs accepted: far above real use, and low enough to keep a run interruptible."""
+
+MAX_PATHS = 1_000_000_000
+MAX_HORIZON = 10_000
+MAX_GENERATIONS = 1_000
+MAX_STEPS_PER_YEAR = 10_000
+MAX_STEPS = 1_000_000  # horizon × steps_per_year
+MAX_THREADS = 1_024
+MAX_SEED = 2**64 - 1
+MAX_AGE = 150

@@ -1,0 +1,44 @@
+"""The base of the input dataclasses."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+
+class Value:
+    """Equality, hashing, pickling and a short repr for frozen dataclasses that hold arrays."""
+
+    def _set(self, **checked: object) -> None:
+        """Store checked fields from `__post_init__`."""
+        self.__dict__.update(checked)
+
+    def _fields(self) -> dict[str, Any]:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        return {field.name: getattr(self, field.name) for field in fields}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Value) or type(other) is not type(self):
+            return NotImplemented
+        pairs = zip(self._fields().values(), other._fields().values(), strict=True)
+        return all(np.array_equal(ours, theirs) for ours, theirs in pairs)
+
+    def __hash__(self) -> int:
+        values = self._fields().values()
+        return hash(tuple(v.shape if isinstance(v, np.ndarray) else v for v in values))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Unpickled arrays come back writeable.
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        self._set(**state)
+
+    def __repr__(self) -> str:
+        fields = (
+            f"{name}=<array {value.shape}>"
+            if isinstance(value, np.ndarray)
+            else f"{name}={value!r}"
+            for name, value in self._fields().items()
+        )
+        return f"{type(self).__name__}({', '.join(fields)})"
