@@ -1,0 +1,59 @@
+"""Rows of text cells, the form that every kind of source is brought into."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .dates import is_date
+from .numerals import is_number
+from .origin import Origin
+
+# A line number and the trimmed cells. A plain tuple, since a file can have millions.
+Row: TypeAlias = tuple[int, list[str]]
+
+_ORDINARY_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?")
+_LONGEST_VALUE = 60
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+class Grid(NamedTuple):
+    """Rows that can be gone through more than once, so that a large file is never held whole."""
+
+    origin: Origin
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None = None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or a date, as opposed to a label."""
+    if _ORDINARY_NUMBER.fullmatch(cell):
+        return True
+    return len(cell) <= _LONGEST_VALUE and has_digit(cell) and (is_number(cell) or is_date(cell))
+
+
+def has_digit(text: str) -> bool:
+    return re.search(r"\d", text) is not None
+
+
+def filled_width(cells: list[str]) -> int:
+    """The number of cells up to the last that is not empty."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
+
+
+def cell_text(value: object) -> str:
+    """A typed value from a workbook or pandas, as text that reads back to the same value."""
+    if isinstance(value, float | np.floating):
+        number = float(value)
+        text = "" if math.isnan(number) else repr(number).removesuffix(".0")
+        # A fourth decimal keeps 1.234 from being taken for a thousand and more.
+        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(value, datetime.datetime):
+        return str(value.date())
+    return "" if value is None else str(value).encode(errors="replace").decode().strip()

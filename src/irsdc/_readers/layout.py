@@ -1,0 +1,242 @@
+"""Finding the tables among a grid's titles, headers, notes and empty rows.
+
+A row with a number or a date in it is data, and a run of such rows is a table. Empty rows mean
+nothing. Text ends the run, and the text just above a run is its header. There are two exceptions:
+a row of years or step numbers can be a header, and "Exported, 2024-01-31" is a note.
+"""
+
+import re
+from array import array
+from dataclasses import dataclass, field
+from itertools import groupby, islice, pairwise
+
+import numpy as np
+
+from .cells import Grid, Row, filled_width, has_digit, is_value
+from .dates import is_date, is_year
+from .numerals import is_missing, is_number, parse_whole_number
+from .options import FileOptions
+from .origin import listing
+from .splitting import SPACE, WIDE_SPACE
+from .words import TOTAL, matches
+
+_MOST_HEADER_ROWS = 4
+_MOST_PROSE_ROWS = 4
+_ROWS_THAT_SHOW_A_TABLE = 1000
+_SUMMARY = f"{TOTAL}|mean|average|avg|median|min|max|stdev|stddev|std|sd|mittelwert|gemiddelde"
+
+
+@dataclass
+class Block:
+    """Where one table lies. It holds the shape of each row, but not the cells."""
+
+    header: list[list[str]]
+    lines: "array[int]" = field(default_factory=lambda: array("i"))
+    widths: "array[int]" = field(default_factory=lambda: array("i"))
+    filled_widths: "array[int]" = field(default_factory=lambda: array("i"))
+    only_notes: bool = True
+
+    @property
+    def header_width(self) -> int:
+        return max(map(filled_width, self.header), default=0)
+
+    @property
+    def width(self) -> int:
+        return max(self.header_width, max(self.filled_widths))
+
+    def add(self, line: int, cells: list[str], filled: int) -> None:
+        self.lines.append(line)
+        self.widths.append(len(cells))
+        self.filled_widths.append(filled)
+
+    def keep(self, rows: slice) -> None:
+        self.lines, self.widths = self.lines[rows], self.widths[rows]
+        self.filled_widths = self.filled_widths[rows]
+
+
+class _Scanner:
+    """Sorts rows into blocks in one pass."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self._open: Block | None = None
+        self._text: list[list[str]] = []
+        self._after_gap = False
+
+    def feed(self, row: Row) -> None:
+        line, cells = row
+        filled = filled_width(cells)
+        if not filled:
+            self._after_gap = True
+            return
+        block = self._open
+        if block and not block.only_notes:
+            is_data = self._continues(block, cells, filled)
+        else:
+            is_data = any(map(is_value, cells)) and not self._heads_columns(cells[:filled])
+        if is_data:
+            self._add_data(line, cells, filled)
+        else:
+            self._add_text(cells)
+        self._after_gap = False
+
+    def _continues(self, block: Block, cells: list[str], filled: int) -> bool:
+        if is_value(cells[0]):
+            return True
+        if cells in block.header:
+            return False
+        width = block.filled_widths[-1]
+        if _is_note(cells, filled) and any(map(str.isalpha, cells[0])):
+            if self._after_gap or width > 2:
+                return False
+        elif self._after_gap and filled != width and _is_prose(cells):
+            return False
+        # A damaged row stays in the table, to be refused there and not passed over as a note.
+        text = "".join(cells)
+        return (
+            any(map(is_value, cells))
+            or (has_digit(text) and not re.search(r"[^\W\deE_]", text))
+            or (filled > 1 and all(map(is_missing, cells)))
+        )
+
+    def _heads_columns(self, cells: list[str]) -> bool:
+        """Whether a row that has values in it is a header all the same."""
+        above = self._open.header if self._open else self._text
+        if any(_names_every_column(row, len(cells)) for row in above):
+            return False
+        return _is_axis(cells)
+
+    def _add_data(self, line: int, cells: list[str], filled: int) -> None:
+        block = self._open
+        if block and not block.only_notes:
+            block.add(line, cells, filled)
+            return
+        rows_so_far = len(block.lines) if block else 0
+        is_note = _is_note(cells, filled) or (rows_so_far < _MOST_PROSE_ROWS and _is_prose(cells))
+        if block and not is_note and filled > block.header_width and not _is_prose(cells):
+            block = None  # the rows so far were a preamble
+        if block is None:
+            last = self.blocks[-1] if self.blocks else None
+            # A header that is repeated, as on each page of a listing, does not start a table.
+            if last and last.header and last.header == self._text:
+                block = last
+            else:
+                block = Block(self._text)
+                self.blocks.append(block)
+            self._open, self._text = block, []
+        block.only_notes = block.only_notes and is_note
+        block.add(line, cells, filled)
+
+    def _add_text(self, cells: list[str]) -> None:
+        self._open = None
+        if self._after_gap and not (self._text and _is_axis(self._text[-1])):
+            self._text = []
+        self._text = [*self._text, cells][-_MOST_HEADER_ROWS:]
+
+
+def _is_note(cells: list[str], filled: int) -> bool:
+    """Whether a row is one cell, or a caption and its value."""
+    return filled == 1 or (filled == 2 and not has_digit(cells[0]) and not is_missing(cells[0]))
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """Whether a row may be a sentence with a number in it, cut up by the delimiter."""
+    words = [cell for cell in cells if not is_missing(cell)]
+    return bool(words) and not is_value(words[0]) and 2 * sum(map(is_value, words)) < len(words)
+
+
+def _names_every_column(row: list[str], width: int) -> bool:
+    names = row[1:width]
+    return len(row) >= width and all(names) and len(set(names)) == len(names) > 0
+
+
+def _is_axis(cells: list[str]) -> bool:
+    """Whether a row's values count columns off: by dates, by years, or in equal steps."""
+    values = [cell for cell in cells if is_value(cell)]
+    if len(values) > 2 and not any(map(is_number, values)):
+        return all(map(is_date, values))
+    numbers = [number for number in map(parse_whole_number, values) if number is not None]
+    if not numbers or len(numbers) < len(values):
+        return False
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    has_corner = len(values) < filled_width(cells)
+    if has_corner and (numbers in ([0], [0, 1], [1, 2]) or all(map(is_year, numbers))):
+        return len(cells) > 2 or numbers == [0]
+    return len(numbers) > 2 and len(steps) == 1 and steps != {0}
+
+
+def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
+    """The tables in a grid, cut to the lines that `rows` asks for. There is at least one."""
+    first, last = options.line_range() or (1, None)
+    scanner = _Scanner()
+    line = 0
+    for row in grid.rows():
+        line = row[0]
+        if last is not None and line > last:
+            break
+        scanner.feed(row)
+    if last is not None and line < last:
+        raise grid.origin.error(
+            f"{options.flag('rows')} reaches {grid.origin.unit} {last}, but the last is {line}"
+        )
+    for block in scanner.blocks:
+        block.keep(slice(int(np.searchsorted(block.lines, first)), None))
+    blocks = [block for block in scanner.blocks if block.lines]
+    if not blocks:
+        place = f" in {grid.origin.span(first, last)}" if last else ""
+        raise grid.origin.error(f"there are no rows of numbers{place}" if line else "it is empty")
+    blocks = [block for block in blocks if not block.only_notes] or blocks
+    for block in blocks:
+        if max(block.filled_widths) > 1:  # where a row of one cell is a title
+            block.header = [row for row in block.header if filled_width(row) > 1]
+    return blocks
+
+
+def holds_table(grid: Grid) -> bool:
+    scanner = _Scanner()
+    for row in islice(grid.rows(), _ROWS_THAT_SHOW_A_TABLE):
+        scanner.feed(row)
+    return any(not block.only_notes for block in scanner.blocks)
+
+
+def is_summary(cells: list[str]) -> bool:
+    """Whether a row is captioned as a total or an average."""
+    return matches(_SUMMARY, next(filter(None, cells), ""))
+
+
+def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:
+    """Refuse rows whose cells may have slipped out of their columns."""
+    lines, widths, filled = map(np.asarray, (block.lines, block.widths, block.filled_widths))
+    origin = grid.origin
+    if not block.header:
+        if len(np.unique(filled[filled > 1])) > 1:
+            raise origin.error(
+                f"the rows differ in length ({_describe_stretches(block, grid)}); if tables are "
+                f"stacked, give the first and last {origin.unit} of one with "
+                f"{options.flag('rows')}, and mind that tables of one width can follow each other"
+            )
+        return
+    if grid.delimiter is None:
+        return
+    header_width = max(map(len, block.header))
+    spaced = grid.delimiter in (SPACE, WIDE_SPACE)
+    usual = header_width if spaced else np.bincount(widths).argmax()
+    too_long = (widths > header_width) & (filled > block.header_width)
+    too_short = (widths < min(usual, block.header_width)) & (filled > 1)
+    if (slipped := too_long | too_short).any():
+        row = slipped.argmax()
+        raise origin.error(
+            f"there are {filled[row]} cells under a header of {block.header_width}; a cell that "
+            f"holds the separator {grid.delimiter!r} needs quotes, and none may be left out",
+            lines[row],
+        )
+
+
+def _describe_stretches(block: Block, grid: Grid) -> str:
+    stretches, start = [], 0
+    for width, rows in groupby(block.filled_widths):
+        stop = start + sum(1 for _ in rows)
+        span = grid.origin.span(block.lines[start], block.lines[stop - 1])
+        stretches.append(f"{span}: {width} cells")
+        start = stop
+    return listing(stretches)

@@ -1,0 +1,91 @@
+"""What a column's numbers mean: prices or returns, percent or fractions."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._inputs.checks import FloatArray, IntArray
+from .options import refuse_unused
+from .table import Numbers, Table
+from .words import plain
+
+SCALES = {"percent": 0.01, "fraction": 1.0}
+
+# A stock's typical move in a year is about 0.12, or 12 in percent. Between these two it is doubtful.
+_LARGEST_FRACTION_MOVE, _SMALLEST_PERCENT_MOVE = 0.5, 1.5
+# No market pays this for long, so such rates are percent. Smaller ones can be either: several
+# countries' yields stayed near 0.05% for years.
+_LARGEST_FRACTION_RATE = 0.5
+
+
+def stated_units(table: Table, columns: Sequence[int], numbers: Numbers) -> str | None:
+    """The units that the user, the cells or the header give."""
+    options = table.options
+    if numbers.percent_signs and options.units == "fraction":
+        raise table.error(
+            f"the numbers have percent signs, against {options.flag('units')}'fraction'"
+        )
+    header = plain(" ".join(table.labels(columns[0])))
+    marked = any(mark in header for mark in ("%", "percent", "per cent", "pct", "prozent"))
+    return options.units or ("percent" if numbers.percent_signs or marked else None)
+
+
+def stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_year: int) -> str:
+    """The units of stock returns, which their size gives away."""
+    if units := stated_units(table, columns, numbers):
+        return units
+    sizes = np.abs(numbers.values)
+    sizes = sizes[sizes > 0]
+    yearly_move = float(np.median(sizes)) * math.sqrt(per_year) if sizes.size else 0.0
+    if yearly_move <= _LARGEST_FRACTION_MOVE:
+        return "fraction"
+    if yearly_move >= _SMALLEST_PERCENT_MOVE:
+        return "percent"
+    raise table.error(f"the returns could be percent or fractions; {units_advice(table)}")
+
+
+def rates_look_like_percent(numbers: Numbers, per_year: int) -> bool:
+    """Whether rates, each earned over 1/per_year of a year, are too large to be fractions."""
+    sizes = np.abs(numbers.values[~np.isnan(numbers.values)])
+    return bool(10 * np.count_nonzero(sizes > _LARGEST_FRACTION_RATE / per_year) > sizes.size)
+
+
+def units_advice(table: Table) -> str:
+    return f"say which with {table.options.flag('units')}'percent' or 'fraction'"
+
+
+def stock_growth(
+    table: Table, columns: Sequence[int], numbers: Numbers, values: str, per_year: int
+) -> tuple[FloatArray, str | None]:
+    """Prices as they are, or else simple returns as fractions; and the units that they had."""
+    if values in ("prices", "gross-returns"):
+        refuse_unused(table.options.given("units"), f"{values} have no units")
+        if numbers.percent_signs:
+            raise table.error(
+                f"{values} have no percent signs; check {table.options.flag('values')}"
+            )
+        return (numbers.values if values == "prices" else numbers.values - 1), None
+    units = stock_units(table, columns, numbers, per_year)
+    returns = numbers.values * SCALES[units]
+    if values == "log-returns":
+        with np.errstate(over="ignore"):
+            returns = np.expm1(returns)
+    return returns, units
+
+
+def require_possible(
+    table: Table,
+    columns: Sequence[int],
+    numbers: FloatArray,
+    are_prices: bool,
+    rows: IntArray | None = None,
+) -> None:
+    """Refuse the first price or simple return that is missing or cannot be."""
+    table.require(~np.isnan(numbers), columns, "leaves a gap", rows)
+    if are_prices:
+        table.require(numbers > 0, columns, "is not a price above 0", rows)
+        return
+    advice = f"if the returns are percent, pass {table.options.flag('units')}'percent'"
+    table.require(numbers > -1, columns, f"is a return of -100% or less; {advice}", rows)
+    table.require(np.isfinite(numbers), columns, "is too large for a return", rows)
