@@ -225,7 +225,7 @@ def _estimate(
         rates=None if isinstance(cash, float) else cash.reading(returns.months),
         stock_returns=checks.array("the stock's returns", np.expm1(logs)),
         cash_returns=checks.array("the cash returns", np.expm1(returns.cash)),
-        notes=tuple(_notes(returns, dividends, stock)),
+        notes=tuple(_notes(returns, dividends, stock, cash)),
         version=__version__,
     )
 
@@ -248,12 +248,19 @@ def _autocorrelation(terms: FloatArray) -> float:
     return float(deviations[1:] @ deviations[:-1] / (deviations @ deviations))
 
 
-def _notes(returns: "LogReturns", dividends: float, stock: "MarketSeries") -> list[str]:
+def _notes(
+    returns: "LogReturns", dividends: float, stock: "MarketSeries", cash: "MarketSeries | float"
+) -> list[str]:
     notes = []
     if stock.values == "prices" and not dividends:
         notes.append("if these prices leave dividends out, pass dividend_yield=")
     if skipped := stock.days_skipped(returns.months):
         notes.append(f"dates without a price, taken as holidays: {skipped:,}")
+    for series in (stock, cash):
+        if not isinstance(series, float) and series.blank_ends:
+            notes.append(
+                f"rows without a value at the ends of {series.title}: {series.blank_ends:,}"
+            )
     rho = _autocorrelation(returns.stock)
     if rho > max(_AUTOCORRELATION_OF_AVERAGES, 3 / math.sqrt(len(returns.stock))):
         notes.append(

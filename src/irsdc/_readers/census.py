@@ -24,7 +24,7 @@ _SEXES = {
     "female": "f|females?|women|woman|w|v|vrouwen|frauen|weiblich|femmes?",
     BOTH_SEXES: f"t|b|both|bothsexes|allsexes|persons|totaalmannenenvrouwen|{TOTAL}",
 }
-_COUNT_NAMES = (f"{_PEOPLE}(in)?(thousands?|millions?|1000)?|value|obsvalue|anzahl|aantal|n",)
+_COUNT_NAMES = f"{_PEOPLE}(in)?(thousands?|millions?|1000)?|value|obsvalue|anzahl|aantal|n"
 _AGE_NAMES = ("ages?|age(groups?|grp|class|band|range|years)|alter.*|leeftijd.*", "age.*")
 _YEAR_NAMES = (
     "years?|jahr|jaar|annee|time|timeperiod|period(en?)?|date|datum|stichtag",
@@ -100,7 +100,7 @@ def _year_in_name(label: str) -> int | None:
 def _years_across(table: Table) -> dict[int, int]:
     for row in reversed(table.header):
         years = {c: year for c, label in enumerate(row) if (year := _year_in_name(label))}
-        if years:
+        if len(years) > 1 or (years and row is table.header[-1]):
             return years
     return {}
 
@@ -113,11 +113,12 @@ def _ages_across(table: Table) -> dict[int, AgeGroup]:
     return {}
 
 
+def _sex_names(sex: str) -> str:
+    return f"{_PEOPLE}?({_SEXES[sex]}){_PEOPLE}?"
+
+
 def _sex_of(label: str) -> str | None:
-    for sex, names in _SEXES.items():
-        if matches(f"{_PEOPLE}?({names}){_PEOPLE}?", label):
-            return sex
-    return None
+    return next((sex for sex in _SEXES if matches(_sex_names(sex), label)), None)
 
 
 def _sex_in_header(table: Table, column: int) -> str:
@@ -158,7 +159,7 @@ def _find_year_column(table: Table, among: list[int]) -> int | None:
     for pattern in _YEAR_NAMES:
         if found := table.named(pattern, among):
             return found[0]
-    counts = table.named(_COUNT_NAMES[0]) + table.named(".*(birth|cohort).*")
+    counts = table.named(_COUNT_NAMES) + table.named(".*(birth|cohort).*")
     others = (c for c in among if c not in counts and not any(map(_sex_of, table.labels(c))))
     return next(filter(holds_years, others), None)
 
@@ -174,12 +175,19 @@ def _find_sex_column(table: Table, among: list[int]) -> int | None:
 
 def _count_columns(table: Table, among: list[int]) -> dict[int, str]:
     """The columns of headcounts, each with its sex."""
-    if table.options.column is None:
-        sexes = {c: sex for c in among if (sex := _sex_of(table.names[c])) and table.is_numeric(c)}
-        if {"male", "female"} <= set(sexes.values()) and len(set(sexes.values())) == len(sexes):
-            return sexes
-    patterns = (*_COUNT_NAMES, f"{_PEOPLE}?({_SEXES[BOTH_SEXES]}){_PEOPLE}?")
-    return {table.choose_column(among, patterns, "the headcounts"): BOTH_SEXES}
+    figures = [column for column in among if table.is_numeric(column) or not table.sample(column)]
+    sexes = {c: sex for c in figures for sex in map(_sex_of, table.labels(c)) if sex}
+    is_open = table.options.column is None
+    if (
+        is_open
+        and {"male", "female"} <= set(sexes.values())
+        and len(set(sexes.values())) == len(sexes)
+    ):
+        return sexes
+    column = table.choose_column(among, (_COUNT_NAMES, _sex_names(BOTH_SEXES)), "the headcounts")
+    if is_open and sexes.get(column, BOTH_SEXES) != BOTH_SEXES:
+        raise table.error(f"{table.title(column)} counts only one sex; to use it, pass column=")
+    return {column: BOTH_SEXES}
 
 
 def _selected_rows(

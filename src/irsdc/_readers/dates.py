@@ -22,6 +22,7 @@ _MONTH_NAMES = (
 )
 _MONTH = re.compile("|".join(f"(?P<m{i}>{name})" for i, name in enumerate(_MONTH_NAMES, 1)))
 _TIME_OF_DAY = re.compile(r"(t|,? +)\d{1,2}:\d{2}[\d:.]* ?([ap]m)? ?(z|utc|gmt|[-+][\d:]{2,5})?$")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
 _LONGEST_DATE = 60
@@ -34,7 +35,10 @@ def parse_date(cell: str, day_first: bool = True) -> datetime.date | None:
     if len(cell) > _LONGEST_DATE:
         return None
     try:
-        date = _assemble(_date_part(cell), day_first)
+        if _ISO_DATE.fullmatch(cell):
+            date: datetime.date | None = datetime.date.fromisoformat(cell)
+        else:
+            date = _assemble(_date_part(cell), day_first)
     except (ValueError, OverflowError):
         return None
     return date if date and _FIRST_YEAR <= date.year <= _LAST_YEAR else None
@@ -46,6 +50,8 @@ def is_date(cell: str) -> bool:
 
 def needs_order(cell: str) -> bool:
     """Whether a date starts with its day and month, both in figures."""
+    if len(cell) > _LONGEST_DATE or _ISO_DATE.fullmatch(cell):
+        return False
     return re.fullmatch(r"\d\d?[-/. ]+\d\d?[-/. ]+(\d\d|\d{4})", _date_part(cell)) is not None
 
 
@@ -65,7 +71,7 @@ def _assemble(text: str, day_first: bool) -> datetime.date | None:
     match re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)):
         case [year, "q", quarter] | ["q", quarter, year] if len(year) == 4:
             return datetime.date(int(year), 3 * int(quarter) - 2, 1)
-        case [year, "m", month] | [year, month] | [month, year] if len(year) == 4 == _digits(year):
+        case [year, "m", month] | [year, month] if _digits(year) == 4:
             return datetime.date(int(year), _month(month), 1)
         case [month, year] if _digits(year) == 4 or month.isalpha():
             return datetime.date(_year(year), _month(month), 1)

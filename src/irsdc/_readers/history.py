@@ -117,7 +117,7 @@ def read_history(argument: str, source: Source, options: FileOptions) -> History
     columns, cells = _date_cells(table)
 
     def refuse(row: int, complaint: str) -> InputError:
-        if complaint == "is not a date" and row in (0, len(table) - 1):
+        if row in (0, len(table) - 1) and not is_date(cells[row]):
             complaint += f"; if this is no data, leave it out with {options.flag('rows')}"
         return table.error(f"{quote(cells[row])} in {table.title(columns[0])} {complaint}", row)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from .cells import Grid, Row, filled_width, has_digit, is_value
 from .dates import is_date, is_year
-from .numerals import is_missing, is_number, parse_whole_number
+from .numerals import is_missing, is_number, parse_number, parse_whole_number
 from .options import FileOptions
 from .origin import listing
 from .splitting import SPACE, WIDE_SPACE
@@ -129,7 +129,7 @@ class _Scanner:
 
     def _add_text(self, cells: list[str]) -> None:
         self._open = None
-        if self._after_gap and not (self._text and _is_axis(self._text[-1])):
+        if self._after_gap:
             self._text = []
         self._text = [*self._text, cells][-_MOST_HEADER_ROWS:]
 
@@ -151,18 +151,29 @@ def _names_every_column(row: list[str], width: int) -> bool:
 
 
 def _is_axis(cells: list[str]) -> bool:
-    """Whether a row's values count columns off: by dates, by years, or in equal steps."""
+    """Whether a row's values count columns off: by dates, years, ages or steps."""
     values = [cell for cell in cells if is_value(cell)]
     if len(values) > 2 and not any(map(is_number, values)):
         return all(map(is_date, values))
+    has_corner = len(values) < filled_width(cells)
     numbers = [number for number in map(parse_whole_number, values) if number is not None]
     if not numbers or len(numbers) < len(values):
-        return False
-    steps = {later - earlier for earlier, later in pairwise(numbers)}
-    has_corner = len(values) < filled_width(cells)
+        return _counts_parts_of_years(values)
     if has_corner and (numbers in ([0], [0, 1], [1, 2]) or all(map(is_year, numbers))):
-        return len(cells) > 2 or numbers == [0]
-    return len(numbers) > 2 and len(steps) == 1 and steps != {0}
+        return True
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    is_even = len(numbers) > 2 and len(steps) == 1 and steps != {0}
+    return is_even and (has_corner or min(numbers) in (0, 1) or is_year(numbers[0]))
+
+
+def _counts_parts_of_years(values: list[str]) -> bool:
+    """Whether values run like 0.25, 0.5, 0.75, 1, to a year or more."""
+    times = np.array([parse_number(value.replace(",", "."), ".") for value in values], dtype=float)
+    counts = np.arange(len(times)) + (times[:1] != 0)
+    return len(times) > 2 and any(
+        counts[-1] >= per_year and np.allclose(times, counts / per_year, rtol=0, atol=0.006)
+        for per_year in (2, 4, 12)
+    )
 
 
 def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:

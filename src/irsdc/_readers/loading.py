@@ -108,6 +108,7 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
         [_to_width(row, width) for row in block.header],
         cells[:length],
         np.array(block.lines[:length], dtype=np.int64),
+        is_text=grid.delimiter is not None,
         usual_decimal="." if grid.delimiter == "," else None,
     )
 
@@ -177,4 +178,6 @@ def _pandas_table(
         for i in range(frame.columns.nlevels)
     ]
     lines = np.arange(first, last + 1)[: _length_without_summary(cells)]
-    return Table(origin, options, header, cells[: len(lines)], lines, usual_decimal=".")
+    return Table(
+        origin, options, header, cells[: len(lines)], lines, is_text=False, usual_decimal="."
+    )

@@ -23,6 +23,7 @@ _CASH = "rf|riskfree.*|cash.*|tbills?.*"
 _RATE_NAMES = (f"{_YIELD}|{_CASH}", _CLOSE, _PRICE)
 # A yield does not drop from this to exactly 0 in one period; a placeholder does.
 _JUMP_TO_ZERO = 0.015
+_LARGEST_USUAL_CHANGE = 0.35  # of a price, even over a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ class MarketSeries:
         numbers = self.numbers[rows]
         if self.values == "prices":
             closes = np.append(periods[1:] != periods[:-1], True)
-            return np.diff(np.log(numbers[closes]))
+            return np.diff(np.log(numbers[closes])).astype(np.float64)
         if self.values == "yields":
             means = np.bincount(periods, numbers) / np.bincount(periods)
             return np.asarray(means * self.history.frequency.months / 12)
@@ -70,6 +71,13 @@ class MarketSeries:
 
     def days_skipped(self, months: Months) -> int:
         return int(np.isnan(self.numbers[self.history.rows_in(months)]).sum())
+
+    @property
+    def blank_ends(self) -> int:
+        """How many rows before the first value and after the last have none."""
+        dates = self.history.dates
+        valued = dates[~np.isnan(self.numbers)]
+        return int(np.count_nonzero((dates < valued.min()) | (dates > valued.max())))
 
     @property
     def _are_returns(self) -> bool:
@@ -145,14 +153,8 @@ def rate_series(history: History, values: str | None, among: list[int]) -> Marke
     column = table.choose_column(among, _RATE_NAMES, "the interest rate")
     numbers = _column_numbers(table, column)
     values = values or _infer_rate_values(history, column)
-    found = units.stated_units(table, [column], numbers)
     per_year = 1 if values == "yields" else history.frequency.per_year
-    if found is None and not units.rates_look_like_percent(numbers, per_year):
-        raise table.error(
-            f"the rates in {table.title(column)}, such as {np.nanmedian(numbers.values):.3g}, "
-            f"could be percent or fractions; {units.units_advice(table)}"
-        )
-    found = found or "percent"
+    found = units.rate_units(table, [column], numbers, per_year)
     rates = numbers.values[:, 0] * units.SCALES[found]
     return MarketSeries(history, column, rates, values, found, table.title(column))
 
@@ -183,10 +185,10 @@ def _infer_stock_values(history: History, column: int, numbers: Numbers) -> str:
     if table.named(f"{_STOCK_NAMES[0]}|{_CLOSE}|{_PRICE}", [column]):
         return "prices"
     if numbers.percent_signs or 10 * np.count_nonzero(series < 0) > series.size:
-        return (
-            "excess-returns" if "excess" in name else "log-returns" if "log" in name else "returns"
-        )
-    if _wanders(series) and ("return" not in name or np.median(series) > 10):
+        if "excess" in name:
+            return "excess-returns"
+        return "log-returns" if table.named(units.LOG_RETURN_NAMES, [column]) else "returns"
+    if _moves_like_prices(series) and ("return" not in name or np.median(series) > 10):
         return "prices"
     raise table.error(
         f"{table.title(column)} could hold prices or returns; say which with "
@@ -194,12 +196,17 @@ def _infer_stock_values(history: History, column: int, numbers: Numbers) -> str:
     )
 
 
-def _wanders(series: FloatArray) -> bool:
-    """Whether each value stays near the last, as prices do. Returns start afresh each period."""
+def _moves_like_prices(series: FloatArray) -> bool:
+    """Whether each value stays near the last. Returns start afresh in each period."""
     if series.size < 3:
         return True
-    ranks = np.argsort(np.argsort(series, kind="stable")).astype(np.float64)
-    return bool(np.mean(np.diff(ranks) ** 2) < ranks.var() or np.median(series) > 200)
+    level = np.median(series)
+    if 0.8 < level < 1.25 or 90 < level < 115:
+        # Gross returns are all near 1, or 100, so only their lack of memory gives them away.
+        near = np.clip(series, 0, 10 * level)
+        return bool(np.mean(np.diff(near) ** 2) < near.var())
+    small_changes = np.abs(np.diff(series.clip(0))) < _LARGEST_USUAL_CHANGE * series[1:]
+    return bool(small_changes.mean() > 0.7)
 
 
 def _infer_rate_values(history: History, column: int) -> str:

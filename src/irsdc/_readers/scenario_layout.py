@@ -22,6 +22,7 @@ _SCENARIO = "(scenario|scen|szenario|path|pad|trial|sim|simulation|run|iteration
 _SCENARIO_NAMES = f"{_SCENARIO}(id|no|nr|number|name)?|id"
 _STEPS_PER_YEAR = {"year|jaar|jahr": 1, "quarter|kwartaal|quartal": 4, "month|maand|monat": 12}
 _STEP_NAMES = f"(projection|time)?({'|'.join(_STEPS_PER_YEAR)}|step|period|time|t|date|datum)s?"
+_FIRST_ROWS = 100
 _WEIGHT_NAMES = ".*(weight|probability|gewicht).*|prob"
 
 
@@ -73,7 +74,8 @@ def _long_keys(table: Table) -> tuple[int, int] | None:
     counts = [len(table.distinct(column)[1]) for column in (0, 1)]
     if min(counts) == 1 or max(counts) == len(table):
         return None
-    return (1, 0) if 0 in steps or 1 in scenarios else (0, 1)
+    dated = [all(map(is_date, table.sample(column))) for column in (0, 1)]
+    return (1, 0) if 0 in steps or 1 in scenarios or dated == [True, False] else (0, 1)
 
 
 def _holds_labels(table: Table, column: int) -> bool:
@@ -112,13 +114,17 @@ def _label_columns(table: Table, names: str) -> list[int]:
 
 def _counts_rows(table: Table) -> bool:
     """Whether the first column numbers the rows."""
-    if len(table.columns) < 2 or not _holds_labels(table, 0):
+    if len(table.columns) < 2 or not _holds_labels(table, 0) or _has_time(table.names[0]):
         return False
-    numbers = [parse_whole_number(cell) for cell in table.sample(0)]
     if table.header and not table.names[0]:
         return True
-    is_distinct = len(set(numbers)) == len(numbers) > 1
-    return is_distinct and (not _holds_labels(table, 1) or numbers == sorted(filter(None, numbers)))
+    numbers = [parse_whole_number(cell) for cell in table.cells[:_FIRST_ROWS, 0].tolist()]
+    if len(set(numbers)) == 1:
+        return False  # the price that all scenarios start from
+    if any(parse_whole_number(cell) is None for cell in table.sample(1)):
+        return True
+    # Beside returns in whole percent, only a count in steps of one is a counter.
+    return numbers[0] is not None and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _in_rows(table: Table) -> Layout:

@@ -37,8 +37,10 @@ def read_stock(
     steps_per_year = steps_per_year or found.steps_per_year
     numbers = table.numbers(found.columns)
     table.require(~np.isnan(numbers.values), found.columns, "leaves a gap")
+    if not table.header:
+        _refuse_header_among_numbers(table, numbers.values)
     if values is None:
-        values = "log-returns" if table.named(".*logreturn.*", found.columns) else "returns"
+        values = "log-returns" if table.named(units.LOG_RETURN_NAMES, found.columns) else "returns"
         _require_look_of_returns(found, found.arrange(numbers.values), numbers.percent_signs)
     growth, unit = units.stock_growth(table, found.columns, numbers, values, steps_per_year or 1)
     units.require_possible(table, found.columns, growth, values == "prices")
@@ -56,12 +58,9 @@ def read_stock(
 def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArray:
     found = find_layout(table, layout, _CASH_NAMES, "the cash returns")
     numbers = table.numbers(found.columns)
-    unit = units.stated_units(table, found.columns, numbers)
-    if unit is None and units.rates_look_like_percent(numbers, stock.steps_per_year or 1):
-        unit = "percent"
-    if unit is None and stock.units == "percent":
-        raise table.error(f"the returns could be percent or fractions; {units.units_advice(table)}")
-    returns = numbers.values * units.SCALES[unit or "fraction"]
+    if_small = None if stock.units == "percent" else "fraction"
+    unit = units.rate_units(table, found.columns, numbers, stock.steps_per_year or 1, if_small)
+    returns = numbers.values * units.SCALES[unit]
     units.require_possible(table, found.columns, returns, are_prices=False)
     returns = found.arrange(returns)
     if returns.shape != stock.returns.shape:
@@ -82,6 +81,17 @@ def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArr
             found.first_row(row),
         )
     return returns
+
+
+def _refuse_header_among_numbers(table: Table, numbers: FloatArray) -> None:
+    """Steps such as 1, 2, 5, 10 are too uneven to have been taken for a header."""
+    whole = (numbers[:2] % 1 == 0).all(axis=1).tolist()
+    if whole == [True, False] and numbers.shape[1] > 1 and (numbers[0, 1:] > numbers[0, :-1]).all():
+        raise table.error(
+            f"this looks like a header of steps, but they do not run 1, 2, 3; fill any gap, or "
+            f"leave the {table.origin.unit} out with {table.options.flag('rows')}",
+            0,
+        )
 
 
 def _require_look_of_returns(layout: Layout, numbers: FloatArray, percent_signs: bool) -> None:

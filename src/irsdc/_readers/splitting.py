@@ -17,6 +17,7 @@ WIDE_SPACE, SPACE = "  ", " "
 # These never occur inside a number or a date, so their presence settles the matter.
 _PLAIN_DELIMITERS = ("\t", ";", "|")
 _DOUBTFUL_DELIMITERS = (",", WIDE_SPACE, SPACE)
+_MARKUP = r'(?i)\s*(<([!?]|html|head|body|table|div)|[{\[]\s*($|["{\[]))'
 _SAMPLE_LINES = 120
 _SAMPLE_CHARACTERS = 400  # of each line
 
@@ -25,7 +26,7 @@ def text_grid(path: Path, options: FileOptions) -> Grid:
     origin = Origin(str(path))
     lines = filter(str.strip, read_lines(path, origin, options))
     sample = [line[:_SAMPLE_CHARACTERS].strip("\r\n") for line in islice(lines, _SAMPLE_LINES)]
-    if sample and re.match(r"\s*(<[!?a-zA-Z]|[{\[]\s*($|[\"{\[]))", sample[0]):
+    if sample and re.match(_MARKUP, sample[0]):
         raise origin.error("this is HTML, XML or JSON, not a table; save it as CSV or xlsx")
     delimiter = _detect_delimiter(sample)
     return Grid(

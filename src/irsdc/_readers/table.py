@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class Table:
     header: list[list[str]]  # several rows where there are group names or units, or none
     cells: NDArray[Any]  # of StringDType, which takes half the memory of Python strings
     lines: IntArray
+    is_text: bool  # from a text file, where no cell format can hide a percent sign
     usual_decimal: str | None = None  # for 1.234, where no other cell shows the mark
 
     def __len__(self) -> int:
@@ -43,7 +45,7 @@ class Table:
     def columns(self) -> list[int]:
         return list(range(self.cells.shape[1]))
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The header row that tells the columns apart best."""
         blank = [""] * len(self.columns)
@@ -88,6 +90,8 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         sample = self.sample(column)
+        if sample and numerals.parse_ordinary_numbers(sample, ".") is not None:
+            return True
         return 2 * sum(map(numerals.is_number, sample)) > len(sample)
 
     def named(self, pattern: str, among: Sequence[int] | None = None) -> list[int]:
@@ -161,6 +165,13 @@ class Table:
         for cells in self._chunks(columns, np.arange(len(self))):
             yield from cells
 
+    @cached_property
+    def _general_decimal_mark(self) -> str | None:
+        """The mark shown anywhere in the table, though not by a month such as 01.2024."""
+        marked = (cell for cell in self._every_cell(self.columns) if "." in cell or "," in cell)
+        shown = numerals.shown_decimal_mark(cell for cell in marked if not parse_date(cell))
+        return shown or self.usual_decimal
+
     def _decimal_mark(self, columns: Sequence[int]) -> str:
         mark = self.options.decimal or numerals.shown_decimal_mark(self._every_cell(columns))
         if mark:
@@ -169,9 +180,7 @@ class Table:
         position = next(doubtful, None)
         if position is None:
             return "."
-        # Other columns may show the mark, but not a month such as 01.2024.
-        others = (cell for cell in self._every_cell(self.columns) if not parse_date(cell))
-        if mark := numerals.shown_decimal_mark(others) or self.usual_decimal:
+        if mark := self._general_decimal_mark:
             return mark
         row, column = divmod(position, len(columns))
         raise self.cell_error(

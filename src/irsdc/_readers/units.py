@@ -5,54 +5,82 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._errors import InputError
 from .._inputs.checks import FloatArray, IntArray
 from .options import refuse_unused
 from .table import Numbers, Table
 from .words import plain
 
+LOG_RETURN_NAMES = "log.*|.*(log|ln)ret.*"
 SCALES = {"percent": 0.01, "fraction": 1.0}
 
-# A stock's typical move in a year is about 0.12, or 12 in percent. Between these two it is doubtful.
+# A stock's typical yearly move is about 0.12, or 12 in percent. Between these two it is doubtful.
 _LARGEST_FRACTION_MOVE, _SMALLEST_PERCENT_MOVE = 0.5, 1.5
 # No market pays this for long, so such rates are percent. Smaller ones can be either: several
 # countries' yields stayed near 0.05% for years.
 _LARGEST_FRACTION_RATE = 0.5
 
 
-def stated_units(table: Table, columns: Sequence[int], numbers: Numbers) -> str | None:
-    """The units that the user, the cells or the header give."""
+def _stated_units(table: Table, columns: Sequence[int], numbers: Numbers) -> str | None:
+    """The units that the user or the cells give."""
     options = table.options
     if numbers.percent_signs and options.units == "fraction":
         raise table.error(
             f"the numbers have percent signs, against {options.flag('units')}'fraction'"
         )
+    return options.units or ("percent" if numbers.percent_signs else None)
+
+
+def _header_says_percent(table: Table, columns: Sequence[int]) -> bool:
     header = plain(" ".join(table.labels(columns[0])))
-    marked = any(mark in header for mark in ("%", "percent", "per cent", "pct", "prozent"))
-    return options.units or ("percent" if numbers.percent_signs or marked else None)
+    return any(mark in header for mark in ("%", "percent", "per cent", "pct", "prozent"))
 
 
-def stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_year: int) -> str:
+def _stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_year: int) -> str:
     """The units of stock returns, which their size gives away."""
-    if units := stated_units(table, columns, numbers):
+    if units := _stated_units(table, columns, numbers):
         return units
     sizes = np.abs(numbers.values)
     sizes = sizes[sizes > 0]
     yearly_move = float(np.median(sizes)) * math.sqrt(per_year) if sizes.size else 0.0
-    if yearly_move <= _LARGEST_FRACTION_MOVE:
+    marked = _header_says_percent(table, columns)
+    if yearly_move <= _LARGEST_FRACTION_MOVE and not marked:
         return "fraction"
-    if yearly_move >= _SMALLEST_PERCENT_MOVE:
+    if yearly_move > (_LARGEST_FRACTION_MOVE if marked else _SMALLEST_PERCENT_MOVE):
         return "percent"
-    raise table.error(f"the returns could be percent or fractions; {units_advice(table)}")
+    raise _doubt(table, columns, numbers)
 
 
-def rates_look_like_percent(numbers: Numbers, per_year: int) -> bool:
-    """Whether rates, each earned over 1/per_year of a year, are too large to be fractions."""
+def rate_units(
+    table: Table,
+    columns: Sequence[int],
+    numbers: Numbers,
+    per_year: int,
+    if_small: str | None = None,
+) -> str:
+    """The units of rates that are each earned over 1/per_year of a year."""
+    if units := _stated_units(table, columns, numbers):
+        return units
     sizes = np.abs(numbers.values[~np.isnan(numbers.values)])
-    return bool(10 * np.count_nonzero(sizes > _LARGEST_FRACTION_RATE / per_year) > sizes.size)
+    if 10 * np.count_nonzero(sizes > _LARGEST_FRACTION_RATE / per_year) > sizes.size:
+        return "percent"
+    if not _header_says_percent(table, columns):
+        if if_small:
+            return if_small
+    elif table.is_text:  # a workbook stores 4% as 0.04, whatever the header says
+        return "percent"
+    raise _doubt(table, columns, numbers)
 
 
-def units_advice(table: Table) -> str:
-    return f"say which with {table.options.flag('units')}'percent' or 'fraction'"
+def _doubt(table: Table, columns: Sequence[int], numbers: Numbers) -> InputError:
+    first = int(np.argmax(np.abs(numbers.values.ravel()) > 0))
+    row, column = divmod(first, len(columns))
+    return table.cell_error(
+        row,
+        columns[column],
+        f"could be percent or a fraction; say which with "
+        f"{table.options.flag('units')}'percent' or 'fraction'",
+    )
 
 
 def stock_growth(
@@ -66,7 +94,7 @@ def stock_growth(
                 f"{values} have no percent signs; check {table.options.flag('values')}"
             )
         return (numbers.values if values == "prices" else numbers.values - 1), None
-    units = stock_units(table, columns, numbers, per_year)
+    units = _stock_units(table, columns, numbers, per_year)
     returns = numbers.values * SCALES[units]
     if values == "log-returns":
         with np.errstate(over="ignore"):
