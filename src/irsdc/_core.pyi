@@ -1,0 +1,95 @@
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._inputs.checks import FloatArray, IntArray
+
+BLOCK_PATHS: int
+
+class _MarketRules(TypedDict):
+    mu: float
+    r: float
+    sigma: float
+    steps_per_year: int
+    horizon: int
+    lognormal: bool
+
+class _PolicyRules(TypedDict):
+    share: float
+    link: float
+    theta: float
+
+class Generator:
+    def __init__(self, seed: int, stream: int, path_ids: IntArray) -> None: ...
+    def normals(self, out: NDArray[np.float32]) -> None: ...
+    def words(self, out: NDArray[np.uint32], first: int = 0) -> None: ...
+
+class Feed:
+    def __init__(
+        self,
+        market: _MarketRules,
+        generator: Generator | None = None,
+        shocks: NDArray[np.floating[Any]] | None = None,
+        stock: FloatArray | None = None,
+        cash: FloatArray | float | None = None,
+        rate: FloatArray | None = None,
+    ) -> None: ...
+
+class Utility:
+    def __init__(self, gamma: float, log_weights: FloatArray) -> None: ...
+
+class Outputs:
+    def __init__(
+        self, arrays: dict[str, FloatArray], first: int, paths: int, contribution: float
+    ) -> None: ...
+
+class Simulation:
+    def run(self) -> None: ...
+
+class Fund(Simulation):
+    def __init__(
+        self,
+        feed: Feed,
+        entry: FloatArray,
+        utility: Utility,
+        outputs: Outputs,
+        policy: _PolicyRules,
+        initial_ratio: float,
+        headcounts: FloatArray | None,
+    ) -> None: ...
+
+class FixedShareSavers(Simulation):
+    def __init__(
+        self,
+        feed: Feed,
+        entry: FloatArray,
+        utility: Utility,
+        outputs: Outputs,
+        share: float,
+        contribution: float,
+        opening: float,
+    ) -> None: ...
+
+class AgeingSavers(Simulation):
+    def __init__(
+        self,
+        feed: Feed,
+        entry: FloatArray,
+        utility: Utility,
+        outputs: Outputs,
+        shares: FloatArray,
+        extra: FloatArray,
+    ) -> None: ...
+
+def life_cycle_entry(
+    history: Generator,
+    future_contributions: FloatArray,
+    opening_wealth: float,
+    drift: float,
+    volatility: float,
+    out: FloatArray,
+) -> None: ...
+def runnable_builds() -> list[str]: ...
+def exp(x: FloatArray) -> FloatArray: ...
+def log_ratio(a: FloatArray, b: FloatArray) -> FloatArray: ...

@@ -1,0 +1,52 @@
+# The C building blocks, and storage whose rows hold one value for each path of a block.
+
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
+from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+import numpy as np
+
+
+cdef extern from "platform.h" nogil:
+    enum: LANES
+    ctypedef const double* lanes_in
+    ctypedef double* lanes_out
+    void prefetch(const void* address)
+    double muladd(double a, double b, double c)
+    double at_most(double value, double limit)
+    double at_least(double value, double limit)
+    bint has_avx2()
+    bint has_avx512()
+
+
+cdef extern from "vector_math.h" nogil:
+    double vector_exp(double x)
+    double vector_log(double x)
+    double vector_log_ratio(double a, double b)
+
+
+cdef object scratch(Py_ssize_t rows, dtype=np.float64):
+    """An uninitialised (rows, LANES) array whose rows start on cache lines."""
+    raw = PyByteArray_FromStringAndSize(NULL, rows * LANES * sizeof(double) + 64)
+    return np.ndarray((rows, LANES), dtype, raw, -<size_t>PyByteArray_AS_STRING(raw) % 64)
+
+
+cdef int require(bint condition, str what) except -1:
+    """The engine's arrays must fit each other: past this point they are read through pointers."""
+    if not condition:
+        raise ValueError(f"the kernel needs {what}")
+    return 0
+
+
+cdef inline Py_ssize_t blocks_for(Py_ssize_t paths) noexcept nogil:
+    return (paths + LANES - 1) // LANES
+
+
+cdef inline void fill(lanes_out row, double value) noexcept nogil:
+    for lane in range(LANES):
+        row[lane] = value
+
+
+cdef inline void copy(lanes_out target, lanes_in source) noexcept nogil:
+    for lane in range(LANES):
+        target[lane] = source[lane]

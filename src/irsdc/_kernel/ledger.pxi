@@ -1,0 +1,179 @@
+# The accounts of the working generations, which all grow by the same factor in a year.
+# Money is counted in contributions throughout the kernel.
+
+cdef class Ledger:
+    """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
+
+    cdef Py_ssize_t generations
+    cdef double[:, ::1] accounts
+    cdef double* liabilities
+
+    cdef double open(self, const double* entry) noexcept nogil:
+        """Start from the entry accounts; return the first year's contributions."""
+
+    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
+        """Grow the accounts, retire the oldest generation and admit a new one."""
+
+
+cdef struct Running:
+    double growth_since[LANES]
+    double contributions_since[LANES]
+    # The total of the accounts opened since.
+    double joiners[LANES]
+    double liabilities[LANES]
+
+
+@cython.final
+cdef class EqualCohorts(Ledger):
+    """Costs a few operations a year, however many generations there are.
+
+    Accounts are written out only once every N years. In between, one that existed then is worth
+    its old value times the growth since, plus the value of the contributions since, and both are
+    the same for all. Later joiners are rebuilt from the growth factors at the next write-out.
+    Nothing is ever subtracted, so no digits are lost on long horizons.
+    """
+
+    cdef double contribution, opening
+    cdef Py_ssize_t years_since
+    # Row k: the total of the written accounts with fewer than k years of service.
+    cdef double[:, ::1] totals_below
+    cdef double[:, ::1] factors
+    cdef double[:, ::1] running_rows
+    cdef Running* running
+
+    def __init__(self, Py_ssize_t generations, double contribution, double opening):
+        """A new account holds `opening`; `liabilities` is kept up only where that is 0."""
+        self.generations = generations
+        self.contribution = contribution
+        self.opening = opening
+        rows = scratch(3 * generations + 1)
+        self.accounts = rows[:generations]
+        self.factors = rows[generations:2 * generations]
+        self.totals_below = rows[2 * generations:]
+        self.running_rows = scratch(sizeof(Running) // (LANES * sizeof(double)))
+        self.running = <Running*>&self.running_rows[0, 0]
+        self.liabilities = self.running.liabilities
+
+    cdef double open(self, const double* entry) noexcept nogil:
+        for service in range(self.generations):
+            copy(&self.accounts[service, 0], entry + service * LANES)
+        self.restart()
+        return self.generations * self.contribution
+
+    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
+        cdef Py_ssize_t staying = self.generations - 1 - self.years_since
+        cdef const double* retiring = &self.accounts[staying, 0]
+        cdef const double* older = &self.totals_below[staying, 0]
+        cdef double contribution = self.contribution, stayers = staying
+        cdef double from_joiners = self.years_since * contribution
+        cdef double from_all = self.generations * contribution
+        cdef double grown, paid
+        cdef Running* running = self.running
+        cdef double* factor = &self.factors[self.years_since, 0]
+        for lane in range(LANES):
+            grown = running.growth_since[lane] * growth[lane]
+            paid = (running.contributions_since[lane] + contribution) * growth[lane]
+            running.growth_since[lane] = grown
+            running.contributions_since[lane] = paid
+            running.joiners[lane] = (running.joiners[lane] + from_joiners) * growth[lane]
+            benefit[lane] = muladd(retiring[lane], grown, paid)
+            running.liabilities[lane] = muladd(
+                older[lane], grown, muladd(stayers, paid, running.joiners[lane] + from_all)
+            )
+        copy(factor, growth)
+        self.years_since += 1
+        if staying == 0:
+            self.write_out()
+            self.restart()
+
+    cdef void write_out(self) noexcept nogil:
+        """Someone with k years of service has lived the last k growth factors."""
+        cdef double grown[LANES]
+        cdef double paid[LANES]
+        fill(grown, 1.0)
+        fill(paid, 0.0)
+        fill(&self.accounts[0, 0], self.opening)
+        for service in range(1, self.generations):
+            extend_back(&self.factors[self.generations - service, 0], self.contribution,
+                        self.opening, grown, paid, &self.accounts[service, 0])
+
+    cdef void restart(self) noexcept nogil:
+        fill(&self.totals_below[0, 0], 0.0)
+        for service in range(self.generations):
+            add(&self.totals_below[service, 0], &self.accounts[service, 0],
+                &self.totals_below[service + 1, 0])
+        fill(self.liabilities, self.generations * self.contribution)
+        add_multiple(1.0, &self.totals_below[self.generations, 0], self.liabilities)
+        fill(self.running.growth_since, 1.0)
+        fill(self.running.contributions_since, 0.0)
+        fill(self.running.joiners, 0.0)
+        self.years_since = 0
+
+
+@cython.final
+cdef class UnequalCohorts(Ledger):
+    """Weighs every account by its headcount each year.
+
+    Joiners bring and leavers take their account's value. That moves assets and liabilities alike,
+    so it needs no entry here beyond the new weights.
+    """
+
+    cdef const double[:, ::1] headcounts
+
+    def __init__(self, const double[:, ::1] headcounts not None):
+        self.headcounts = headcounts
+        self.generations = headcounts.shape[1]
+        # A ring: the generation that retires after year t has row t mod N.
+        self.accounts = scratch(self.generations + 1)
+        self.liabilities = &self.accounts[self.generations, 0]
+
+    cdef double open(self, const double* entry) noexcept nogil:
+        cdef double members = 0.0
+        cdef double* account
+        fill(self.liabilities, 0.0)
+        for service in range(self.generations):
+            account = &self.accounts[self.generations - 1 - service, 0]
+            fill(account, 1.0)
+            add_multiple(1.0, entry + service * LANES, account)
+            add_multiple(self.headcounts[0, service], account, self.liabilities)
+            members += self.headcounts[0, service]
+        return members
+
+    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
+        cdef Py_ssize_t row = year % self.generations
+        cdef Py_ssize_t next_year = min(year + 1, self.headcounts.shape[0] - 1)
+        cdef double* account = &self.accounts[row, 0]
+        cdef double factor[LANES]
+        cdef double total[LANES]
+        cdef double headcount = self.headcounts[next_year, 0]
+        for lane in range(LANES):
+            factor[lane] = growth[lane]
+            benefit[lane] = account[lane] * growth[lane]
+            total[lane] = headcount
+        fill(account, 1.0)
+        for service in range(1, self.generations):
+            row = (row if row else self.generations) - 1
+            account = &self.accounts[row, 0]
+            headcount = self.headcounts[next_year, service]
+            for lane in range(LANES):
+                account[lane] = muladd(account[lane], factor[lane], 1.0)
+                total[lane] = muladd(headcount, account[lane], total[lane])
+        copy(self.liabilities, total)
+
+
+cdef inline void extend_back(lanes_in factor, double contribution, double opening, lanes_out grown,
+                             lanes_out paid, lanes_out account) noexcept nogil:
+    for lane in range(LANES):
+        grown[lane] *= factor[lane]
+        paid[lane] = muladd(contribution, grown[lane], paid[lane])
+        account[lane] = muladd(opening, grown[lane], paid[lane])
+
+
+cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept nogil:
+    for lane in range(LANES):
+        total[lane] = first[lane] + second[lane]
+
+
+cdef inline void add_multiple(double weight, lanes_in row, lanes_out total) noexcept nogil:
+    for lane in range(LANES):
+        total[lane] = muladd(weight, row[lane], total[lane])

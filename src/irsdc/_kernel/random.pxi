@@ -1,0 +1,77 @@
+# Random numbers that depend on (seed, stream, path, position) and on nothing else.
+# Positions 4i to 4i + 3 come from the Philox block with the counter (i, stream, path).
+
+cdef extern from "philox.h" nogil:
+    enum: PHILOX_ROUNDS
+    void philox_keys(uint64_t seed, uint32_t* keys)
+    void philox(const uint32_t* keys, uint32_t index, uint32_t stream, const uint32_t* path_low,
+                const uint32_t* path_high, uint32_t* words)
+
+
+cdef extern from "box_muller.h" nogil:
+    void box_muller(const uint32_t* radius_words, const uint32_t* angle_words, float* first,
+                    float* second)
+
+
+@cython.final
+cdef class Generator:
+    """One stream of a seed, for the given paths."""
+
+    cdef uint32_t keys[2 * PHILOX_ROUNDS]
+    cdef uint32_t stream
+    cdef const int64_t[::1] path_ids
+    cdef uint32_t[:, ::1] path_words
+    cdef uint32_t* path_low
+    cdef uint32_t* path_high
+
+    def __init__(self, uint64_t seed, uint32_t stream, const int64_t[::1] path_ids not None):
+        philox_keys(seed, self.keys)
+        self.stream = stream
+        self.path_ids = path_ids
+        self.path_words = scratch(2, np.uint32)
+        self.path_low = &self.path_words[0, 0]
+        self.path_high = &self.path_words[1, 0]
+
+    cdef Py_ssize_t blocks(self) noexcept nogil:
+        return blocks_for(self.path_ids.shape[0])
+
+    cdef void select(self, Py_ssize_t block) noexcept nogil:
+        """Point the lanes at a block's paths. Spare lanes repeat the last path."""
+        cdef uint64_t path
+        for lane in range(LANES):
+            path = self.path_ids[min(block * LANES + lane, self.path_ids.shape[0] - 1)]
+            self.path_low[lane] = <uint32_t>path
+            self.path_high[lane] = <uint32_t>(path >> 32)
+
+    cdef void draw_normals(self, Py_ssize_t first, Py_ssize_t stop, float* out) noexcept nogil:
+        """Write four rows for each of the Philox blocks first..stop - 1."""
+        cdef uint32_t words[4 * LANES]
+        for index in range(first, stop):
+            philox(self.keys, <uint32_t>index, self.stream, self.path_low, self.path_high, words)
+            box_muller(words, words + LANES, out, out + LANES)
+            box_muller(words + 2 * LANES, words + 3 * LANES, out + 2 * LANES, out + 3 * LANES)
+            out += 4 * LANES
+
+    def normals(self, float[:, :, ::1] out not None):
+        """Fill `out`, shape (blocks, a multiple of 4, LANES), with standard normals."""
+        self.require_tiles(out.shape)
+        with nogil:
+            for block in range(self.blocks()):
+                self.select(block)
+                self.draw_normals(0, out.shape[1] // 4, &out[block, 0, 0])
+
+    def words(self, uint32_t[:, :, ::1] out not None, uint32_t first=0):
+        """Fill `out`, shaped as for `normals`, with the Philox blocks from `first` on."""
+        self.require_tiles(out.shape)
+        with nogil:
+            for block in range(self.blocks()):
+                self.select(block)
+                for index in range(out.shape[1] // 4):
+                    philox(self.keys, <uint32_t>(first + index), self.stream, self.path_low,
+                           self.path_high, &out[block, 4 * index, 0])
+
+    cdef int require_tiles(self, const Py_ssize_t* shape) except -1:
+        return require(
+            shape[0] == self.blocks() and shape[1] > 0 and shape[1] % 4 == 0 and shape[2] == LANES,
+            "tiles of shape (blocks, a multiple of 4, LANES)",
+        )

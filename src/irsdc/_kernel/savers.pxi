@@ -1,0 +1,109 @@
+# People who save alone.
+
+@cython.final
+cdef class FixedShareSavers(Simulation):
+    """All generations hold one stock share, so all their savings grow alike.
+
+    Pure DC starts empty and pays in yearly. Merton's life cycle is the same thing for total wealth:
+    it starts with the value of all its contributions, and pays in nothing more.
+    """
+
+    cdef Stepper stepper
+    cdef EqualCohorts ledger
+
+    def __init__(self, feed, entry, utility, outputs, double share, double contribution,
+                 double opening):
+        Simulation.__init__(self, feed, entry, utility, outputs)
+        self.stepper = Stepper(self.feed.market, PolicyRules(share, 0.0, 0.0))
+        self.ledger = EqualCohorts(self.generations, contribution, opening)
+
+    cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
+        cdef double growth[LANES]
+        self.ledger.open(entry)
+        fill(self.state.log_ratio, 0.0)
+        for year in range(self.horizon):
+            self.pass_year(self.stepper, block, year, self.state.asset_growth)
+            for lane in range(LANES):
+                growth[lane] = vector_exp(self.state.asset_growth[lane])
+            self.blank_if_ruined(growth)
+            self.ledger.close_year(year, growth, &self.benefits[year, 0])
+
+
+@cython.final
+cdef class AgeingSavers(Simulation):
+    """With k years of service and account B, the share is clip(shares[k] + extra[k] / B, 0, 1).
+
+    A glide path has no extra. The life cycle without borrowing has Merton's share of the future
+    contributions there, valued at the year's end and discounted to each step at r.
+    """
+
+    cdef const double[::1] shares, extra
+    # A ring: the generation that retires after year t has row t mod N.
+    cdef double[:, ::1] accounts
+
+    def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
+                 const double[::1] extra not None):
+        Simulation.__init__(self, feed, entry, utility, outputs)
+        require(shares.shape[0] == extra.shape[0] == self.generations, "a share for each age")
+        require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
+        self.shares = shares
+        self.extra = extra
+        self.accounts = scratch(self.generations)
+
+    cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
+        cdef MarketYear market
+        cdef double* account
+        cdef Py_ssize_t oldest = self.generations - 1
+        for service in range(self.generations):
+            copy(&self.accounts[oldest - service, 0], entry + service * LANES)
+        for year in range(self.horizon):
+            self.feed.load(block, year, &market)
+            # Those who retire after the horizon are never asked for.
+            for left in range(min(self.generations, self.horizon - year)):
+                account = &self.accounts[(year + left) % self.generations, 0]
+                self.invest(&market, self.shares[oldest - left], self.extra[oldest - left], account)
+            account = &self.accounts[year % self.generations, 0]
+            self.blank_if_ruined(account)
+            copy(&self.benefits[year, 0], account)
+            fill(account, 0.0)
+
+    cdef void invest(self, const MarketYear* year, double base_share, double extra,
+                     lanes_out account) noexcept nogil:
+        """Pay a contribution into one account and carry it through the year."""
+        cdef MarketRules market = self.feed.market
+        cdef double dt = 1.0 / market.steps_per_year, volatility = market.sigma * sqrt(dt)
+        cdef double interest = vector_exp(market.r * dt)
+        cdef double share[LANES]
+        cdef double shock[LANES]
+        cdef double factor
+        cdef const double* stock
+        cdef const double* cash
+        extra *= vector_exp(-market.r)
+        for lane in range(LANES):
+            account[lane] += 1.0
+        for step in range(market.steps_per_year):
+            for lane in range(LANES):
+                share[lane] = at_least(at_most(base_share + extra / account[lane], 1.0), 0.0)
+            extra *= interest
+            if market.lognormal:
+                read_shocks(year, step, shock)
+                for lane in range(LANES):
+                    account[lane] *= vector_exp(muladd(
+                        share[lane] * volatility, shock[lane],
+                        dt * expected_log_return(share[lane], market.mu, market.r, market.sigma),
+                    ))
+            else:
+                stock = year.stock + step * LANES
+                cash = year.cash + step * year.cash_stride
+                for lane in range(LANES):
+                    factor = portfolio_factor(share[lane], stock[lane], cash[lane])
+                    self.state.lowest[lane] = 0.0 if factor <= 0.0 else self.state.lowest[lane]
+                    account[lane] *= factor
+
+
+cdef inline void read_shocks(const MarketYear* year, Py_ssize_t step, lanes_out out) noexcept nogil:
+    if year.double_shocks:
+        copy(out, year.double_shocks + step * LANES)
+    else:
+        for lane in range(LANES):
+            out[lane] = year.single_shocks[step * LANES + lane]

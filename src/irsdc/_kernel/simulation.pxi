@@ -1,0 +1,85 @@
+# What all three kinds of plan share: the loop over blocks, and what is kept of each.
+
+cdef class Simulation:
+    """One chunk of paths under one plan.
+
+    `entry` holds the accounts at t = 0 by years of service, in tiles of shape
+    (blocks, generations, LANES), or (1, generations, LANES) if all paths share them.
+    """
+
+    cdef Feed feed
+    cdef const double[:, :, ::1] entry
+    cdef Utility utility
+    cdef Outputs outputs
+    cdef Py_ssize_t generations, horizon
+    cdef double[:, ::1] benefits
+    cdef double[:, ::1] state_rows
+    cdef Block* state
+
+    def __init__(self, Feed feed not None, const double[:, :, ::1] entry not None,
+                 Utility utility not None, Outputs outputs not None):
+        require(entry.shape[0] in (1, feed.blocks) and entry.shape[1] > 0
+                and entry.shape[2] == LANES, "entry tiles of shape (blocks, generations, LANES)")
+        require(utility.weights.shape[0] == feed.market.horizon, "a weight for each year")
+        outputs.bind(feed)
+        self.feed = feed
+        self.entry = entry
+        self.utility = utility
+        self.outputs = outputs
+        self.generations = entry.shape[1]
+        self.horizon = feed.market.horizon
+        self.benefits = scratch(self.horizon)
+        self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
+        self.state = <Block*>&self.state_rows[0, 0]
+
+    def run(self):
+        cdef double log_equivalent[LANES]
+        with nogil:
+            for block in range(self.feed.blocks):
+                fill(self.state.lowest, INFINITY)
+                self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
+                if self.outputs.benefits.wanted:
+                    for year in range(self.horizon):
+                        self.outputs.benefits.store(year, block, &self.benefits[year, 0],
+                                                    self.outputs.contribution)
+                self.utility.log_equivalent(&self.benefits[0, 0], log_equivalent)
+                self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
+                self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
+
+    cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
+        """Fill `benefits`, and set `state.lowest` to 0 on ruined paths."""
+
+    cdef void blank_if_ruined(self, lanes_out row) noexcept nogil:
+        for lane in range(LANES):
+            row[lane] = row[lane] if self.state.lowest[lane] > 0.0 else NAN
+
+    cdef void pass_year(self, Stepper stepper, Py_ssize_t block, Py_ssize_t year,
+                        const double* credited) noexcept nogil:
+        """Take a year's steps. `credited` is the growth in `state` that the accounts get."""
+        cdef MarketYear market
+        cdef Py_ssize_t steps = stepper.market.steps_per_year, row
+        cdef double shares[LANES]
+        cdef double growth[LANES]
+        cdef double asset_growth[LANES]
+        cdef double account_growth[LANES]
+        self.feed.load(block, year, &market)
+        if not self.outputs.by_step:
+            stepper.advance(&market, 0, steps, self.state)
+            return
+
+        fill(asset_growth, 0.0)
+        fill(account_growth, 0.0)
+        for step in range(steps):
+            row = year * steps + step
+            for lane in range(LANES):
+                shares[lane] = stepper.share_at(self.state.log_ratio[lane])
+            self.outputs.step_share.store(row, block, shares, 1.0)
+            self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
+            stepper.advance(&market, step, 1, self.state)
+            add_multiple(1.0, self.state.asset_growth, asset_growth)
+            add_multiple(1.0, self.state.account_growth, account_growth)
+            copy(growth, credited)
+            self.blank_if_ruined(growth)
+            self.outputs.step_growth.store(row, block, growth, 1.0)
+        copy(self.state.asset_growth, asset_growth)
+        copy(self.state.account_growth, account_growth)

@@ -1,0 +1,164 @@
+# What happens between two cash flows: the assets follow the market, the accounts the indexation.
+#
+# With stock share w and rho = ln(A / L), a step of length dt credits the accounts the log return
+# (m(w) + theta rho) dt, where m(w) = w (mu - r) + r - (w sigma)^2 / 2. In the lognormal scheme the
+# assets earn m(w) dt + w sigma sqrt(dt) z, so m(w) cancels from
+#
+#     rho <- (1 - theta dt) rho + w sigma sqrt(dt) z
+#
+# and a step needs neither exp nor log.
+
+cdef struct PolicyRules:
+    # w = clip(share + link * rho, 0, 1), or exactly `share`, even outside [0, 1], if link is 0.
+    double share
+    double link
+    double theta
+
+
+cdef struct Block:
+    double log_ratio[LANES]
+    # Log growth over the steps last taken.
+    double asset_growth[LANES]
+    double account_growth[LANES]
+    # The lowest year-end funding ratio so far, and 0 once the path is ruined.
+    double lowest[LANES]
+
+
+@cython.final
+cdef class Stepper:
+    """Moves a block through the steps of a year under one policy."""
+
+    cdef MarketRules market
+    cdef PolicyRules policy
+    cdef double dt, min_share, max_share
+    # passed_on[n] = 1 - (1 - theta dt)^n: how much of a surplus the accounts get in n steps.
+    cdef double[::1] passed_on
+
+    def __init__(self, MarketRules market, PolicyRules policy):
+        self.market = market
+        self.policy = policy
+        self.dt = 1.0 / market.steps_per_year
+        self.min_share = 0.0 if policy.link else -INFINITY
+        self.max_share = 1.0 if policy.link else INFINITY
+        self.passed_on = np.zeros(market.steps_per_year + 1)
+        for steps in range(market.steps_per_year):
+            self.passed_on[steps + 1] = (
+                self.passed_on[steps] + policy.theta * self.dt * (1.0 - self.passed_on[steps])
+            )
+
+    cdef double share_at(self, double log_ratio) noexcept nogil:
+        return clipped_share(self.policy, log_ratio, self.min_share, self.max_share)
+
+    cdef void advance(self, const MarketYear* year, Py_ssize_t first, Py_ssize_t count,
+                      Block* block) noexcept nogil:
+        """Take `count` steps of the year, from step `first`."""
+        if not self.market.lognormal:
+            follow_returns(self, year, first, count, block)
+        elif self.policy.link and year.single_shocks:
+            follow_funding(self, year.single_shocks + first * LANES, count, block)
+        elif self.policy.link:
+            follow_funding(self, year.double_shocks + first * LANES, count, block)
+        elif year.single_shocks:
+            hold_mix(self, year.single_shocks + first * LANES, count, block)
+        else:
+            hold_mix(self, year.double_shocks + first * LANES, count, block)
+
+
+cdef inline double clipped_share(PolicyRules policy, double log_ratio, double low,
+                                 double high) noexcept nogil:
+    return at_least(at_most(muladd(policy.link, log_ratio, policy.share), high), low)
+
+
+cdef inline double expected_log_return(double share, double mu, double r,
+                                       double sigma) noexcept nogil:
+    return muladd(share, muladd(share, -0.5 * sigma * sigma, mu - r), r)
+
+
+cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
+                   Block* block) noexcept nogil:
+    """A constant mix is linear in the shocks: all the steps reduce to two weighted sums."""
+    cdef MarketRules market = stepper.market
+    cdef double share = stepper.policy.share
+    cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * (
+        <double>count / market.steps_per_year
+    )
+    cdef double volatility = share * market.sigma * sqrt(stepper.dt)
+    cdef double total[LANES]
+    cdef double credited[LANES]
+    cdef double weight, shock, adjustment
+    for lane in range(LANES):
+        total[lane] = credited[lane] = 0.0
+    for step in range(count):
+        weight = stepper.passed_on[count - 1 - step]
+        for lane in range(LANES):
+            shock = shocks[step * LANES + lane]
+            total[lane] += shock
+            credited[lane] = muladd(weight, shock, credited[lane])
+    weight = stepper.passed_on[count]
+    for lane in range(LANES):
+        adjustment = muladd(weight, block.log_ratio[lane], volatility * credited[lane])
+        block.asset_growth[lane] = muladd(volatility, total[lane], drift)
+        block.account_growth[lane] = drift + adjustment
+        block.log_ratio[lane] += muladd(volatility, total[lane], -adjustment)
+
+
+cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
+                         Block* block) noexcept nogil:
+    """The funding-linked rule in the lognormal scheme."""
+    cdef MarketRules market = stepper.market
+    cdef PolicyRules policy = stepper.policy
+    cdef double dt = stepper.dt, persistence = 1.0 - policy.theta * dt
+    cdef double volatility = market.sigma * sqrt(dt)
+    cdef double premium = (market.mu - market.r) * dt, drag = -0.5 * volatility * volatility
+    cdef double log_ratio[LANES]
+    cdef double excess[LANES]
+    cdef double share, shock
+    for lane in range(LANES):
+        log_ratio[lane] = block.log_ratio[lane]
+        excess[lane] = 0.0
+    for step in range(count):
+        for lane in range(LANES):
+            shock = volatility * shocks[step * LANES + lane]
+            share = clipped_share(policy, log_ratio[lane], 0.0, 1.0)
+            excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
+            log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
+    for lane in range(LANES):
+        block.asset_growth[lane] = market.r * dt * count + excess[lane]
+        block.account_growth[lane] = (
+            block.asset_growth[lane] + (block.log_ratio[lane] - log_ratio[lane])
+        )
+        block.log_ratio[lane] = log_ratio[lane]
+
+
+cdef inline double portfolio_factor(double share, double stock, double cash) noexcept nogil:
+    return 1.0 + muladd(share, stock - cash, cash)
+
+
+cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
+                         Py_ssize_t count, Block* block) noexcept nogil:
+    """Simple returns, Euler's among them. Losing everything in a step is ruin."""
+    cdef MarketRules market = stepper.market
+    cdef PolicyRules policy = stepper.policy
+    cdef double dt = stepper.dt, low = stepper.min_share, high = stepper.max_share
+    cdef const double* stock
+    cdef const double* cash
+    cdef const double* rate
+    cdef double share, factor, earned, credited
+    cdef Block state = block[0]
+    for lane in range(LANES):
+        state.asset_growth[lane] = state.account_growth[lane] = 0.0
+    for step in range(first, first + count):
+        stock = year.stock + step * LANES
+        cash = year.cash + step * year.cash_stride
+        rate = year.rate + step * year.rate_stride
+        for lane in range(LANES):
+            share = clipped_share(policy, state.log_ratio[lane], low, high)
+            factor = portfolio_factor(share, stock[lane], cash[lane])
+            earned = vector_log(factor)
+            credited = dt * muladd(policy.theta, state.log_ratio[lane],
+                                   expected_log_return(share, market.mu, rate[lane], market.sigma))
+            state.lowest[lane] = 0.0 if factor <= 0.0 else state.lowest[lane]
+            state.asset_growth[lane] += earned
+            state.account_growth[lane] += credited
+            state.log_ratio[lane] = (state.log_ratio[lane] - credited) + earned
+    block[0] = state

@@ -1,0 +1,114 @@
+# A path's equivalent benefit: the level benefit that the planner values as much as its benefits.
+#
+# With weights w that sum to 1 and e = 1 - gamma, it is the power mean (sum w B^e)^(1/e). Each path
+# is scaled by its own largest term, so no gamma and no size of benefit overflows.
+
+@cython.final
+cdef class Utility:
+    cdef double exponent
+    cdef double[::1] weights
+    cdef const double[::1] log_weights
+    # gamma - 1, where multiplying that many times can stand in for log and exp; otherwise 0.
+    cdef unsigned int whole_power
+
+    def __init__(self, double gamma, const double[::1] log_weights not None):
+        cdef double smallest = 1.0
+        self.exponent = 1.0 - gamma
+        self.log_weights = log_weights
+        self.weights = np.empty(log_weights.shape[0])
+        for year in range(log_weights.shape[0]):
+            self.weights[year] = vector_exp(log_weights[year])
+            smallest = at_most(smallest, self.weights[year])
+        # That route scales by the smallest benefit alone, so its weight must not vanish.
+        if 2 <= gamma <= 1000 and gamma == <unsigned int>gamma and smallest > 1e-200:
+            self.whole_power = <unsigned int>gamma - 1
+
+    cdef void log_equivalent(self, double* benefits, lanes_out out) noexcept nogil:
+        """`benefits` has a row for each year, and is overwritten."""
+        if self.whole_power:
+            self.by_multiplication(benefits, out)
+        elif fabs(self.exponent) < 1e-5:
+            self.by_cumulants(benefits, out)
+        else:
+            self.by_logarithms(benefits, out)
+
+    cdef void by_logarithms(self, double* benefits, lanes_out out) noexcept nogil:
+        cdef double exponent = self.exponent, log_weight
+        cdef double largest[LANES]
+        cdef double total[LANES]
+        cdef double* row
+        fill(largest, -INFINITY)
+        fill(total, 0.0)
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            log_weight = self.log_weights[year]
+            for lane in range(LANES):
+                row[lane] = muladd(exponent, vector_log(row[lane]), log_weight)
+                largest[lane] = at_least(largest[lane], row[lane])
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            for lane in range(LANES):
+                total[lane] += vector_exp(row[lane] - largest[lane])
+        for lane in range(LANES):
+            out[lane] = (largest[lane] + vector_log(total[lane])) / exponent
+
+    cdef void by_multiplication(self, const double* benefits, lanes_out out) noexcept nogil:
+        cdef double smallest[LANES]
+        cdef double largest[LANES]
+        cdef double total[LANES]
+        cdef double base[LANES]
+        cdef double term[LANES]
+        cdef const double* row
+        cdef double weight
+        cdef unsigned int power
+        fill(smallest, INFINITY)
+        fill(largest, 0.0)
+        fill(total, 0.0)
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            for lane in range(LANES):
+                smallest[lane] = at_most(smallest[lane], row[lane])
+                largest[lane] = at_least(largest[lane], row[lane])
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            weight = self.weights[year]
+            for lane in range(LANES):
+                base[lane] = smallest[lane] / row[lane]
+                term[lane] = weight
+            power = self.whole_power
+            while power > 1:
+                if power & 1:
+                    for lane in range(LANES):
+                        term[lane] *= base[lane]
+                for lane in range(LANES):
+                    base[lane] *= base[lane]
+                power >>= 1
+            for lane in range(LANES):
+                total[lane] = muladd(term[lane], base[lane], total[lane])
+        for lane in range(LANES):
+            # The last term is 0, or NaN where a benefit overflowed, as on the other routes.
+            out[lane] = (vector_log(smallest[lane]) + vector_log(total[lane]) / self.exponent
+                         + 0.0 * vector_log(largest[lane]))
+
+    cdef void by_cumulants(self, double* benefits, lanes_out out) noexcept nogil:
+        """Near gamma = 1, dividing by e would lose digits: take mean + e variance / 2 of ln B."""
+        cdef double mean[LANES]
+        cdef double variance[LANES]
+        cdef double* row
+        cdef double weight, gap
+        fill(mean, 0.0)
+        fill(variance, 0.0)
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            weight = self.weights[year]
+            for lane in range(LANES):
+                row[lane] = vector_log(row[lane])
+                mean[lane] = muladd(weight, row[lane], mean[lane])
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            weight = self.weights[year]
+            for lane in range(LANES):
+                gap = row[lane] - mean[lane]
+                variance[lane] = muladd(weight * gap, gap, variance[lane])
+        for lane in range(LANES):
+            out[lane] = muladd(0.5 * self.exponent, variance[lane], mean[lane])
