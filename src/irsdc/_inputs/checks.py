@@ -56,6 +56,12 @@ def integers(name: str, values: Any, minimum: int, maximum: int) -> IntArray:
     return np.array(checked, dtype=np.int64)
 
 
+def flag(name: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, got {_show(value)}")
+
+
 def choice(name: str, value: object, allowed: Iterable[str]) -> str:
     """One of a few names; a near miss gets a suggestion."""
     names = list(allowed)

@@ -8,3 +8,5 @@ MAX_STEPS = 1_000_000  # horizon × steps_per_year
 MAX_THREADS = 1_024
 MAX_SEED = 2**64 - 1
 MAX_AGE = 150
+# Savers whose share depends on age step every account separately.
+MAX_ACCOUNT_STEPS = 10_000_000  # horizon × steps_per_year × generations

@@ -48,7 +48,7 @@ class Returns(NamedTuple):
 
 
 class Market(Value):
-    """The base of all markets. `mu`, `r` and `sigma` feed the indexation rule and entry accounts."""
+    """Any market. Its `mu`, `r` and `sigma` feed the indexation rule and the entry accounts."""
 
     mu: float
     r: float

@@ -1,15 +1,9 @@
-"""What can be decided: the fund's policy, its solvency rule, and a lone saver's glide path."""
+"""What can be decided: the fund's policy and its solvency rule."""
 
 import math
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from .._errors import InputError
-from . import checks, limits
-from .checks import FloatArray
-from .plan import Plan
+from . import checks
 
 
 @dataclass(frozen=True)
@@ -60,36 +54,6 @@ class Solvency:
         share = f"at most {100 * self.probability:g}% of paths" if self.probability else "no path"
         floor = f" or at or under a funding ratio of {self.floor:g}" if self.floor else ""
         return f"{share} ruined{floor}"
-
-
-@dataclass(frozen=True, init=False)
-class GlidePath:
-    """A saver's stock share by age, such as `GlidePath({25: 0.9, 45: 0.9, 64: 0.3})`.
-
-    The share is linear between the ages given, level outside them, and reset once a year.
-    """
-
-    shares: tuple[tuple[int, float], ...]
-
-    def __init__(self, shares: Mapping[int, float] | Iterable[tuple[int, float]]) -> None:
-        try:
-            by_age = dict(shares)
-        except (TypeError, ValueError):
-            by_age = {}
-        if not by_age:
-            raise InputError("shares must map ages to stock shares, such as {25: 0.9, 64: 0.3}")
-        points = (
-            (checks.integer("age", age, 0, limits.MAX_AGE), stock_share(f"share at {age}", share))
-            for age, share in by_age.items()
-        )
-        self.__dict__.update(shares=tuple(sorted(points)))
-
-    def _by_service(self, plan: Plan) -> FloatArray:
-        ages, shares = zip(*self.shares, strict=True)
-        return np.asarray(np.interp(plan.entry_age + np.arange(plan.generations), ages, shares))
-
-    def _describe(self) -> str:
-        return ", ".join(f"{share:.0%} at {age}" for age, share in self.shares)
 
 
 def stock_share(name: str, value: object) -> float:

@@ -37,7 +37,7 @@ class Population(Value):
         populated = counts.any(axis=1)
         if not populated.all():
             raise InputError(
-                f"population must have a member in every year, got none in year {populated.argmin()}"
+                f"population must have members in every year, got none at t = {populated.argmin()}"
             )
         if start_year is not None:
             start_year = checks.integer("start_year", start_year, 0, 9999)

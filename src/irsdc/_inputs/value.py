@@ -1,4 +1,4 @@
-"""The base of the input dataclasses."""
+"""The base of the dataclasses that hold inputs and results."""
 
 import dataclasses
 from typing import Any
@@ -21,18 +21,20 @@ class Value:
         if not isinstance(other, Value) or type(other) is not type(self):
             return NotImplemented
         pairs = zip(self._fields().values(), other._fields().values(), strict=True)
-        return all(np.array_equal(ours, theirs) for ours, theirs in pairs)
+        return all(_same(ours, theirs) for ours, theirs in pairs)
 
     def __hash__(self) -> int:
         values = self._fields().values()
         return hash(tuple(v.shape if isinstance(v, np.ndarray) else v for v in values))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Unpickled arrays come back writeable.
-        for value in state.values():
+        self._set(**state)
+        self._freeze_arrays()
+
+    def _freeze_arrays(self) -> None:
+        for value in self.__dict__.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        self._set(**state)
 
     def __repr__(self) -> str:
         fields = (
@@ -42,3 +44,10 @@ class Value:
             for name, value in self._fields().items()
         )
         return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    """NaN marks a ruined path, so here it equals itself."""
+    if all(isinstance(value, np.ndarray | float) for value in (ours, theirs)):
+        return np.array_equal(ours, theirs, equal_nan=True)
+    return type(ours) is type(theirs) and bool(ours == theirs)

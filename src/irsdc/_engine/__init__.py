@@ -1,0 +1,1 @@
+"""Runs the kernel: prepares chunks of paths and spreads them over threads."""

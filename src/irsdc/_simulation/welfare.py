@@ -1,0 +1,144 @@
+"""Certainty equivalents under CRRA utility, with delta-method standard errors.
+
+With ε = 1 − γ the certainty equivalent of B is (E B^ε)^(1/ε), and exp(E ln B) at γ = 1. All of it
+is done on logarithms, relative to the largest term, so that nothing overflows.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._errors import EstimateWarning
+from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.setting import Setting
+from .._inputs.value import Value
+from .result import amount, frame, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Ten paths that carry half of an expected utility leave about this many effective paths.
+_TRUSTED_EFFECTIVE_PATHS = 50
+
+
+class Estimate(NamedTuple):
+    """A certainty equivalent over the surviving paths. It is NaN where there are none."""
+
+    value: float
+    # Each survivor's first-order effect on ln(value), times their number.
+    influence: FloatArray
+    standard_error: float
+    effective_paths: float
+
+    @property
+    def reliable(self) -> bool:
+        return is_reliable(self.effective_paths, len(self.influence))
+
+
+def certainty_equivalent(log_values: FloatArray, gamma: float, unit: float = 1.0) -> Estimate:
+    paths, exponent = len(log_values), 1 - gamma
+    if not paths:
+        return Estimate(math.nan, log_values, math.nan, 0.0)
+    if exponent:
+        heaviest = log_values.min() if exponent < 0 else log_values.max()
+        # expm1 and log1p keep their digits as gamma nears 1.
+        influence = log_values - heaviest
+        influence *= exponent
+        mean = np.expm1(influence, out=influence).mean()
+        log_value = heaviest + math.log1p(mean) / exponent
+        influence -= mean
+        influence /= (1 + mean) * exponent
+    else:
+        log_value = log_values.mean()
+        influence = log_values - log_value
+    value, squares = unit * math.exp(log_value), float(np.square(influence).sum())
+    return Estimate(
+        value,
+        influence,
+        value * math.sqrt(squares / (paths * (paths - 1))) if paths > 1 else math.nan,
+        paths / (1 + exponent**2 * squares / paths),
+    )
+
+
+def generation_estimate(benefits: FloatArray, ruined: BoolArray, gamma: float) -> Estimate:
+    return certainty_equivalent(np.log(benefits[~ruined]), gamma)
+
+
+def is_reliable(effective_paths: float, survivors: int) -> bool:
+    return survivors > 0 and effective_paths >= min(_TRUSTED_EFFECTIVE_PATHS, survivors / 4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Welfare(Value):
+    """The planner's welfare over the paths that survive, beside the chance of ruin.
+
+    `equivalent_benefit` is the level benefit worth as much as the plan. It is NaN if every path is
+    ruined, and `standard_error` is NaN unless two survive. `effective_paths` is (Σu)²/Σu² over the
+    paths' utilities u: it is small when a few paths carry most of the expectation.
+    """
+
+    equivalent_benefit: float
+    standard_error: float
+    ruin_probability: float
+    paths: int
+    effective_paths: float
+
+    @property
+    def reliable(self) -> bool:
+        """Whether enough paths carry the expected utility for its standard error to be trusted."""
+        return is_reliable(self.effective_paths, self._survivors)
+
+    @property
+    def _survivors(self) -> int:
+        return round(self.paths * (1 - self.ruin_probability))
+
+    def summary(self) -> str:
+        if not self._survivors:
+            return "no equivalent benefit: ruin probability 100%"
+        error = (
+            f"s.e. {amount(self.standard_error)}" if self._survivors > 1 else "one path, no s.e."
+        )
+        return (
+            f"equivalent benefit {amount(self.equivalent_benefit)} ({error}), "
+            f"ruin probability {percent(self.ruin_probability)}"
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame({name: [value] for name, value in self._fields().items()})
+
+    def __repr__(self) -> str:
+        return f"<Welfare: {self.summary()}>"
+
+    def _caveat(self) -> str:
+        if not self._survivors:
+            return "Every path is ruined, so welfare is undefined (NaN). Raise theta or lower pi."
+        if self.reliable:
+            return ""
+        return (
+            f"A few paths carry most of the expected utility (in effect {self.effective_paths:.0f} "
+            f"of {self.paths:,}), so the equivalent benefit and its standard error cannot be "
+            f"trusted. Use more paths, a lower gamma or less stock."
+        )
+
+    def _warn(self, stacklevel: int) -> None:
+        if not self.reliable:
+            warnings.warn(self._caveat(), EstimateWarning, stacklevel=stacklevel + 1)
+
+
+def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare:
+    """Reduce the kernel's per-path outputs, always in path order."""
+    log_equivalents, survived = outputs["log_equivalent"][0], outputs["lowest"][0] > 0
+    paths, survivors = len(survived), int(np.count_nonzero(survived))
+    if survivors < paths:
+        log_equivalents = log_equivalents[survived]
+    estimate = certainty_equivalent(log_equivalents, setting.gamma, setting.plan.contribution)
+    return Welfare(
+        estimate.value,
+        estimate.standard_error,
+        (paths - survivors) / paths,
+        paths,
+        estimate.effective_paths,
+    )

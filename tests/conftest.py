@@ -1,0 +1,36 @@
+import importlib
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from irsdc import _core
+from irsdc._engine import kernel
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def use_build(monkeypatch):
+    """A function that switches the engine to a kernel build and returns that build."""
+
+    def use(name):
+        module = importlib.import_module("irsdc._core" + f"_{name}".removesuffix("_baseline"))
+        monkeypatch.setattr(kernel, "_build", module)
+        return module
+
+    return use
+
+
+@pytest.fixture(params=_core.runnable_builds())
+def build(request, use_build):
+    """Runs the test once on each build that this processor has."""
+    return use_build(request.param)

@@ -1,0 +1,92 @@
+"""The kernel's exp and log against libm, and its random numbers against their definition."""
+
+import hashlib
+import sys
+
+import numpy as np
+import pytest
+import reference
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import irsdc
+from irsdc._engine.kernel import empty_tiles
+
+
+def test_exp_matches_libm_over_its_range(build):
+    x = np.concatenate([np.linspace(-708, 709.4, 100_001), np.linspace(-1, 1, 100_001)])
+    assert_allclose(build.exp(x), np.exp(x), rtol=4e-16)
+
+
+def test_exp_at_the_edges(build):
+    x = np.array([0, -0.0, 5e-324, -709, -1e300, -np.inf, 709.5, 1e300, np.inf, np.nan])
+    assert_array_equal(build.exp(x), [1, 1, 1, 0, 0, 0, np.inf, np.inf, np.inf, np.nan])
+
+
+def test_log_matches_libm_over_its_range(build):
+    near_one = 1 + np.geomspace(1e-16, 0.9, 10_000) * [[1], [-1]]
+    x = np.concatenate([np.geomspace(2e-300, 5e299, 100_001), near_one.ravel()])
+    assert_allclose(build.log_ratio(x, np.ones_like(x)), np.log(x), rtol=7e-16)
+
+
+def test_log_of_a_ratio_matches_libm(build):
+    rng = np.random.default_rng(0)
+    b = np.exp(rng.uniform(-300, 300, 100_000))
+    a = b * np.exp(rng.normal(size=b.size))
+    assert_allclose(build.log_ratio(a, b), np.log(a / b), rtol=7e-16, atol=3e-16)
+
+
+def test_log_outside_its_range_is_nan(build):
+    x = np.array([0, -0.0, -1, 5e-324, 1e-301, 1e301, np.inf, -np.inf, np.nan])
+    assert np.isnan(build.log_ratio(x, np.ones_like(x))).all()
+
+
+@pytest.mark.parametrize(
+    ("counter", "key", "expected"),
+    [  # The known-answer vectors published with Random123.
+        ((0, 0, 0, 0), (0, 0), (0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8)),
+        ((2**32 - 1,) * 4, (2**32 - 1,) * 2, (0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD)),
+        (
+            (0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344),
+            (0xA4093822, 0x299F31D0),
+            (0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1),
+        ),
+    ],
+)
+def test_philox_known_answers(build, counter, key, expected):
+    path = np.array([counter[2] | counter[3] << 32], np.uint64).view(np.int64)
+    words = empty_tiles(1, 4, np.uint32)
+    build.Generator(key[0] | key[1] << 32, counter[1], path).words(words, counter[0])
+    assert (expected == words[0].T).all()
+    assert reference.philox(counter, key) == expected
+
+
+def test_shocks_follow_their_definition(build):
+    seed = 2**63 + 12345
+    expected = [reference.normals(seed, 0, path, 23) for path in range(131)]
+    assert_allclose(irsdc.draw_shocks(131, 23, seed), expected, rtol=0, atol=5e-6)
+
+
+def test_a_seed_keeps_its_shocks_bit_for_bit(build):
+    """A promise to users. If this fails, mend the code and leave the digest alone."""
+    digest = hashlib.sha256(irsdc.draw_shocks(300, 960, seed=2026).astype("<f8").tobytes())
+    assert digest.hexdigest()[:16] == "cd39bc4be2592693"
+
+
+def test_shocks_are_independent_standard_normals():
+    shocks = irsdc.draw_shocks(4000, 960, seed=1)
+    four_errors = 4 / np.sqrt(shocks.size)
+    assert stats.kstest(shocks[:500].ravel(), "norm").pvalue > 1e-3
+    assert abs(shocks.mean()) < four_errors
+    assert abs(shocks.var() - 1) < four_errors * np.sqrt(2)
+    assert abs((shocks**4).mean() - 3) < four_errors * np.sqrt(96)
+    assert stats.binomtest((abs(shocks) > 4).sum(), shocks.size, 2 * stats.norm.sf(4)).pvalue > 1e-3
+    other_seed = irsdc.draw_shocks(4000, 960, seed=2)
+    for other in (np.roll(shocks, 1, 0), np.roll(shocks, 1, 1), np.roll(shocks, 4, 1), other_seed):
+        assert abs((shocks * other).mean()) < four_errors
+        assert abs((shocks**2 * other**2).mean() - 1) < four_errors * 4
+
+
+def test_loading_a_kernel_leaves_subnormal_numbers_intact(build):
+    smallest_normal = sys.float_info.min
+    assert smallest_normal / 4 * 4 == smallest_normal
