@@ -184,6 +184,12 @@ def test_choice_of_column(tmp_path):
         assert result.market.r == pytest.approx(MEAN_YIELD)
 
 
+def test_a_title_does_not_name_a_column(tmp_path):
+    rows = zip(MONTH_ENDS, CLOSES[::-1], CLOSES, strict=True)
+    path = workbook(tmp_path, Data=[["Series", "Price"], ["Date", "Volume", "ACME"], *rows])
+    assert "column= from 'Volume', 'ACME'" in refusal(calibrate, path, 0.02)
+
+
 def test_adjusted_close_is_preferred(tmp_path):
     rows = zip(CLOSES[::-1], CLOSES, MONTH_ENDS, strict=True)
     assert_moments(calibrate(write(tmp_path, [["CLOSE*", "Adj Close**", "date"], *rows]), 0.02))
@@ -203,6 +209,8 @@ def test_other_layouts(tmp_path):
     assert_moments(calibrate(write(tmp_path, [["Year", "Month", "ACME"], *split]), 0.02))
     assert_moments(calibrate(write(tmp_path, history()[1:]), 0.02))
     assert_moments(calibrate(workbook(tmp_path, Data=history()), 0.02))
+    as_numbers = history(dates=[float(f"{date:%Y.%m}") for date in MONTH_ENDS])
+    assert_moments(calibrate(workbook(tmp_path, Data=as_numbers), 0.02))
     series = pd.Series(CLOSES, pd.to_datetime(MONTH_ENDS).tz_localize("Asia/Tokyo"))
     series.to_csv(tmp_path / "series.csv")
     for source in (series, series.reset_index(), tmp_path / "series.csv"):
@@ -336,3 +344,16 @@ def test_arguments_are_checked(prices, options, words):
 )
 def test_tables_that_are_no_history(tmp_path, rows, words):
     assert words in refusal(calibrate, write(tmp_path, rows), 0.02)
+
+
+def test_a_placeholder_for_a_missing_return(tmp_path):
+    path = returns_file(tmp_path, [-99.99 if i == 5 else 100 * x for i, x in enumerate(SIMPLE)])
+    assert "line 7: '-99.99'" in refusal(calibrate, path, 0.02)
+
+
+def test_an_unadjusted_split_and_blank_ends_get_notes(tmp_path, prices):
+    closes = ["", *CLOSES[1:13], *(close / 2 for close in CLOSES[13:])]
+    summary = calibrate(write(tmp_path, history(values=closes)), 0.02).summary()
+    assert "the return of 2002-01 is" in summary
+    assert "without a value at the ends of column 'Close': 1" in summary
+    assert calibrate(prices, 0.02, dividend_yield=0.01).notes == ()

@@ -57,6 +57,18 @@ LAYOUTS = {
         *LONG,
         *([y, group, 99999] for y in YEARS for group in ("25-29", "18+", "Total")),
     ],
+    "merged cells": [
+        ["Sex", "Year", "Age", "N"],
+        *(
+            [s if (y, a) == CELLS[0] else "", y if a == 23 else "", a, f(y, a)]
+            for s, f in (("M", men), ("F", women))
+            for y, a in CELLS
+        ),
+    ],
+    "sex and year in each name": [
+        ["age", *(f"{sex}_{y}" for y in YEARS for sex in ("male", "female"))],
+        *([a, *(f(y, a) for y in YEARS for f in (men, women))] for a in AGES),
+    ],
     "years across": [["Age", *YEARS], *([a, *(people(y, a) for y in YEARS)] for a in AGES)],
     "ages across": [
         ["Year", *AGES, "Total"],
@@ -195,3 +207,8 @@ def test_arguments_are_checked(tmp_path, options, words):
 
 def test_a_header_is_needed(tmp_path):
     assert "no header" in refusal(read, write(tmp_path, LONG[1:]))
+
+
+def test_a_misspelt_year_is_not_interpolated(tmp_path):
+    rows = [["Age", 2020, "2O21", 2022, 2023], *LAYOUTS["years across"][1:]]
+    assert "column '2O21' stands among the years" in refusal(read, write(tmp_path, rows))

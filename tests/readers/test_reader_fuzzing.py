@@ -37,7 +37,7 @@ def read_returns(path):
     return 0, read_scenarios(path, cash_returns=0.01).stock_returns
 
 
-COUNTS = np.arange(12).reshape(3, 4) * 1371.25 + 812.5
+COUNTS = np.arange(12).reshape(3, 4) ** 2 * 1371.25 + 812.5
 SET = RETURNS[:5, :4]
 # A reader, a clean table, and what the table says.
 CASES = {

@@ -40,6 +40,7 @@ def numbers(source, **options):
         text([HEADER, *ROWS], " ").replace(".", ","),
         CLEAN.replace("1234.5", '"1,234.5"'),
         CLEAN.rstrip(),
+        f"Prices, monthly, in euros, Frankfurt\n{CLEAN}",
         f"sep=,\n{CLEAN}",
         f"```csv\n{CLEAN}```\n",
         f"Prices, monthly, 2020\nExported,2024-01-31\nRows,3\n\n{CLEAN}",

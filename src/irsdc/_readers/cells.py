@@ -24,7 +24,7 @@ class Grid(NamedTuple):
     """Rows that can be gone through more than once, so that a large file is never held whole."""
 
     origin: Origin
-    rows: Callable[[], Iterator[Row]]
+    rows_from: Callable[[int], Iterator[Row]]  # the rows from a line on
     delimiter: str | None = None
 
 

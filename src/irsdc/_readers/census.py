@@ -1,5 +1,6 @@
 """The layouts of a population table, brought to one record for each cell of headcounts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from .numerals import parse_whole_number
 from .options import refuse_unused
 from .origin import listing, quote
 from .table import Table
-from .words import TOTAL, fold, matches
+from .words import TOTAL, fold, is_summary, matches
 
 NO_YEAR = -1
 BOTH_SEXES = "total"
@@ -50,6 +51,8 @@ def read_census(table: Table, country: str | None, select: Sequence[str]) -> Cen
     across_ages = {} if across_years else _ages_across(table)
     across = [*across_years, *across_ages]
     rest = [column for column in table.columns if column not in across]
+    if across_years:
+        _refuse_intruder(table, list(across_years))
     age_column = None if across_ages else _find_age_column(table, rest)
     rest = [column for column in rest if column != age_column]
     year_column = None if across_years else _find_year_column(table, rest)
@@ -93,16 +96,24 @@ def _parse_year(label: str) -> int | None:
 
 
 def _year_in_name(label: str) -> int | None:
-    """The year of a column named 2021, 31.12.2021 or Y2021."""
-    return _parse_year(label) or _parse_year(fold(label).removeprefix("year").lstrip("yx"))
+    """The year of a column named like 'Y2021' or 'males 2021'."""
+    named = re.fullmatch(r"\D*(\d{4})\D*", label)
+    return _parse_year(named[1] if named else label)
 
 
 def _years_across(table: Table) -> dict[int, int]:
     for row in reversed(table.header):
         years = {c: year for c, label in enumerate(row) if (year := _year_in_name(label))}
-        if len(years) > 1 or (years and row is table.header[-1]):
+        if len(years) > 1 or (row is table.header[-1] and any(map(_parse_year, row))):
             return years
     return {}
+
+
+def _refuse_intruder(table: Table, years: list[int]) -> None:
+    """A misspelt year would otherwise pass for a missing one, and be interpolated."""
+    for column in sorted(set(range(years[0], years[-1])) - set(years)):
+        if table.is_numeric(column) and not is_summary(table.names[column]):
+            raise table.error(f"{table.title(column)} stands among the years but names none")
 
 
 def _ages_across(table: Table) -> dict[int, AgeGroup]:
@@ -211,8 +222,15 @@ def _selected_rows(
     return wanted
 
 
-def _rows_labelled(table: Table, column: int, label: str) -> BoolArray:
+def _filled_down(table: Table, column: int) -> tuple[IntArray, list[str]]:
+    """As `Table.distinct`, with an empty cell taking the label above it, as merged cells do."""
     codes, cells = table.distinct(column)
+    is_labelled = np.array(list(map(bool, cells)))[codes]
+    return codes[np.maximum.accumulate(np.where(is_labelled, np.arange(len(codes)), 0))], cells
+
+
+def _rows_labelled(table: Table, column: int, label: str) -> BoolArray:
+    codes, cells = _filled_down(table, column)
     return np.isin(codes, [i for i, cell in enumerate(cells) if fold(cell) == fold(label) != ""])
 
 
@@ -228,7 +246,7 @@ def _describe_labels(table: Table, labels: list[int]) -> str:
 
 def varying_labels(table: Table, column: int, rows: IntArray) -> list[str]:
     """The different labels that some rows have in a column, if there are several."""
-    codes, cells = table.distinct(column)
+    codes, cells = _filled_down(table, column)
     labels = {fold(cells[code]): cells[code] for code in pd.unique(codes[rows]) if cells[code]}
     return list(labels.values()) if len(labels) > 1 else []
 
@@ -244,7 +262,7 @@ def _require_one_country(table: Table, labels: list[int], wanted: BoolArray) -> 
 
 def _with_ages(table: Table, column: int, by_row: pd.DataFrame) -> pd.DataFrame:
     """The rows that are of some age, with its first and last year."""
-    codes, cells = table.distinct(column)
+    codes, cells = _filled_down(table, column)
     by_row = by_row[~np.array(list(map(is_no_age, cells)))[codes[by_row["row"]]]]
     rows = by_row["row"].to_numpy()
     ages = np.array([parse_age(cell) or (-1, -1) for cell in cells])[codes[rows]]
@@ -253,14 +271,14 @@ def _with_ages(table: Table, column: int, by_row: pd.DataFrame) -> pd.DataFrame:
 
 
 def _years_down(table: Table, column: int, rows: IntArray) -> IntArray:
-    codes, cells = table.distinct(column)
+    codes, cells = _filled_down(table, column)
     years = np.array([_parse_year(cell) or NO_YEAR for cell in cells], dtype=np.int64)[codes[rows]]
     table.require(years != NO_YEAR, [column], "is not a year", rows)
     return years
 
 
 def _sexes_down(table: Table, column: int, rows: IntArray) -> list[str]:
-    codes, cells = table.distinct(column)
+    codes, cells = _filled_down(table, column)
     present = pd.unique(codes[rows])
     sexes = {code: _sex_of(cells[code]) for code in present}
     if len(present) == 1:

@@ -103,7 +103,7 @@ def _read_counts(table: Table, records: pd.DataFrame) -> FloatArray:
         rows = every_row[every_column == column]
         values = table.numbers([column], rows).values[:, 0]
         table.require(~np.isnan(values), [column], "leaves a gap", rows)
-        table.require((values >= 0) & (values < 1e15), [column], "is not a headcount", rows)
+        table.require(values >= 0, [column], "is not a headcount", rows)
         counts[every_column == column] = values
     return counts
 

@@ -19,8 +19,8 @@ from .table import Table
 from .timeline import DateArray, Frequency, frequency_of, read_dates
 
 _DATE_NAMES = (
-    "date|dates|datum|datetime|observationdate|timeperiod",
-    ".*date|timestamp|time|period|month|monat|maand|quarter|year|jahr|jaar|yyyymm.*",
+    "date|dates|datum|datetime|observationdate",
+    ".*date|timestamp|time|(time)?period|month|monat|maand|quarter|year|jahr|jaar|yyyymm.*",
 )
 _LONGEST_CLOSURE = 11  # days between closes, as over Japan's Golden Week of 2019
 

@@ -18,12 +18,10 @@ from .numerals import is_missing, is_number, parse_number, parse_whole_number
 from .options import FileOptions
 from .origin import listing
 from .splitting import SPACE, WIDE_SPACE
-from .words import TOTAL, matches
 
 _MOST_HEADER_ROWS = 4
 _MOST_PROSE_ROWS = 4
 _ROWS_THAT_SHOW_A_TABLE = 1000
-_SUMMARY = f"{TOTAL}|mean|average|avg|median|min|max|stdev|stddev|std|sd|mittelwert|gemiddelde"
 
 
 @dataclass
@@ -87,7 +85,7 @@ class _Scanner:
             return False
         width = block.filled_widths[-1]
         if _is_note(cells, filled) and any(map(str.isalpha, cells[0])):
-            if self._after_gap or width > 2:
+            if self._after_gap or width > 2 or ":" in cells[0]:
                 return False
         elif self._after_gap and filled != width and _is_prose(cells):
             return False
@@ -181,7 +179,7 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
     first, last = options.line_range() or (1, None)
     scanner = _Scanner()
     line = 0
-    for row in grid.rows():
+    for row in grid.rows_from(1):
         line = row[0]
         if last is not None and line > last:
             break
@@ -198,21 +196,23 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
         raise grid.origin.error(f"there are no rows of numbers{place}" if line else "it is empty")
     blocks = [block for block in blocks if not block.only_notes] or blocks
     for block in blocks:
-        if max(block.filled_widths) > 1:  # where a row of one cell is a title
-            block.header = [row for row in block.header if filled_width(row) > 1]
+        block.header = _without_titles(block)
     return blocks
+
+
+def _without_titles(block: Block) -> list[list[str]]:
+    """The header, less rows of one cell and those that a comma or two cut to another width."""
+    if max(block.filled_widths) == 1:
+        return block.header
+    header = [row for row in block.header if filled_width(row) > 1]
+    return [row for row in header if len(row) == block.widths[0]] or header
 
 
 def holds_table(grid: Grid) -> bool:
     scanner = _Scanner()
-    for row in islice(grid.rows(), _ROWS_THAT_SHOW_A_TABLE):
+    for row in islice(grid.rows_from(1), _ROWS_THAT_SHOW_A_TABLE):
         scanner.feed(row)
     return any(not block.only_notes for block in scanner.blocks)
-
-
-def is_summary(cells: list[str]) -> bool:
-    """Whether a row is captioned as a total or an average."""
-    return matches(_SUMMARY, next(filter(None, cells), ""))
 
 
 def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:

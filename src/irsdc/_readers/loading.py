@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .cells import Grid, cell_text
-from .layout import Block, check_shape, find_blocks, is_summary
+from .layout import Block, check_shape, find_blocks
 from .limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
 from .options import FileOptions, Source, refuse_unused
 from .origin import Origin, listing
 from .splitting import text_grid
 from .table import CHUNK_CELLS, Table
+from .words import is_summary
 from .workbooks import is_workbook, workbook_grid
 
 _OTHER_FORMATS = {
@@ -114,7 +115,7 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
 
 
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:
-    rows = grid.rows()
+    rows = grid.rows_from(block.lines[0])
     for wanted in block.lines:
         for line, cells in rows:
             if line == wanted:
@@ -143,7 +144,7 @@ def _length_without_summary(cells: NDArray[Any]) -> int:
     while length > max(1, len(cells) - _MOST_SUMMARY_ROWS):
         row = cells[length - 1].tolist()
         column = next((i for i, cell in enumerate(row) if cell), 0)
-        if not is_summary(row) or (cells[: length - 1, column] == row[column]).any():
+        if not is_summary(row[column]) or (cells[: length - 1, column] == row[column]).any():
             break
         length -= 1
     return length

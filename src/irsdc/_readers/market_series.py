@@ -6,13 +6,13 @@ import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
 from . import units
+from .calibration_result import SeriesReading
 from .history import History, Months, month_name
-from .reading import SeriesReading
 from .table import Numbers, Table
 from .words import fold, matches
 
 _STOCK = "(mkt|market|stocks?|equity|equities)"
-_CLOSE = "close|closelast|closing|closingprice|closeprice|last|lastprice|pxlast|schluss(kurs)?"
+_CLOSE = "(close|closing|last)(price)?|closelast|pxlast|schluss(kurs)?|zuletzt"
 _PRICE = f"{_STOCK}?(prices?|level)|kurs|koers"
 _STOCK_NAMES = (
     "adj(usted)?close|totalreturnindex",
@@ -51,7 +51,7 @@ class MarketSeries:
         numbers = self.numbers[rows]
         if self.values == "prices":
             closes = np.append(periods[1:] != periods[:-1], True)
-            return np.diff(np.log(numbers[closes])).astype(np.float64)
+            return np.asarray(np.diff(np.log(numbers[closes])))
         if self.values == "yields":
             means = np.bincount(periods, numbers) / np.bincount(periods)
             return np.asarray(means * self.history.frequency.months / 12)

@@ -10,18 +10,21 @@ import pandas as pd
 
 from .._errors import InputError
 from .._inputs.checks import FloatArray, IntArray
+from .cells import has_digit
 from .dates import is_date
 from .numerals import is_missing, is_number, parse_number, parse_whole_number
 from .options import refuse_unused
 from .origin import quote
 from .table import Table
 from .timeline import Refusal, frequency_of, read_dates
-from .words import fold, matches
+from .words import fold, is_summary, matches
 
 _SCENARIO = "(scenario|scen|szenario|path|pad|trial|sim|simulation|run|iteration)s?"
 _SCENARIO_NAMES = f"{_SCENARIO}(id|no|nr|number|name)?|id"
 _STEPS_PER_YEAR = {"year|jaar|jahr": 1, "quarter|kwartaal|quartal": 4, "month|maand|monat": 12}
-_STEP_NAMES = f"(projection|time)?({'|'.join(_STEPS_PER_YEAR)}|step|period|time|t|date|datum)s?"
+_STEP_NAMES = (
+    f"(projection|time)?({'|'.join(_STEPS_PER_YEAR)}|step|period|time|t|date|datum|week|day)s?"
+)
 _FIRST_ROWS = 100
 _WEIGHT_NAMES = ".*(weight|probability|gewicht).*|prob"
 
@@ -90,17 +93,18 @@ def _holds_labels(table: Table, column: int) -> bool:
 def _wide_layout(table: Table) -> str:
     if len(table.named(rf"{_SCENARIO}\d+")) > 1:
         return "columns"
-    if table.named(_SCENARIO_NAMES):
-        return "rows"
+    names_scenarios = bool(table.named(_SCENARIO_NAMES))
     sample = table.sample(0)
-    if sample and all(map(is_date, sample)) and _holds_labels(table, 0):
+    if not names_scenarios and sample and all(map(is_date, sample)) and _holds_labels(table, 0):
         return "columns"
-    if len(steps := table.named(_STEP_NAMES)) == 1:
-        raise table.error(
-            f"{table.title(steps[0])} may name the steps along the header or "
-            f"down the rows; say where the scenarios lie with layout='rows' or 'columns'"
-        )
-    return "rows"
+    steps = [column for column in table.columns if matches(_STEP_NAMES, table.names[column])]
+    if steps and not names_scenarios:
+        doubt = f"{table.title(steps[0])} may name the steps along the header or down the rows"
+    elif table.header and len(table.columns) > 1 and not any(map(has_digit, table.names)):
+        doubt = "the header does not number the steps, so its columns may be something else"
+    else:
+        return "rows"
+    raise table.error(f"{doubt}; say where each scenario lies with layout='rows' or 'columns'")
 
 
 def _label_columns(table: Table, names: str) -> list[int]:
@@ -129,7 +133,7 @@ def _counts_rows(table: Table) -> bool:
 
 def _in_rows(table: Table) -> Layout:
     labels = _label_columns(table, f"{_SCENARIO_NAMES}|{_STEP_NAMES}")
-    columns = _numbered(table, [column for column in table.columns if column not in labels])
+    columns = _value_columns(table, labels)
     names = _scenario_names(table, labels)
     steps = [table.names[column] for column in columns]
     if not all(map(_has_time, steps)):
@@ -143,12 +147,17 @@ def _in_rows(table: Table) -> Layout:
     return Layout(table, [columns[i] for i in order], None, per_year, names)
 
 
-def _numbered(table: Table, columns: list[int]) -> list[int]:
-    """Where nearly all names carry a number, a column such as "Mean" is no step or scenario."""
+def _value_columns(table: Table, labels: list[int]) -> list[int]:
+    """The columns of a wide table that are neither labels nor a summary such as "Mean"."""
+    columns = [c for c in table.columns if c not in labels and not is_summary(table.names[c])]
     if not columns:
         raise table.error("no column holds returns")
-    numbered = [column for column in columns if re.search(r"\d", table.names[column])]
-    return numbered if 2 * len(numbered) > len(columns) else columns
+    odd = [column for column in columns if not has_digit(table.names[column])]
+    if 0 < 2 * len(odd) < len(columns):
+        raise table.error(
+            f"{table.title(odd[0])} is not numbered like the others; number it or delete it"
+        )
+    return columns
 
 
 def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
@@ -171,7 +180,7 @@ def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
 
 def _in_columns(table: Table) -> Layout:
     labels = _label_columns(table, f"{_STEP_NAMES}|{_SCENARIO_NAMES}")
-    columns = _numbered(table, [column for column in table.columns if column not in labels])
+    columns = _value_columns(table, labels)
     order, per_year = np.arange(len(table)), None
     if labels:
         step = (table.named(_STEP_NAMES, labels) or labels)[0]
@@ -218,7 +227,10 @@ def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what
         is_repeat = at < len(cells) and cells[positions[at]] < at
         which, step = divmod(at - is_repeat, len(steps))
         place = f"step {quote(steps[order[step]])} of scenario {quote(scenarios[which])}"
-        message = f"duplicate: {place} occurs twice" if is_repeat else f"gap: {place} is missing"
+        stacked = f"; if variables are stacked, choose one with {table.options.flag('rows')}"
+        message = (
+            f"duplicate: {place} occurs twice{stacked}" if is_repeat else f"gap: {place} is missing"
+        )
         raise table.error(message, positions[min(at, len(cells) - 1)])
     return Layout(table, [column], positions.reshape(-1, len(steps)), per_year, scenarios)
 

@@ -14,6 +14,7 @@ _STOCK_NAMES = (
     "(total|log)?returns?|rendement|rendite|value",
 )
 _CASH_NAMES = ("(cash|rf|riskfree)(returns?)?", "returns?|value")
+_SHORT_STEP_NAMES = r"(day|week)s?\d*|[dwmq]1"
 _FEWEST_TO_JUDGE = 10  # scenarios, on each side of a break
 _BREAK_IN_VOLATILITY = 2.5
 
@@ -35,6 +36,8 @@ def read_stock(
             f"steps_per_year={steps_per_year}"
         )
     steps_per_year = steps_per_year or found.steps_per_year
+    if steps_per_year is None and (short := table.named(_SHORT_STEP_NAMES)):
+        raise table.error(f"{table.title(short[0])} may be less than a year; pass steps_per_year=")
     numbers = table.numbers(found.columns)
     table.require(~np.isnan(numbers.values), found.columns, "leaves a gap")
     if not table.header:
@@ -101,7 +104,7 @@ def _require_look_of_returns(layout: Layout, numbers: FloatArray, percent_signs:
         raise table.error(
             f"the scenarios all start from the same value, {numbers[0, 0]:g}, as prices or a "
             f"model's state do and returns do not; choose other numbers with {flag('rows')} or "
-            f"{flag('sheet')}, or pass values='prices' or 'returns'",
+            f"{flag('sheet')}, delete a column for time 0, or pass values='prices' or 'returns'",
             layout.first_row(0),
         )
     if not percent_signs and numbers.min() > 0 and np.median(numbers) > 0.5:

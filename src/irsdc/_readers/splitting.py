@@ -29,9 +29,12 @@ def text_grid(path: Path, options: FileOptions) -> Grid:
     if sample and re.match(_MARKUP, sample[0]):
         raise origin.error("this is HTML, XML or JSON, not a table; save it as CSV or xlsx")
     delimiter = _detect_delimiter(sample)
-    return Grid(
-        origin, lambda: _split(read_lines(path, origin, options), delimiter, origin), delimiter
-    )
+
+    def rows_from(first: int) -> Iterator[Row]:
+        lines = islice(read_lines(path, origin, options), first - 1, None)
+        return _split(lines, first, delimiter, origin)
+
+    return Grid(origin, rows_from, delimiter)
 
 
 def _detect_delimiter(sample: list[str]) -> str:
@@ -69,18 +72,19 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
-def _split(lines: Iterable[str], delimiter: str, origin: Origin) -> Iterator[Row]:
+def _split(lines: Iterable[str], first: int, delimiter: str, origin: Origin) -> Iterator[Row]:
     if delimiter in (WIDE_SPACE, SPACE):
-        yield from enumerate((_split_line(line, delimiter) for line in lines), 1)
+        yield from enumerate((_split_line(line, delimiter) for line in lines), first)
         return
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line = first
     try:
         for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, delimiter):
+            following = first + reader.line_num
+            if following > line + 1 and _swallows_rows(cells, delimiter):
                 raise _open_quote(origin, line)
             yield line, list(map(str.strip, cells))
-            line = reader.line_num + 1
+            line = following
     except csv.Error:
         raise _open_quote(origin, line) from None
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ from .words import fold, matches
 
 CHUNK_CELLS = 50_000  # held as Python strings at one time
 _SAMPLE_ROWS = 100
+# These tell the names from a title above them or units below, when the rows are otherwise alike.
+_KEY_NAMES = "date|datum|time|year|month|age|scenario"
+_LARGEST_NUMBER = 1e30  # leaves sums and squares finite
 
 
 class Numbers(NamedTuple):
@@ -48,8 +52,11 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """The header row that tells the columns apart best."""
-        blank = [""] * len(self.columns)
-        return max(self.header, key=lambda row: len(set(row) - {""}), default=blank)
+
+        def merit(row: list[str]) -> tuple[int, bool]:
+            return len(set(row) - {""}), any(matches(_KEY_NAMES, name) for name in row)
+
+        return max(self.header, key=merit, default=[""] * len(self.columns))
 
     def labels(self, column: int) -> list[str]:
         """All that the header says about a column."""
@@ -106,7 +113,8 @@ class Table:
         numeric = [column for column in among if self.is_numeric(column)]
         # Beside named columns, a nameless one is a row counter.
         numeric = [column for column in numeric if self.labels(column)] or numeric
-        candidates = next(filter(None, (self.named(each, among) for each in patterns)), numeric)
+        by_name = ([c for c in among if matches(each, self.names[c])] for each in patterns)
+        candidates = next(filter(None, by_name), numeric)
         if len(candidates) == 1:
             return candidates[0]
         if not candidates:
@@ -136,8 +144,8 @@ class Table:
     def numbers(self, columns: Sequence[int], rows: IntArray | None = None) -> Numbers:
         """Some columns as an array of shape (rows, columns). Text that is no number is refused."""
         decimal = self._decimal_mark(columns)
-        rows = np.arange(len(self)) if rows is None else rows
-        values = np.empty(len(rows) * len(columns))
+        length = len(self) if rows is None else len(rows)
+        values = np.empty(length * len(columns))
         signed = np.zeros(values.shape, dtype=bool)
         start = 0
         for cells in self._chunks(columns, rows):
@@ -151,19 +159,26 @@ class Table:
             start = chunk.stop
         complaint = f"is not a number with {self.options.flag('decimal')}{decimal!r}"
         self.require(~np.isinf(values), columns, complaint, rows)
+        too_large = (values > _LARGEST_NUMBER) | (values < -_LARGEST_NUMBER)
+        self.require(~too_large, columns, "is too large to be data", rows)
         if signed.any():
             bare = ~signed & (np.abs(values) > 0)
             self.require(~bare, columns, "lacks the percent sign that others have", rows)
-        return Numbers(values.reshape(len(rows), len(columns)), bool(signed.any()))
+        return Numbers(values.reshape(length, len(columns)), bool(signed.any()))
 
-    def _chunks(self, columns: Sequence[int], rows: IntArray) -> Iterator[list[str]]:
-        step = max(1, CHUNK_CELLS // len(columns))
-        for start in range(0, len(rows), step):
-            yield self.cells[rows[start : start + step, None], columns].ravel().tolist()
+    def _chunks(self, columns: Sequence[int], rows: IntArray | None = None) -> Iterator[list[str]]:
+        """The cells, row by row. NumPy 2.0 fails on indexing StringDType with arrays."""
+        if rows is not None:
+            yield [self.cells[row, column] for row in rows.tolist() for column in columns]
+            return
+        first, stop = min(columns), max(columns) + 1
+        step, offsets = max(1, CHUNK_CELLS // (stop - first)), np.subtract(columns, first)
+        for start in range(0, len(self), step):
+            cells = self.cells[start : start + step, first:stop].astype(object)
+            yield cells[:, offsets].ravel().tolist()
 
     def _every_cell(self, columns: Sequence[int]) -> Iterator[str]:
-        for cells in self._chunks(columns, np.arange(len(self))):
-            yield from cells
+        return chain.from_iterable(self._chunks(columns))
 
     @cached_property
     def _general_decimal_mark(self) -> str | None:

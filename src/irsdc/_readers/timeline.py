@@ -1,5 +1,6 @@
 """The dates along a table, and how far apart they lie."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -49,10 +50,13 @@ def frequency_of(dates: DateArray) -> Frequency | None:
 
 def read_dates(cells: Sequence[str], options: FileOptions, refuse: Refusal) -> DateArray:
     """Every cell as a date. Whether the day or the month comes first is settled once for all."""
-    doubtful = next((i for i, cell in enumerate(cells) if needs_order(cell)), None)
-    if doubtful is None:
+    if any(re.fullmatch(r"\d{4}\.0\d", cell) for cell in cells):
+        # Held as a number, October 2001 loses its last digit.
+        cells = [re.sub(r"^(\d{4}\.1)$", r"\g<1>0", cell) for cell in cells]
+    doubtful = any(map(needs_order, cells))
+    if not doubtful:
         refuse_unused(options.given("date_order"), "no date is written like 01/02/2024")
-    if doubtful is None or options.date_order:
+    if not doubtful or options.date_order:
         readings = [_parse(cells, options.date_order != "month-first")]
     else:
         readings = [_parse(cells, day_first) for day_first in (True, False)]

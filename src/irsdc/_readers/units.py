@@ -19,6 +19,7 @@ _LARGEST_FRACTION_MOVE, _SMALLEST_PERCENT_MOVE = 0.5, 1.5
 # No market pays this for long, so such rates are percent. Smaller ones can be either: several
 # countries' yields stayed near 0.05% for years.
 _LARGEST_FRACTION_RATE = 0.5
+_MISSING_RETURN = -0.9999
 
 
 def _stated_units(table: Table, columns: Sequence[int], numbers: Numbers) -> str | None:
@@ -116,4 +117,6 @@ def require_possible(
         return
     advice = f"if the returns are percent, pass {table.options.flag('units')}'percent'"
     table.require(numbers > -1, columns, f"is a return of -100% or less; {advice}", rows)
+    is_placeholder = np.abs(numbers - _MISSING_RETURN) < 1e-9
+    table.require(~is_placeholder, columns, "is a common mark for a missing return", rows)
     table.require(np.isfinite(numbers), columns, "is too large for a return", rows)

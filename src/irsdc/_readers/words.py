@@ -7,6 +7,7 @@ TOTAL = (
     "total|totals|totaal|totale|grandtotal|subtotal|sum|summe|all|insgesamt|gesamt|zusammen"
     "|ensemble"
 )
+_SUMMARY = f"{TOTAL}|mean|average|avg|median|min|max|stdev|stddev|std|sd|mittelwert|gemiddelde"
 
 
 def fold(label: str) -> str:
@@ -25,3 +26,8 @@ def plain(label: str) -> str:
 def matches(pattern: str, label: str) -> bool:
     """Whether the folded label, less any remark in brackets, is wholly of the pattern."""
     return re.fullmatch(pattern, fold(re.sub(r"[(\[][^()\[\]]*[)\]]", "", label))) is not None
+
+
+def is_summary(label: str) -> bool:
+    """Whether a label announces a total or an average."""
+    return matches(_SUMMARY, label)

@@ -62,10 +62,11 @@ def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
         values = sheet.to_python()
     first_row = sheet.start[0] + 1 if sheet.start else 1
 
-    def rows() -> Iterator[Row]:
-        return enumerate((list(map(cell_text, row)) for row in values), first_row)
+    def rows_from(first: int) -> Iterator[Row]:
+        first = max(first, first_row)
+        return enumerate((list(map(cell_text, row)) for row in values[first - first_row :]), first)
 
-    return Grid(Origin(f"{file.name}, sheet {quote(name)}", "row"), rows)
+    return Grid(Origin(f"{file.name}, sheet {quote(name)}", "row"), rows_from)
 
 
 def _check_size(path: Path, origin: Origin) -> None:
