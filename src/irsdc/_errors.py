@@ -11,3 +11,7 @@ class NoSolventPolicyError(RuntimeError):
 
 class EstimateWarning(UserWarning):
     """A Monte Carlo estimate rests on too few paths to be trusted."""
+
+
+class SweepWarning(UserWarning):
+    """Some settings of a sweep failed. Their rows say why."""

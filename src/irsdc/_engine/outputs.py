@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from .._inputs.checks import FloatArray
 from .._inputs.setting import Setting
 from .._machine import require_memory
 
@@ -12,8 +9,8 @@ from .._machine import require_memory
 _WORKING_ROWS = 5
 
 
-def allocate(setting: Setting, paths: int, names: Iterable[str]) -> dict[str, FloatArray]:
-    """The named outputs, and the two that every run has."""
+def plan_rows(setting: Setting, paths: int, names: Iterable[str]) -> dict[str, int]:
+    """The rows of the named outputs and of the two that every run has, if they fit in memory."""
     years, steps = setting.plan.horizon, setting._steps
     rows = {
         "log_equivalent": 1,  # ln of the path's equivalent benefit, in contributions
@@ -36,4 +33,4 @@ def allocate(setting: Setting, paths: int, names: Iterable[str]) -> dict[str, Fl
         f"the results of {paths:,} paths over {years:,} years",
         remedy,
     )
-    return {name: np.empty((rows[name], paths)) for name in wanted}
+    return {name: rows[name] for name in wanted}

@@ -74,10 +74,11 @@ class PathSet:
         return True
 
     def run(self, rule: Policy | Saver, names: Iterable[str] = ()) -> dict[str, FloatArray]:
-        """Simulate every path. `outputs.allocate` lists the names."""
+        """Simulate every path. `outputs.plan_rows` lists the names."""
         setting = self.setting
         starts = self._chunk_starts(self._work_per_path(rule))
-        results = outputs.allocate(setting, len(self.ids), names)
+        rows = outputs.plan_rows(setting, len(self.ids), names)
+        results = {name: np.empty((count, len(self.ids))) for name, count in rows.items()}
         arrays = dict(results)
         if "funding_ratio" in arrays:
             arrays["funding_ratio"][0] = setting.plan.initial_funding_ratio
@@ -161,6 +162,13 @@ def entry_tiles(setting: Setting, path_ids: IntArray, total_wealth: bool = False
         less = np.zeros_like(future) if total_wealth else future
         return kernel.life_cycle_tiles(setting, path_ids, less)
     return kernel.to_tiles(accounts + future[:, None] if total_wealth else accounts)
+
+
+def entry_accounts(setting: Setting, path_ids: IntArray, total_wealth: bool = False) -> FloatArray:
+    """`entry_tiles` as an array of shape (generations, paths)."""
+    tiles, generations = entry_tiles(setting, path_ids, total_wealth), setting.plan.generations
+    shape = (math.ceil(len(path_ids) / kernel.BLOCK_PATHS), *tiles.shape[1:])
+    return kernel.from_tiles(np.broadcast_to(tiles, shape), generations, len(path_ids))
 
 
 def _refuse_overflow(results: dict[str, FloatArray]) -> None:

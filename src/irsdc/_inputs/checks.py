@@ -52,7 +52,7 @@ def integer(name: str, value: object, minimum: int, maximum: int) -> int:
 
 def integers(name: str, values: Any, minimum: int, maximum: int) -> IntArray:
     """One whole number or several, as a flat array."""
-    checked = [integer(name, value, minimum, maximum) for value in several(name, values, object)]
+    checked = [integer(name, value, minimum, maximum) for value in several(name, values)]
     return np.array(checked, dtype=np.int64)
 
 
@@ -89,7 +89,7 @@ def instance(name: str, value: object, kind: type[T], hint: str = "") -> T:
     raise InputError(f"{name} must be a {kind.__name__}{hint}, got {_show(value)}")
 
 
-def several(name: str, values: Any, kind: type[T]) -> tuple[T, ...]:
+def several(name: str, values: Any, kind: type = object) -> tuple[Any, ...]:
     """One value or a non-empty collection of them, as a tuple."""
     is_collection = np.iterable(values) and not isinstance(values, str)
     items = tuple(values) if is_collection else (values,)

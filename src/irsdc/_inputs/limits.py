@@ -10,3 +10,4 @@ MAX_SEED = 2**64 - 1
 MAX_AGE = 150
 # Savers whose share depends on age step every account separately.
 MAX_ACCOUNT_STEPS = 10_000_000  # horizon × steps_per_year × generations
+MAX_SWEEP_SETTINGS = 1_000_000

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from . import checks
+from .checks import FloatArray
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,34 @@ class Solvency:
         # The allowance keeps 0.29 × 100 = 28.999... from costing a path.
         return min(math.floor(self.probability * paths + 1e-9), paths - 1)
 
+    def _check(self, lowest_ratios: FloatArray) -> "SolvencyCheck":
+        """Judge paths by their lowest funding ratios, which are 0 where they are ruined."""
+        paths, breaches = len(lowest_ratios), int((lowest_ratios <= self.floor).sum())
+        return SolvencyCheck(self, breaches / paths, breaches <= self._allowed_breaches(paths))
+
     def _describe(self) -> str:
         share = f"at most {100 * self.probability:g}% of paths" if self.probability else "no path"
         floor = f" or at or under a funding ratio of {self.floor:g}" if self.floor else ""
         return f"{share} ruined{floor}"
+
+
+@dataclass(frozen=True)
+class SolvencyCheck:
+    """Whether a policy keeps to a `rule`. A path is in breach if it is ruined or at the floor."""
+
+    rule: Solvency
+    breach_probability: float
+    solvent: bool
+
+    def _describe(self) -> str:
+        return (
+            f"{'met' if self.solvent else 'NOT met'}, with {100 * self.breach_probability:.3g}% of "
+            f"paths in breach (the rule: {self.rule._describe()})"
+        )
+
+
+def checked_solvency(solvency: Solvency | None) -> Solvency:
+    return Solvency() if solvency is None else checks.instance("solvency", solvency, Solvency)
 
 
 def stock_share(name: str, value: object) -> float:

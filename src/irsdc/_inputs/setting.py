@@ -1,5 +1,6 @@
 """Everything but the policy that fixes a run's numbers, and the keywords that build it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
@@ -20,8 +21,8 @@ SCHEMES = ("lognormal", "euler")
 DEFAULT_PATHS = 10_000
 
 
-class SweepOptions(TypedDict, total=False):
-    """The keywords that all the settings of a sweep share."""
+class SharedOptions(TypedDict, total=False):
+    """The keywords that every simulation takes and that a sweep does not vary."""
 
     beta: float
     plan: Plan | None
@@ -32,7 +33,7 @@ class SweepOptions(TypedDict, total=False):
     threads: int | None
 
 
-class Options(SweepOptions, total=False):
+class Options(SharedOptions, total=False):
     """The keywords that every simulation takes: those of `Setting`, and `threads`."""
 
     gamma: float
@@ -180,11 +181,13 @@ class Setting(Value):
 _DEFAULT_PLAN = Plan()
 
 
-def resolve(market: Market | str, options: Options) -> tuple[Setting, int]:
-    """The setting and the thread count that a public function's keywords stand for."""
+def resolve(
+    market: Market | str, options: Mapping[str, Any], accepted: Any = Options
+) -> tuple[Setting, int]:
+    """The setting and the thread count that keywords stand for, if `accepted` lists them all."""
     keywords: dict[str, Any] = dict(options)
-    for name in keywords.keys() - Options.__optional_keys__:
-        checks.choice("keyword", name, sorted(Options.__optional_keys__))
+    for name in keywords:
+        checks.choice("a keyword", name, sorted(accepted.__optional_keys__))
     threads = thread_count(keywords.pop("threads", None))
     return Setting(market, **keywords), threads
 

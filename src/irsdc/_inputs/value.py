@@ -1,6 +1,7 @@
 """The base of the dataclasses that hold inputs and results."""
 
 import dataclasses
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,9 @@ class Value:
         return all(_same(ours, theirs) for ours, theirs in pairs)
 
     def __hash__(self) -> int:
+        # Leaving out arrays, dicts and NaN keeps equal values equal in hash.
         values = self._fields().values()
-        return hash(tuple(v.shape if isinstance(v, np.ndarray) else v for v in values))
+        return hash(tuple(v for v in values if isinstance(v, Hashable) and v == v))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**state)
@@ -50,4 +52,6 @@ def _same(ours: Any, theirs: Any) -> bool:
     """NaN marks a ruined path, so here it equals itself."""
     if all(isinstance(value, np.ndarray | float) for value in (ours, theirs)):
         return np.array_equal(ours, theirs, equal_nan=True)
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        return ours.keys() == theirs.keys() and all(_same(ours[key], theirs[key]) for key in ours)
     return type(ours) is type(theirs) and bool(ours == theirs)

@@ -2,6 +2,7 @@
 
 from typing import Any, Unpack
 
+from .._engine.outputs import plan_rows
 from .._engine.paths import PathSet
 from .._inputs import checks
 from .._inputs.markets import Market
@@ -29,6 +30,7 @@ class Objective:
     ) -> None:
         self.setting, threads = resolve(market, options)
         self.memory_budget = checked_budget(memory_budget)
+        plan_rows(self.setting, self.setting.paths, [])
         self._prepare(threads)
 
     def _prepare(self, threads: int) -> None:

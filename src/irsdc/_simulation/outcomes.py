@@ -1,5 +1,6 @@
 """The results of a simulation: every generation's benefit on every path."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.policy import Policy
+from .._inputs.policy import Policy, SolvencyCheck
 from .._inputs.savers import SAVER_LABELS, GlidePath, SaverKind
 from .result import PER_PATH, Result, frame, labelled, paragraphs, table_text
 from .welfare import Estimate, Welfare, generation_estimate
@@ -55,7 +56,7 @@ class Outcome(Result):
 
     def summary(self) -> str:
         return paragraphs(
-            labelled({"Strategy": self._strategy(), "Welfare": self.welfare.summary()}),
+            labelled(self._findings()),
             self.welfare._caveat(),
             table_text(self.to_frame()),
             self._inputs(),
@@ -65,8 +66,11 @@ class Outcome(Result):
         for benefits in self.benefits.T:
             yield generation_estimate(benefits, self.ruined, self.setting.gamma)
 
-    def _strategy(self) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def _strategy(self) -> str: ...
+
+    def _findings(self) -> dict[str, str]:
+        return {"Strategy": self._strategy(), "Welfare": self.welfare.summary()}
 
     def _headline(self) -> str:
         return f"{self._strategy()}; {self.welfare.summary()}"
@@ -77,6 +81,7 @@ class FundResult(Outcome):
     """The collective fund. `funding_ratio` is (paths, T + 1): A/L before each year's cash flows."""
 
     policy: Policy
+    solvency_check: SolvencyCheck
     funding_ratio: FloatArray = field(metadata=PER_PATH)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -87,6 +92,9 @@ class FundResult(Outcome):
 
     def _strategy(self) -> str:
         return f"fund with {self.policy._describe()}"
+
+    def _findings(self) -> dict[str, str]:
+        return super()._findings() | {"Solvency": self.solvency_check._describe()}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -8,7 +8,7 @@ from .._engine.paths import PathSet, SeededDraws
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.markets import Market, Stream
-from .._inputs.policy import Policy, stock_share
+from .._inputs.policy import Policy, Solvency, checked_solvency, stock_share
 from .._inputs.savers import GlidePath, Saver
 from .._inputs.setting import Options, Setting, resolve
 from .._machine import require_memory
@@ -18,13 +18,19 @@ from .welfare import planner_welfare
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
 
-def simulate_fund(market: Market | str, policy: Policy, **options: Unpack[Options]) -> FundResult:
-    """Simulate the collective fund under `policy`.
+def simulate_fund(
+    market: Market | str,
+    policy: Policy,
+    *,
+    solvency: Solvency | None = None,
+    **options: Unpack[Options],
+) -> FundResult:
+    """Simulate the collective fund under `policy`, and check it against `solvency`.
 
-    The keywords are gamma, beta, plan, paths, seed, steps_per_year, scheme and shocks (see
+    The other keywords are gamma, beta, plan, paths, seed, steps_per_year, scheme and shocks (see
     `Setting`), and threads, by default all that this process may use.
     """
-    return _warned(run_fund(*resolve(market, options), policy))
+    return _warned(run_fund(*resolve(market, options), policy, checked_solvency(solvency)))
 
 
 def simulate_dc(market: Market | str, pi: float, **options: Unpack[Options]) -> SaverResult:
@@ -66,11 +72,15 @@ def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
     return shocks
 
 
-def run_fund(setting: Setting, threads: int, policy: Policy) -> FundResult:
+def run_fund(setting: Setting, threads: int, policy: Policy, solvency: Solvency) -> FundResult:
     names = ["benefits", "funding_ratio"]
     outputs = PathSet(setting, threads).run(setting._check_policy(policy), names)
-    ratios = outputs["funding_ratio"].T
-    return FundResult(policy=policy, funding_ratio=ratios, **_common_fields(setting, outputs))
+    return FundResult(
+        policy=policy,
+        funding_ratio=outputs["funding_ratio"].T,
+        solvency_check=solvency._check(outputs["lowest"][0]),
+        **_common_fields(setting, outputs),
+    )
 
 
 def run_saver(setting: Setting, threads: int, saver: Saver) -> SaverResult:

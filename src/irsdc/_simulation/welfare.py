@@ -110,7 +110,15 @@ class Welfare(Value):
         return frame({name: [value] for name, value in self._fields().items()})
 
     def __repr__(self) -> str:
-        return f"<Welfare: {self.summary()}>"
+        return f"<{type(self).__name__}: {self.summary()}>"
+
+    def _figures(self) -> dict[str, float]:
+        """The columns that stand for welfare in a wider table."""
+        return {
+            "equivalent_benefit": self.equivalent_benefit,
+            "standard_error": self.standard_error,
+            "ruin_probability": self.ruin_probability,
+        }
 
     def _caveat(self) -> str:
         if not self._survivors:

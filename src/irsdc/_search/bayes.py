@@ -1,0 +1,172 @@
+"""Bayesian optimisation: a Latin hypercube, then expected improvement under a Matérn-5/2 process.
+
+This is the one module that imports Emukit and GPy, and it is imported on use. Emukit minimises.
+Its own design and acquisition optimiser draw from unseeded or global generators, so both are
+replaced by seeded ones; NumPy's global state is neither read nor changed.
+"""
+
+from typing import Any
+
+import GPy
+import numpy as np
+from emukit.bayesian_optimization.acquisitions import ExpectedImprovement, ProbabilityOfFeasibility
+from emukit.core import ContinuousParameter, ParameterSpace
+from emukit.core.interfaces import IModel
+from emukit.core.loop import FixedIntervalUpdater, OuterLoop, SequentialPointCalculator
+from emukit.core.loop.loop_state import create_loop_state
+from emukit.core.optimization import AcquisitionOptimizerBase
+from scipy import linalg
+from scipy.spatial.distance import cdist
+from scipy.stats import qmc
+
+from .._inputs.checks import FloatArray
+from .blas import single_threaded_blas
+from .trials import Trials
+
+_DESIGN_POINTS = 10
+# Hyperparameters are fitted again whenever the data have grown by this factor.
+_REFIT_GROWTH = 1.9
+_REFIT_STEPS = 12
+# Within this of the best log welfare the model sees differences as they are. Worse ones are
+# compressed, so that the cliffs far from the optimum do not set its scale.
+_LINEAR_LOSS = 0.02
+
+
+def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
+    """Add `evaluations` trials."""
+    rng, names = np.random.default_rng(seed), trials.space.free
+    design = qmc.LatinHypercube(len(names), rng=rng).random(min(_DESIGN_POINTS, evaluations))
+    losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
+
+    welfare = _Surrogate(per_axis=method == "robust")
+    acquisition = ExpectedImprovement(welfare)
+    if method == "paper":
+        updaters = [FixedIntervalUpdater(welfare, 1, lambda _: _ruin_scores_zero(trials)[:, None])]
+    else:
+        solvency = _Surrogate()
+        acquisition *= ProbabilityOfFeasibility(solvency)
+        updaters = [
+            FixedIntervalUpdater(welfare, 1, lambda _: _compressed_losses(trials)[:, None]),
+            FixedIntervalUpdater(solvency, 1, lambda _: _violations(trials)[:, None]),
+        ]
+    space = ParameterSpace([ContinuousParameter(name, 0, 1) for name in names])
+    calculator = SequentialPointCalculator(acquisition, _BatchOptimizer(space, rng, trials))
+    loop = OuterLoop(calculator, updaters, create_loop_state(design, losses))
+    with single_threaded_blas():
+        loop.run_loop(
+            lambda points: np.array([[trials.evaluate(points[0], "bayes").loss]]),
+            evaluations - len(design),
+        )
+
+
+def _ruin_scores_zero(trials: Trials) -> FloatArray:
+    scores = [np.exp(-trial.loss) if trial.evaluation.solvent else 0.0 for trial in trials.all]
+    return -_standardised(np.array(scores))
+
+
+def _compressed_losses(trials: Trials) -> FloatArray:
+    """No insolvent point may look better than the best solvent one, which is the one to beat."""
+    losses = np.array([trial.loss for trial in trials.all])
+    best = trials.best.loss if trials.best.evaluation.solvent else losses.min()
+    if np.isinf(best):
+        return np.zeros_like(losses)
+    return _standardised(np.log(np.clip(losses - best, 0, 1) + _LINEAR_LOSS))
+
+
+def _violations(trials: Trials) -> FloatArray:
+    """Scaled but not centred: zero is the edge."""
+    return np.arcsinh([trial.violation for trial in trials.all]) / 2
+
+
+def _standardised(values: FloatArray) -> FloatArray:
+    return np.asarray((values - values.mean()) / (values.std() or 1))
+
+
+class _Surrogate(IModel):  # type: ignore[misc]
+    """A Gaussian process whose hyperparameters GPy fits, and whose posterior is solved here.
+
+    Between fits a step needs one Cholesky factor. GPy would also work out every gradient and notify
+    every parameter, which takes several times as long as simulating the fund.
+    """
+
+    def __init__(self, per_axis: bool = True) -> None:
+        self._per_axis = per_axis
+        self._lengthscale, self._variance, self._noise = np.array([0.3]), 1.0, 1e-3
+        self._fitted_on = 0
+
+    @property
+    def X(self) -> FloatArray:
+        return self._points
+
+    @property
+    def Y(self) -> FloatArray:
+        return self._targets
+
+    def set_data(self, X: FloatArray, Y: FloatArray) -> None:
+        self._points, self._targets = X, Y
+        covariance = self._covariance(X) + self._noise * np.eye(len(X))
+        self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+        self._weights = linalg.cho_solve((self._factor, True), Y, check_finite=False)
+
+    def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
+        cross = self._covariance(X)
+        explained = linalg.solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
+        variance = self._variance + self._noise - np.square(explained).sum(axis=0)
+        return cross @ self._weights, variance[:, None]
+
+    def optimize(self) -> None:
+        if len(self.X) < _REFIT_GROWTH * self._fitted_on:
+            return
+        process = self.as_gpy()
+        # The base class's method, because GPy's own prints to standard output on Ctrl-C.
+        GPy.core.Model.optimize(process, max_iters=_REFIT_STEPS)
+        self._lengthscale = np.array(process.kern.lengthscale)
+        self._variance = float(process.kern.variance[0])
+        self._noise = float(process.likelihood.variance[0])
+        self._fitted_on = len(self.X)
+        self.set_data(self.X, self.Y)
+
+    def as_gpy(self) -> Any:
+        dimensions = self.X.shape[1]
+        lengthscale = np.resize(self._lengthscale, dimensions if self._per_axis else 1)
+        kernel = GPy.kern.Matern52(dimensions, self._variance, lengthscale, ARD=self._per_axis)
+        kernel.lengthscale.constrain_bounded(0.02, 3, warning=False)
+        kernel.variance.constrain_bounded(0.05, 20, warning=False)
+        # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
+        likelihood = GPy.likelihoods.Gaussian(variance=self._noise)
+        likelihood.variance.constrain_bounded(1e-6, 0.1, warning=False)
+        return GPy.core.GP(self.X, self.Y, kernel, likelihood)
+
+    def _covariance(self, points: FloatArray) -> FloatArray:
+        scale = np.sqrt(5) / self._lengthscale
+        distance = cdist(points * scale, self.X * scale)
+        return np.asarray(self._variance * (1 + distance * (1 + distance / 3)) * np.exp(-distance))
+
+
+class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
+    """Takes the best of a batch of candidates: uniform ones, and clouds around good points.
+
+    A prediction costs little more for hundreds of points than for one, so a single batch is
+    far quicker than a gradient search.
+    """
+
+    def __init__(self, space: Any, rng: np.random.Generator, trials: Trials) -> None:
+        super().__init__(space)
+        self._rng, self._trials = rng, trials
+        self._runners_up = np.empty((0, space.dimensionality))
+
+    def _optimize(self, acquisition: Any, context_manager: Any) -> tuple[FloatArray, FloatArray]:
+        rng, dimensions = self._rng, self.space.dimensionality
+        count = 48 * dimensions
+        centres = np.vstack([self._trials.best.point, self._runners_up])
+        radii = 10 ** rng.uniform(-2.5, -0.7, (count, 1))
+        clouds = centres[np.arange(count) % len(centres)] + radii * rng.normal(
+            size=(count, dimensions)
+        )
+        # Reaching past the cube puts candidates on its faces, where optima often lie.
+        uniform = rng.uniform(-0.05, 1.05, (count, dimensions))
+        candidates = np.clip(np.vstack([uniform, clouds]), 0, 1)
+        values = acquisition.evaluate(candidates)
+        order = np.argsort(-values[:, 0], kind="stable")
+        self._runners_up = candidates[order[1:4]]
+        return candidates[order[:1]], values[order[:1]]

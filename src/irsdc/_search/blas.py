@@ -1,0 +1,32 @@
+"""Holding BLAS to one thread during a search.
+
+The Gaussian process's matrices are too small to gain from threads. Idle BLAS threads spin against
+the kernel's, and their number would change the rounding, and with it the optimum of a seed.
+"""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+
+from threadpoolctl import threadpool_limits
+
+_lock = threading.Lock()
+_limit = contextlib.ExitStack()
+_holders = 0
+
+
+@contextlib.contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """The limit is process-wide, so of searches that overlap only the last restores it."""
+    global _holders
+    with _lock:
+        if not _holders:
+            _limit.enter_context(threadpool_limits(1, "blas"))
+        _holders += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders -= 1
+            if not _holders:
+                _limit.close()

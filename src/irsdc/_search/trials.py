@@ -1,0 +1,87 @@
+"""Trying policies on one set of paths, and keeping the record."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from .._engine.paths import PathSet
+from .._inputs.checks import FloatArray
+from .._inputs.policy import Policy, Solvency, SolvencyCheck
+from .._progress import Report
+from .._simulation.welfare import Welfare, planner_welfare
+from .space import Space
+
+# A typical spread of the lowest funding ratio. It only sets the slope of the solvent side.
+_RATIO_SPREAD = 0.15
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """One policy that a search tried. `stage` is "design", "bayes" or "polish".
+
+    `breach_probability` is the share of paths that are ruined or touch the solvency floor.
+    """
+
+    stage: str
+    policy: Policy
+    welfare: Welfare
+    breach_probability: float
+    solvent: bool
+
+
+class Trial(NamedTuple):
+    point: FloatArray
+    evaluation: Evaluation
+    # −ln(equivalent benefit), or infinity if no path survives.
+    loss: float
+    # Negative if solvent and positive if not, in something like standard deviations.
+    violation: float
+
+    @property
+    def rank(self) -> float:
+        """Lower is better: the solvent by welfare, then the rest by how far off they are."""
+        return self.loss if self.evaluation.solvent else 1e4 + self.violation
+
+
+class Trials:
+    def __init__(
+        self, paths: PathSet, space: Space, solvency: Solvency, report: Report, planned: int
+    ) -> None:
+        self.space = space
+        self.all: list[Trial] = []
+        self._paths, self._solvency, self._report, self._planned = paths, solvency, report, planned
+
+    @property
+    def best(self) -> Trial:
+        return min(self.all, key=lambda trial: trial.rank)
+
+    def evaluate(self, point: FloatArray, stage: str) -> Trial:
+        policy = self.space.policy(point)
+        outputs = self._paths.run(policy)
+        welfare = planner_welfare(self._paths.setting, outputs)
+        check = self._solvency._check(outputs["lowest"][0])
+        violation = _violation(outputs["lowest"][0], check)
+        evaluation = Evaluation(stage, policy, welfare, check.breach_probability, check.solvent)
+        loss = -math.log(welfare.equivalent_benefit) if welfare.ruin_probability < 1 else math.inf
+        self.all.append(Trial(point.copy(), evaluation, loss, violation))
+        self._report(len(self.all), max(self._planned, len(self.all)))
+        return self.all[-1]
+
+
+def _violation(lowest: FloatArray, check: SolvencyCheck) -> float:
+    """A measure of insolvency that slopes on both sides of the edge.
+
+    The critical path's lowest ratio does, until that path is ruined and the ratio sticks at 0.
+    From there the number of paths in breach takes over.
+    """
+    paths, floor = len(lowest), check.rule.floor
+    allowed = check.rule._allowed_breaches(paths)
+    critical = float(np.partition(lowest, allowed)[allowed])
+    gap = (floor - min(critical, floor + 1)) / _RATIO_SPREAD
+    if critical > 0:
+        return gap
+    score, breaches = NormalDist().inv_cdf, check.breach_probability * paths
+    return gap + score(breaches / (paths + 1)) - score((allowed + 0.5) / (paths + 1))
