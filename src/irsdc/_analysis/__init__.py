@@ -1,0 +1,1 @@
+"""What a simulation says beyond its welfare."""

@@ -1,0 +1,206 @@
+"""Step-by-step paths, simulated again on request for the paths and generations asked for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._engine.paths import PathSet, entry_accounts
+from .._errors import InputError
+from .._inputs import checks
+from .._inputs.checks import FloatArray, IntArray
+from .._inputs.policy import Policy
+from .._inputs.savers import Saver, future_contributions, merton_share
+from .._inputs.setting import Setting, thread_count
+from .._machine import require_memory
+from .._simulation.outcomes import FundResult
+from .._simulation.result import PER_PATH, Result, paragraphs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FUND_SERIES = ("funding_ratio", "stock_share")
+GENERATION_SERIES = ("fund_accounts", "dc_accounts", "life_cycle_accounts", "life_cycle_share")
+# Path-steps traced at once. This bounds the memory beyond the result itself.
+_BATCH = 500_000
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MonthlyPaths(Result):
+    """Values at every step, with a row for each of `paths`. What was not asked for is None.
+
+    funding_ratio: at `times()`; at a whole year, before the cash flows.
+    stock_share: the fund's, during the step that starts at `times()[:-1]`.
+    The rest map a generation to its values at `times(generation)`. They are taken just after any
+    contribution, and the last is the benefit. A life-cycle account may be negative, and its share
+    of stock is singular where it passes through zero. After ruin, values are NaN.
+    """
+
+    policy: Policy
+    paths: IntArray = field(metadata=PER_PATH)
+    funding_ratio: FloatArray | None = field(default=None, metadata=PER_PATH)
+    stock_share: FloatArray | None = field(default=None, metadata=PER_PATH)
+    fund_accounts: dict[int, FloatArray] | None = field(default=None, metadata=PER_PATH)
+    dc_accounts: dict[int, FloatArray] | None = field(default=None, metadata=PER_PATH)
+    life_cycle_accounts: dict[int, FloatArray] | None = field(default=None, metadata=PER_PATH)
+    life_cycle_share: dict[int, FloatArray] | None = field(default=None, metadata=PER_PATH)
+
+    def times(self, generation: int | None = None) -> FloatArray:
+        """Years since t = 0: over the horizon, or over a generation's time in the fund."""
+        horizon, steps = self.setting.plan.horizon, self.setting.steps_per_year
+        years = range(horizon)
+        if generation is not None:
+            years = _years_of(self.setting, checks.integer("generation", generation, 1, horizon))
+        return np.arange(years.start * steps, years.stop * steps + 1) / steps
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Long form: series, generation (0 for the fund as a whole), path, time and value."""
+        import pandas as pd
+
+        tables = [
+            pd.DataFrame(
+                {
+                    "series": name,
+                    "generation": generation,
+                    "path": np.repeat(self.paths, values.shape[1]),
+                    "time": np.tile(self.times(generation or None)[: values.shape[1]], len(values)),
+                    "value": values.ravel(),
+                }
+            )
+            for name, generation, values in self._arrays()
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    def summary(self) -> str:
+        return paragraphs(f"{self._headline()}; {self.policy._describe()}.", self._inputs())
+
+    def _headline(self) -> str:
+        names = dict.fromkeys(name for name, _, _ in self._arrays())
+        return f"{', '.join(names)} on {len(self.paths):,} paths"
+
+    def _arrays(self) -> Iterator[tuple[str, int, FloatArray]]:
+        for name in FUND_SERIES + GENERATION_SERIES:
+            if (series := getattr(self, name)) is not None:
+                for generation, values in ({0: series} if name in FUND_SERIES else series).items():
+                    yield name, generation, values
+
+
+def monthly_paths(
+    fund: FundResult,
+    *,
+    paths: int | Iterable[int] | None = None,
+    generations: int | Iterable[int] | None = None,
+    series: str | Iterable[str] = FUND_SERIES + GENERATION_SERIES,
+    threads: int | None = None,
+) -> MonthlyPaths:
+    """Trace a simulated fund, and saving alone on the same paths, step by step.
+
+    paths: row numbers of `fund`, by default all.
+    generations: by default the first that spends its whole career in the fund.
+    series: any of the fields of `MonthlyPaths`.
+    """
+    setting, workers = checks.instance("fund", fund, FundResult).setting, thread_count(threads)
+    ids = chosen_paths(setting, paths)
+    names = [
+        checks.choice("series", name, FUND_SERIES + GENERATION_SERIES)
+        for name in checks.several("series", series)
+    ]
+    if generations is None:
+        generations = first_full_generation(setting)
+    elif not set(names) & set(GENERATION_SERIES):
+        raise InputError(f"generations applies only to the series {', '.join(GENERATION_SERIES)}")
+    cohorts = checks.integers("generations", generations, 1, setting.plan.horizon).tolist()
+
+    points = {"funding_ratio": {0: setting._steps + 1}, "stock_share": {0: setting._steps}}
+    career = {i: len(_years_of(setting, i)) * setting.steps_per_year + 1 for i in cohorts}
+    widths = {name: points.get(name, career) for name in names}
+    size = 8 * len(ids) * sum(sum(by_cohort.values()) for by_cohort in widths.values())
+    require_memory(size, "these monthly paths", "ask for fewer paths, generations or series")
+    arrays = {
+        name: {key: np.empty((len(ids), width)) for key, width in by_cohort.items()}
+        for name, by_cohort in widths.items()
+    }
+    for rows in batches(setting, len(ids)):
+        for name, key, values in _trace(fund, PathSet(setting, workers, ids[rows]), names, cohorts):
+            if name in arrays:
+                arrays[name][key][rows] = values.T
+    fields: dict[str, Any] = {name: by_key.get(0, by_key) for name, by_key in arrays.items()}
+    return MonthlyPaths(setting=setting, policy=fund.policy, paths=ids, **fields)
+
+
+def first_full_generation(setting: Setting) -> int:
+    """The first to join after t = 0, or the last to retire if the horizon ends before that."""
+    return min(setting.plan.generations + 1, setting.plan.horizon)
+
+
+def chosen_paths(setting: Setting, paths: int | Iterable[int] | None) -> IntArray:
+    if paths is None:
+        return np.arange(setting.paths)
+    return checks.integers("paths", paths, 0, setting.paths - 1)
+
+
+def batches(setting: Setting, paths: int) -> Iterator[slice]:
+    size = max(1, _BATCH // setting._steps)
+    return (slice(first, first + size) for first in range(0, paths, size))
+
+
+def _years_of(setting: Setting, generation: int) -> range:
+    return range(max(generation - setting.plan.generations, 0), generation)
+
+
+def _trace(
+    fund: FundResult, paths: PathSet, names: list[str], cohorts: list[int]
+) -> Iterator[tuple[str, int, FloatArray]]:
+    """(series, generation or 0, values of shape (points, paths)) for at least the series named."""
+    setting, ids = paths.setting, np.asarray(paths.ids)
+    steps, unit = setting.steps_per_year, setting.plan.contribution
+    entry = entry_accounts(setting, ids)
+    if {*FUND_SERIES, "fund_accounts"} & set(names):
+        traced = paths.run(fund.policy, ["step_log_ratio", "step_share", "step_growth"])
+        ratio = np.empty((setting._steps + 1, len(ids)))
+        np.exp(traced["step_log_ratio"], out=ratio[:-1])
+        ratio[::steps] = fund.funding_ratio[ids].T
+        yield "funding_ratio", 0, ratio
+        yield "stock_share", 0, traced["step_share"]
+        for i in cohorts if "fund_accounts" in names else ():
+            yield "fund_accounts", i, unit * _accumulate(setting, i, traced["step_growth"], entry)
+    if "dc_accounts" in names:
+        growth = paths.run(Saver("dc", fund.policy.pi), ["step_growth"])["step_growth"]
+        for i in cohorts:
+            yield "dc_accounts", i, unit * _accumulate(setting, i, growth, entry)
+    if {"life_cycle_accounts", "life_cycle_share"} & set(names):
+        growth = paths.run(Saver("life_cycle"), ["step_growth"])["step_growth"]
+        opening = entry_accounts(setting, ids, total_wealth=True)
+        future = future_contributions(setting)
+        for i in cohorts:
+            wealth = _accumulate(setting, i, growth, opening, joining=future[0], contribution=0)
+            # Contributions still to come, the next of them due at the end of the current year.
+            to_come = np.outer(
+                future[-len(_years_of(setting, i)) :],
+                np.exp(-setting.market.r * (1 - np.arange(steps) / steps)),
+            )
+            account = wealth - np.append(to_come, 0.0)[:, None]
+            yield "life_cycle_accounts", i, unit * account
+            with np.errstate(divide="ignore"):
+                share = merton_share(setting) * wealth / account
+            yield "life_cycle_share", i, share
+
+
+def _accumulate(
+    setting: Setting,
+    generation: int,
+    log_growth: FloatArray,
+    entry: FloatArray,
+    joining: float = 0.0,
+    contribution: float = 1.0,
+) -> FloatArray:
+    steps, service = setting.steps_per_year, setting.plan.generations - generation
+    years = _years_of(setting, generation)
+    values = np.empty((len(years) * steps + 1, log_growth.shape[1]))
+    values[0] = entry[service] if service >= 0 else joining
+    for start, year in zip(range(0, len(values) - 1, steps), years, strict=True):
+        values[start] += contribution
+        growth = np.exp(np.cumsum(log_growth[year * steps : (year + 1) * steps], axis=0))
+        values[start + 1 : start + steps + 1] = values[start] * growth
+    return values
