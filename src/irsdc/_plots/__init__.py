@@ -1,0 +1,1 @@
+"""The drawing behind `irsdc.plots`. Matplotlib is imported on use."""

@@ -1,0 +1,173 @@
+"""Plots against time."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._analysis.monthly import first_full_generation, monthly_paths
+from .._analysis.risk import representative_scenarios
+from .._errors import InputError
+from .._inputs import checks
+from .._inputs.checks import FloatArray
+from .._inputs.population import Population
+from .._inputs.savers import SAVER_LABELS, merton_share
+from .._simulation.outcomes import FundResult, survivor_quantiles
+from .style import BAND_OPACITY, axes, by_label, line, reference_line, with_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BANDS = {"quantiles": "median and 5–95% band", "deviation": "mean ± standard deviation"}
+# More paths would not change a band that the eye can see.
+_BAND_PATHS = 10_000
+
+
+def funding_ratio(
+    funds: FundResult | Mapping[str, FundResult],
+    *,
+    band: str = "quantiles",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The funding ratio of the surviving paths, as "quantiles" or as mean and "deviation"."""
+    labelled = by_label("funds", funds, FundResult, "fund")
+    checks.choice("band", band, _BANDS)
+    ax = axes(ax, "Year", "Funding ratio A/L")
+    reference_line(ax, 1)
+    for index, (label, fund) in enumerate(labelled.items()):
+        years = np.arange(fund.setting.plan.horizon + 1.0)
+        _draw_band(ax, years, fund.funding_ratio[_survivors(fund)], band, label, line(index))
+    return with_legend(ax, _BANDS[band])
+
+
+def funding_scenarios(fund: FundResult, *, ax: "Axes | None" = None) -> "Axes":
+    """The funding ratio on the paths at the 10th, 50th and 90th percentile of planner utility."""
+    ax = _draw_scenarios(fund, "funding_ratio", "Funding ratio A/L", ax)
+    reference_line(ax, 1)
+    return ax
+
+
+def stock_share(fund: FundResult, *, scenarios: bool = False, ax: "Axes | None" = None) -> "Axes":
+    """The fund's stock share, as a band or on the representative `scenarios`."""
+    if checks.flag("scenarios", scenarios):
+        return _draw_scenarios(fund, "stock_share", "Stock share", ax)
+    traced = monthly_paths(fund, paths=_survivors(fund)[:_BAND_PATHS], series="stock_share")
+    assert traced.stock_share is not None
+    ax = axes(ax, "Year", "Stock share")
+    _draw_band(ax, traced.times()[:-1], traced.stock_share, "deviation", "fund", line("fund"))
+    ax.axhline(fund.policy.pi, label="π, the share when fully funded", **line(1))
+    return with_legend(ax, _BANDS["deviation"])
+
+
+def accounts(
+    fund: FundResult,
+    *,
+    generation: int | None = None,
+    path: int | None = None,
+    plans: Iterable[str] = ("fund", "dc", "life_cycle"),
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """One generation's account in each of `plans`, by default on the median path."""
+    names = [
+        checks.choice("plans", n, ("fund", "dc", "life_cycle"))
+        for n in checks.several("plans", plans)
+    ]
+    path, generation = _path_and_generation(fund, path, generation)
+    traced = monthly_paths(
+        fund, paths=path, generations=generation, series=[f"{name}_accounts" for name in names]
+    )
+    ax = axes(ax, "Year", f"Account of generation {generation}")
+    for name in names:
+        values = getattr(traced, f"{name}_accounts")[generation][0]
+        ax.plot(traced.times(generation), values, label=SAVER_LABELS.get(name, name), **line(name))
+    return with_legend(ax)
+
+
+def life_cycle_shares(
+    funds: FundResult | Mapping[str, FundResult],
+    *,
+    generation: int | None = None,
+    path: int | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The stock share of a life-cycle saver's account, on one path of each fund's setting.
+
+    It is far above 1 at first, when the saver borrows, and negative while the account is.
+    """
+    labelled = by_label("funds", funds, FundResult, "life cycle")
+    path, generation = _path_and_generation(next(iter(labelled.values())), path, generation)
+    ax = axes(ax, f"Year (generation {generation})", "Stock share of the account")
+    limit = 1.0
+    for index, (label, fund) in enumerate(labelled.items()):
+        traced = monthly_paths(fund, paths=path, generations=generation, series="life_cycle_share")
+        assert traced.life_cycle_share is not None
+        ax.plot(
+            traced.times(generation),
+            traced.life_cycle_share[generation][0],
+            label=label,
+            **line(index),
+        )
+        limit = max(limit, 2 * abs(merton_share(fund.setting)))
+    ax.set_yscale("symlog", linthresh=limit, subs=range(2, 10))
+    ax.yaxis.set_major_formatter("{x:g}")
+    reference_line(ax, 1)
+    return with_legend(ax, "above 1 the saver borrows")
+
+
+def population(population: Population, *, ax: "Axes | None" = None) -> "Axes":
+    """A population's ageing: each year's entrants and retirees, beside its average cohort."""
+    counts = checks.instance("population", population, Population).headcounts
+    years = (population.start_year or 0) + np.arange(len(counts))
+    last_age = population.entry_age + counts.shape[1] - 1
+    ax = axes(ax, "Year", "Headcount")
+    ax.plot(years, counts[:, 0], label=f"entrants, aged {population.entry_age}", **line(0))
+    ax.plot(years, counts[:, -1], label=f"about to retire, aged {last_age}", **line(1))
+    ax.plot(years, counts.mean(axis=1), label="average working cohort", **line(2))
+    ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter("{x:,.12g}")
+    return with_legend(ax)
+
+
+def _survivors(fund: FundResult) -> Any:
+    if checks.instance("fund", fund, FundResult).ruined.all():
+        raise InputError("fund must have a path that survives, but every one is ruined")
+    return np.flatnonzero(~fund.ruined)
+
+
+def _path_and_generation(
+    fund: FundResult, path: int | None, generation: int | None
+) -> tuple[int, int]:
+    setting = checks.instance("fund", fund, FundResult).setting
+    if path is None:
+        path = representative_scenarios(fund, 50)[50]
+    if generation is None:
+        generation = first_full_generation(setting)
+    return (
+        checks.integer("path", path, 0, setting.paths - 1),
+        checks.integer("generation", generation, 1, setting.plan.horizon),
+    )
+
+
+def _draw_band(
+    ax: "Axes", times: FloatArray, values: FloatArray, band: str, label: str, look: dict[str, Any]
+) -> None:
+    if band == "quantiles":
+        low, middle, high = survivor_quantiles(values, np.zeros(len(values), bool))
+    else:
+        middle, deviation = values.mean(axis=0), values.std(axis=0)
+        low, high = middle - deviation, middle + deviation
+    ax.fill_between(times, low, high, color=look["color"], alpha=BAND_OPACITY / 2, linewidth=0)
+    # Edges in the line's own pattern tell overlapping bands apart.
+    ax.plot(times, np.transpose([low, high]), linewidth=0.6, **look)
+    ax.plot(times, middle, linewidth=2, label=label, **look)
+
+
+def _draw_scenarios(fund: FundResult, series: str, ylabel: str, ax: "Axes | None") -> "Axes":
+    scenarios = representative_scenarios(fund, (90, 50, 10))
+    traced = monthly_paths(fund, paths=scenarios.values(), series=series)
+    ax = axes(ax, "Year", ylabel)
+    for index, (level, values) in enumerate(zip(scenarios, getattr(traced, series), strict=True)):
+        times = traced.times()[: len(values)]
+        look = {"color": line(index)["color"], "marker": "^ov"[index], "markevery": 0.1}
+        ax.plot(times, values, linewidth=0.9, markersize=5, label=f"{level:g}th", **look)
+    return with_legend(ax, "percentile of the planner's utility")

@@ -1,0 +1,55 @@
+"""Colours and axes. No two series differ by colour alone."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from .._inputs import checks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+T = TypeVar("T")
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
+BAND_OPACITY = 0.16
+
+
+def line(series: int | str) -> dict[str, Any]:
+    """The look of the nth series, or of a plan, which is the same in every plot."""
+    index = _PLANS.index(series) if isinstance(series, str) else series
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(layout="constrained")
+    checks.instance("ax", ax, Axes).set(xlabel=xlabel, ylabel=ylabel)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+    return ax
+
+
+def with_legend(ax: "Axes", title: str | None = None) -> "Axes":
+    legend = ax.legend(title=title, fontsize="small", title_fontsize="small", edgecolor="none")
+    for text in legend.get_texts():
+        text.set_parse_math(False)  # A user's label may hold dollar signs.
+    return ax
+
+
+def reference_line(ax: "Axes", level: float) -> None:
+    ax.axhline(level, color="0.35", linewidth=0.8)
+
+
+def by_label(name: str, results: T | Mapping[str, T], kind: type[T], label: str) -> dict[str, T]:
+    """One result under `label`, or several under their own."""
+    given = results if isinstance(results, Mapping) else {label: results}
+    checks.several(name, given.values(), kind)
+    return {str(key): result for key, result in given.items()}

@@ -1,0 +1,129 @@
+"""Plots of benefits and of what they are worth."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._analysis.monthly import first_full_generation
+from .._errors import InputError
+from .._inputs import checks
+from .._inputs.checks import FloatArray, IntArray
+from .._simulation.outcomes import Outcome, SaverResult
+from .._studies.comparison import LABELS, Comparison
+from .style import BAND_OPACITY, axes, by_label, line, reference_line, with_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BAND_TITLE = "bands: ± 2 standard errors"
+
+
+def benefit_histogram(
+    outcomes: Outcome | Iterable[Outcome],
+    *,
+    generation: int | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """One generation's benefits in each simulated plan. The axis leaves out the top 0.5%."""
+    results = checks.several("outcomes", outcomes, Outcome)
+    if generation is None:
+        generation = first_full_generation(results[0].setting)
+    generation = checks.integer(
+        "generation", generation, 1, min(result.setting.plan.horizon for result in results)
+    )
+    samples = [result.benefits[~result.ruined, generation - 1] for result in results]
+    if not all(map(len, samples)):
+        raise InputError("each of outcomes must have a path that survives")
+    low, high = min(map(np.min, samples)), max(np.quantile(sample, 0.995) for sample in samples)
+    edges = np.linspace(0.99 * low, 1.01 * high, 61)
+    ax = axes(ax, f"Benefit of generation {generation}", "Share of paths (%)")
+    for result, sample in zip(results, samples, strict=True):
+        name = result.strategy if isinstance(result, SaverResult) else "fund"
+        shares, look = 100 * np.histogram(sample, edges)[0] / len(sample), line(name)
+        ax.stairs(shares, edges, fill=True, color=look["color"], alpha=BAND_OPACITY)
+        ax.stairs(shares, edges, linewidth=1.5, label=LABELS[name], **look)
+    return with_legend(ax)
+
+
+def certainty_equivalents(
+    comparisons: Comparison | Mapping[str, Comparison],
+    *,
+    generations: Iterable[int] | None = None,
+    plans: Iterable[str] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Certainty equivalents by generation: each fund, and the first one's benchmark `plans`."""
+    labelled = by_label("comparisons", comparisons, Comparison, "fund")
+    first = next(iter(labelled.values()))
+    shown = _generations(generations, min(c.setting.plan.horizon for c in labelled.values()))
+    names = _benchmarks(first, plans)
+    ax = axes(ax, "Generation", "Certainty equivalent")
+    for index, (label, comparison) in enumerate(labelled.items()):
+        values, errors = comparison.certainty_equivalents, comparison.standard_errors
+        # Further funds take the looks that come after the usual benchmarks'.
+        _draw(ax, shown, values["fund"], errors["fund"], label, index + 2 if index else "fund")
+    for name in names:
+        _draw(
+            ax,
+            shown,
+            first.certainty_equivalents[name],
+            first.standard_errors[name],
+            LABELS[name],
+            name,
+        )
+    return with_legend(ax, _BAND_TITLE)
+
+
+def gains(
+    comparison: Comparison,
+    *,
+    generations: Iterable[int] | None = None,
+    plans: Iterable[str] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """How much better off each generation is in the fund than in each benchmark of `plans`."""
+    horizon = checks.instance("comparison", comparison, Comparison).setting.plan.horizon
+    shown, names = _generations(generations, horizon), _benchmarks(comparison, plans)
+    ax = axes(ax, "Generation", "Gain in certainty equivalent (%)")
+    reference_line(ax, 0)
+    for name in names:
+        _draw(
+            ax,
+            shown,
+            comparison.gains[name],
+            comparison.gain_errors[name],
+            f"fund against {LABELS[name]}",
+            name,
+        )
+    return with_legend(ax, _BAND_TITLE)
+
+
+def _generations(generations: Iterable[int] | None, horizon: int) -> IntArray:
+    chosen = range(1, horizon + 1) if generations is None else generations
+    return np.sort(checks.integers("generations", chosen, 1, horizon))
+
+
+def _benchmarks(comparison: Comparison, plans: Iterable[str] | None) -> list[str]:
+    chosen = checks.several("plans", comparison.gains if plans is None else plans)
+    return [checks.choice("plans", name, comparison.gains) for name in chosen]
+
+
+def _draw(
+    ax: "Axes",
+    generations: IntArray,
+    values: FloatArray,
+    errors: FloatArray,
+    label: str,
+    series: int | str,
+) -> None:
+    middle, margin, look = values[generations - 1], 2 * errors[generations - 1], line(series)
+    ax.fill_between(
+        generations,
+        middle - margin,
+        middle + margin,
+        color=look["color"],
+        alpha=BAND_OPACITY,
+        linewidth=0,
+    )
+    ax.plot(generations, middle, label=label, marker="o" if len(generations) == 1 else "", **look)

@@ -1,0 +1,1 @@
+"""HTML reports: on a fund of the user's own, and on the paper."""

@@ -1,0 +1,83 @@
+"""Putting a finished page on disk without ever leaving an older one half overwritten.
+
+A report is `index.html` and a folder `files`. Both are written out of sight and then renamed into
+place, the page last. The page is self-contained, so it is whole at every instant.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from .._errors import InputError
+from .._storage.files import PathLike, as_path, writable_file, writable_folder, write_atomically
+from .page import Page
+
+# Lists what irsdc wrote to the folder, so that anything else there is known to be the user's.
+_CONTENTS = ".irsdc-contents"
+
+
+def destination(out: PathLike) -> Path:
+    """The page's path. Called before the work, so that a bad `out` costs no time."""
+    path = as_path("out", out)
+    if _is_single_page(path):
+        return writable_file("out", path)
+    page, files = writable_folder("out", path) / "index.html", path / "files"
+    if (
+        (files.exists() or page.exists())
+        and not (files / _CONTENTS).is_file()
+        and not _is_ours(page, files)
+    ):
+        raise InputError(
+            f"out must not hold an index.html or files that is not an irsdc report, as {path} does"
+        )
+    return page
+
+
+def publish(page: Page, out: PathLike) -> Path:
+    target, html = destination(out), page.html()
+    if _is_single_page(as_path("out", out)):
+        write_atomically(target, html)
+        return target
+
+    files = target.parent / "files"
+    staging = Path(tempfile.mkdtemp(prefix=".irsdc-", dir=target.parent))
+    new, old = staging / "new", staging / "old"
+    try:
+        if files.exists():
+            ours = (files / _CONTENTS).read_text("utf-8").split()
+            shutil.copytree(
+                files,
+                new,
+                symlinks=True,
+                ignore=lambda folder, _: ours if Path(folder) == files else [],
+            )
+        new.mkdir(exist_ok=True)
+        for name, content in {**page.files, _CONTENTS: "\n".join(page.files).encode()}.items():
+            write_atomically(new / name, content)
+        write_atomically(staging / target.name, html)
+        if files.exists():
+            files.rename(old)
+        new.rename(files)
+        (staging / target.name).replace(target)
+    finally:
+        # The page is still in staging only if the switch was begun and not finished.
+        if (staging / target.name).exists():
+            if not new.exists():
+                files.rename(new)
+            if old.exists():
+                old.rename(files)
+        shutil.rmtree(staging)
+    return target
+
+
+def _is_single_page(path: Path) -> bool:
+    return path.suffix.lower() == ".html"
+
+
+def _is_ours(page: Path, files: Path) -> bool:
+    """A page whose folder was deleted can still be told by its generator tag."""
+    return (
+        not files.exists()
+        and page.is_file()
+        and b'name="generator" content="irsdc"' in page.read_bytes()
+    )

@@ -1,0 +1,26 @@
+"""Plots of results. Each draws on `ax=`, or on a new figure, and returns the axes."""
+
+from ._plots.paths import (
+    accounts,
+    funding_ratio,
+    funding_scenarios,
+    life_cycle_shares,
+    population,
+    stock_share,
+)
+from ._plots.searches import frontier, search
+from ._plots.welfare import benefit_histogram, certainty_equivalents, gains
+
+__all__ = [
+    "accounts",
+    "benefit_histogram",
+    "certainty_equivalents",
+    "frontier",
+    "funding_ratio",
+    "funding_scenarios",
+    "gains",
+    "life_cycle_shares",
+    "population",
+    "search",
+    "stock_share",
+]
