@@ -1,0 +1,106 @@
+# The public interface. __init__.py reads this list, and imports each name on first use.
+
+from . import plots
+from ._analysis.monthly import MonthlyPaths, monthly_paths
+from ._analysis.risk import Risk, representative_scenarios, risk
+from ._analysis.roughness import roughness
+from ._analysis.theory import BenefitTerms, benefit_terms, log_ratio_moments
+from ._engine.kernel import kernel_name
+from ._errors import EstimateWarning, InputError, NoSolventPolicyError, SweepWarning
+from ._inputs.jump_diffusion import JumpDiffusion
+from ._inputs.markets import MARKETS, BlackScholes, Market
+from ._inputs.plan import Plan
+from ._inputs.policy import Policy, Solvency, SolvencyCheck
+from ._inputs.population import Population
+from ._inputs.savers import GlidePath
+from ._inputs.scenarios import Bootstrap, Scenarios
+from ._inputs.setting import Setting
+from ._inputs.vasicek import Vasicek
+from ._readers.calibration import calibrate
+from ._readers.calibration_result import Calibration
+from ._readers.population import read_population
+from ._readers.scenarios import read_scenarios
+from ._reports.report import report
+from ._reports.reproduce import reproduce
+from ._search.frontier import Frontier, frontier
+from ._search.optimize import optimize
+from ._search.optimum import Optimum
+from ._search.trials import Evaluation
+from ._search.validation import Validation
+from ._simulation.objective import Objective
+from ._simulation.outcomes import FundResult, SaverResult
+from ._simulation.simulate import (
+    draw_shocks,
+    simulate_dc,
+    simulate_fund,
+    simulate_glide_path,
+    simulate_life_cycle,
+)
+from ._simulation.welfare import Welfare
+from ._storage.results import load, save
+from ._studies.compare import compare
+from ._studies.comparison import Comparison
+from ._studies.sweep import sweep
+from ._study_files.study import Study, read_study
+from ._version import __version__
+
+__all__ = [
+    "MARKETS",
+    "BenefitTerms",
+    "BlackScholes",
+    "Bootstrap",
+    "Calibration",
+    "Comparison",
+    "EstimateWarning",
+    "Evaluation",
+    "Frontier",
+    "FundResult",
+    "GlidePath",
+    "InputError",
+    "JumpDiffusion",
+    "Market",
+    "MonthlyPaths",
+    "NoSolventPolicyError",
+    "Objective",
+    "Optimum",
+    "Plan",
+    "Policy",
+    "Population",
+    "Risk",
+    "SaverResult",
+    "Scenarios",
+    "Setting",
+    "Solvency",
+    "SolvencyCheck",
+    "Study",
+    "SweepWarning",
+    "Validation",
+    "Vasicek",
+    "Welfare",
+    "__version__",
+    "benefit_terms",
+    "calibrate",
+    "compare",
+    "draw_shocks",
+    "frontier",
+    "kernel_name",
+    "load",
+    "log_ratio_moments",
+    "monthly_paths",
+    "optimize",
+    "plots",
+    "read_population",
+    "read_scenarios",
+    "read_study",
+    "report",
+    "representative_scenarios",
+    "reproduce",
+    "risk",
+    "roughness",
+    "save",
+    "simulate_dc",
+    "simulate_fund",
+    "simulate_glide_path",
+    "simulate_life_cycle",
+    "sweep",
+]

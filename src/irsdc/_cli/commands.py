@@ -1,0 +1,236 @@
+"""The commands."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._engine.kernel import kernel_name
+from .._errors import InputError
+from .._readers.calibration_result import Calibration
+from .._reports.report import report
+from .._reports.reproduce import reproduce
+from .._search.frontier import frontier
+from .._search.optimize import optimize
+from .._simulation.result import Result
+from .._simulation.simulate import simulate_fund
+from .._storage.documents import document_text
+from .._storage.encoding import encode
+from .._storage.files import csv_bytes, writable_file, write_atomically
+from .._storage.results import abridged_json, save
+from .._studies.compare import compare
+from .._studies.sweep import sweep, sweep_text
+from .._study_files.markets import build_calibration
+from .._study_files.study import Study
+from .._study_files.toml import template
+from .._version import __version__
+from .flags import Request, StudyCommand, keys_for, parse_flag
+
+_SETTING = ("market", "market_data", "reading", "plan", "population", "policy", "solvency", "run")
+
+_json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")
+_optimize = click.option(
+    "--optimize", "search", is_flag=True, help="search, even if the study has a policy"
+)
+
+
+def _printing(command: Callable[..., Result | Calibration]) -> Callable[..., None]:
+    """Adds --json and --save to a command that returns a result."""
+
+    @_json
+    @click.option("--save", "file", type=Path, metavar="FILE", help="save the whole result as JSON")
+    @functools.wraps(command)
+    def run(as_json: bool, file: Path | None, **arguments: Any) -> None:
+        if file is not None:
+            writable_file("--save", file)
+        result = command(**arguments)
+        if file is not None:
+            save(result, file)
+        click.echo(abridged_json(result).rstrip() if as_json else result.summary())
+
+    return run
+
+
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(f"irsdc {__version__} ({kernel_name()} kernel)")
+        context.exit()
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and the kernel in use.",
+)
+def irsdc() -> None:
+    """Simulate, optimise and compare a collective defined-contribution fund.
+
+    Commands take a TOML STUDY file, flags, or both; flags override the file. To begin:
+
+    \b
+      irsdc compare --market M2 --gamma 5
+    """
+
+
+@irsdc.command("simulate", cls=StudyCommand, keys=keys_for(*_SETTING))
+@_printing
+def simulate_command(request: Request) -> Result:
+    """Simulate the fund under a policy."""
+    study = request.study
+    market, policy = study.market, study.policy
+    if policy is None:
+        raise InputError("a policy needs pi= and theta=; irsdc optimize finds the best")
+    return simulate_fund(market, policy, solvency=study.solvency, **study.options)
+
+
+@irsdc.command("optimize", cls=StudyCommand, keys=keys_for(*_SETTING, "search"))
+@_printing
+def optimize_command(request: Request) -> Result:
+    """Find the best solvent policy and validate it.
+
+    A parameter given as a flag, such as --theta 1, is held at that value.
+    """
+    request.hold_flagged_parameters()
+    study = request.study
+    return optimize(study.market, solvency=study.solvency, **study.options, **study.search_options)
+
+
+@irsdc.command(
+    "frontier",
+    cls=StudyCommand,
+    keys=[key for key in keys_for(*_SETTING, "search") if key.name != "floor"],
+)
+@_printing
+@click.option("--floors", metavar="X,Y,...", help="the floors; by default 0,0.2,0.4,0.6,0.8")
+def frontier_command(request: Request, floors: str | None) -> Result:
+    """Find the best welfare at each solvency floor.
+
+    The probability of a breach is 0.01 unless given.
+    """
+    request.hold_flagged_parameters()
+    study = request.study
+    options = study.options | study.search_options
+    if floors is not None:
+        options["floors"] = parse_flag("--floors", "numbers", floors)
+    if "probability" in request.sections["solvency"]:
+        options["probability"] = study.solvency.probability
+    return frontier(study.market, **options)
+
+
+@irsdc.command("compare", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "compare"))
+@_printing
+@_optimize
+def compare_command(request: Request, search: bool) -> Result:
+    """Show how each generation fares against saving alone.
+
+    Without a policy, the best one is found first.
+    """
+    return compare(**_comparison_arguments(request, search))
+
+
+@irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "compare", "report"))
+@click.option(
+    "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
+)
+@_optimize
+def report_command(request: Request, out: Path, search: bool) -> None:
+    """Write an HTML report on a policy, or on the best one."""
+    click.echo(
+        report(**_comparison_arguments(request, search), **request.sections["report"], out=out)
+    )
+
+
+def _comparison_arguments(request: Request, search: bool) -> dict[str, Any]:
+    if search or not request.sections["policy"]:
+        request.hold_flagged_parameters()
+        choice = request.study.search_options
+    else:
+        request.refuse_search_flags()
+        choice = {"policy": request.study.policy}
+    study = request.study
+    return (
+        {"market": study.market, "solvency": study.solvency}
+        | choice
+        | study.options
+        | study.compare_options
+    )
+
+
+@irsdc.command("sweep", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "sweep"))
+@_json
+@click.option("--out", type=Path, metavar="FILE", help="write the table as CSV too")
+@_optimize
+def sweep_command(request: Request, as_json: bool, out: Path | None, search: bool) -> int:
+    """Evaluate or optimise over a grid of settings.
+
+    Without policies, each setting is optimised. Exits with 1 if a setting failed.
+    """
+    if out is not None:
+        writable_file("--out", out)
+    if search:
+        request.hold_flagged_parameters()
+    options = request.study.sweep_options(search)
+    if "policies" in options:
+        request.refuse_search_flags()
+    table = sweep(**options)
+    if out is not None:
+        write_atomically(out, csv_bytes(table))
+    if as_json:
+        rows = table.astype(object).where(table.notna(), None).to_dict("records")
+        click.echo(document_text("irsdc-sweep", {"rows": encode(rows)}, indent=1).rstrip())
+    else:
+        click.echo(sweep_text(table))
+    return int((table.status == "failed").any())
+
+
+@irsdc.command(
+    "calibrate",
+    cls=StudyCommand,
+    keys=[
+        key
+        for key in keys_for("market_data", "reading")
+        if not key.name.startswith(("scenarios", "cash_", "block_years", "layout"))
+    ],
+)
+@_printing
+def calibrate_command(request: Request) -> Calibration:
+    """Estimate mu, r and sigma from --prices and --rates."""
+    return build_calibration(request.sections)
+
+
+_REPRODUCE_RUN = ("paths", "seed", "threads")
+
+
+@irsdc.command(
+    "reproduce",
+    cls=StudyCommand,
+    keys=keys_for("population") + [key for key in keys_for("run") if key.name in _REPRODUCE_RUN],
+)
+@click.option(
+    "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
+)
+@click.option("--quick", is_flag=True, help="few paths and short searches, to see that it runs")
+def reproduce_command(request: Request, out: Path, quick: bool) -> None:
+    """Recompute the paper's results and set them beside its own.
+
+    The paper fixes the rest, so of a study only the population, paths, seed and threads apply.
+    """
+    run = {name: value for name, value in request.sections["run"].items() if name in _REPRODUCE_RUN}
+    population = Study({"population": request.sections["population"]}).plan.population
+    click.echo(reproduce(out, population=population, quick=quick, **run))
+
+
+@irsdc.command("init")
+@click.argument("file", type=Path, default="study.toml")
+def init_command(file: Path) -> None:
+    """Write a commented study file, by default study.toml."""
+    if writable_file("the study file", file).exists():
+        raise InputError(f"{file} exists already; name another file or remove it")
+    write_atomically(file, template().encode())
+    click.echo(f"Wrote {file}. Edit it, then try: irsdc compare {file}")

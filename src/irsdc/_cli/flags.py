@@ -1,0 +1,193 @@
+"""A flag for each key of a study file, and how flags override the file."""
+
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._errors import InputError
+from .._study_files.keys import KEYS, SECTIONS, Key
+from .._study_files.markets import MOMENTS
+from .._study_files.study import Study
+from .._study_files.toml import Sections, read_sections
+
+
+def _number(text: str) -> int | float:
+    """Whole numbers stay whole, since a seed has more digits than a float."""
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def _either(first: Callable[[str], Any], otherwise: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return first(text)
+        except ValueError:
+            return otherwise(text)
+
+    return parse
+
+
+def _numbers(text: str) -> list[int | float]:
+    return [_number(part) for part in text.split(",")]
+
+
+def _ages(text: str) -> dict[float, float]:
+    pairs = (point.split(":") for point in text.split(","))
+    return {_number(age): float(share) for age, share in pairs}
+
+
+# Kind of key: how its flag's value is shown in help, and parsed.
+_KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "number": ("NUMBER", _number),
+    "text": ("TEXT", str),
+    "file": ("PATH", Path),
+    "numbers": ("X,Y,...", _numbers),
+    "texts": ("A,B,...", lambda text: [part.strip() for part in text.split(",")]),
+    "ages": ("AGE:SHARE,...", _ages),
+    "place": ("TEXT", _either(int, str)),
+    "span": ("FIRST-LAST", str),
+    "entry": ("TEXT", _either(_numbers, str)),
+    "rate": ("NUMBER|PATH", _either(float, Path)),
+}
+
+
+class _KeyOption(click.Option):
+    def __init__(self, key: Key) -> None:
+        self.key = key
+        name = f"{key.section}__{key.name}"
+        if key.kind == "switch":
+            super().__init__([key.flag, name], is_flag=True, default=None, help=key.help)
+        else:
+            super().__init__(
+                [key.flag, name], metavar=_KINDS[key.kind][0], multiple=True, help=key.help
+            )
+
+    def parsed(self, given: Any) -> Any:
+        """None if the flag is absent. A list flag may be repeated; of any other the last counts."""
+        if self.key.kind == "switch" or not given:
+            return given or None
+        text = ",".join(given) if self.key.kind in ("numbers", "texts") else given[-1]
+        return parse_flag(self.key.flag, self.key.kind, text)
+
+
+def parse_flag(flag: str, kind: str, text: str) -> Any:
+    shape, parse = _KINDS[kind]
+    try:
+        return parse(text)
+    except ValueError:
+        raise InputError(f"{flag} must have the form {shape}, got {text!r}") from None
+
+
+class StudyCommand(click.Command):
+    """Takes a study file and the flags of some sections, and gives its callback a `Request`."""
+
+    def __init__(self, *args: Any, keys: Iterable[Key], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._options = [_KeyOption(key) for key in keys]
+        self.params += [*self._options, click.Argument(["study"], required=False, type=Path)]
+
+    def invoke(self, context: click.Context) -> Any:
+        values = {
+            option.key: option.parsed(context.params.pop(option.name or ""))
+            for option in self._options
+        }
+        flags = {key: value for key, value in values.items() if value is not None}
+        context.params["request"] = Request(context.params.pop("study"), flags)
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            raise InputError(self._with_flag_names(str(error))) from None
+
+    def _with_flag_names(self, message: str) -> str:
+        """The library names an option as `sheet=`; here the remedy is `--sheet`."""
+        flags = {}
+        for key in (option.key for option in self._options):
+            flags[f"population.{key.name}" if key.section == "population" else key.name] = key.flag
+        pattern = rf"(?<![\w.'\"/-])({'|'.join(map(re.escape, flags))})=(?=([^\s,;)])?)"
+        return re.sub(pattern, lambda found: flags[found[1]] + (" " if found[2] else ""), message)
+
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(context):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(context)):
+                title = (
+                    SECTIONS[parameter.key.section]
+                    if isinstance(parameter, _KeyOption)
+                    else "Options"
+                )
+                groups.setdefault(title, []).append(row)
+        # What is seldom needed comes last.
+        for title in sorted(groups, key=lambda title: title == SECTIONS["reading"]):
+            with formatter.section(title):
+                formatter.write_dl(groups[title])
+
+
+def keys_for(*sections: str) -> list[Key]:
+    """The keys of these sections. Of two with one flag the later wins, as a sweep's lists do."""
+    return list({key.flag: key for key in KEYS if key.section in sections}.values())
+
+
+class Request:
+    """A study file's sections with the flags laid over them."""
+
+    def __init__(self, study_file: Path | None, flags: dict[Key, Any]) -> None:
+        self._flags = flags
+        self.sections: Sections = {name: {} for name in SECTIONS}
+        if study_file is not None:
+            self.sections |= read_sections(study_file)
+        if {key.flag for key in flags} & {"--market", "--scenarios", "--prices"}:
+            self._forget_market_source()
+        for key, value in flags.items():
+            self.sections[key.section][key.name] = value
+
+    def _forget_market_source(self) -> None:
+        """A flag that gives the market another source replaces the study's, options and all."""
+        flagged = {key.name for key in self._flags if key.section == "market_data"}
+        if not flagged & {"scenarios", "prices"} & self.sections["market_data"].keys():
+            self.sections |= {"market_data": {}, "reading": {}}
+            self.sections["sweep"].pop("market", None)
+            for name in ("name", *MOMENTS):
+                self.sections["market"].pop(name, None)
+
+    @property
+    def study(self) -> Study:
+        return Study(self.sections)
+
+    def hold_flagged_parameters(self) -> None:
+        """In a search, a parameter given as a flag is held at that value."""
+        held = {}
+        for key, value in self._flags.items():
+            if key.name in ("pi", "theta", "a"):
+                held[key.name], *others = value if isinstance(value, list) else [value]
+                if others:
+                    raise InputError(f"a search can hold {key.flag} at one value, not at several")
+        search = self.sections["search"]
+        searched = search.get("parameters", ["pi", "theta"])
+        free = [
+            name
+            for name in ([searched] if isinstance(searched, str) else searched)
+            if name not in held
+        ]
+        if not free or ("--search" in self._given("search") and free != searched):
+            raise InputError(
+                f"{' and '.join(f'--{name}' for name in held)} would hold what is to be searched"
+            )
+        self.sections["policy"] |= held
+        search["parameters"] = free
+        for name in held:
+            if f"--{name}-bounds" not in self._given("search"):
+                search.pop(f"{name}_bounds", None)
+
+    def refuse_search_flags(self) -> None:
+        if unused := self._given("search"):
+            raise InputError(
+                f"{unused[0]} has no effect where a policy is given; add --optimize to search"
+            )
+
+    def _given(self, section: str) -> list[str]:
+        return [key.flag for key in self._flags if key.section == section]

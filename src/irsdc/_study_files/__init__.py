@@ -1,0 +1,1 @@
+"""Study files: everything that a run needs, in TOML."""
