@@ -135,6 +135,12 @@ def test_stacked_blocks_with_labels(tmp_path):
         assert_returns(read(path, rows=(1, 24)))
 
 
+def test_titled_tables_under_one_header_stay_apart(tmp_path):
+    header = [f"Year {step}" for step in STEPS]
+    path = write(tmp_path, [header, *ROWS, [], ["Property"], [], header, *ROWS[::-1]])
+    assert "2 tables (lines 2-25, lines 30-53)" in refusal(read, path)
+
+
 def test_cash_from_a_file_a_sheet_a_column_or_an_array(tmp_path):
     stock = write(tmp_path, ROWS, "stock.csv")
     book = workbook(tmp_path, Stock=ROWS, Cash=CASH.tolist())

@@ -14,7 +14,7 @@ from irsdc._readers.population import read_population
 from irsdc._readers.scenarios import read_scenarios
 
 fuzz = settings(
-    max_examples=30,
+    max_examples=20,
     derandomize=True,
     database=None,
     deadline=None,

@@ -1,12 +1,9 @@
 """Rows of text cells, the form that every kind of source is brought into."""
 
 import datetime
-import math
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
-
-import numpy as np
 
 from .dates import is_date
 from .numerals import is_number
@@ -17,7 +14,6 @@ Row: TypeAlias = tuple[int, list[str]]
 
 _ORDINARY_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?")
 _LONGEST_VALUE = 60
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 class Grid(NamedTuple):
@@ -49,11 +45,10 @@ def filled_width(cells: list[str]) -> int:
 
 def cell_text(value: object) -> str:
     """A typed value from a workbook or pandas, as text that reads back to the same value."""
-    if isinstance(value, float | np.floating):
-        number = float(value)
-        text = "" if math.isnan(number) else repr(number).removesuffix(".0")
+    if isinstance(value, float):
+        text = float.__repr__(value)
         # A fourth decimal keeps 1.234 from being taken for a thousand and more.
-        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text.removesuffix(".0")
     if isinstance(value, datetime.datetime):
         return str(value.date())
     return "" if value is None else str(value).encode(errors="replace").decode().strip()

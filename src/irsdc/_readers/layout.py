@@ -59,6 +59,7 @@ class _Scanner:
         self.blocks: list[Block] = []
         self._open: Block | None = None
         self._text: list[list[str]] = []
+        self._rows_since_data = 0
         self._after_gap = False
 
     def feed(self, row: Row) -> None:
@@ -76,6 +77,7 @@ class _Scanner:
             self._add_data(line, cells, filled)
         else:
             self._add_text(cells)
+        self._rows_since_data = 0 if is_data else self._rows_since_data + 1
         self._after_gap = False
 
     def _continues(self, block: Block, cells: list[str], filled: int) -> bool:
@@ -115,8 +117,8 @@ class _Scanner:
             block = None  # the rows so far were a preamble
         if block is None:
             last = self.blocks[-1] if self.blocks else None
-            # A header that is repeated, as on each page of a listing, does not start a table.
-            if last and last.header and last.header == self._text:
+            # A header that is repeated without a title, as on each page, does not start a table.
+            if last and last.header == self._text and 0 < len(self._text) == self._rows_since_data:
                 block = last
             else:
                 block = Block(self._text)

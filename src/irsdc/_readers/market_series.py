@@ -104,7 +104,8 @@ class MarketSeries:
             rows,
         )
         if self.values == "yields":
-            table.require(np.abs(numbers) <= 1, columns, "is a yield of over 100% a year", rows)
+            advice = "check " + ", ".join(map(table.options.flag, ("column", "units", "decimal")))
+            table.require(np.abs(numbers) <= 1, columns, f"is over 100% a year; {advice}", rows)
             self._refuse_placeholders(rows)
         else:
             units.require_possible(table, columns, numbers, self.values == "prices", rows)
