@@ -99,7 +99,12 @@ def several(name: str, values: Any, kind: type = object) -> tuple[Any, ...]:
 
 
 def array(
-    name: str, value: Any, *, minimum: float = -math.inf, above: float = -math.inf
+    name: str,
+    value: Any,
+    *,
+    minimum: float = -math.inf,
+    maximum: float = math.inf,
+    above: float = -math.inf,
 ) -> FloatArray:
     """A read-only float64 copy of finite numbers, so that later edits by the caller miss it."""
     if np.ma.is_masked(value):
@@ -118,12 +123,12 @@ def array(
         ) from None
     if values.size == 0:
         raise InputError(f"{name} must not be empty, got shape {values.shape}")
-    lowest = values.min()
-    if not (lowest >= minimum and lowest > above and values.max() < math.inf):
-        valid = (values >= minimum) & (values > above) & (values < math.inf)
+    lowest, highest = values.min(), values.max()
+    if not (lowest >= minimum and lowest > above and highest <= maximum and highest < math.inf):
+        valid = (values >= minimum) & (values > above) & (values <= maximum) & (values < math.inf)
         index = np.unravel_index(valid.argmin(), values.shape)
         where = f" at index {[int(i) for i in index]}" if index else ""
-        allowed = _describe_range(minimum, math.inf, above, math.inf)
+        allowed = _describe_range(minimum, maximum, above, math.inf)
         raise InputError(f"{name} must hold finite numbers{allowed}, got {values[index]}{where}")
     values.flags.writeable = False
     return values

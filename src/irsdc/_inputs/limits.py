@@ -11,3 +11,5 @@ MAX_AGE = 150
 # Savers whose share depends on age step every account separately.
 MAX_ACCOUNT_STEPS = 10_000_000  # horizon × steps_per_year × generations
 MAX_SWEEP_SETTINGS = 1_000_000
+# Of money, headcounts and ratios, so that products of a few of them stay finite.
+MAX_AMOUNT = 1e20

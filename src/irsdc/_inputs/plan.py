@@ -44,9 +44,14 @@ class Plan(Value):
         self._set(
             generations=checks.integer("generations", generations, 1, limits.MAX_GENERATIONS),
             horizon=checks.integer("horizon", horizon, 1, limits.MAX_HORIZON),
-            contribution=checks.number("contribution", contribution, above=0, maximum=1e100),
+            contribution=checks.number(
+                "contribution",
+                contribution,
+                minimum=1 / limits.MAX_AMOUNT,
+                maximum=limits.MAX_AMOUNT,
+            ),
             initial_funding_ratio=checks.number(
-                "initial_funding_ratio", initial_funding_ratio, above=0
+                "initial_funding_ratio", initial_funding_ratio, above=0, maximum=limits.MAX_AMOUNT
             ),
         )
         if entry_age is None:
@@ -57,7 +62,7 @@ class Plan(Value):
     def _checked_entry(self, entry: str | ArrayLike) -> str | FloatArray:
         if isinstance(entry, str):
             return checks.choice("entry", entry, ENTRY_RULES)
-        accounts = checks.array("entry", entry, minimum=0)
+        accounts = checks.array("entry", entry, minimum=0, maximum=limits.MAX_AMOUNT)
         if accounts.ndim not in (1, 2) or accounts.shape[-1] != self.generations:
             raise InputError(
                 f"entry must have shape ({self.generations},) or (paths, {self.generations}), "
@@ -80,6 +85,10 @@ class Plan(Value):
                 f"entry_age must be the population's, {population.entry_age}, got {self.entry_age}"
             )
         return population
+
+    @property
+    def _enters_from_life_cycle(self) -> bool:
+        return isinstance(self.entry, str) and self.entry == "life-cycle"
 
     def _describe(self) -> str:
         entry = self.entry if isinstance(self.entry, str) else "given"

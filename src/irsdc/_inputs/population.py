@@ -29,7 +29,7 @@ class Population(Value):
         entry_age: int = DEFAULT_ENTRY_AGE,
         start_year: int | None = None,
     ) -> None:
-        counts = checks.array("population", headcounts, minimum=0)
+        counts = checks.array("population", headcounts, minimum=0, maximum=limits.MAX_AMOUNT)
         if counts.ndim != 2:
             raise InputError(
                 f"population must have shape (horizon, generations), got {counts.shape}"

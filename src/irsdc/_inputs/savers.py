@@ -65,7 +65,9 @@ class Saver(NamedTuple):
 
 
 def merton_share(setting: Setting) -> float:
-    return setting.market.sharpe_ratio / (setting.gamma * setting.market.sigma)
+    share = setting.market.sharpe_ratio / setting.gamma / setting.market.sigma
+    # Long before this bound, wealth leaves the range of floats and the run is refused.
+    return min(max(share, -1e100), 1e100)
 
 
 def future_contributions(setting: Setting) -> FloatArray:

@@ -59,5 +59,7 @@ cdef class Fund(Simulation):
             self.feed.fetch_ahead()
             self.outputs.funding_ratio.store(year, block, ratio, 1.0)
             self.outputs.indexation.store(year, block, growth, 1.0)
+        # Assets that overflow in the last year would reach no benefit, and pass unnoticed.
+        add_multiple(0.0, ratio, &self.benefits[self.horizon - 1, 0])
         self.outputs.final_ratio.store(0, block, ratio, 1.0)
         self.outputs.final_liabilities.store(0, block, liabilities, self.outputs.contribution)

@@ -26,8 +26,9 @@ cdef extern from "vector_math.h" nogil:
 
 
 cdef object scratch(Py_ssize_t rows, dtype=np.float64):
-    """An uninitialised (rows, LANES) array whose rows start on cache lines."""
-    raw = PyByteArray_FromStringAndSize(NULL, rows * LANES * sizeof(double) + 64)
+    """An uninitialised (rows, LANES) array, of doubles or 4-byte items, on cache lines."""
+    cdef Py_ssize_t itemsize = 8 if dtype is np.float64 else 4
+    raw = PyByteArray_FromStringAndSize(NULL, rows * LANES * itemsize + 64)
     return np.ndarray((rows, LANES), dtype, raw, -<size_t>PyByteArray_AS_STRING(raw) % 64)
 
 

@@ -32,7 +32,8 @@ ALWAYS_INLINE double vector_exp(double x) {
 
 /* ln(a / b) with one division, for a positive, normal b.
  *
- * It is NaN unless 1e-300 < a < 1e300. That covers a <= 0, and lets an overflow upstream show. */
+ * It is NaN unless 1e-250 < a < 1e250. That covers a <= 0, and lets an overflow upstream show
+ * while there is still room to turn contributions into money. */
 ALWAYS_INLINE double vector_log_ratio(double a, double b) {
     /* The difference of the bit patterns is log2(a / b) to within 0.09, in units of 2^52. */
     const uint64_t gap = double_bits(a) - double_bits(b) + (1ull << 51);
@@ -45,7 +46,7 @@ ALWAYS_INLINE double vector_log_ratio(double a, double b) {
     series = muladd(series, y2, muladd(y, 0.22222182368455407, 0.28571428839454954));
     series = muladd(series, y2, muladd(y, 0.3999999999932531, 0.6666666666666694));
     const double result = muladd(s, muladd(series, y, 2.0), k * 0.6931471805599453);
-    return ((a > 1e-300) & (a < 1e300)) ? result : (double)NAN;
+    return ((a > 1e-250) & (a < 1e250)) ? result : (double)NAN;
 }
 
 ALWAYS_INLINE double vector_log(double x) { return vector_log_ratio(x, 1.0); }

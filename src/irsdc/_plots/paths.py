@@ -13,7 +13,7 @@ from .._inputs.checks import FloatArray
 from .._inputs.population import Population
 from .._inputs.savers import SAVER_LABELS, merton_share
 from .._simulation.outcomes import FundResult, survivor_quantiles
-from .style import BAND_OPACITY, axes, by_label, line, reference_line, with_legend
+from .style import BAND_OPACITY, axes, by_label, fund_line, line, reference_line, with_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ def funding_ratio(
     reference_line(ax, 1)
     for index, (label, fund) in enumerate(labelled.items()):
         years = np.arange(fund.setting.plan.horizon + 1.0)
-        _draw_band(ax, years, fund.funding_ratio[_survivors(fund)], band, label, line(index))
+        _draw_band(ax, years, fund.funding_ratio[_survivors(fund)], band, label, fund_line(index))
     return with_legend(ax, _BANDS[band])
 
 
@@ -168,6 +168,7 @@ def _draw_scenarios(fund: FundResult, series: str, ylabel: str, ax: "Axes | None
     ax = axes(ax, "Year", ylabel)
     for index, (level, values) in enumerate(zip(scenarios, getattr(traced, series), strict=True)):
         times = traced.times()[: len(values)]
-        look = {"color": line(index)["color"], "marker": "^ov"[index], "markevery": 0.1}
-        ax.plot(times, values, linewidth=0.9, markersize=5, label=f"{level:g}th", **look)
+        every = len(values) // 8 + 1
+        look = {"color": line(index)["color"], "marker": "^ov"[index], "markevery": every}
+        ax.plot(times, values, linewidth=0.9, markersize=7, label=f"{level:g}th", **look)
     return with_legend(ax, "percentile of the planner's utility")

@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_FUND_COLOURS = (COLOURS[0], COLOURS[6], COLOURS[4], COLOURS[5])
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
 BAND_OPACITY = 0.16
@@ -21,6 +22,14 @@ def line(series: int | str) -> dict[str, Any]:
     """The look of the nth series, or of a plan, which is the same in every plot."""
     index = _PLANS.index(series) if isinstance(series, str) else series
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def fund_line(index: int) -> dict[str, Any]:
+    """The look of the nth of several funds. It keeps clear of the benchmarks' colours."""
+    return {
+        "color": _FUND_COLOURS[index % len(_FUND_COLOURS)],
+        "linestyle": line(index)["linestyle"],
+    }
 
 
 def axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":

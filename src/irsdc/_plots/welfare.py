@@ -1,7 +1,7 @@
 """Plots of benefits and of what they are worth."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
 from .._simulation.outcomes import Outcome, SaverResult
 from .._studies.comparison import LABELS, Comparison
-from .style import BAND_OPACITY, axes, by_label, line, reference_line, with_legend
+from .style import BAND_OPACITY, axes, by_label, fund_line, line, reference_line, with_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,8 +61,7 @@ def certainty_equivalents(
     ax = axes(ax, "Generation", "Certainty equivalent")
     for index, (label, comparison) in enumerate(labelled.items()):
         values, errors = comparison.certainty_equivalents, comparison.standard_errors
-        # Further funds take the looks that come after the usual benchmarks'.
-        _draw(ax, shown, values["fund"], errors["fund"], label, index + 2 if index else "fund")
+        _draw(ax, shown, values["fund"], errors["fund"], label, fund_line(index))
     for name in names:
         _draw(
             ax,
@@ -70,7 +69,7 @@ def certainty_equivalents(
             first.certainty_equivalents[name],
             first.standard_errors[name],
             LABELS[name],
-            name,
+            line(name),
         )
     return with_legend(ax, _BAND_TITLE)
 
@@ -94,7 +93,7 @@ def gains(
             comparison.gains[name],
             comparison.gain_errors[name],
             f"fund against {LABELS[name]}",
-            name,
+            line(name),
         )
     return with_legend(ax, _BAND_TITLE)
 
@@ -115,9 +114,9 @@ def _draw(
     values: FloatArray,
     errors: FloatArray,
     label: str,
-    series: int | str,
+    look: dict[str, Any],
 ) -> None:
-    middle, margin, look = values[generations - 1], 2 * errors[generations - 1], line(series)
+    middle, margin = values[generations - 1], 2 * errors[generations - 1]
     ax.fill_between(
         generations,
         middle - margin,

@@ -80,7 +80,8 @@ def _generations(page: Page, fund: FundResult, comparison: Comparison, threads: 
     page.paragraphs(
         "A certainty equivalent is the sure benefit that a member would trade the uncertain one "
         "for. Pure DC holds the fund's stock share in an account of one's own. The life cycle "
-        "borrows to hold more stock when young."
+        "borrows to hold more stock when young.",
+        comparison._entry_note(),
     )
     caption = "Each generation's certainty equivalent, and its gain from being in the fund."
     with page.figure("generations", caption, ["", ""]) as (left, right):

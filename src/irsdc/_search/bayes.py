@@ -111,7 +111,7 @@ class _Surrogate(IModel):  # type: ignore[misc]
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         cross = self._covariance(X)
         explained = linalg.solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
-        variance = self._variance + self._noise - np.square(explained).sum(axis=0)
+        variance = np.maximum(self._variance - np.square(explained).sum(axis=0), 1e-12)
         return cross @ self._weights, variance[:, None]
 
     def optimize(self) -> None:

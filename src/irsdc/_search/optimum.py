@@ -79,20 +79,19 @@ class Optimum(Result):
             "Search": f"{self.method}, {len(self.history)} evaluations "
             f"({', '.join(f'{count} {stage}' for stage, count in stages.items())})",
             "Validation": f"on {fresh.paths:,} {where}: {fresh.summary()}",
-            "  ruin": _with_interval(fresh.ruin_probability, fresh.ruin_interval),
+            "  chance of ruin": _with_interval(fresh.ruin_probability, fresh.ruin_interval),
         }
         if self.solvency.floor:
-            rows["  at the floor"] = _with_interval(fresh.breach_probability, fresh.breach_interval)
+            rows["  chance of breach"] = _with_interval(
+                fresh.breach_probability, fresh.breach_interval
+            )
         for name, ratios in (
             ("lowest", fresh.lowest_ratio_quantiles),
             ("final", fresh.final_ratio_quantiles),
         ):
-            rows[f"  {name} ratio"] = (
-                ", ".join(
-                    f"{ratio:.3f} at {percent(level)}"
-                    for level, ratio in zip(fresh.quantile_levels, ratios, strict=True)
-                )
-                + " of paths"
+            rows[f"  {name} ratio"] = ", ".join(
+                f"{percent(level)} of paths under {ratio:.3f}"
+                for level, ratio in zip(fresh.quantile_levels, ratios, strict=True)
             )
         return rows
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._engine.outputs import plan_rows
 from .._engine.paths import entry_accounts
-from .._errors import EstimateWarning
+from .._errors import EstimateWarning, InputError
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.markets import BlackScholes, Market
 from .._inputs.policy import Policy, Solvency, checked_solvency
-from .._inputs.savers import GlidePath, Saver, future_contributions
+from .._inputs.savers import GlidePath, Saver, future_contributions, merton_share
 from .._inputs.setting import Setting, resolve
 from .._progress import Progress, reporting
 from .._search.optimize import Search, SearchOptions, without_search
@@ -22,6 +22,8 @@ from .._simulation.outcomes import FundResult, Outcome, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
 from .._simulation.welfare import certainty_equivalent
 from .comparison import Comparison
+
+_LARGEST_LOG_GROWTH = 500
 
 
 class CompareOptions(SearchOptions, total=False):
@@ -127,14 +129,19 @@ def life_cycle_closed_form(setting: Setting) -> FloatArray:
     plan, market = setting.plan, setting.market
     wealth = np.full(plan.horizon, future_contributions(setting)[0])
     years = np.full(plan.horizon, plan.generations)
-    if isinstance(plan.entry, np.ndarray) or plan.entry != "life-cycle":
+    if not plan._enters_from_life_cycle:
         # The first N generations take up the life cycle at t = 0, with the accounts given.
         paths = np.arange(setting.paths if np.ndim(plan.entry) == 2 else 1)
         oldest_first = entry_accounts(setting, paths, total_wealth=True)[::-1][: plan.horizon]
         for index, opening in enumerate(oldest_first):
             wealth[index] = certainty_equivalent(np.log(opening), setting.gamma).value
             years[index] = index + 1
-    rate = market.r + market.sharpe_ratio**2 / (2 * setting.gamma)
+    rate = market.r + merton_share(setting) * (market.mu - market.r) / 2
+    if rate * years.max() > _LARGEST_LOG_GROWTH:
+        raise InputError(
+            f"the life cycle's certainty equivalent overflows, since its stock share "
+            f"(mu - r) / (gamma x sigma^2) is {merton_share(setting):.3g}; check sigma and gamma"
+        )
     return np.asarray(plan.contribution * wealth * np.exp(rate * years))
 
 

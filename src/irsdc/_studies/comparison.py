@@ -67,6 +67,7 @@ class Comparison(Result):
             labelled(self.optimum._findings() if self.optimum else findings),
             self._table(),
             *self._verdicts(),
+            self._entry_note(),
             *self._notes(),
             self._inputs(),
         )
@@ -94,9 +95,10 @@ class Comparison(Result):
             better, worse = gains > margin, gains < -margin
             undecided = np.count_nonzero(~better & ~worse)
             verdicts.append(
-                f"Against {self._benchmark(name)}, the fund is better for {_counted(better)} of "
-                f"{len(gains)} generations and worse for {_counted(worse)}"
-                + (f"; {undecided} cannot be told apart from it." if undecided else ".")
+                f"Against {self._benchmark(name)}, the fund is better for {better.sum()} of "
+                f"{len(gains)} generations{_ranges(better)} and worse for {worse.sum()}"
+                f"{_ranges(worse)}"
+                + (f"; {undecided} are too close to call." if undecided else ".")
             )
         return verdicts
 
@@ -105,6 +107,15 @@ class Comparison(Result):
             return "pure DC with the same stock share"
         optimal = name == "life_cycle" and isinstance(self.setting.market, BlackScholes)
         return f"the {'optimal ' if optimal else ''}{LABELS[name]}"
+
+    def _entry_note(self) -> str:
+        plan = self.setting.plan
+        if not plan._enters_from_life_cycle or plan.generations == 1:
+            return ""
+        return (
+            f"Generations before no. {plan.generations} enter with any life-cycle debt forgiven. "
+            f"A saver who stays in the life cycle gets no such gift, so it is part of their gain."
+        )
 
     def _notes(self) -> list[str]:
         notes = self.optimum._notes() if self.optimum else []
@@ -128,15 +139,8 @@ class Comparison(Result):
         )
 
 
-def _counted(chosen: BoolArray) -> str:
-    """Such as "43 (1-3, 41-80)"; a ragged set gets its count alone."""
+def _ranges(chosen: BoolArray) -> str:
+    """Such as " (1-3, 41-80)". All, none or a ragged set gives nothing."""
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    runs = [f"{start + 1}-{stop}" if stop > start + 1 else f"{stop}" for start, stop in edges]
-    count = np.count_nonzero(chosen)
-    if not count:
-        return "none"
-    return (
-        f"{count} (nos. {', '.join(runs)})"
-        if len(runs) <= 3 and count < len(chosen)
-        else f"{count}"
-    )
+    runs = [f"{start + 1}-{stop}" if stop > start + 1 else f"no. {stop}" for start, stop in edges]
+    return f" ({', '.join(runs)})" if 0 < len(runs) <= 3 and not chosen.all() else ""
