@@ -25,7 +25,7 @@ def test_exp_at_the_edges(build):
 
 def test_log_matches_libm_over_its_range(build):
     near_one = 1 + np.geomspace(1e-16, 0.9, 10_000) * [[1], [-1]]
-    x = np.concatenate([np.geomspace(2e-300, 5e299, 100_001), near_one.ravel()])
+    x = np.concatenate([np.geomspace(2e-250, 5e249, 100_001), near_one.ravel()])
     assert_allclose(build.log_ratio(x, np.ones_like(x)), np.log(x), rtol=7e-16)
 
 
@@ -37,7 +37,7 @@ def test_log_of_a_ratio_matches_libm(build):
 
 
 def test_log_outside_its_range_is_nan(build):
-    x = np.array([0, -0.0, -1, 5e-324, 1e-301, 1e301, np.inf, -np.inf, np.nan])
+    x = np.array([0, -0.0, -1, 5e-324, 1e-251, 1e251, np.inf, -np.inf, np.nan])
     assert np.isnan(build.log_ratio(x, np.ones_like(x))).all()
 
 

@@ -1,0 +1,45 @@
+"""One small result of every kind, on every kind of input."""
+
+import functools
+
+import numpy as np
+import pandas as pd
+
+import irsdc
+
+HISTORY = np.sin(np.arange(60.0)) / 20 + 0.005
+
+
+@functools.cache
+def results():
+    policy, glide_path = irsdc.Policy(0.9, 0.0), irsdc.GlidePath({30: 0.8, 32: 0.2})
+    population = irsdc.Population(np.arange(1.0, 16).reshape(5, 3), 30, 2030)
+    plan = irsdc.Plan(3, 5, 100.0, 0.3, [0, 900, 2000], population)
+    small = {"plan": irsdc.Plan(3, 5), "paths": 8, "steps_per_year": 2}
+    search = {"evaluations": 3, "method": "paper", "bounds": {"theta": (0.5, 1)}, **small}
+    fund = irsdc.simulate_fund(
+        "M2", policy, plan=plan, shocks=irsdc.draw_shocks(8, 10), steps_per_year=2
+    )
+    rates = irsdc.Vasicek(0.06, 0.01, 0.2, 0.2, 0.01, -0.3, 0.02, 0.5, -0.1, 0.1)
+    scenarios = irsdc.Scenarios(HISTORY.reshape(6, 10), HISTORY.reshape(6, 10) / 10, 2)
+    prices = pd.Series(
+        100 * np.cumprod(1 + HISTORY),
+        pd.date_range("2001-01-31", periods=60, freq="ME"),
+        name="Close",
+    )
+    calibration = irsdc.calibrate(prices, 0.02)
+    return {
+        "fund": fund,
+        "welfare": irsdc.Objective("M2", paths=1)(irsdc.Policy(0.2, 0.5)),
+        "dc": irsdc.simulate_dc(scenarios, 0.5, plan=small["plan"]),
+        "glide-path": irsdc.simulate_glide_path(
+            calibration.bootstrap(1), glide_path, plan=plan, paths=8
+        ),
+        "optimum": irsdc.optimize(irsdc.JumpDiffusion(0.06, 0.01, 0.2, 0.5, -0.1, 0.1), **search),
+        "frontier": irsdc.frontier("M1", floors=[0.1, 3], **search),
+        "comparison": irsdc.compare(rates, no_borrowing=True, glide_path=glide_path, **search),
+        "monthly": irsdc.monthly_paths(fund, paths=[0, 5]),
+        "terms": irsdc.benefit_terms(fund, 4),
+        "risk": irsdc.risk(fund),
+        "calibration": calibration,
+    }

@@ -1,0 +1,163 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import irsdc
+from irsdc import Plan, Policy, Solvency
+from irsdc._cli.main import main
+
+FUND = "--market M2 --pi 0.4 --theta 0.1 --paths 200"
+SEARCH = "--market M2 --paths 200 --evaluations 12"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        with pytest.raises(SystemExit) as exited:
+            main(line.split())
+        output = SimpleNamespace(**capsys.readouterr()._asdict())
+        assert exited.value.code == status, output.err
+        return output
+
+    return call
+
+
+def test_runs_as_a_module_and_names_its_kernel():
+    printed = subprocess.check_output([sys.executable, "-m", "irsdc", "--version"], text=True)
+    assert printed.strip() == f"irsdc {irsdc.__version__} ({irsdc.kernel_name()} kernel)"
+
+
+def test_flags_give_what_python_gives(run):
+    printed = run(
+        "simulate --mu 0.05 --r -0.01 --sigma 0.2 --pi 0.3 --theta 0.2 --a 0.1 --gamma 2 --beta "
+        "0.9 --paths 1e2 --seed 18446744073709551615 --steps-per-year 4 --scheme euler "
+        "--generations 3 --horizon 6 --contribution 50 --initial-funding-ratio 0.9 --entry "
+        "0,40,90 --floor 0.8 --probability 0.1 --save fund.json"
+    )
+    expected = irsdc.simulate_fund(
+        irsdc.BlackScholes(0.05, -0.01, 0.2),
+        Policy(0.3, 0.2, 0.1),
+        gamma=2,
+        beta=0.9,
+        paths=100,
+        seed=2**64 - 1,
+        steps_per_year=4,
+        scheme="euler",
+        plan=Plan(3, 6, 50, 0.9, [0, 40, 90]),
+        solvency=Solvency(0.8, 0.1),
+    )
+    assert irsdc.load("fund.json") == expected
+    assert (printed.out.strip(), printed.err) == (expected.summary(), "")
+
+
+def test_json_is_one_document(run):
+    printed = run(f"simulate {FUND} --json").out
+    document, fund = json.loads(printed), irsdc.simulate_fund("M2", Policy(0.4, 0.1), paths=200)
+    assert document["result"]["welfare"]["equivalent_benefit"] == fund.welfare.equivalent_benefit
+    assert document["generations"][40]["certainty_equivalent"] == fund.certainty_equivalents[40]
+    Path("printed.json").write_text(printed)
+    with pytest.raises(irsdc.InputError, match="use --save"):
+        irsdc.load("printed.json")
+
+
+def test_optimize_holds_a_parameter_given_as_a_flag(run):
+    Path("best.json").write_text(run(f"optimize {SEARCH} --theta 1 --pi-bounds 0,0.5 --json").out)
+    options = {"search": "pi", "fixed": {"theta": 1}, "bounds": {"pi": (0, 0.5)}}
+    assert irsdc.load("best.json") == irsdc.optimize("M2", paths=200, evaluations=12, **options)
+
+
+def test_compare_searches_unless_it_has_a_policy(run):
+    assert "Best policy" in run(f"compare {SEARCH}").out
+    given = run(f"compare {FUND} --no-borrowing --glide-path 25:0.9,64:0.2").out
+    assert "Best policy" not in given
+    assert "vs no_borrowing" in given
+    assert "vs glide_path" in given
+
+
+def test_flags_override_the_study_that_init_writes(run):
+    run("init")
+    assert "exists already" in run("init", 2).err
+    run("simulate study.toml --paths 100 --theta 0.3 --sigma 0.2 --save a.json")
+    market = irsdc.BlackScholes(0.065, 0.01, 0.2)
+    assert irsdc.load("a.json") == irsdc.simulate_fund(market, Policy(0.33, 0.3), paths=100)
+
+    returns = np.sin(np.arange(800.0)).reshape(10, 80) / 5
+    np.savetxt("set.csv", returns, delimiter=",")
+    run("simulate study.toml --scenarios set.csv --cash-returns 0.01 --save b.json")
+    np.testing.assert_allclose(irsdc.load("b.json").setting.market.stock_returns, returns)
+    run("optimize study.toml --paths 100 --evaluations 12 --save c.json")
+    assert irsdc.load("c.json").bounds == {"pi": (0, 1), "theta": (0, 1), "a": (0, 0)}
+
+
+def test_sweep_prints_and_writes_its_table(run):
+    line = "sweep --market M1 --market M2 --sigma 0.2,0.3 --pi 0.2,0.4 --theta 0.1 --paths 100"
+    rows = json.loads(run(f"{line} --out table.csv --json").out)["rows"]
+    table = pd.read_csv("table.csv")
+    assert table.market.unique().tolist() == [f"M{n} sigma={s}" for n in (1, 2) for s in (0.2, 0.3)]
+    np.testing.assert_allclose(
+        table.equivalent_benefit, [row["equivalent_benefit"] for row in rows]
+    )
+    assert "overshoots" in run(f"{line} --theta 99", 1).out
+
+
+def test_frontier_and_calibrate(run):
+    assert "0.300" in run(f"frontier {SEARCH} --floors 0,0.3").out
+    rows = [f"{2000 + i // 12}-{i % 12 + 1:02}-28,{100 + i + i % 5}" for i in range(60)]
+    Path("index.csv").write_text("\n".join(["Date,Close", *rows]))
+    printed = run("calibrate --prices index.csv --rates 0.02 --start 2001").out
+    assert printed.strip() == irsdc.calibrate("index.csv", 0.02, 2001).summary()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"simulate {FUND} --pi 1.5", "pi must be"),
+        (f"simulate {FUND} --gamma nan", "gamma must be"),
+        (f"simulate {FUND} --paths 0", "paths must be"),
+        (f"simulate {FUND} --paths many", "--paths must have the form NUMBER"),
+        (f"simulate {FUND} --market M9", "market must be one of"),
+        (f"simulate {FUND} --gama 3", "--gamma"),
+        (f"simulate {FUND} --save nowhere/fund.json", "--save must be in a folder that exists"),
+        (f"simulate {FUND} --population absent.csv", "absent.csv"),
+        (f"simulate {FUND} --country Peru", "without a population file"),
+        ("simulate --market M2 --pi 0.4", "needs --theta"),
+        ("simulate --mu 0.05 --pi 0.4 --theta 1", "needs --r and --sigma"),
+        ("simulate absent.toml", "absent.toml: cannot be read"),
+        ("optimize", "a market is needed"),
+        (f"optimize {FUND}", "would hold what is to be searched"),
+        (f"compare {FUND} --method paper", "--method has no effect"),
+        (f"compare {FUND} --glide-path 25", "AGE:SHARE"),
+        ("calibrate --rates 0.02", "needs --prices"),
+        ("optimise", "optimise"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(run, line, cause):
+    printed = run(line, 2)
+    assert printed.out == ""
+    assert printed.err.count("\n") == 1
+    assert cause in printed.err
+
+
+def test_no_solvent_policy_is_exit_1(run):
+    assert "no solvent policy" in run(f"optimize {SEARCH} --floor 2", 1).err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_progress_shows_on_a_terminal_and_stays_out_of_the_json():
+    import pty
+    import termios
+
+    reader, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    command = [sys.executable, "-m", "irsdc", "sweep", *FUND.split(), "--json"]
+    assert json.loads(subprocess.check_output(command, stderr=terminal))["rows"]
+    assert b"sweep" in os.read(reader, 4096)
