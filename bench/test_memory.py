@@ -1,0 +1,21 @@
+"""Peak resident memory of whole processes, interpreter included. conftest.py prints it."""
+
+import subprocess
+import sys
+
+import pytest
+
+ARGUMENTS = "'M2', irsdc.Policy(0.45, 0.06)"
+RUNS = {
+    "one path": f"irsdc.simulate_fund({ARGUMENTS}, paths=1).welfare",
+    "Objective, 5 million paths": "irsdc.Objective('M2', paths=5e6)(irsdc.Policy(0.45, 0.06))",
+    "simulate_fund, 644 MB of outputs": f"irsdc.simulate_fund({ARGUMENTS}, paths=5e5).welfare",
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("name", RUNS)
+def test_memory(peak_megabytes, name):
+    code = f"import irsdc; assert {RUNS[name]}.reliable; print(open('/proc/self/status').read())"
+    status = subprocess.check_output([sys.executable, "-c", code], text=True)
+    peak_megabytes[name] = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
