@@ -1,0 +1,60 @@
+# Every target sets up what it needs in a virtual environment of its own.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+KERNEL := $(wildcard src/irsdc/*.pyx src/irsdc/_kernel/*)
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint bench wheel check-wheel test-checked test-sanitized clean
+
+demo: $(VENV)/.has-package
+	$(BIN)/irsdc --version
+	$(BIN)/irsdc compare --market M2 --gamma 5 --paths 10000
+
+test: $(VENV)/.has-dev
+	$(BIN)/pytest
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter %.pyx %.pxi,$(KERNEL))
+	$(BIN)/mypy
+
+bench: $(VENV)/.has-bench
+	$(BIN)/pytest bench --benchmark-quiet
+
+# `build` makes the sdist first and the wheel from it, so a file missing from the sdist shows here.
+wheel: $(VENV)/.has-dev
+	rm -rf dist build/wheel
+	$(BIN)/python -m build --outdir build/wheel
+	$(BIN)/auditwheel repair --wheel-dir dist build/wheel/*.whl
+	cp build/wheel/*.tar.gz dist/
+
+check-wheel: wheel
+	PYTHON=$(BIN)/python .ci/check-install dist/*.whl
+
+test-checked: build/checked
+	PYTHONPATH=$(abspath $<) $(BIN)/pytest
+
+# Python is not built with the sanitizer, so its run time must be loaded first. Needs GCC.
+test-sanitized: build/sanitized
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) $(BIN)/pytest --capture=sys
+
+clean:
+	rm -rf $(VENV) build dist src/*.egg-info src/irsdc/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-package: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/.has-package
+
+build/checked build/sanitized: build/%: $(VENV)/.has-dev $(shell find src/irsdc -name '*.py' -o -name '*.html')
+	rm -rf $@
+	IRSDC_BUILD=$* $(BIN)/pip install --quiet --no-deps --target $@ .
