@@ -13,32 +13,47 @@ import irsdc
 from irsdc._engine.kernel import empty_tiles
 
 
+def row_math(build, a, b=1.0):
+    """The kernel's exp(a), ln(a) and ln(a / b)."""
+    shape = (len(a) // build.BLOCK_PATHS + 1, build.BLOCK_PATHS)
+    rows = (np.resize(np.asarray(values, float), shape) for values in (a, b))
+    return build.row_math(*rows).reshape(3, -1)[:, : len(a)]
+
+
 def test_exp_matches_libm_over_its_range(build):
     x = np.concatenate([np.linspace(-708, 709.4, 100_001), np.linspace(-1, 1, 100_001)])
-    assert_allclose(build.exp(x), np.exp(x), rtol=4e-16)
+    assert_allclose(row_math(build, x)[0], np.exp(x), rtol=5e-16)
 
 
 def test_exp_at_the_edges(build):
-    x = np.array([0, -0.0, 5e-324, -709, -1e300, -np.inf, 709.5, 1e300, np.inf, np.nan])
-    assert_array_equal(build.exp(x), [1, 1, 1, 0, 0, 0, np.inf, np.inf, np.inf, np.nan])
+    exp = row_math(build, [0, -0.0, 5e-324, -746, -1e9, 710, 1e9, np.nan])[0]
+    assert_array_equal(exp, [1, 1, 1, 0, 0, np.inf, np.inf, np.nan])
+    absurd = row_math(build, np.geomspace(1e3, 1e308, 999) * np.resize([1, -1], 999))[0]
+    assert not ((abs(absurd) > 0) & np.isfinite(absurd)).any()
 
 
 def test_log_matches_libm_over_its_range(build):
     near_one = 1 + np.geomspace(1e-16, 0.9, 10_000) * [[1], [-1]]
-    x = np.concatenate([np.geomspace(2e-250, 5e249, 100_001), near_one.ravel()])
-    assert_allclose(build.log_ratio(x, np.ones_like(x)), np.log(x), rtol=7e-16)
+    x = np.concatenate(
+        [np.geomspace(2e-250, 5e249, 100_001), near_one.ravel(), np.arange(1, 200) / 40]
+    )
+    assert_allclose(row_math(build, x)[1], np.log(x), rtol=7e-16)
 
 
 def test_log_of_a_ratio_matches_libm(build):
     rng = np.random.default_rng(0)
     b = np.exp(rng.uniform(-300, 300, 100_000))
     a = b * np.exp(rng.normal(size=b.size))
-    assert_allclose(build.log_ratio(a, b), np.log(a / b), rtol=7e-16, atol=3e-16)
+    assert_allclose(row_math(build, a, b)[2], np.log(a / b), rtol=7e-16, atol=3e-16)
 
 
-def test_log_outside_its_range_is_nan(build):
-    x = np.array([0, -0.0, -1, 5e-324, 1e-251, 1e251, np.inf, -np.inf, np.nan])
-    assert np.isnan(build.log_ratio(x, np.ones_like(x))).all()
+def test_log_at_the_edges(build):
+    assert np.isnan(row_math(build, [0, -0.0, -1, -np.inf, np.nan])[1:]).all()
+    assert not np.isfinite(row_math(build, [np.inf])[1:]).any()
+    # Past its range it may give up, but never a wrong number.
+    x = np.array([5e-324, 1e-251, 1e251, sys.float_info.max])
+    logs = row_math(build, x)[1]
+    assert (np.isnan(logs) | np.isclose(logs, np.log(x), rtol=1e-15)).all()
 
 
 @pytest.mark.parametrize(

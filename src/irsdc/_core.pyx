@@ -26,12 +26,13 @@ def runnable_builds():
     return ["baseline"] + (["avx2"] if has_avx2() else []) + (["avx512"] if has_avx512() else [])
 
 
-def exp(const double[::1] x not None):
-    """The kernel's exp, for comparison with libm."""
-    return np.array([vector_exp(x[index]) for index in range(x.shape[0])])
-
-
-def log_ratio(const double[::1] a not None, const double[::1] b not None):
-    """The kernel's ln(a / b), for comparison with libm."""
-    require(a.shape[0] == b.shape[0], "as many numerators as denominators")
-    return np.array([vector_log_ratio(a[index], b[index]) for index in range(a.shape[0])])
+def row_math(const double[:, ::1] a not None, const double[:, ::1] b not None):
+    """exp(a), ln(a) and ln(a / b) for arrays of shape (rows, LANES), to compare with libm."""
+    require(a.shape[0] == b.shape[0] and a.shape[1] == b.shape[1] == LANES, "whole rows")
+    results = np.empty((3, a.shape[0], LANES))
+    cdef double[:, :, ::1] out = results
+    for row in range(a.shape[0]):
+        exp_row(&a[row, 0], &out[0, row, 0])
+        log_row(&a[row, 0], &out[1, row, 0])
+        log_ratio_row(&a[row, 0], &b[row, 0], &out[2, row, 0])
+    return results

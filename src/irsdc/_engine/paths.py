@@ -1,5 +1,6 @@
 """A set of paths: where their market data and entry accounts come from, and running them."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -78,7 +79,12 @@ class PathSet:
         setting = self.setting
         starts = self._chunk_starts(self._work_per_path(rule))
         rows = outputs.plan_rows(setting, len(self.ids), names)
-        results = {name: np.empty((count, len(self.ids))) for name, count in rows.items()}
+        # One allocation, which the C library can hand out again without faulting its pages in anew.
+        table = np.empty((sum(rows.values()), len(self.ids)))
+        ends = itertools.accumulate(rows.values())
+        results = {
+            name: table[end - rows[name] : end] for name, end in zip(rows, ends, strict=True)
+        }
         arrays = dict(results)
         if "funding_ratio" in arrays:
             arrays["funding_ratio"][0] = setting.plan.initial_funding_ratio

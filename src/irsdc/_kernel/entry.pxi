@@ -28,8 +28,10 @@ def life_cycle_entry(Generator history not None, const double[::1] future_contri
 cdef inline void add_earlier_year(const float* shock, double drift, double volatility,
                                   double opening_wealth, double future_contributions,
                                   lanes_out log_growth, lanes_out account) noexcept nogil:
+    cdef double row[LANES]
+    widen_row(shock, row)
     for lane in range(LANES):
-        log_growth[lane] += muladd(volatility, shock[lane], drift)
-        account[lane] = at_least(
-            muladd(opening_wealth, vector_exp(log_growth[lane]), -future_contributions), 0.0
-        )
+        log_growth[lane] += muladd(volatility, row[lane], drift)
+    exp_row(log_growth, row)
+    for lane in range(LANES):
+        account[lane] = at_least(muladd(opening_wealth, row[lane], -future_contributions), 0.0)

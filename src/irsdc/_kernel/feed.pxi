@@ -97,13 +97,13 @@ cdef class Feed:
         self.upcoming = self.upcoming_end = NULL
         if self.has_stock:
             out.stock = &self.stock[block, first, 0]
-            self.look_ahead(year, out.stock, sizeof(double))
+            self.look_ahead(block, year, out.stock, sizeof(double))
         elif self.has_single:
             out.single_shocks = &self.single_shocks[block, first, 0]
-            self.look_ahead(year, out.single_shocks, sizeof(float))
+            self.look_ahead(block, year, out.single_shocks, sizeof(float))
         elif self.has_double:
             out.double_shocks = &self.double_shocks[block, first, 0]
-            self.look_ahead(year, out.double_shocks, sizeof(double))
+            self.look_ahead(block, year, out.double_shocks, sizeof(double))
         else:
             if year == 0:
                 self.generator.select(block)
@@ -125,10 +125,11 @@ cdef class Feed:
         out.rate = &self.rate[min(block, self.rate.shape[0] - 1),
                               min(first, self.rate.shape[1] - 1), 0]
 
-    cdef inline void look_ahead(self, Py_ssize_t year, const void* data,
+    cdef inline void look_ahead(self, Py_ssize_t block, Py_ssize_t year, const void* data,
                                 Py_ssize_t itemsize) noexcept nogil:
         cdef Py_ssize_t size = self.market.steps_per_year * LANES * itemsize
-        if year + 2 < self.market.horizon:
+        # The next block follows in memory, so the look may run on into it.
+        if year + 2 < (self.blocks - block) * self.market.horizon:
             self.upcoming = <const char*>data + 2 * size
             self.upcoming_end = self.upcoming + size
             self.lines_per_fetch = size // (64 * FETCHES_PER_YEAR) + 1
@@ -146,9 +147,19 @@ cdef class Feed:
             self.upcoming += 64 * lines
 
 
+cdef inline void read_row(const shock_t* shocks, lanes_out out) noexcept nogil:
+    if shock_t is float:
+        widen_row(shocks, out)
+    else:
+        copy(out, shocks)
+
+
 cdef inline void euler_returns(const MarketRules* market, const shock_t* shocks,
                                lanes_out stock) noexcept nogil:
     cdef double drift = market.mu / market.steps_per_year
     cdef double volatility = market.sigma / sqrt(market.steps_per_year)
-    for index in range(market.steps_per_year * LANES):
-        stock[index] = muladd(volatility, shocks[index], drift)
+    cdef double row[LANES]
+    for step in range(market.steps_per_year):
+        read_row(shocks + step * LANES, row)
+        for lane in range(LANES):
+            stock[step * LANES + lane] = muladd(volatility, row[lane], drift)

@@ -16,7 +16,7 @@ cdef class Fund(Simulation):
         self.stepper = Stepper(self.feed.market, policy)
         self.initial_ratio = initial_ratio
         if headcounts is None:
-            self.ledger = EqualCohorts(self.generations, 1.0, 0.0)
+            self.ledger = EqualCohorts(self.generations, self.horizon, 1.0, 0.0)
         else:
             require(headcounts.shape == (self.horizon, self.generations), "a headcount a cohort")
             self.ledger = UnequalCohorts(headcounts)
@@ -26,6 +26,7 @@ cdef class Fund(Simulation):
         cdef double assets[LANES]
         cdef double liabilities[LANES]
         cdef double growth[LANES]
+        cdef double returns[LANES]
         cdef double ratio[LANES]
         cdef double contributions = self.ledger.open(entry), excess = self.initial_ratio - 1.0
         cdef Block* state = self.state
@@ -38,19 +39,19 @@ cdef class Fund(Simulation):
             for lane in range(LANES):
                 assets[lane] = liabilities[lane] + surplus[lane]
                 state.lowest[lane] = 0.0 if assets[lane] <= 0.0 else state.lowest[lane]
-                state.log_ratio[lane] = vector_log_ratio(assets[lane], liabilities[lane])
+            log_ratio_row(assets, liabilities, state.log_ratio)
             self.feed.fetch_ahead()
             self.pass_year(self.stepper, block, year, state.account_growth)
             self.feed.fetch_ahead()
             if not self.stepper.market.lognormal:
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
-            for lane in range(LANES):
-                growth[lane] = vector_exp(state.account_growth[lane])
+            exp_row(state.account_growth, growth)
+            exp_row(state.asset_growth, returns)
             self.feed.fetch_ahead()
             for lane in range(LANES):
                 liabilities[lane] *= growth[lane]
-                assets[lane] *= vector_exp(state.asset_growth[lane])
+                assets[lane] *= returns[lane]
                 surplus[lane] = assets[lane] - liabilities[lane]
                 ratio[lane] = assets[lane] / liabilities[lane]
                 state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])

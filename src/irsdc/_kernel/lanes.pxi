@@ -22,7 +22,13 @@ cdef extern from "platform.h" nogil:
 cdef extern from "vector_math.h" nogil:
     double vector_exp(double x)
     double vector_log(double x)
-    double vector_log_ratio(double a, double b)
+
+
+cdef extern from "row_math.h" nogil:
+    void exp_row(lanes_in x, lanes_out out)
+    void log_row(lanes_in x, lanes_out out)
+    void log_ratio_row(lanes_in a, lanes_in b, lanes_out out)
+    void widen_row(const float* single, lanes_out out)
 
 
 cdef object scratch(Py_ssize_t rows, dtype=np.float64):

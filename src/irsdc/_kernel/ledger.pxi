@@ -34,16 +34,20 @@ cdef class EqualCohorts(Ledger):
     """
 
     cdef double contribution, opening
-    cdef Py_ssize_t years_since
+    cdef Py_ssize_t horizon, years_since
+    # The accounts as last written out: `accounts`, or at first the entry accounts themselves.
+    cdef const double* written
     # Row k: the total of the written accounts with fewer than k years of service.
     cdef double[:, ::1] totals_below
     cdef double[:, ::1] factors
     cdef double[:, ::1] running_rows
     cdef Running* running
 
-    def __init__(self, Py_ssize_t generations, double contribution, double opening):
+    def __init__(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
+                 double opening):
         """A new account holds `opening`; `liabilities` is kept up only where that is 0."""
         self.generations = generations
+        self.horizon = horizon
         self.contribution = contribution
         self.opening = opening
         rows = scratch(3 * generations + 1)
@@ -55,14 +59,12 @@ cdef class EqualCohorts(Ledger):
         self.liabilities = self.running.liabilities
 
     cdef double open(self, const double* entry) noexcept nogil:
-        for service in range(self.generations):
-            copy(&self.accounts[service, 0], entry + service * LANES)
-        self.restart()
+        self.restart(entry)
         return self.generations * self.contribution
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t staying = self.generations - 1 - self.years_since
-        cdef const double* retiring = &self.accounts[staying, 0]
+        cdef const double* retiring = self.written + staying * LANES
         cdef const double* older = &self.totals_below[staying, 0]
         cdef double contribution = self.contribution, stayers = staying
         cdef double from_joiners = self.years_since * contribution
@@ -82,9 +84,9 @@ cdef class EqualCohorts(Ledger):
             )
         copy(factor, growth)
         self.years_since += 1
-        if staying == 0:
+        if staying == 0 and year + 1 < self.horizon:
             self.write_out()
-            self.restart()
+            self.restart(&self.accounts[0, 0])
 
     cdef void write_out(self) noexcept nogil:
         """Someone with k years of service has lived the last k growth factors."""
@@ -97,10 +99,11 @@ cdef class EqualCohorts(Ledger):
             extend_back(&self.factors[self.generations - service, 0], self.contribution,
                         self.opening, grown, paid, &self.accounts[service, 0])
 
-    cdef void restart(self) noexcept nogil:
+    cdef void restart(self, const double* written) noexcept nogil:
+        self.written = written
         fill(&self.totals_below[0, 0], 0.0)
         for service in range(self.generations):
-            add(&self.totals_below[service, 0], &self.accounts[service, 0],
+            add(&self.totals_below[service, 0], written + service * LANES,
                 &self.totals_below[service + 1, 0])
         fill(self.liabilities, self.generations * self.contribution)
         add_multiple(1.0, &self.totals_below[self.generations, 0], self.liabilities)

@@ -2,9 +2,9 @@
  *
  * Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3" (SC 2011).
  *
- * Compilers do not find the widening multiply that a round is built on, so this is the one place
- * with intrinsics. A 32-bit word lives in the low half of a 64-bit slot. The multiply ignores the
- * high half, which is therefore never cleared.
+ * Compilers do not find the widening multiply that a round is built on, hence the intrinsics.
+ * A 32-bit word lives in the low half of a 64-bit slot. The multiply ignores the high half, which
+ * is therefore never cleared.
  */
 #ifndef IRSDC_PHILOX_H
 #define IRSDC_PHILOX_H

@@ -15,7 +15,7 @@ cdef class FixedShareSavers(Simulation):
                  double opening):
         Simulation.__init__(self, feed, entry, utility, outputs)
         self.stepper = Stepper(self.feed.market, PolicyRules(share, 0.0, 0.0))
-        self.ledger = EqualCohorts(self.generations, contribution, opening)
+        self.ledger = EqualCohorts(self.generations, self.horizon, contribution, opening)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef double growth[LANES]
@@ -23,8 +23,7 @@ cdef class FixedShareSavers(Simulation):
         fill(self.state.log_ratio, 0.0)
         for year in range(self.horizon):
             self.pass_year(self.stepper, block, year, self.state.asset_growth)
-            for lane in range(LANES):
-                growth[lane] = vector_exp(self.state.asset_growth[lane])
+            exp_row(self.state.asset_growth, growth)
             self.blank_if_ruined(growth)
             self.ledger.close_year(year, growth, &self.benefits[year, 0])
 
@@ -75,6 +74,8 @@ cdef class AgeingSavers(Simulation):
         cdef double interest = vector_exp(market.r * dt)
         cdef double share[LANES]
         cdef double shock[LANES]
+        cdef double log_growth[LANES]
+        cdef double growth[LANES]
         cdef double factor
         cdef const double* stock
         cdef const double* cash
@@ -86,12 +87,18 @@ cdef class AgeingSavers(Simulation):
                 share[lane] = at_least(at_most(base_share + extra / account[lane], 1.0), 0.0)
             extra *= interest
             if market.lognormal:
-                read_shocks(year, step, shock)
+                if year.double_shocks:
+                    read_row(year.double_shocks + step * LANES, shock)
+                else:
+                    read_row(year.single_shocks + step * LANES, shock)
                 for lane in range(LANES):
-                    account[lane] *= vector_exp(muladd(
+                    log_growth[lane] = muladd(
                         share[lane] * volatility, shock[lane],
                         dt * expected_log_return(share[lane], market.mu, market.r, market.sigma),
-                    ))
+                    )
+                exp_row(log_growth, growth)
+                for lane in range(LANES):
+                    account[lane] *= growth[lane]
             else:
                 stock = year.stock + step * LANES
                 cash = year.cash + step * year.cash_stride
@@ -99,11 +106,3 @@ cdef class AgeingSavers(Simulation):
                     factor = portfolio_factor(share[lane], stock[lane], cash[lane])
                     self.state.lowest[lane] = 0.0 if factor <= 0.0 else self.state.lowest[lane]
                     account[lane] *= factor
-
-
-cdef inline void read_shocks(const MarketYear* year, Py_ssize_t step, lanes_out out) noexcept nogil:
-    if year.double_shocks:
-        copy(out, year.double_shocks + step * LANES)
-    else:
-        for lane in range(LANES):
-            out[lane] = year.single_shocks[step * LANES + lane]

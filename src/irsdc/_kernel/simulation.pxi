@@ -72,7 +72,7 @@ cdef class Simulation:
         for step in range(steps):
             row = year * steps + step
             for lane in range(LANES):
-                shares[lane] = stepper.share_at(self.state.log_ratio[lane])
+                shares[lane] = clipped_share(stepper.policy, self.state.log_ratio[lane])
             self.outputs.step_share.store(row, block, shares, 1.0)
             self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)

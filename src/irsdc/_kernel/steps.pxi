@@ -30,7 +30,7 @@ cdef class Stepper:
 
     cdef MarketRules market
     cdef PolicyRules policy
-    cdef double dt, min_share, max_share
+    cdef double dt
     # passed_on[n] = 1 - (1 - theta dt)^n: how much of a surplus the accounts get in n steps.
     cdef double[::1] passed_on
 
@@ -38,16 +38,11 @@ cdef class Stepper:
         self.market = market
         self.policy = policy
         self.dt = 1.0 / market.steps_per_year
-        self.min_share = 0.0 if policy.link else -INFINITY
-        self.max_share = 1.0 if policy.link else INFINITY
         self.passed_on = np.zeros(market.steps_per_year + 1)
         for steps in range(market.steps_per_year):
             self.passed_on[steps + 1] = (
                 self.passed_on[steps] + policy.theta * self.dt * (1.0 - self.passed_on[steps])
             )
-
-    cdef double share_at(self, double log_ratio) noexcept nogil:
-        return clipped_share(self.policy, log_ratio, self.min_share, self.max_share)
 
     cdef void advance(self, const MarketYear* year, Py_ssize_t first, Py_ssize_t count,
                       Block* block) noexcept nogil:
@@ -64,9 +59,8 @@ cdef class Stepper:
             hold_mix(self, year.double_shocks + first * LANES, count, block)
 
 
-cdef inline double clipped_share(PolicyRules policy, double log_ratio, double low,
-                                 double high) noexcept nogil:
-    return at_least(at_most(muladd(policy.link, log_ratio, policy.share), high), low)
+cdef inline double clipped_share(PolicyRules policy, double log_ratio) noexcept nogil:
+    return at_least(at_most(muladd(policy.link, log_ratio, policy.share), 1.0), 0.0)
 
 
 cdef inline double expected_log_return(double share, double mu, double r,
@@ -85,15 +79,16 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
     cdef double volatility = share * market.sigma * sqrt(stepper.dt)
     cdef double total[LANES]
     cdef double credited[LANES]
-    cdef double weight, shock, adjustment
+    cdef double row[LANES]
+    cdef double weight, adjustment
     for lane in range(LANES):
         total[lane] = credited[lane] = 0.0
     for step in range(count):
         weight = stepper.passed_on[count - 1 - step]
+        read_row(shocks + step * LANES, row)
         for lane in range(LANES):
-            shock = shocks[step * LANES + lane]
-            total[lane] += shock
-            credited[lane] = muladd(weight, shock, credited[lane])
+            total[lane] += row[lane]
+            credited[lane] = muladd(weight, row[lane], credited[lane])
     weight = stepper.passed_on[count]
     for lane in range(LANES):
         adjustment = muladd(weight, block.log_ratio[lane], volatility * credited[lane])
@@ -112,14 +107,16 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
     cdef double premium = (market.mu - market.r) * dt, drag = -0.5 * volatility * volatility
     cdef double log_ratio[LANES]
     cdef double excess[LANES]
+    cdef double row[LANES]
     cdef double share, shock
     for lane in range(LANES):
         log_ratio[lane] = block.log_ratio[lane]
         excess[lane] = 0.0
     for step in range(count):
+        read_row(shocks + step * LANES, row)
         for lane in range(LANES):
-            shock = volatility * shocks[step * LANES + lane]
-            share = clipped_share(policy, log_ratio[lane], 0.0, 1.0)
+            shock = volatility * row[lane]
+            share = clipped_share(policy, log_ratio[lane])
             excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
             log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
     for lane in range(LANES):
@@ -139,11 +136,14 @@ cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t fir
     """Simple returns, Euler's among them. Losing everything in a step is ruin."""
     cdef MarketRules market = stepper.market
     cdef PolicyRules policy = stepper.policy
-    cdef double dt = stepper.dt, low = stepper.min_share, high = stepper.max_share
+    cdef double dt = stepper.dt
     cdef const double* stock
     cdef const double* cash
     cdef const double* rate
-    cdef double share, factor, earned, credited
+    cdef double factor[LANES]
+    cdef double earned[LANES]
+    cdef double expected[LANES]
+    cdef double share, credited
     cdef Block state = block[0]
     for lane in range(LANES):
         state.asset_growth[lane] = state.account_growth[lane] = 0.0
@@ -151,14 +151,23 @@ cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t fir
         stock = year.stock + step * LANES
         cash = year.cash + step * year.cash_stride
         rate = year.rate + step * year.rate_stride
+        if policy.link:
+            for lane in range(LANES):
+                share = clipped_share(policy, state.log_ratio[lane])
+                factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
+                expected[lane] = expected_log_return(share, market.mu, rate[lane], market.sigma)
+        else:
+            for lane in range(LANES):
+                factor[lane] = portfolio_factor(policy.share, stock[lane], cash[lane])
+            if year.rate_stride or step == first:
+                for lane in range(LANES):
+                    expected[lane] = expected_log_return(policy.share, market.mu, rate[lane],
+                                                         market.sigma)
+        log_row(factor, earned)
         for lane in range(LANES):
-            share = clipped_share(policy, state.log_ratio[lane], low, high)
-            factor = portfolio_factor(share, stock[lane], cash[lane])
-            earned = vector_log(factor)
-            credited = dt * muladd(policy.theta, state.log_ratio[lane],
-                                   expected_log_return(share, market.mu, rate[lane], market.sigma))
-            state.lowest[lane] = 0.0 if factor <= 0.0 else state.lowest[lane]
-            state.asset_growth[lane] += earned
+            credited = dt * muladd(policy.theta, state.log_ratio[lane], expected[lane])
+            state.lowest[lane] = 0.0 if factor[lane] <= 0.0 else state.lowest[lane]
+            state.asset_growth[lane] += earned[lane]
             state.account_growth[lane] += credited
-            state.log_ratio[lane] = (state.log_ratio[lane] - credited) + earned
+            state.log_ratio[lane] = (state.log_ratio[lane] - credited) + earned[lane]
     block[0] = state

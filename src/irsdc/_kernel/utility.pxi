@@ -25,50 +25,61 @@ cdef class Utility:
 
     cdef void log_equivalent(self, double* benefits, lanes_out out) noexcept nogil:
         """`benefits` has a row for each year, and is overwritten."""
+        cdef double smallest[LANES]
+        cdef double largest[LANES]
+        cdef const double* row
+        fill(smallest, INFINITY)
+        fill(largest, 0.0)
+        for year in range(self.weights.shape[0]):
+            row = benefits + year * LANES
+            for lane in range(LANES):
+                smallest[lane] = at_most(smallest[lane], row[lane])
+                largest[lane] = at_least(largest[lane], row[lane])
         if self.whole_power:
-            self.by_multiplication(benefits, out)
+            self.by_multiplication(benefits, smallest, out)
         elif fabs(self.exponent) < 1e-5:
             self.by_cumulants(benefits, out)
         else:
             self.by_logarithms(benefits, out)
+        # NaN tells the engine of benefits out of range. Within it, they can be turned into money.
+        for lane in range(LANES):
+            out[lane] = out[lane] if (smallest[lane] > 1e-250) & (largest[lane] < 1e250) else NAN
 
     cdef void by_logarithms(self, double* benefits, lanes_out out) noexcept nogil:
         cdef double exponent = self.exponent, log_weight
         cdef double largest[LANES]
         cdef double total[LANES]
+        cdef double logs[LANES]
+        cdef double terms[LANES]
         cdef double* row
         fill(largest, -INFINITY)
         fill(total, 0.0)
         for year in range(self.weights.shape[0]):
             row = benefits + year * LANES
             log_weight = self.log_weights[year]
+            log_row(row, logs)
             for lane in range(LANES):
-                row[lane] = muladd(exponent, vector_log(row[lane]), log_weight)
+                row[lane] = muladd(exponent, logs[lane], log_weight)
                 largest[lane] = at_least(largest[lane], row[lane])
         for year in range(self.weights.shape[0]):
             row = benefits + year * LANES
             for lane in range(LANES):
-                total[lane] += vector_exp(row[lane] - largest[lane])
+                logs[lane] = row[lane] - largest[lane]
+            exp_row(logs, terms)
+            for lane in range(LANES):
+                total[lane] += terms[lane]
         for lane in range(LANES):
             out[lane] = (largest[lane] + vector_log(total[lane])) / exponent
 
-    cdef void by_multiplication(self, const double* benefits, lanes_out out) noexcept nogil:
-        cdef double smallest[LANES]
-        cdef double largest[LANES]
+    cdef void by_multiplication(self, const double* benefits, lanes_in smallest,
+                                lanes_out out) noexcept nogil:
         cdef double total[LANES]
         cdef double base[LANES]
         cdef double term[LANES]
         cdef const double* row
         cdef double weight
         cdef unsigned int power
-        fill(smallest, INFINITY)
-        fill(largest, 0.0)
         fill(total, 0.0)
-        for year in range(self.weights.shape[0]):
-            row = benefits + year * LANES
-            for lane in range(LANES):
-                smallest[lane] = at_most(smallest[lane], row[lane])
-                largest[lane] = at_least(largest[lane], row[lane])
         for year in range(self.weights.shape[0]):
             row = benefits + year * LANES
             weight = self.weights[year]
@@ -86,9 +97,7 @@ cdef class Utility:
             for lane in range(LANES):
                 total[lane] = muladd(term[lane], base[lane], total[lane])
         for lane in range(LANES):
-            # The last term is 0, or NaN where a benefit overflowed, as on the other routes.
-            out[lane] = (vector_log(smallest[lane]) + vector_log(total[lane]) / self.exponent
-                         + 0.0 * vector_log(largest[lane]))
+            out[lane] = vector_log(smallest[lane]) + vector_log(total[lane]) / self.exponent
 
     cdef void by_cumulants(self, double* benefits, lanes_out out) noexcept nogil:
         """Near gamma = 1, dividing by e would lose digits: take mean + e variance / 2 of ln B."""

@@ -11,6 +11,8 @@
 ALWAYS_INLINE uint64_t double_bits(double x) { uint64_t b; memcpy(&b, &x, sizeof b); return b; }
 ALWAYS_INLINE double bits_double(uint64_t b) { double x; memcpy(&x, &b, sizeof x); return x; }
 
+#define LOG2_E 1.4426950408889634
+#define LN2 0.6931471805599453
 /* ln 2 in two parts; the first is short enough that its multiples are exact. */
 #define LN2_HIGH 0.6931471803691238
 #define LN2_LOW 1.9082149292705877e-10
@@ -20,7 +22,7 @@ ALWAYS_INLINE double vector_exp(double x) {
     /* Adding this rounds to an integer k and leaves k + 1023, a biased exponent, in the low bits. */
     const double rounder = 6755399441055744.0 + 1023;
     x = at_least(at_most(x, 710.0), -709.0);
-    const double rounded = muladd(x, 1.4426950408889634, rounder), k = rounded - rounder;
+    const double rounded = muladd(x, LOG2_E, rounder), k = rounded - rounder;
     const double r = muladd(k, -LN2_LOW, muladd(k, -LN2_HIGH, x)), r2 = r * r;
     double tail = muladd(r, 2.510038549551032e-08, 2.7620088445409746e-07);
     tail = muladd(tail, r2, muladd(r, 2.7557268459997064e-06, 2.4801521295954376e-05));
@@ -32,8 +34,7 @@ ALWAYS_INLINE double vector_exp(double x) {
 
 /* ln(a / b) with one division, for a positive, normal b.
  *
- * It is NaN unless 1e-250 < a < 1e250. That covers a <= 0, and lets an overflow upstream show
- * while there is still room to turn contributions into money. */
+ * It is NaN unless 1e-250 < a < 1e250. That covers a <= 0, and lets an overflow upstream show. */
 ALWAYS_INLINE double vector_log_ratio(double a, double b) {
     /* The difference of the bit patterns is log2(a / b) to within 0.09, in units of 2^52. */
     const uint64_t gap = double_bits(a) - double_bits(b) + (1ull << 51);
@@ -45,7 +46,7 @@ ALWAYS_INLINE double vector_log_ratio(double a, double b) {
     series = muladd(y2, 0.15123307231226327, series);
     series = muladd(series, y2, muladd(y, 0.22222182368455407, 0.28571428839454954));
     series = muladd(series, y2, muladd(y, 0.3999999999932531, 0.6666666666666694));
-    const double result = muladd(s, muladd(series, y, 2.0), k * 0.6931471805599453);
+    const double result = muladd(s, muladd(series, y, 2.0), k * LN2);
     return ((a > 1e-250) & (a < 1e250)) ? result : (double)NAN;
 }
 
