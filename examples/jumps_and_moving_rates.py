@@ -5,10 +5,14 @@ policy is found and set against saving alone.
 """
 
 import argparse
+import warnings
 
 import numpy as np
 
 import irsdc
+
+# At gamma = 10 a few paths decide the figures of pure DC, which is not shown here.
+warnings.filterwarnings("ignore", ".*this affects: pure DC\\. ", irsdc.EstimateWarning)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--paths", type=int, default=10_000)

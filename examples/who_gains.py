@@ -1,10 +1,14 @@
 """Who gains from the best policy in M2, with and without a solvency floor: the README's figure."""
 
 import argparse
+import warnings
 
 import matplotlib.pyplot as plt
 
 import irsdc
+
+# At gamma = 10 a few paths decide the figures of pure DC, which is not shown here.
+warnings.filterwarnings("ignore", ".*this affects: pure DC\\. ", irsdc.EstimateWarning)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--paths", type=int, default=10_000)

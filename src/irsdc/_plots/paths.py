@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _BANDS = {"quantiles": "median and 5–95% band", "deviation": "mean ± standard deviation"}
 # More paths would not change a band that the eye can see.
 _BAND_PATHS = 10_000
+_SHARE_TICKS = (-1000, -100, -10, -1, -0.5, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 100, 1000)
 
 
 def funding_ratio(
@@ -108,7 +109,9 @@ def life_cycle_shares(
             **line(index),
         )
         limit = max(limit, 2 * abs(merton_share(fund.setting)))
-    ax.set_yscale("symlog", linthresh=limit, subs=range(2, 10))
+    ax.set_yscale("symlog", linthresh=limit)
+    low, high = ax.get_ylim()
+    ax.set_yticks([tick for tick in _SHARE_TICKS if low <= tick <= high])
     ax.yaxis.set_major_formatter("{x:g}")
     reference_line(ax, 1)
     return with_legend(ax, "above 1 the saver borrows")

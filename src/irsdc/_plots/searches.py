@@ -50,7 +50,9 @@ def search(
             set_scale("symlog", linthresh=KNEES[name] / 2, linscale=0.3)
             axis.set_major_formatter("{x:g}")
 
-    loss = 100 * (1 - surface.equivalent_benefit / optimum.welfare.equivalent_benefit)
+    solvent = surface.equivalent_benefit[surface.violation < 0]
+    peak = solvent.max(initial=optimum.welfare.equivalent_benefit)
+    loss = 100 * (1 - surface.equivalent_benefit / peak)
     # Where no path survives there is no welfare; that region is under the hatching anyway.
     loss = np.clip(np.nan_to_num(loss, nan=100), 1e-9, _LOSS_LEVELS[-1] + 1)
     from matplotlib import colormaps, patches
@@ -59,7 +61,7 @@ def search(
     filled = ax.contourf(
         surface.first, surface.second, loss, _LOSS_LEVELS, colors=shades, extend="max"
     )
-    ax.figure.colorbar(filled, ax=ax, label="Welfare below the best found (%)", format="{x:g}")
+    ax.figure.colorbar(filled, ax=ax, label="Welfare below the solvent peak (%)", format="{x:g}")
     if surface.violation.max() > 0:
         ax.contourf(
             surface.first,

@@ -1,5 +1,6 @@
 """Colours and axes. No two series differ by colour alone."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -16,6 +17,7 @@ _FUND_COLOURS = (COLOURS[0], COLOURS[6], COLOURS[4], COLOURS[5])
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
 BAND_OPACITY = 0.16
+_LEGEND_ROW_INCHES = 0.175
 
 
 def line(series: int | str) -> dict[str, Any]:
@@ -47,7 +49,24 @@ def axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
 
 
 def with_legend(ax: "Axes", title: str | None = None) -> "Axes":
-    legend = ax.legend(title=title, fontsize="small", title_fontsize="small", edgecolor="none")
+    """Raise the top of the axes to make room, since any other place may cover a line."""
+    entries = len(ax.get_legend_handles_labels()[1])
+    columns = 1 if entries < 3 or ax.bbox.width < 5 * ax.figure.dpi else 2
+    rows = math.ceil(entries / columns) + bool(title)
+    room = min(0.4, (rows * _LEGEND_ROW_INCHES + 0.08) * ax.figure.dpi / ax.bbox.height)
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(ax.get_ylim())
+    top = scale.inverted().transform([low + (high - low) / (1 - room)])[0]
+    ax.set_ylim(top=top, auto=None)
+    legend = ax.legend(
+        title=title,
+        loc="upper left",
+        ncols=columns,
+        alignment="left",
+        fontsize="small",
+        title_fontsize="small",
+        frameon=False,
+    )
     for text in legend.get_texts():
         text.set_parse_math(False)  # A user's label may hold dollar signs.
     return ax

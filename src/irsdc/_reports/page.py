@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
-from .._simulation.result import amount, frame
+from .._simulation.result import frame
 from .._storage.files import csv_bytes
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Page:
                     (str(column).replace("_", " "), kind.kind in "if")
                     for column, kind in table.dtypes.items()
                 ],
-                "rows": [list(map(_cell, row)) for row in table.itertuples(index=False)],
+                "rows": list(zip(*(_cells(table[column]) for column in table), strict=True)),
             }
         )
 
@@ -73,8 +73,21 @@ class Page:
         columns = min(columns, len(titles))
         rows = math.ceil(len(titles) / columns)
         width, height = {1: (7.5, 4.2), 2: (11, 3.9)}.get(columns, (12, 3.4))
-        figure = Figure((width, height * rows), layout="constrained")
-        panels = [figure.add_subplot(rows, columns, index + 1) for index in range(len(titles))]
+        figure = Figure((width, height * rows))
+        # Fixed margins, in inches: working them out would take as long as all the drawing.
+        left, right, bottom, top = 0.95, 0.15, 0.55, 0.35
+        inner_width, inner_height = width / columns - left - right, height - bottom - top
+        panels = [
+            figure.add_axes(
+                (
+                    (column + left * columns / width) / columns,
+                    (rows - 1 - row + bottom / height) / rows,
+                    inner_width / width,
+                    inner_height / height / rows,
+                )
+            )
+            for row, column in (divmod(index, columns) for index in range(len(titles)))
+        ]
         for panel, title in zip(panels, titles, strict=True):
             panel.set_title(title, fontsize="medium")
         yield panels
@@ -96,9 +109,18 @@ class Page:
         return text.encode(errors="replace")
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return "–" if math.isnan(value) else f"{value:.4g}" if abs(value) < 10 else amount(value)
-    return str(value)
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    """Numbers share their decimals, so that they line up; one too small for that is spelled out."""
+    if column.dtype.kind == "b":
+        return ["yes" if value else "no" for value in column]
+    if column.dtype.kind != "f":
+        return list(map(str, column))
+    largest = column.abs().max()
+    decimals = 0 if largest >= 10_000 else 2 if largest >= 10 else 4 if largest >= 0.01 else 6
+
+    def cell(value: float) -> str:
+        if math.isnan(value):
+            return "–"
+        return f"{value:.3g}" if 0 < abs(value) < 10**-decimals else f"{value:,.{decimals}f}"
+
+    return list(map(cell, column))

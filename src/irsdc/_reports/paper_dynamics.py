@@ -51,8 +51,9 @@ def funding_ratio(page: Page, runs: Replication) -> None:
         plots.funding_ratio(funds, band="deviation", ax=first)
         for fund, ax in zip(funds.values(), panels, strict=True):
             plots.funding_scenarios(fund, ax=ax)
-            ax.sharey(panels[0])
-        panels[0].autoscale()
+        limits = [end for ax in panels for end in ax.get_ylim()]
+        for ax in panels:
+            ax.set_ylim(min(limits), max(limits))
 
     cases = [("M3", 3), ("M1", 10)]
     titles = [

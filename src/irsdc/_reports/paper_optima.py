@@ -132,7 +132,7 @@ def optima(page: Page, runs: Replication) -> list[str]:
     findings = []
     if len(gains := by_welfare.gain_percent[by_welfare.verdict == "differs"]):
         findings.append(
-            f"In the {len(gains)} settings that differ, our optimum's welfare is "
+            f"In the {len(gains)} settings of Table 2 that differ, our optimum's welfare is "
             f"{gains.min():+.1f}% to {gains.max():+.1f}% against the published policy's. The "
             f"likely cause is the paper's search."
         )

@@ -71,7 +71,7 @@ def reproduce(
 
     tally = [f"{sum(agreed)} of {len(agreed)} {topic}" for topic, agreed in runs.verdicts.items()]
     page.answer(
-        f"Within the tolerances stated beside each table, these agree: {'; '.join(tally)}.",
+        "\n• ".join(["Within the tolerances stated beside each table, these agree:", *tally]),
         *findings,
     )
     page.heading("Inputs")

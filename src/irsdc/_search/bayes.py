@@ -27,6 +27,8 @@ _DESIGN_POINTS = 10
 # Hyperparameters are fitted again whenever the data have grown by this factor.
 _REFIT_GROWTH = 1.9
 _REFIT_STEPS = 12
+# Keeps the covariance matrix positive definite when points crowd together.
+_LEAST_NOISE = 1e-6
 # Within this of the best log welfare the model sees differences as they are. Worse ones are
 # compressed, so that the cliffs far from the optimum do not set its scale.
 _LINEAR_LOSS = 0.02
@@ -38,7 +40,7 @@ def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
     design = qmc.LatinHypercube(len(names), rng=rng).random(min(_DESIGN_POINTS, evaluations))
     losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
 
-    welfare = _Surrogate(per_axis=method == "robust")
+    welfare = _Surrogate(as_in_paper=method == "paper")
     acquisition = ExpectedImprovement(welfare)
     if method == "paper":
         updaters = [FixedIntervalUpdater(welfare, 1, lambda _: _ruin_scores_zero(trials)[:, None])]
@@ -89,9 +91,11 @@ class _Surrogate(IModel):  # type: ignore[misc]
     every parameter, which takes several times as long as simulating the fund.
     """
 
-    def __init__(self, per_axis: bool = True) -> None:
-        self._per_axis = per_axis
-        self._lengthscale, self._variance, self._noise = np.array([0.3]), 1.0, 1e-3
+    def __init__(self, as_in_paper: bool = False) -> None:
+        """The paper's process has one length scale for all axes, and no noise."""
+        self._as_in_paper = as_in_paper
+        self._lengthscale, self._variance = np.array([0.3]), 1.0
+        self._noise = _LEAST_NOISE if as_in_paper else 1e-3
         self._fitted_on = 0
 
     @property
@@ -128,13 +132,18 @@ class _Surrogate(IModel):  # type: ignore[misc]
 
     def as_gpy(self) -> Any:
         dimensions = self.X.shape[1]
-        lengthscale = np.resize(self._lengthscale, dimensions if self._per_axis else 1)
-        kernel = GPy.kern.Matern52(dimensions, self._variance, lengthscale, ARD=self._per_axis)
+        lengthscale = np.resize(self._lengthscale, 1 if self._as_in_paper else dimensions)
+        kernel = GPy.kern.Matern52(
+            dimensions, self._variance, lengthscale, ARD=not self._as_in_paper
+        )
         kernel.lengthscale.constrain_bounded(0.02, 3, warning=False)
         kernel.variance.constrain_bounded(0.05, 20, warning=False)
-        # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
         likelihood = GPy.likelihoods.Gaussian(variance=self._noise)
-        likelihood.variance.constrain_bounded(1e-6, 0.1, warning=False)
+        if self._as_in_paper:
+            likelihood.variance.fix(warning=False)
+        else:
+            # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
+            likelihood.variance.constrain_bounded(_LEAST_NOISE, 0.1, warning=False)
         return GPy.core.GP(self.X, self.Y, kernel, likelihood)
 
     def _covariance(self, points: FloatArray) -> FloatArray:

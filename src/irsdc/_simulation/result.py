@@ -86,7 +86,7 @@ def table_text(table: "pd.DataFrame") -> str:
 
 def amount(value: float) -> str:
     """Money or a ratio, to a precision that suits its size."""
-    if value and not 1e-3 <= abs(value) < 1e12:
+    if value and not 0.1 <= abs(value) < 1e12:
         return f"{value:.3g}"
     return f"{value:,.{3 if abs(value) < 10 else 2 if abs(value) < 10_000 else 0}f}"
 
