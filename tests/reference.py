@@ -19,7 +19,7 @@ def normals(seed, stream, path, count):
     """A path's normals, with libm's functions in double precision."""
     values = []
     for index in range((count + 3) // 4):
-        words = philox((index, stream, path % 2**32, path >> 32), (seed % 2**32, seed >> 32))
+        words = philox((index, stream, path, 0), (seed % 2**32, seed >> 32))
         for radial, angular in (words[:2], words[2:]):
             radius = np.sqrt(-2 * np.log(((radial >> 1) + 0.5) / 2**31))
             angle = ((angular + 2**29) % 2**30 - 2**29) / 2**29 * np.pi / 4

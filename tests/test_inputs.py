@@ -58,7 +58,7 @@ REFUSALS = {
     r"^horizon x steps_per_year .*1,000,000": lambda: fund(
         plan=Plan(horizon=9999), steps_per_year=365
     ),
-    r"GB of memory.*irsdc.Objective": lambda: fund(paths=1e9),
+    r"GB of memory.*irsdc.Objective": lambda: fund(paths=1e8, plan=Plan(horizon=9999)),
     r"^a copy of shocks would take": lambda: fund(shocks=np.broadcast_to(0.0, (10**10, 960))),
     r"depends on their age": lambda: irsdc.simulate_life_cycle(
         "M2", borrowing=False, steps_per_year=9999

@@ -69,9 +69,9 @@ def test_log_at_the_edges(build):
     ],
 )
 def test_philox_known_answers(build, counter, key, expected):
-    path = np.array([counter[2] | counter[3] << 32], np.uint64).view(np.int64)
+    path = np.array([counter[2]], np.int64)
     words = empty_tiles(1, 4, np.uint32)
-    build.Generator(key[0] | key[1] << 32, counter[1], path).words(words, counter[0])
+    build.Generator(key[0] | key[1] << 32, counter[1], path, counter[3]).words(words, counter[0])
     assert (expected == words[0].T).all()
     assert reference.philox(counter, key) == expected
 

@@ -60,11 +60,14 @@ else:
     _build = _ChosenBuild()
 
 
-def empty_tiles(paths: int, rows: int, dtype: Any = np.float64) -> NDArray[Any]:
-    """Uninitialised tiles that start on a cache line, so that no vector straddles two."""
-    shape = (math.ceil(paths / BLOCK_PATHS), rows, BLOCK_PATHS)
+def empty_aligned(shape: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
+    """An uninitialised array that starts on a cache line, so that no vector straddles two."""
     raw = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8)
     return np.ndarray(shape, dtype, raw, -raw.ctypes.data % 64)
+
+
+def empty_tiles(paths: int, rows: int, dtype: Any = np.float64) -> NDArray[Any]:
+    return empty_aligned((math.ceil(paths / BLOCK_PATHS), rows, BLOCK_PATHS), dtype)
 
 
 def to_tiles(values: FloatArray) -> FloatArray:

@@ -80,7 +80,7 @@ class PathSet:
         starts = self._chunk_starts(self._work_per_path(rule))
         rows = outputs.plan_rows(setting, len(self.ids), names)
         # One allocation, which the C library can hand out again without faulting its pages in anew.
-        table = np.empty((sum(rows.values()), len(self.ids)))
+        table = kernel.empty_aligned((sum(rows.values()), len(self.ids)))
         ends = itertools.accumulate(rows.values())
         results = {
             name: table[end - rows[name] : end] for name, end in zip(rows, ends, strict=True)

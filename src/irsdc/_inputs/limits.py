@@ -1,6 +1,6 @@
 """The largest runs accepted: far above real use, and low enough to keep a run interruptible."""
 
-MAX_PATHS = 1_000_000_000
+MAX_PATHS = 100_000_000  # with their validation, paths must be numbered under 2**32
 MAX_HORIZON = 10_000
 MAX_GENERATIONS = 1_000
 MAX_STEPS_PER_YEAR = 10_000

@@ -90,6 +90,10 @@ class Plan(Value):
     def _enters_from_life_cycle(self) -> bool:
         return isinstance(self.entry, str) and self.entry == "life-cycle"
 
+    @property
+    def _has_entry_by_path(self) -> bool:
+        return not isinstance(self.entry, str) and self.entry.ndim == 2
+
     def _describe(self) -> str:
         entry = self.entry if isinstance(self.entry, str) else "given"
         cohorts = "equal cohorts" if self.population is None else "a given population"

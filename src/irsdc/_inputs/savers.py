@@ -4,6 +4,7 @@ A life-cycle saver counts future contributions as wealth. With n still to pay th
 Y(n) = Σ_{j<n} e^{−rj} contributions, and the saver keeps the share λ/(γσ) of total wealth in stock.
 """
 
+import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -72,9 +73,15 @@ def merton_share(setting: Setting) -> float:
 
 def future_contributions(setting: Setting) -> FloatArray:
     """Y(N − k) for k = 0..N years of service, in contributions."""
+    return _annuities(setting.market.r, setting.plan.generations)
+
+
+@functools.lru_cache(maxsize=16)
+def _annuities(r: float, generations: int) -> FloatArray:
     with np.errstate(over="ignore"):
-        discounts = np.exp(-setting.market.r * np.arange(setting.plan.generations))
-        return np.append(np.cumsum(discounts)[::-1], 0.0)
+        values = np.append(np.cumsum(np.exp(-r * np.arange(generations)))[::-1], 0.0)
+    values.flags.writeable = False
+    return values
 
 
 def expected_log_return(setting: Setting, share: float) -> float:

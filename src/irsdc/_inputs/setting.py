@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
@@ -144,7 +143,7 @@ class Setting(Value):
             counts["paths"] = checks.integer("paths", paths, 1, limits.MAX_PATHS)
         if self.shocks is not None:
             counts["rows of shocks"] = len(self.shocks)
-        if np.ndim(self.plan.entry) == 2:
+        if self.plan._has_entry_by_path:
             counts["rows of entry"] = len(self.plan.entry)
         if len(set(counts.values())) > 1:
             found = " and ".join(f"{name} ({count:,})" for name, count in counts.items())
@@ -186,7 +185,7 @@ def resolve(
 ) -> tuple[Setting, int]:
     """The setting and the thread count that keywords stand for, if `accepted` lists them all."""
     keywords: dict[str, Any] = dict(options)
-    for name in keywords:
+    for name in keywords.keys() - accepted.__optional_keys__:
         checks.choice("a keyword", name, sorted(accepted.__optional_keys__))
     threads = thread_count(keywords.pop("threads", None))
     return Setting(market, **keywords), threads

@@ -24,18 +24,16 @@ cdef class Fund(Simulation):
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef double surplus[LANES]
         cdef double assets[LANES]
-        cdef double liabilities[LANES]
         cdef double growth[LANES]
-        cdef double returns[LANES]
         cdef double ratio[LANES]
+        cdef double closing[LANES]
         cdef double contributions = self.ledger.open(entry), excess = self.initial_ratio - 1.0
+        cdef const double* liabilities = self.ledger.liabilities
         cdef Block* state = self.state
-        copy(liabilities, self.ledger.liabilities)
         for lane in range(LANES):
             surplus[lane] = excess * (liabilities[lane] - contributions)
 
         for year in range(self.horizon):
-            copy(liabilities, self.ledger.liabilities)
             for lane in range(LANES):
                 assets[lane] = liabilities[lane] + surplus[lane]
                 state.lowest[lane] = 0.0 if assets[lane] <= 0.0 else state.lowest[lane]
@@ -47,20 +45,19 @@ cdef class Fund(Simulation):
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
             exp_row(state.account_growth, growth)
-            exp_row(state.asset_growth, returns)
             self.feed.fetch_ahead()
+            exp_row(state.log_ratio, ratio)
             for lane in range(LANES):
-                liabilities[lane] *= growth[lane]
-                assets[lane] *= returns[lane]
-                surplus[lane] = assets[lane] - liabilities[lane]
-                ratio[lane] = assets[lane] / liabilities[lane]
+                closing[lane] = liabilities[lane] * growth[lane]
+                surplus[lane] = muladd(closing[lane], ratio[lane], -closing[lane])
                 state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])
-            self.feed.fetch_ahead()
-            self.ledger.close_year(year, growth, &self.benefits[year, 0])
             self.feed.fetch_ahead()
             self.outputs.funding_ratio.store(year, block, ratio, 1.0)
             self.outputs.indexation.store(year, block, growth, 1.0)
-        # Assets that overflow in the last year would reach no benefit, and pass unnoticed.
+            self.ledger.close_year(year, growth, &self.benefits[year, 0])
+            self.feed.fetch_ahead()
+            self.end_year(block, year)
+        # A ratio that overflows in the last year would reach no benefit, and pass unnoticed.
         add_multiple(0.0, ratio, &self.benefits[self.horizon - 1, 0])
         self.outputs.final_ratio.store(0, block, ratio, 1.0)
-        self.outputs.final_liabilities.store(0, block, liabilities, self.outputs.contribution)
+        self.outputs.final_liabilities.store(0, block, closing, self.outputs.contribution)

@@ -28,6 +28,7 @@ cdef extern from "row_math.h" nogil:
     void exp_row(lanes_in x, lanes_out out)
     void log_row(lanes_in x, lanes_out out)
     void log_ratio_row(lanes_in a, lanes_in b, lanes_out out)
+    void divide_row(lanes_in a, lanes_in b, lanes_out out)
     void widen_row(const float* single, lanes_out out)
 
 
@@ -47,6 +48,11 @@ cdef int require(bint condition, str what) except -1:
 
 cdef inline Py_ssize_t blocks_for(Py_ssize_t paths) noexcept nogil:
     return (paths + LANES - 1) // LANES
+
+
+cdef inline void prefetch_row(const double* row) noexcept nogil:
+    for line in range(LANES // 8):
+        prefetch(row + 8 * line)
 
 
 cdef inline void fill(lanes_out row, double value) noexcept nogil:

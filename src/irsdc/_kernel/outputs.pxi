@@ -8,11 +8,19 @@ cdef class Output:
     cdef double[:, ::1] array
     cdef Py_ssize_t first, paths
 
-    cdef void store(self, Py_ssize_t row, Py_ssize_t block, lanes_in values,
-                    double scale) noexcept nogil:
-        cdef Py_ssize_t count = min(<Py_ssize_t>LANES, self.paths - block * LANES)
-        if self.wanted:
-            scale_into(&self.array[row, self.first + block * LANES], values, scale, count)
+    cdef inline void store(self, Py_ssize_t row, Py_ssize_t block, lanes_in values,
+                           double scale) noexcept nogil:
+        if not self.wanted:
+            return
+        cdef Py_ssize_t column = self.first + block * LANES, count = self.paths - block * LANES
+        cdef double* target = &self.array[row, column]
+        if count < LANES:
+            scale_into(target, values, scale, count)
+            return
+        scale_into(target, values, scale, LANES)
+        # Rows lie too far apart for the processor to see the next one coming.
+        if row + 2 < self.array.shape[0]:
+            prefetch_row(&self.array[row + 2, column])
 
 
 cdef inline void scale_into(lanes_out target, lanes_in values, double scale,

@@ -52,42 +52,72 @@ typedef uint64_t slots;
 #endif
 
 #define PHILOX_ROUNDS 10
-#define WORDS_PER_VECTOR ((int)(sizeof(slots) / sizeof(uint32_t)))
+#define PHILOX_M0 0xD2511F53u
+#define PHILOX_M1 0xCD9E8D57u
+#define SLOTS_PER_VECTOR ((int)(sizeof(slots) / sizeof(uint64_t)))
 
-/* The two keys of each round. The seed's low half is the first key. */
-ALWAYS_INLINE void philox_keys(uint64_t seed, uint32_t *keys) {
+/* A counter is (index, stream, path, spare). Through the first two rounds, what depends on the path
+ * and what depends on the index meet only in an xor. So the first is worked out once for a block of
+ * paths, the second once for all lanes, and only eight rounds are left for each draw. */
+typedef struct {
+    uint32_t keys[PHILOX_ROUNDS][2];
+    uint32_t stream, spare;
+    /* The paths' part of words 0, 2 and 3 after two rounds, in the order of the chains. */
+    uint64_t parts[3][LANES];
+} philox_state;
+
+/* The seed's low half is the first key. */
+ALWAYS_INLINE void philox_start(philox_state *state, uint64_t seed, uint32_t stream, uint32_t spare) {
     for (uint32_t round = 0; round < PHILOX_ROUNDS; round++) {
-        keys[2 * round] = (uint32_t)seed + round * 0x9E3779B9u;
-        keys[2 * round + 1] = (uint32_t)(seed >> 32) + round * 0xBB67AE85u;
+        state->keys[round][0] = (uint32_t)seed + round * 0x9E3779B9u;
+        state->keys[round][1] = (uint32_t)(seed >> 32) + round * 0xBB67AE85u;
     }
+    state->stream = stream;
+    state->spare = spare;
 }
 
-/* words[w * LANES + lane] becomes word w of the block for the counter
- * (index, stream, path_low[lane], path_high[lane]). */
-ALWAYS_INLINE void philox(const uint32_t *keys, uint32_t index, uint32_t stream,
-                          const uint32_t *path_low, const uint32_t *path_high, uint32_t *words) {
-    for (int first = 0; first < LANES; first += CHAINS / 2 * WORDS_PER_VECTOR) {
-        /* Even chains take the even lanes of a vector of words, odd chains the odd ones. */
-        slots state[CHAINS][4];
+ALWAYS_INLINE void philox_set_path(philox_state *state, int lane, uint32_t path) {
+    /* Of two vectors of slots, the first takes the even lanes and the second the odd ones. */
+    const int within = lane % (2 * SLOTS_PER_VECTOR);
+    const int slot = lane - within + within % 2 * SLOTS_PER_VECTOR + within / 2;
+    const uint64_t first = (uint64_t)PHILOX_M1 * path;
+    const uint64_t second =
+        (uint64_t)PHILOX_M0 * ((uint32_t)(first >> 32) ^ state->stream ^ state->keys[0][0]);
+    state->parts[0][slot] = (uint32_t)first ^ state->keys[1][0];
+    state->parts[1][slot] = (uint32_t)(second >> 32) ^ state->keys[1][1];
+    state->parts[2][slot] = (uint32_t)second;
+}
+
+ALWAYS_INLINE slots slots_at(const uint64_t *first) {
+    slots loaded;
+    memcpy(&loaded, first, sizeof loaded);
+    return loaded;
+}
+
+/* words[w * LANES + lane] becomes word w of that lane's block number `index`. */
+ALWAYS_INLINE void philox(const philox_state *state, uint32_t index, uint32_t *words) {
+    const uint64_t first = (uint64_t)PHILOX_M0 * index;
+    const uint64_t second =
+        (uint64_t)PHILOX_M1 * ((uint32_t)(first >> 32) ^ state->spare ^ state->keys[0][1]);
+    for (int lane = 0; lane < LANES; lane += CHAINS * SLOTS_PER_VECTOR) {
+        slots chains[CHAINS][4];
         for (int chain = 0; chain < CHAINS; chain++) {
-            const int lane = first + chain / 2 * WORDS_PER_VECTOR;
-            slots low, high;
-            memcpy(&low, path_low + lane, sizeof low);
-            memcpy(&high, path_high + lane, sizeof high);
-            state[chain][0] = slots_of(index);
-            state[chain][1] = slots_of(stream);
-            state[chain][2] = chain % 2 ? slots_high(low) : low;
-            state[chain][3] = chain % 2 ? slots_high(high) : high;
+            const int slot = lane + chain * SLOTS_PER_VECTOR;
+            chains[chain][0] = slots_xor(slots_at(state->parts[0] + slot), slots_of(second >> 32));
+            chains[chain][1] = slots_of(second);
+            chains[chain][2] = slots_xor(slots_at(state->parts[1] + slot), slots_of(first));
+            chains[chain][3] = slots_at(state->parts[2] + slot);
         }
 #if defined(__GNUC__)
-#pragma GCC unroll 10
+#pragma GCC unroll 8
 #endif
-        for (int round = 0; round < PHILOX_ROUNDS; round++) {
-            const slots key_0 = slots_of(keys[2 * round]), key_1 = slots_of(keys[2 * round + 1]);
+        for (int round = 2; round < PHILOX_ROUNDS; round++) {
+            const slots key_0 = slots_of(state->keys[round][0]);
+            const slots key_1 = slots_of(state->keys[round][1]);
             for (int chain = 0; chain < CHAINS; chain++) {
-                slots *word = state[chain];
-                const slots product_0 = slots_multiply(word[0], slots_of(0xD2511F53u));
-                const slots product_1 = slots_multiply(word[2], slots_of(0xCD9E8D57u));
+                slots *word = chains[chain];
+                const slots product_0 = slots_multiply(word[0], slots_of(PHILOX_M0));
+                const slots product_1 = slots_multiply(word[2], slots_of(PHILOX_M1));
                 word[0] = slots_xor(slots_high(product_1), slots_xor(word[1], key_0));
                 word[1] = product_1;
                 word[2] = slots_xor(slots_high(product_0), slots_xor(word[3], key_1));
@@ -96,8 +126,8 @@ ALWAYS_INLINE void philox(const uint32_t *keys, uint32_t index, uint32_t stream,
         }
         for (int chain = 0; chain < CHAINS; chain += 2) {
             for (int w = 0; w < 4; w++) {
-                const slots both = slots_merge(state[chain][w], state[chain + 1][w]);
-                memcpy(words + w * LANES + first + chain / 2 * WORDS_PER_VECTOR, &both, sizeof both);
+                const slots both = slots_merge(chains[chain][w], chains[chain + 1][w]);
+                memcpy(words + w * LANES + lane + chain * SLOTS_PER_VECTOR, &both, sizeof both);
             }
         }
     }

@@ -1,11 +1,12 @@
 # Random numbers that depend on (seed, stream, path, position) and on nothing else.
-# Positions 4i to 4i + 3 come from the Philox block with the counter (i, stream, path).
+# Positions 4i to 4i + 3 come from the Philox block with the counter (i, stream, path, 0).
 
 cdef extern from "philox.h" nogil:
-    enum: PHILOX_ROUNDS
-    void philox_keys(uint64_t seed, uint32_t* keys)
-    void philox(const uint32_t* keys, uint32_t index, uint32_t stream, const uint32_t* path_low,
-                const uint32_t* path_high, uint32_t* words)
+    ctypedef struct philox_state:
+        pass
+    void philox_start(philox_state* state, uint64_t seed, uint32_t stream, uint32_t spare)
+    void philox_set_path(philox_state* state, int lane, uint32_t path)
+    void philox(const philox_state* state, uint32_t index, uint32_t* words)
 
 
 cdef extern from "box_muller.h" nogil:
@@ -15,39 +16,30 @@ cdef extern from "box_muller.h" nogil:
 
 @cython.final
 cdef class Generator:
-    """One stream of a seed, for the given paths."""
+    """One stream of a seed, for paths numbered under 2^32. Only known-answer tests set `spare`."""
 
-    cdef uint32_t keys[2 * PHILOX_ROUNDS]
-    cdef uint32_t stream
+    cdef philox_state state
     cdef const int64_t[::1] path_ids
-    cdef uint32_t[:, ::1] path_words
-    cdef uint32_t* path_low
-    cdef uint32_t* path_high
 
-    def __init__(self, uint64_t seed, uint32_t stream, const int64_t[::1] path_ids not None):
-        philox_keys(seed, self.keys)
-        self.stream = stream
+    def __init__(self, uint64_t seed, uint32_t stream, const int64_t[::1] path_ids not None,
+                 uint32_t spare=0):
+        philox_start(&self.state, seed, stream, spare)
         self.path_ids = path_ids
-        self.path_words = scratch(2, np.uint32)
-        self.path_low = &self.path_words[0, 0]
-        self.path_high = &self.path_words[1, 0]
 
     cdef Py_ssize_t blocks(self) noexcept nogil:
         return blocks_for(self.path_ids.shape[0])
 
     cdef void select(self, Py_ssize_t block) noexcept nogil:
         """Point the lanes at a block's paths. Spare lanes repeat the last path."""
-        cdef uint64_t path
         for lane in range(LANES):
             path = self.path_ids[min(block * LANES + lane, self.path_ids.shape[0] - 1)]
-            self.path_low[lane] = <uint32_t>path
-            self.path_high[lane] = <uint32_t>(path >> 32)
+            philox_set_path(&self.state, lane, <uint32_t>path)
 
     cdef void draw_normals(self, Py_ssize_t first, Py_ssize_t stop, float* out) noexcept nogil:
         """Write four rows for each of the Philox blocks first..stop - 1."""
         cdef uint32_t words[4 * LANES]
         for index in range(first, stop):
-            philox(self.keys, <uint32_t>index, self.stream, self.path_low, self.path_high, words)
+            philox(&self.state, <uint32_t>index, words)
             box_muller(words, words + LANES, out, out + LANES)
             box_muller(words + 2 * LANES, words + 3 * LANES, out + 2 * LANES, out + 3 * LANES)
             out += 4 * LANES
@@ -67,8 +59,7 @@ cdef class Generator:
             for block in range(self.blocks()):
                 self.select(block)
                 for index in range(out.shape[1] // 4):
-                    philox(self.keys, <uint32_t>(first + index), self.stream, self.path_low,
-                           self.path_high, &out[block, 4 * index, 0])
+                    philox(&self.state, <uint32_t>(first + index), &out[block, 4 * index, 0])
 
     cdef int require_tiles(self, const Py_ssize_t* shape) except -1:
         return require(

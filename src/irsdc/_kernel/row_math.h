@@ -1,4 +1,4 @@
-/* exp, log and widening for a whole row of lanes: where the kernel spends most of its time.
+/* Arithmetic for a whole row of lanes: where the kernel spends most of its time.
  *
  * AVX-512 can look up a table of 16 and scale by a power of two in one instruction each, which no
  * compiler finds. That shortens the polynomials and rids log of its division. Other builds use the
@@ -90,11 +90,22 @@ ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
     EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, table_log(_mm512_loadu_pd(in + lane)));
 }
 
+/* a / b for a normal b, from an estimate of 1 / b refined twice: the divider would hold up all else.
+ * The last step corrects the quotient itself, so a / a is exactly 1. */
+ALWAYS_INLINE __m512d quotient(const double *a, const double *b) {
+    const __m512d top = _mm512_loadu_pd(a), bottom = _mm512_loadu_pd(b);
+    const __m512d rough = _mm512_rcp14_pd(bottom);
+    const __m512d inverse = _mm512_fmadd_pd(_mm512_fnmadd_pd(bottom, rough, ALL(1.0)), rough, rough);
+    const __m512d first = _mm512_mul_pd(top, inverse);
+    return _mm512_fmadd_pd(_mm512_fnmadd_pd(first, bottom, top), inverse, first);
+}
+
 ALWAYS_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
-    EACH_VECTOR(lane) {
-        const __m512d ratio = _mm512_div_pd(_mm512_loadu_pd(a + lane), _mm512_loadu_pd(b + lane));
-        _mm512_storeu_pd(out + lane, table_log(ratio));
-    }
+    EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, table_log(quotient(a + lane, b + lane)));
+}
+
+ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
+    EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, quotient(a + lane, b + lane));
 }
 
 /* Compilers load 16 floats and split them, which costs twice the arithmetic. */
@@ -114,6 +125,10 @@ ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
 
 ALWAYS_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
     for (int lane = 0; lane < LANES; lane++) out[lane] = vector_log_ratio(a[lane], b[lane]);
+}
+
+ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
+    for (int lane = 0; lane < LANES; lane++) out[lane] = a[lane] / b[lane];
 }
 
 ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {

@@ -26,6 +26,7 @@ cdef class FixedShareSavers(Simulation):
             exp_row(self.state.asset_growth, growth)
             self.blank_if_ruined(growth)
             self.ledger.close_year(year, growth, &self.benefits[year, 0])
+            self.end_year(block, year)
 
 
 @cython.final
@@ -65,6 +66,7 @@ cdef class AgeingSavers(Simulation):
             self.blank_if_ruined(account)
             copy(&self.benefits[year, 0], account)
             fill(account, 0.0)
+            self.end_year(block, year)
 
     cdef void invest(self, const MarketYear* year, double base_share, double extra,
                      lanes_out account) noexcept nogil:

@@ -38,10 +38,6 @@ cdef class Simulation:
             for block in range(self.feed.blocks):
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
-                if self.outputs.benefits.wanted:
-                    for year in range(self.horizon):
-                        self.outputs.benefits.store(year, block, &self.benefits[year, 0],
-                                                    self.outputs.contribution)
                 self.utility.log_equivalent(&self.benefits[0, 0], log_equivalent)
                 self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
                 self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
@@ -49,26 +45,31 @@ cdef class Simulation:
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         """Fill `benefits`, and set `state.lowest` to 0 on ruined paths."""
 
+    @cython.final
+    cdef inline void end_year(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
+        """Memory traffic that would stall if it came all at once is spread over the years."""
+        self.outputs.benefits.store(year, block, &self.benefits[year, 0], self.outputs.contribution)
+        if year < self.generations and block + 1 < self.entry.shape[0]:
+            prefetch_row(&self.entry[block + 1, year, 0])
+
     cdef void blank_if_ruined(self, lanes_out row) noexcept nogil:
         for lane in range(LANES):
             row[lane] = row[lane] if self.state.lowest[lane] > 0.0 else NAN
 
     cdef void pass_year(self, Stepper stepper, Py_ssize_t block, Py_ssize_t year,
-                        const double* credited) noexcept nogil:
+                        double* credited) noexcept nogil:
         """Take a year's steps. `credited` is the growth in `state` that the accounts get."""
         cdef MarketYear market
         cdef Py_ssize_t steps = stepper.market.steps_per_year, row
         cdef double shares[LANES]
         cdef double growth[LANES]
-        cdef double asset_growth[LANES]
-        cdef double account_growth[LANES]
+        cdef double total[LANES]
         self.feed.load(block, year, &market)
         if not self.outputs.by_step:
             stepper.advance(&market, 0, steps, self.state)
             return
 
-        fill(asset_growth, 0.0)
-        fill(account_growth, 0.0)
+        fill(total, 0.0)
         for step in range(steps):
             row = year * steps + step
             for lane in range(LANES):
@@ -76,10 +77,8 @@ cdef class Simulation:
             self.outputs.step_share.store(row, block, shares, 1.0)
             self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)
-            add_multiple(1.0, self.state.asset_growth, asset_growth)
-            add_multiple(1.0, self.state.account_growth, account_growth)
+            add_multiple(1.0, credited, total)
             copy(growth, credited)
             self.blank_if_ruined(growth)
             self.outputs.step_growth.store(row, block, growth, 1.0)
-        copy(self.state.asset_growth, asset_growth)
-        copy(self.state.account_growth, account_growth)
+        copy(credited, total)

@@ -83,9 +83,8 @@ cdef class Utility:
         for year in range(self.weights.shape[0]):
             row = benefits + year * LANES
             weight = self.weights[year]
-            for lane in range(LANES):
-                base[lane] = smallest[lane] / row[lane]
-                term[lane] = weight
+            divide_row(smallest, row, base)
+            fill(term, weight)
             power = self.whole_power
             while power > 1:
                 if power & 1:

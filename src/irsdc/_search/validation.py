@@ -39,7 +39,7 @@ def hold_out(setting: Setting, paths_given: bool) -> Setting:
     scenarios = len(setting.market.stock_returns)
     if setting.paths < scenarios:
         return setting
-    if paths_given or scenarios == 1 or np.ndim(setting.plan.entry) == 2:
+    if paths_given or scenarios == 1 or setting.plan._has_entry_by_path:
         raise InputError(
             f"a search validates on scenarios held out, so paths (and the rows of per-path entry "
             f"accounts) must be fewer than the set's {scenarios:,}"

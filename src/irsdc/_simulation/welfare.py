@@ -47,14 +47,14 @@ def certainty_equivalent(log_values: FloatArray, gamma: float, unit: float = 1.0
         # expm1 and log1p keep their digits as gamma nears 1.
         influence = log_values - heaviest
         influence *= exponent
-        mean = np.expm1(influence, out=influence).mean()
+        mean = float(np.add.reduce(np.expm1(influence, out=influence))) / paths
         log_value = heaviest + math.log1p(mean) / exponent
         influence -= mean
-        influence /= (1 + mean) * exponent
+        influence *= 1 / ((1 + mean) * exponent)
     else:
         log_value = log_values.mean()
         influence = log_values - log_value
-    value, squares = unit * math.exp(log_value), float(np.square(influence).sum())
+    value, squares = unit * math.exp(log_value), float(np.add.reduce(np.square(influence)))
     return Estimate(
         value,
         influence,

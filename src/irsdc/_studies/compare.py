@@ -131,7 +131,7 @@ def life_cycle_closed_form(setting: Setting) -> FloatArray:
     years = np.full(plan.horizon, plan.generations)
     if not plan._enters_from_life_cycle:
         # The first N generations take up the life cycle at t = 0, with the accounts given.
-        paths = np.arange(setting.paths if np.ndim(plan.entry) == 2 else 1)
+        paths = np.arange(setting.paths if plan._has_entry_by_path else 1)
         oldest_first = entry_accounts(setting, paths, total_wealth=True)[::-1][: plan.horizon]
         for index, opening in enumerate(oldest_first):
             wealth[index] = certainty_equivalent(np.log(opening), setting.gamma).value
