@@ -44,8 +44,12 @@ class Outputs:
         self, arrays: dict[str, FloatArray], first: int, paths: int, contribution: float
     ) -> None: ...
 
+class Tickets:
+    @property
+    def taken(self) -> int: ...
+
 class Simulation:
-    def run(self) -> None: ...
+    def run(self, tickets: Tickets, backwards: bool) -> None: ...
 
 class Fund(Simulation):
     def __init__(

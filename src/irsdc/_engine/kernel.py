@@ -122,10 +122,32 @@ def log_discount_weights(beta: float, horizon: int) -> FloatArray:
     return exponents - math.log(np.exp(exponents).sum())
 
 
-def run_chunk(
+class ChunkRun:
+    """Simulates a chunk into the columns of `arrays` from `first` on. A second thread may help."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        rule: Policy | Saver,
+        chunk: Chunk,
+        arrays: dict[str, FloatArray],
+        first: int,
+    ) -> None:
+        self._simulation = functools.partial(_simulation, setting, rule, chunk, arrays, first)
+        self._paths = len(chunk.path_ids)
+        self._tickets = _build.Tickets()
+
+    @property
+    def paths_left(self) -> int:
+        return self._paths - BLOCK_PATHS * self._tickets.taken
+
+    def run(self, helping: bool = False) -> None:
+        self._simulation().run(self._tickets, helping)
+
+
+def _simulation(
     setting: Setting, rule: Policy | Saver, chunk: Chunk, arrays: dict[str, FloatArray], first: int
-) -> None:
-    """Simulate a chunk into the columns of `arrays` from `first` on."""
+) -> _core.Simulation:
     market, plan = setting.market, setting.plan
     feed = _build.Feed(
         {
@@ -143,25 +165,20 @@ def run_chunk(
     outputs = _build.Outputs(arrays, first, len(chunk.path_ids), plan.contribution)
     shared = (feed, chunk.entry, utility, outputs)
 
-    simulation: _core.Simulation
     if isinstance(rule, Policy):
-        simulation = _build.Fund(
+        return _build.Fund(
             *shared,
             {"share": rule.pi, "link": min(rule.a / market.sigma, 1e300), "theta": rule.theta},
             plan.initial_funding_ratio,
             None if plan.population is None else plan.population.headcounts,
         )
-    elif rule.kind == "dc":
-        simulation = _build.FixedShareSavers(*shared, rule.pi, 1.0, 0.0)
-    elif rule.kind == "life_cycle":
+    if rule.kind == "dc":
+        return _build.FixedShareSavers(*shared, rule.pi, 1.0, 0.0)
+    if rule.kind == "life_cycle":
         wealth = future_contributions(setting)[0]
-        simulation = _build.FixedShareSavers(*shared, merton_share(setting), 0.0, wealth)
-    elif rule.glide_path is not None:
+        return _build.FixedShareSavers(*shared, merton_share(setting), 0.0, wealth)
+    if rule.glide_path is not None:
         shares = rule.glide_path._by_service(plan)
-        simulation = _build.AgeingSavers(*shared, shares, np.zeros_like(shares))
-    else:
-        shares = np.full(plan.generations, merton_share(setting))
-        simulation = _build.AgeingSavers(
-            *shared, shares, shares * future_contributions(setting)[1:]
-        )
-    simulation.run()
+        return _build.AgeingSavers(*shared, shares, np.zeros_like(shares))
+    shares = np.full(plan.generations, merton_share(setting))
+    return _build.AgeingSavers(*shared, shares, shares * future_contributions(setting)[1:])

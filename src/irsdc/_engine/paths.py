@@ -77,7 +77,8 @@ class PathSet:
     def run(self, rule: Policy | Saver, names: Iterable[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.plan_rows` lists the names."""
         setting = self.setting
-        starts = self._chunk_starts(self._work_per_path(rule))
+        work = self._work_per_path(rule)
+        starts = self._chunk_starts(work)
         rows = outputs.plan_rows(setting, len(self.ids), names)
         # One allocation, which the C library can hand out again without faulting its pages in anew.
         table = kernel.empty_aligned((sum(rows.values()), len(self.ids)))
@@ -91,15 +92,28 @@ class PathSet:
             arrays["funding_ratio"] = arrays["funding_ratio"][1:]
         total_wealth = isinstance(rule, Saver) and rule.kind == "life_cycle"
 
+        unhelped: dict[int, kernel.ChunkRun] = {}
+
         def simulate(index: int) -> None:
             if self._stored and isinstance(rule, Policy):
                 chunk = self._stored[index]
             else:
                 ids = self.ids[starts[index] :][: starts.step]
                 chunk = self._chunk(ids, total_wealth=total_wealth)
-            kernel.run_chunk(setting, rule, chunk, arrays, starts[index])
+            unhelped[index] = run = kernel.ChunkRun(setting, rule, chunk, arrays, starts[index])
+            run.run()
+            unhelped.pop(index, None)
 
-        for_each(simulate, len(starts), self.threads)
+        def help_out() -> None:
+            # Processors rarely run at one speed, and equal shares would wait for the slowest.
+            try:
+                _, run = unhelped.popitem()
+            except KeyError:
+                return
+            if run.paths_left * work >= _SMALLEST_SHARE:
+                run.run(helping=True)
+
+        for_each(simulate, len(starts), self.threads, when_idle=help_out)
         _refuse_overflow(results)
         return results
 

@@ -25,8 +25,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_start_pool)
 
 
-def for_each(task: Callable[[int], None], count: int, threads: int) -> None:
-    """Run task(0), ..., task(count − 1) in any order. An exception stops the rest."""
+def for_each(
+    task: Callable[[int], None],
+    count: int,
+    threads: int,
+    when_idle: Callable[[], None] = lambda: None,
+) -> None:
+    """Run task(0), ..., task(count − 1) in any order. An exception stops the rest.
+
+    A thread that finds no task left calls `when_idle` once.
+    """
     waiting = deque(range(count))
 
     def work() -> None:
@@ -35,8 +43,9 @@ def for_each(task: Callable[[int], None], count: int, threads: int) -> None:
                 try:
                     index = waiting.popleft()
                 except IndexError:
-                    return
+                    break
                 task(index)
+            when_idle()
         finally:
             waiting.clear()
 

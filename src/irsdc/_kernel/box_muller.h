@@ -18,7 +18,8 @@ ALWAYS_INLINE float bits_float(uint32_t b) { float x; memcpy(&x, &b, sizeof x); 
 ALWAYS_INLINE float normal_radius(uint32_t word) {
     const uint32_t root_half = 0x3f3504f3u;
     /* u = m / 2^halvings with m in [sqrt(1/2), sqrt(2)), and ln m = 2 atanh(s). */
-    const uint32_t shifted = float_bits((float)(int32_t)(word >> 1) + 0.5f) - root_half + (1u << 23);
+    const float scaled = (float)(int32_t)(word >> 1) + 0.5f;
+    const uint32_t shifted = float_bits(scaled) - root_half + (1u << 23);
     const float halvings = (float)(32 - (int32_t)(shifted >> 23));
     const float m = bits_float((shifted & 0x007fffffu) + root_half);
     const float s = (m - 1.0f) / (m + 1.0f), y = s * s;
@@ -34,7 +35,8 @@ ALWAYS_INLINE void box_muller(const uint32_t *__restrict radius_words,
     for (int lane = 0; lane < LANES; lane++) {
         const uint32_t word = angle_words[lane];
         const float x = (float)(int32_t)(word << 2) * (0.785398163f / 2147483648.0f), y = x * x;
-        const float sine = x + x * y * (-0.166666647f + y * (0.00833274827f + y * -0.000195878909f));
+        const float sine =
+            x + x * y * (-0.166666647f + y * (0.00833274827f + y * -0.000195878909f));
         const float cosine = 1.0f + y * (-0.49999982f + y * (0.0416614106f + y * -0.0013661167f));
         const float radius =
             bits_float(float_bits(normal_radius(radius_words[lane])) ^ (word & 0x80000000u));

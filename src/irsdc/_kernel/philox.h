@@ -67,7 +67,8 @@ typedef struct {
 } philox_state;
 
 /* The seed's low half is the first key. */
-ALWAYS_INLINE void philox_start(philox_state *state, uint64_t seed, uint32_t stream, uint32_t spare) {
+ALWAYS_INLINE void philox_start(philox_state *state, uint64_t seed, uint32_t stream,
+                                uint32_t spare) {
     for (uint32_t round = 0; round < PHILOX_ROUNDS; round++) {
         state->keys[round][0] = (uint32_t)seed + round * 0x9E3779B9u;
         state->keys[round][1] = (uint32_t)(seed >> 32) + round * 0xBB67AE85u;

@@ -15,10 +15,13 @@ typedef const double *__restrict lanes_in;
 typedef double *__restrict lanes_out;
 
 #if defined(_MSC_VER)
+#include <intrin.h>
 #define ALWAYS_INLINE static __forceinline
+#define take_ticket(counter) _InterlockedExchangeAdd(counter, 1)
 #define prefetch(address) ((void)(address))
 #else
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define take_ticket(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
 #define prefetch(address) __builtin_prefetch(address, 0, 2)
 #endif
 
@@ -47,7 +50,6 @@ static int has_avx512(void) {
            __builtin_cpu_supports("avx512vl");
 }
 #elif defined(_M_X64)
-#include <intrin.h>
 static int has_features(unsigned leaf_7_bits, unsigned saved_registers) {
     const unsigned fma_and_osxsave = 1u << 12 | 1u << 27;
     int info[4];

@@ -90,12 +90,13 @@ ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
     EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, table_log(_mm512_loadu_pd(in + lane)));
 }
 
-/* a / b for a normal b, from an estimate of 1 / b refined twice: the divider would hold up all else.
- * The last step corrects the quotient itself, so a / a is exactly 1. */
+/* a / b for a normal b, from an estimate of 1 / b refined twice: the divider would hold up all
+ * else. The last step corrects the quotient itself, so a / a is exactly 1. */
 ALWAYS_INLINE __m512d quotient(const double *a, const double *b) {
     const __m512d top = _mm512_loadu_pd(a), bottom = _mm512_loadu_pd(b);
     const __m512d rough = _mm512_rcp14_pd(bottom);
-    const __m512d inverse = _mm512_fmadd_pd(_mm512_fnmadd_pd(bottom, rough, ALL(1.0)), rough, rough);
+    const __m512d error = _mm512_fnmadd_pd(bottom, rough, ALL(1.0));
+    const __m512d inverse = _mm512_fmadd_pd(error, rough, rough);
     const __m512d first = _mm512_mul_pd(top, inverse);
     return _mm512_fmadd_pd(_mm512_fnmadd_pd(first, bottom, top), inverse, first);
 }

@@ -1,5 +1,15 @@
 # What all three kinds of plan share: the loop over blocks, and what is kept of each.
 
+@cython.final
+cdef class Tickets:
+    """Shares a chunk's blocks between two threads, one going forwards and the other backwards.
+
+    Each takes a ticket before a block and there is one for each, so they stop where they meet.
+    """
+
+    cdef readonly long taken
+
+
 cdef class Simulation:
     """One chunk of paths under one plan.
 
@@ -32,10 +42,14 @@ cdef class Simulation:
         self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
         self.state = <Block*>&self.state_rows[0, 0]
 
-    def run(self):
+    def run(self, Tickets tickets not None, bint backwards):
         cdef double log_equivalent[LANES]
+        cdef Py_ssize_t block, blocks = self.feed.blocks
         with nogil:
-            for block in range(self.feed.blocks):
+            for done in range(blocks):
+                if take_ticket(&tickets.taken) >= blocks:
+                    break
+                block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
                 self.utility.log_equivalent(&self.benefits[0, 0], log_equivalent)

@@ -19,7 +19,7 @@ ALWAYS_INLINE double bits_double(uint64_t b) { double x; memcpy(&x, &b, sizeof x
 
 /* e^x. It is 0 under -708.7 and infinite over 709.4, a little sooner than libm. NaN stays NaN. */
 ALWAYS_INLINE double vector_exp(double x) {
-    /* Adding this rounds to an integer k and leaves k + 1023, a biased exponent, in the low bits. */
+    /* Adding this rounds to a whole k and leaves k + 1023, a biased exponent, in the low bits. */
     const double rounder = 6755399441055744.0 + 1023;
     x = at_least(at_most(x, 710.0), -709.0);
     const double rounded = muladd(x, LOG2_E, rounder), k = rounded - rounder;
