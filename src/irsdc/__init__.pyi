@@ -22,6 +22,7 @@ from ._readers.population import read_population
 from ._readers.scenarios import read_scenarios
 from ._reports.report import report
 from ._reports.reproduce import reproduce
+from ._saved import load, save
 from ._search.frontier import Frontier, frontier
 from ._search.optimize import optimize
 from ._search.optimum import Optimum
@@ -37,7 +38,6 @@ from ._simulation.simulate import (
     simulate_life_cycle,
 )
 from ._simulation.welfare import Welfare
-from ._storage.results import load, save
 from ._studies.compare import compare
 from ._studies.comparison import Comparison
 from ._studies.sweep import sweep

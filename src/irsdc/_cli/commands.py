@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._readers.calibration_result import Calibration
 from .._reports.report import report
 from .._reports.reproduce import reproduce
+from .._saved import abridged_json, save
 from .._search.frontier import frontier
 from .._search.optimize import optimize
 from .._simulation.result import Result
@@ -19,7 +20,6 @@ from .._simulation.simulate import simulate_fund
 from .._storage.documents import document_text
 from .._storage.encoding import encode
 from .._storage.files import csv_bytes, writable_file, write_atomically
-from .._storage.results import abridged_json, save
 from .._studies.compare import compare
 from .._studies.sweep import sweep, sweep_text
 from .._study_files.markets import build_calibration

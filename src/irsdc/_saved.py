@@ -2,31 +2,31 @@
 
 from typing import Any
 
-from .._analysis.monthly import MonthlyPaths
-from .._analysis.risk import Risk
-from .._analysis.theory import BenefitTerms
-from .._errors import InputError
-from .._inputs.jump_diffusion import JumpDiffusion
-from .._inputs.markets import BlackScholes
-from .._inputs.plan import Plan
-from .._inputs.policy import Policy, Solvency, SolvencyCheck
-from .._inputs.population import Population
-from .._inputs.savers import GlidePath
-from .._inputs.scenarios import Bootstrap, Scenarios
-from .._inputs.setting import Setting
-from .._inputs.vasicek import Vasicek
-from .._readers.calibration_result import Calibration, SeriesReading
-from .._search.frontier import Frontier
-from .._search.optimum import Optimum
-from .._search.trials import Evaluation
-from .._search.validation import Validation
-from .._simulation.outcomes import FundResult, Outcome, SaverResult
-from .._simulation.result import Result
-from .._simulation.welfare import Welfare
-from .._studies.comparison import Comparison
-from .documents import document_text, read_document
-from .encoding import decode, encode
-from .files import PathLike, as_path, writable_file, write_atomically
+from ._analysis.monthly import MonthlyPaths
+from ._analysis.risk import Risk
+from ._analysis.theory import BenefitTerms
+from ._errors import InputError
+from ._inputs.jump_diffusion import JumpDiffusion
+from ._inputs.markets import BlackScholes
+from ._inputs.plan import Plan
+from ._inputs.policy import Policy, Solvency, SolvencyCheck
+from ._inputs.population import Population
+from ._inputs.savers import GlidePath
+from ._inputs.scenarios import Bootstrap, Scenarios
+from ._inputs.setting import Setting
+from ._inputs.vasicek import Vasicek
+from ._readers.calibration_result import Calibration, SeriesReading
+from ._search.frontier import Frontier
+from ._search.optimum import Optimum
+from ._search.trials import Evaluation
+from ._search.validation import Validation
+from ._simulation.outcomes import FundResult, Outcome, SaverResult
+from ._simulation.result import Result
+from ._simulation.welfare import Welfare
+from ._storage.documents import document_text, read_document
+from ._storage.encoding import decode, encode
+from ._storage.files import PathLike, as_path, writable_file, write_atomically
+from ._studies.comparison import Comparison
 
 _FORMAT = "irsdc-result"
 # The names of these classes and of their fields are the file format.
