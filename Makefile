@@ -51,9 +51,13 @@ $(VENV)/.has-package: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@ $(VENV)/.has-package
+# Asking pip for '.[dev]' would compile the kernel a second time.
+$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: $(VENV)/.has-package
+	$(BIN)/python -c 'import pathlib, tomllib; \
+	project = tomllib.loads(pathlib.Path("pyproject.toml").read_text())["project"]; \
+	print(*project["optional-dependencies"]["$*"], sep="\n")' > $(VENV)/$*.txt
+	$(BIN)/pip install --quiet --requirement $(VENV)/$*.txt
+	touch $@
 
 build/checked build/sanitized: build/%: $(VENV)/.has-dev $(shell find src/irsdc -name '*.py' -o -name '*.html')
 	rm -rf $@
