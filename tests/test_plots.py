@@ -66,6 +66,12 @@ def test_lines_are_the_results_numbers(subjects):
     assert_array_equal(drawn(plot("population"), "about to retire, aged 26"), [2, 4, 6])
 
 
+def test_large_amounts_get_short_labels(subjects):
+    ax = plots.population(subjects["population"], ax=Figure().add_subplot())
+    labels = ax.yaxis.get_major_formatter().format_ticks([0, 0.5, 999, 2500, 1.4e6, 3e9, 2e15])
+    assert labels == ["0", "0.5", "999", "2.5k", "1.4M", "3bn", "2e+15"]
+
+
 def test_a_label_is_not_parsed_as_mathematics(subjects):
     ax = plots.funding_ratio({r"$\oops$": subjects["accounts"]}, ax=Figure().add_subplot())
     ax.figure.draw_without_rendering()

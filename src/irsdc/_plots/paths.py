@@ -13,7 +13,16 @@ from .._inputs.checks import FloatArray
 from .._inputs.population import Population
 from .._inputs.savers import SAVER_LABELS, merton_share
 from .._simulation.outcomes import FundResult, survivor_quantiles
-from .style import BAND_OPACITY, axes, by_label, fund_line, line, reference_line, with_legend
+from .style import (
+    BAND_OPACITY,
+    axes,
+    by_label,
+    fund_line,
+    label_amounts,
+    line,
+    reference_line,
+    with_legend,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,6 +87,7 @@ def accounts(
         fund, paths=path, generations=generation, series=[f"{name}_accounts" for name in names]
     )
     ax = axes(ax, "Year", f"Account of generation {generation}")
+    label_amounts(ax.yaxis)
     for name in names:
         values = getattr(traced, f"{name}_accounts")[generation][0]
         ax.plot(traced.times(generation), values, label=SAVER_LABELS.get(name, name), **line(name))
@@ -127,7 +137,7 @@ def population(population: Population, *, ax: "Axes | None" = None) -> "Axes":
     ax.plot(years, counts[:, -1], label=f"about to retire, aged {last_age}", **line(1))
     ax.plot(years, counts.mean(axis=1), label="average working cohort", **line(2))
     ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_formatter("{x:,.12g}")
+    label_amounts(ax.yaxis)
     return with_legend(ax)
 
 

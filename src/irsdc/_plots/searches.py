@@ -11,7 +11,7 @@ from .._search.optimum import Optimum
 from .._search.space import KNEES
 from .._search.surface import welfare_surface
 from .._simulation.result import percent
-from .style import COLOURS, axes, line, with_legend
+from .style import COLOURS, axes, label_amounts, line, with_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,6 +112,7 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         f"Floor that at most {percent(frontier.probability)} of paths may touch",
         "Equivalent benefit",
     )
+    label_amounts(ax.yaxis)
     errors = 2 * table.standard_error
     ax.errorbar(
         table.index,

@@ -8,6 +8,7 @@ from .._inputs import checks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 T = TypeVar("T")
 
@@ -70,6 +71,18 @@ def with_legend(ax: "Axes", title: str | None = None) -> "Axes":
     for text in legend.get_texts():
         text.set_parse_math(False)  # A user's label may hold dollar signs.
     return ax
+
+
+def label_amounts(axis: "Axis") -> None:
+    """Money and headcounts as 250k or 1.4M, which stay narrow and need no offset in a corner."""
+    axis.set_major_formatter(_short_amount)
+
+
+def _short_amount(value: float, position: int | None) -> str:
+    for unit, suffix in ((1e3, "k"), (1e6, "M"), (1e9, "bn")):
+        if unit <= abs(value) < 1000 * unit:
+            return f"{value / unit:.8g}{suffix}"
+    return f"{value:.8g}"
 
 
 def reference_line(ax: "Axes", level: float) -> None:

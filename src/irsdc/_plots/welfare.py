@@ -11,7 +11,16 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
 from .._simulation.outcomes import Outcome, SaverResult
 from .._studies.comparison import LABELS, Comparison
-from .style import BAND_OPACITY, axes, by_label, fund_line, line, reference_line, with_legend
+from .style import (
+    BAND_OPACITY,
+    axes,
+    by_label,
+    fund_line,
+    label_amounts,
+    line,
+    reference_line,
+    with_legend,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +47,7 @@ def benefit_histogram(
     low, high = min(map(np.min, samples)), max(np.quantile(sample, 0.995) for sample in samples)
     edges = np.linspace(0.99 * low, 1.01 * high, 61)
     ax = axes(ax, f"Benefit of generation {generation}", "Share of paths (%)")
+    label_amounts(ax.xaxis)
     for result, sample in zip(results, samples, strict=True):
         name = result.strategy if isinstance(result, SaverResult) else "fund"
         shares, look = 100 * np.histogram(sample, edges)[0] / len(sample), line(name)
@@ -59,6 +69,7 @@ def certainty_equivalents(
     shown = _generations(generations, min(c.setting.plan.horizon for c in labelled.values()))
     names = _benchmarks(first, plans)
     ax = axes(ax, "Generation", "Certainty equivalent")
+    label_amounts(ax.yaxis)
     for index, (label, comparison) in enumerate(labelled.items()):
         values, errors = comparison.certainty_equivalents, comparison.standard_errors
         _draw(ax, shown, values["fund"], errors["fund"], label, fund_line(index))
