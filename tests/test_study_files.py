@@ -57,6 +57,15 @@ def test_a_study_builds_its_inputs_however_it_was_saved(tmp_path, encoding, line
     assert read.compare_options == {"glide_path": irsdc.GlidePath({25: 0.9, 26: 0.3})}
 
 
+@pytest.mark.parametrize(("title", "code_page"), [("Фонд", "cp1251"), ("Zürich", "cp1252")])
+def test_prose_is_never_read_in_a_guessed_code_page(tmp_path, title, code_page):
+    text = f"[report]\ntitle = '{title}'"
+    for encoding in ("utf-8", "utf-16"):
+        assert study(tmp_path, text, encoding)._sections["report"] == {"title": title}
+    with pytest.raises(irsdc.InputError, match=r"title in \[report\].*save as UTF-8"):
+        study(tmp_path, text, code_page)
+
+
 def test_every_line_of_the_template_is_a_valid_key(tmp_path):
     uncommented = re.sub(r"^# (\w+ = )", r"\1", template(), flags=re.MULTILINE)
     everything = study(tmp_path, uncommented)

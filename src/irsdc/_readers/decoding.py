@@ -43,6 +43,15 @@ def read_lines(path: Path, origin: Origin, options: FileOptions) -> Iterator[str
         ) from None
 
 
+def is_unicode(path: Path) -> bool:
+    """False where `read_lines` has to guess a code page."""
+    try:
+        path.read_text(_detect_encoding(path))
+    except UnicodeError:
+        return False
+    return True
+
+
 def _detect_encoding(path: Path) -> str:
     with path.open("rb") as file:
         start = file.read(1024)

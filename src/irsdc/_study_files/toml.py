@@ -7,7 +7,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._inputs import checks
-from .._readers.decoding import read_lines
+from .._readers.decoding import is_unicode, read_lines
 from .._readers.options import FileOptions
 from .._readers.origin import Origin
 from .keys import FORMAT_VERSION, KEYS, SECTIONS, Key, keys_of
@@ -44,11 +44,16 @@ def read_sections(path: Path) -> Sections:
         version = document.pop("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION:
             raise InputError(f"this irsdc reads format_version {FORMAT_VERSION}, got {version!r}")
-        return {
+        sections = {
             name: _checked_section(name, table, path.parent) for name, table in document.items()
         }
     except InputError as error:
         raise origin.error(str(error)) from None
+    # A wrongly guessed code page makes a file name or a label fail, but would garble prose unseen.
+    for name, text in sections.get("report", {}).items():
+        if not text.isascii() and not is_unicode(path):
+            raise origin.error(f"{name} in [report] is in an unknown code page; save as UTF-8")
+    return sections
 
 
 def template() -> str:
