@@ -92,7 +92,7 @@ def test_bounds_fixed_values_and_a_third_parameter():
     assert history.pi.between(0.1, 0.2).all()
     assert history.a.between(0, 0.5).all()
     assert (history.theta == 0.3).all()
-    assert "pi is at its upper bound" in best.summary()
+    assert "The bound pi <= " in best.summary()
 
     options = {"gamma": 5, "paths": 256, "solvency": Solvency(0.4, 0.02)}
     linked = irsdc.optimize("M2", search=("pi", "theta", "a"), **options)

@@ -56,14 +56,16 @@ class Risk(Result):
     def _findings(self) -> dict[str, str]:
         chances = self.underfunding_probability
         depth = np.average(self.underfunding_depth, weights=chances) if chances.any() else 0.0
+        shortfalls = self.shortfall_probability
+        worst = shortfalls.argmax()
+        exposed = f"; {percent(shortfalls[worst])} for generation {worst + 1}, the most exposed"
         findings = {
             "Ruin": f"{percent(self.ruin_probability)} of paths",
             "Underfunding": f"in {percent(chances.mean())} of years, "
             f"by {percent(depth)} of the liabilities on average",
             "Cuts": f"accounts lose value in {percent(self.cut_probability.mean())} of years",
-            "Shortfall": f"{percent(self.shortfall_probability.mean())} of benefits are less than "
-            f"the contributions paid; {percent(self.shortfall_probability.max())} for generation "
-            f"{self.shortfall_probability.argmax() + 1}, the most exposed",
+            "Shortfall": f"{percent(shortfalls.mean())} of benefits are less than the "
+            f"contributions paid{exposed if shortfalls.any() else ''}",
         }
         if self.ruin_probability == 1:
             return findings | {"Spread, deficit": "undefined (NaN), since no path survives"}

@@ -21,7 +21,8 @@ from .._storage.documents import document_text
 from .._storage.encoding import encode
 from .._storage.files import csv_bytes, writable_file, write_atomically
 from .._studies.compare import compare
-from .._studies.sweep import sweep, sweep_text
+from .._studies.sweep import sweep
+from .._studies.sweep_text import sweep_text
 from .._study_files.markets import build_calibration
 from .._study_files.study import Study
 from .._study_files.toml import template

@@ -173,7 +173,7 @@ class Setting(Value):
             "Plan": self.plan._describe(),
             "Preferences": f"gamma {self.gamma:g}, beta {self.beta:g}",
             "Simulation": f"{self.paths:,} paths, {source}seed {self.seed}, "
-            f"{self.steps_per_year} {self.scheme} steps a year",
+            f"{self.steps_per_year} {self.scheme} step{'s' * (self.steps_per_year > 1)} a year",
         }
 
 

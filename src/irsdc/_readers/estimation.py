@@ -84,7 +84,7 @@ def _notes(
 ) -> list[str]:
     notes = []
     if stock.values == "prices" and not dividends:
-        notes.append("if these prices leave dividends out, pass dividend_yield=")
+        notes.append("if these prices leave dividends out, give a dividend yield, or mu is too low")
     if skipped := stock.days_skipped(returns.months):
         notes.append(f"dates without a price, taken as holidays: {skipped:,}")
     for series in (stock, cash):

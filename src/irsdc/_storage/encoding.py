@@ -66,7 +66,7 @@ def decode(value: Any, hint: Any, classes: Mapping[str, type]) -> Any:
         fitting = [member for member in arguments if _fits(value, member)]
         return decode(value, (fitting or arguments)[0], classes)
     if not _fits(value, hint):
-        raise TypeError(f"{str(value)[:40]} is not a {getattr(hint, '__name__', hint)}")
+        raise TypeError(f"{str(value)[:40]} is not of type {getattr(hint, '__name__', hint)}")
     if hint in _DTYPES:
         if isinstance(value, list):
             return np.array(value, _DTYPES[hint])

@@ -16,7 +16,6 @@ from .._inputs.scenarios import GivenReturns
 from .._inputs.setting import SharedOptions, resolve
 from .._progress import Progress, reporting
 from .._search.optimize import Search, SearchKeywords, without_search
-from .._simulation.result import paragraphs, table_text
 from .._simulation.welfare import planner_welfare
 from .._storage.files import PathLike
 from .._version import __version__
@@ -219,36 +218,3 @@ def _table(
     columns = [*inputs, *numbers, "solvent", "status", "message", "paths", "seed", "version"]
     types = dict.fromkeys(numbers, "float64") | {"solvent": "boolean", "paths": "Int64"}
     return pd.DataFrame(records, columns=columns).astype(types)
-
-
-def sweep_text(table: "pd.DataFrame") -> str:
-    """A narrower table: inputs that do not vary are said once, and messages stand apart."""
-    inputs = [
-        "market",
-        "mu",
-        "r",
-        "sigma",
-        "gamma",
-        "floor",
-        "probability",
-        "a",
-        "paths",
-        "seed",
-        "version",
-    ]
-    same = {name: table[name].dropna().iloc[0] for name in inputs if table[name].nunique() == 1}
-    hidden = [
-        *same,
-        "status",
-        "message",
-        "fresh_standard_error",
-        "breach_probability",
-        "fresh_breach_probability",
-    ]
-    shown = table.drop(columns=hidden, errors="ignore").rename_axis("row")
-    shown["solvent"] = [{True: "yes", False: "no"}.get(met, "-") for met in table.solvent]
-    return paragraphs(
-        table_text(shown),
-        "In every row: " + ", ".join(f"{name} {value}" for name, value in same.items()),
-        *(f"Row {row}: {message}" for row, message in table.message.items() if message),
-    )
