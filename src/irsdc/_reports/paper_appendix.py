@@ -13,7 +13,7 @@ from .page import Page
 from .paper_dynamics import LATER_GENERATIONS
 from .replication import (
     POLICY_TOLERANCES,
-    WELFARE_TOLERANCE,
+    WELFARE_CAPTION,
     Replication,
     parameter_rows,
     title,
@@ -88,12 +88,10 @@ def _judge(
         row = welfare_row(labels, runs.fund(market, _GAMMA, paper, **options), best)
         welfare.append(row | {"ours_fresh_ruin_probability": best.validation.ruin_probability})
         parameters += parameter_rows(labels, paper, best.policy)
-    caption = (
-        f"Equivalent benefit of the paper's policy, computed here, and of our optimum. They agree "
-        f"within {WELFARE_TOLERANCE}%."
-    )
     page.table(
-        f"{label}-welfare", caption, runs.judged(f"{label} policies, by their welfare", welfare)
+        f"{label}-welfare",
+        WELFARE_CAPTION,
+        runs.judged(f"{label} policies, by their welfare", welfare),
     )
     page.table(
         f"{label}-policies",

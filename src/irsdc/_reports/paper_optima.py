@@ -12,6 +12,7 @@ from . import published
 from .page import Page
 from .replication import (
     POLICY_TOLERANCES,
+    WELFARE_CAPTION,
     WELFARE_TOLERANCE,
     Replication,
     parameter_rows,
@@ -90,11 +91,7 @@ def optima(page: Page, runs: Replication) -> list[str]:
         f"it is within {WELFARE_TOLERANCE}% of our optimum's on the same paths."
     )
     by_welfare = runs.judged("optimal policies, by their welfare", welfare)
-    page.table(
-        "table-2-welfare",
-        "Equivalent benefit of the paper's policy, computed here, and of our optimum.",
-        by_welfare,
-    )
+    page.table("table-2-welfare", WELFARE_CAPTION, by_welfare)
     page.table(
         "table-2-policies",
         f"The policies themselves. {POLICY_TOLERANCES}",

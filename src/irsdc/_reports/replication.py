@@ -19,8 +19,12 @@ SHARE_TOLERANCE = 0.05
 THETA_TOLERANCE = 0.25  # of the paper's value
 WELFARE_TOLERANCE = 0.5  # percent
 POLICY_TOLERANCES = (
-    f"π and a agree within {SHARE_TOLERANCE}, and θ within {THETA_TOLERANCE:.0%} of the paper's "
-    f"value."
+    f"The tolerance is {SHARE_TOLERANCE} for π and a, and {THETA_TOLERANCE:.0%} of the paper's "
+    f"value for θ."
+)
+WELFARE_CAPTION = (
+    f"Equivalent benefit at the paper's policy and at ours, both computed here. The tolerance is "
+    f"{WELFARE_TOLERANCE}%."
 )
 
 

@@ -117,9 +117,7 @@ class Optimum(Result):
             )
         for name, (low, high) in self.bounds.items():
             if low < high == getattr(self.policy, name) and (name, high) != ("pi", 1):
-                notes.append(
-                    f"The bound {name} <= {high:g} binds; a wider one may do better."
-                )
+                notes.append(f"The bound {name} <= {high:g} binds; a wider one may do better.")
         return [note for note in notes if note]
 
 
