@@ -36,10 +36,12 @@ check-wheel: wheel
 test-checked: build/checked
 	PYTHONPATH=$(abspath $<) $(BIN)/pytest
 
-# Python is not built with the sanitizer, so its run time must be loaded first. Needs GCC.
+# Python is not built with the sanitizer, so its run time must be loaded first. Needs GCC. The
+# manual's full-size searches are left out, since this kernel is some forty times slower.
 test-sanitized: build/sanitized
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) $(BIN)/pytest --capture=sys
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) \
+	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info src/irsdc/*.so
