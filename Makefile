@@ -36,12 +36,12 @@ check-wheel: wheel
 test-checked: build/checked
 	PYTHONPATH=$(abspath $<) $(BIN)/pytest
 
-# Python is not built with the sanitizer, so its run time must be loaded first. Needs GCC. The
-# manual's full-size searches are left out, since this kernel is some forty times slower.
+# Python is not built with the sanitizer, so its run time must be loaded first. Needs GCC. This
+# kernel is some forty times slower, so the manual's searches and Ctrl-C's deadline are left out.
 test-sanitized: build/sanitized
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) \
-	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py
+	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py -k 'not ctrl_c'
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info src/irsdc/*.so
