@@ -1,8 +1,11 @@
 """Threads, forks, interrupts, memory and start-up."""
 
+import contextlib
 import os
+import signal
 import subprocess
 import sys
+import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +15,8 @@ from numpy.testing import assert_array_equal
 
 import irsdc
 from irsdc import Plan, Policy, _core
+from irsdc._engine.threads import for_each
+from irsdc._search.interrupts import interrupts_kept
 
 POLICY = Policy(0.4, 0.1)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
@@ -114,6 +119,47 @@ except KeyboardInterrupt:
     print(time.monotonic() - due)
 """
     assert float(run_python(code)) < 1
+
+
+@posix_only
+def test_an_interrupt_at_any_instant_leaves_the_pool_usable():
+    code = """
+import random, signal, time
+from irsdc._engine.threads import for_each
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+random.seed(0)
+for _ in range(5000):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, random.uniform(1e-5, 4e-4))
+        for _ in range(100):
+            for_each(lambda index: time.sleep(0), 2, 2)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    except KeyboardInterrupt:
+        pass
+done = []
+for_each(done.append, 9, 2)
+print(*sorted(done))
+"""
+    assert run_python(code) == "0 1 2 3 4 5 6 7 8"
+
+
+def test_an_error_on_another_thread_reaches_the_caller():
+    both_started = threading.Barrier(2, timeout=60)
+
+    def task(index):
+        both_started.wait()
+        if threading.current_thread() is not threading.main_thread():
+            raise ArithmeticError
+
+    with pytest.raises(ArithmeticError):
+        for_each(task, 2, 2)
+
+
+def test_an_interrupt_that_a_library_swallows_is_raised_again():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt), interrupts_kept(), contextlib.suppress(BaseException):
+        signal.raise_signal(signal.SIGINT)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
 
 
 def traced_peak(call):

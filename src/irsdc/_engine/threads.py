@@ -1,23 +1,42 @@
-"""A thread pool that survives fork and lets Ctrl-C through.
+"""A thread pool that survives fork and Ctrl-C.
 
-OpenMP does neither. The calling thread works too, so it sees a signal after at most one short
-task, and a busy pool can never leave it waiting.
+OpenMP does neither. Nor does `concurrent.futures`: it takes locks in Python code, so an interrupt
+can leave one held and a worker waiting for ever. Here threads share only queues, each operation on
+which is a single call into C. The calling thread works too, so it sees a signal after at most one
+short task, and a busy pool can never leave it waiting.
 """
 
+import atexit
 import os
+import threading
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from queue import SimpleQueue
+from typing import TypeVar
 
-from .._inputs.limits import MAX_THREADS
+T = TypeVar("T")
 
-_pool: ThreadPoolExecutor
+_jobs: SimpleQueue[Callable[[], None]]
+_workers: list[threading.Thread]
 
 
 def _start_pool() -> None:
     """Threads start on demand. A forked child has none of its parent's, so it starts afresh."""
-    global _pool
-    _pool = ThreadPoolExecutor(MAX_THREADS, thread_name_prefix="irsdc")
+    global _jobs, _workers
+    _jobs, _workers = SimpleQueue(), []
+
+
+@atexit.register
+def _stop_pool() -> None:
+    """After an interrupt a worker may still be in a task, and must not be killed there."""
+
+    def leave() -> None:
+        _jobs.put(leave)
+        raise SystemExit
+
+    _jobs.put(leave)
+    for worker in _workers:
+        worker.join()
 
 
 _start_pool()
@@ -35,25 +54,54 @@ def for_each(
 
     A thread that finds no task left calls `when_idle` once.
     """
-    waiting = deque(range(count))
+    helpers = min(threads, count) - 1
+    waiting, open_places = deque(range(count)), deque(range(helpers))
+    outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
 
     def work() -> None:
+        for index in _take_all(waiting):
+            task(index)
+        when_idle()
+
+    def help_if_still_wanted() -> None:
+        if next(_take_all(open_places), None) is None:
+            return
         try:
-            while True:
-                try:
-                    index = waiting.popleft()
-                except IndexError:
-                    break
-                task(index)
-            when_idle()
-        finally:
+            work()
+        except BaseException as error:
             waiting.clear()
+            outcomes.put(error)
+        else:
+            outcomes.put(None)
 
     try:
-        helpers = [_pool.submit(work) for _ in range(min(threads, count) - 1)]
+        _grow_pool(helpers)
+        for _ in range(helpers):
+            _jobs.put(help_if_still_wanted)
         work()
     finally:
         waiting.clear()
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    for _ in range(helpers - len(list(_take_all(open_places)))):
+        if (failure := outcomes.get()) is not None:
+            raise failure
+
+
+def _take_all(items: deque[T]) -> Iterator[T]:
+    """Each item goes to one thread only."""
+    try:
+        while True:
+            yield items.popleft()
+    except IndexError:
+        return
+
+
+def _grow_pool(size: int) -> None:
+    while len(_workers) < size:
+        worker = threading.Thread(target=_serve, args=(_jobs,), name="irsdc", daemon=True)
+        worker.start()
+        _workers.append(worker)
+
+
+def _serve(jobs: SimpleQueue[Callable[[], None]]) -> None:
+    while True:
+        jobs.get()()

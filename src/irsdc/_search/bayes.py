@@ -21,6 +21,7 @@ from scipy.stats import qmc
 
 from .._inputs.checks import FloatArray
 from .blas import single_threaded_blas
+from .interrupts import interrupts_kept
 from .trials import Trials
 
 _DESIGN_POINTS = 10
@@ -121,9 +122,10 @@ class _Surrogate(IModel):  # type: ignore[misc]
     def optimize(self) -> None:
         if len(self.X) < _REFIT_GROWTH * self._fitted_on:
             return
-        process = self.as_gpy()
-        # The base class's method, because GPy's own prints to standard output on Ctrl-C.
-        GPy.core.Model.optimize(process, max_iters=_REFIT_STEPS)
+        with interrupts_kept():
+            process = self.as_gpy()
+            # The base class's method, because GPy's own prints to standard output on Ctrl-C.
+            GPy.core.Model.optimize(process, max_iters=_REFIT_STEPS)
         self._lengthscale = np.array(process.kern.lengthscale)
         self._variance = float(process.kern.variance[0])
         self._noise = float(process.likelihood.variance[0])

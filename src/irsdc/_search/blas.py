@@ -8,7 +8,9 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
+
+from .interrupts import interrupts_kept
 
 _lock = threading.Lock()
 _limit = contextlib.ExitStack()
@@ -21,7 +23,9 @@ def single_threaded_blas() -> Iterator[None]:
     global _holders
     with _lock:
         if not _holders:
-            _limit.enter_context(threadpool_limits(1, "blas"))
+            with interrupts_kept():
+                libraries = ThreadpoolController()
+            _limit.enter_context(libraries.limit(limits=1, user_api="blas"))
         _holders += 1
     try:
         yield
