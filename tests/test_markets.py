@@ -140,3 +140,12 @@ def test_a_seed_keeps_its_market_paths(market, expected):
     """A promise to users, entry histories included. Mend the code, not these figures."""
     fund = irsdc.simulate_fund(market, Policy(0.3, 0.2), paths=100, seed=2026)
     assert fund.benefits.mean() == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_yearly_return_given_for_a_month_is_pointed_out(recwarn):
+    history = np.random.default_rng(0).normal(0.005, 0.04, 360)
+    irsdc.Bootstrap(history, 0.002)
+    irsdc.Bootstrap(history, 0.02, r=0.238)
+    assert not recwarn
+    with pytest.warns(irsdc.EstimateWarning, match="r = 24% a year"):
+        irsdc.Bootstrap(history, 0.02)

@@ -101,6 +101,7 @@ def test_mistakes_are_named(tmp_path, text, message):
         study(tmp_path, text).market  # noqa: B018
 
 
+@pytest.mark.filterwarnings("ignore:calibrating the market")
 def test_a_history_can_be_calibrated_or_bootstrapped(tmp_path):
     returns = np.sin(np.arange(119.0)) / 20
     prices = 100 * np.cumprod(np.append(1, 1 + returns))

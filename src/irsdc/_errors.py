@@ -10,7 +10,7 @@ class NoSolventPolicyError(RuntimeError):
 
 
 class EstimateWarning(UserWarning):
-    """A Monte Carlo estimate rests on too few paths to be trusted."""
+    """An estimate rests on too few paths, or on data that looks mistaken."""
 
 
 class SweepWarning(UserWarning):

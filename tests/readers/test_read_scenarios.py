@@ -83,6 +83,7 @@ def test_pandas_objects_and_given_moments():
         [[round(step / 12, 4) for step in STEPS], *ROWS],
     ],
 )
+@pytest.mark.filterwarnings("ignore:the returns imply")
 def test_labels_show_the_frequency(tmp_path, rows):
     path = write(tmp_path, rows)
     assert_returns(read(path))

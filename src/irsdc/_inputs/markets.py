@@ -67,7 +67,10 @@ class Market(Value):
         )
 
     def _describe(self) -> str:
-        return f"{type(self).__name__} (mu {self.mu:.4g}, r {self.r:.4g}, sigma {self.sigma:.4g})"
+        return f"{type(self).__name__} ({self._moments()})"
+
+    def _moments(self) -> str:
+        return f"mu {self.mu:.4g}, r {self.r:.4g}, sigma {self.sigma:.4g}"
 
 
 class ReturnsMarket(Market, ABC):

@@ -1,19 +1,22 @@
 """Markets made of given returns: a scenario set, and a block bootstrap of one history."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from .._errors import EstimateWarning, InputError
 from . import checks, limits
 from .checks import FloatArray
 from .markets import Draws, Returns, ReturnsMarket, Stream
 
 # A longer set is more likely monthly than annual, so its frequency must be stated.
 _LONGEST_ANNUAL_SET = 150
+# An estimate past these is more likely a mistaken frequency than a real market.
+_PLAUSIBLE = {"mu": 0.4, "r": 0.15}
 
 
 class GivenReturns(ReturnsMarket):
@@ -49,10 +52,22 @@ class GivenReturns(ReturnsMarket):
                 f"{error}; mu, r and sigma are estimated from the returns unless given, so check "
                 f"that these are simple returns, as fractions, {frequency} a year"
             ) from None
+        for name, limit in _PLAUSIBLE.items():
+            if given[name] is None and abs(getattr(self, name)) > limit:
+                warnings.warn(
+                    f"the returns imply {name} = {getattr(self, name):.0%} a year. Stock and cash "
+                    f"returns are each over one step, of which there are {frequency} a year; if "
+                    f"that is right, give {name} to confirm it",
+                    EstimateWarning,
+                    stacklevel=3,
+                )
 
     def _describe(self) -> str:
         shape = " x ".join(f"{size:,}" for size in self.stock_returns.shape)
-        return f"{super()._describe()} of {shape} returns, {self.steps_per_year} a year"
+        return (
+            f"{type(self).__name__} of {shape} returns, {self.steps_per_year} a year "
+            f"(indexation and entry accounts assume {self._moments()})"
+        )
 
 
 def _estimate_moments(stock: FloatArray, cash: FloatArray, frequency: int) -> dict[str, float]:

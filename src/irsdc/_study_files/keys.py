@@ -48,7 +48,7 @@ def _twins(prefix: str, file: str, *names: str) -> list[tuple[str, Kind, str, st
 
 SECTIONS = {
     "market": "Market",
-    "market_data": "Market from files",
+    "market_data": "Market from files (mu, r and sigma do not change scenarios or a bootstrap)",
     "reading": "Where a market file is ambiguous",
     "plan": "Plan",
     "population": "Population",

@@ -1,10 +1,11 @@
 """The market that a study describes."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from .._errors import InputError
+from .._errors import EstimateWarning, InputError
 from .._inputs.jump_diffusion import JumpDiffusion
 from .._inputs.markets import BlackScholes, Market, as_market
 from .._inputs.scenarios import Bootstrap
@@ -37,6 +38,8 @@ def build_market(sections: Sections) -> Market:
         )
     if "prices" in data:
         fitted = build_calibration(sections)
+        for note in fitted.notes:
+            warnings.warn(f"calibrating the market: {note}", EstimateWarning, stacklevel=1)
         if "block_years" in data:
             history = {
                 name: getattr(fitted, name)
