@@ -12,7 +12,7 @@ HISTORY = np.sin(np.arange(60.0)) / 20 + 0.005
 
 @functools.cache
 def results():
-    policy, glide_path = irsdc.Policy(0.9, 0.0), irsdc.GlidePath({30: 0.8, 32: 0.2})
+    policy, glide_path = irsdc.Policy(0.9, 0.0), irsdc.GlidePath({26: 0.8, 32: 0.2})
     population = irsdc.Population(np.arange(1.0, 16).reshape(5, 3), 30, 2030)
     plan = irsdc.Plan(3, 5, 100.0, 0.3, [0, 900, 2000], population)
     small = {"plan": irsdc.Plan(3, 5), "paths": 8, "steps_per_year": 2}

@@ -48,8 +48,8 @@ def test_agree_with_the_reference(
     def unlevered(accounts, gone):
         return np.clip(merton * (1 + future[1:] * np.exp(-r * (1 - gone)) / accounts), 0, 1)
 
-    by_age = np.interp(30 + np.arange(generations), [31, 36], [0.9, 0.2])
-    glide_path = GlidePath({36: 0.2, 31: 0.9})
+    by_age = np.interp(30 + np.arange(generations), [30, 36], [0.9, 0.2])
+    glide_path = GlidePath({36: 0.2, 30: 0.9})
     check(irsdc.simulate_dc(market, 0.7, **options), lambda *_: 0.7)
     check(irsdc.simulate_glide_path(market, glide_path, **options), lambda *_: by_age)
     check(irsdc.simulate_life_cycle(market, borrowing=False, **options), unlevered)
@@ -87,3 +87,17 @@ def test_a_levered_euler_step_can_ruin_a_saver():
     saver = irsdc.simulate_life_cycle(MARKETS["M1"], gamma=1, scheme="euler", shocks=shocks)
     assert saver.ruined.tolist() == [False, True]
     assert np.isnan(saver.benefits[1]).tolist() == [False] * 2 + [True] * 78
+
+
+@pytest.mark.parametrize("shares", [{0: 1, 39: 0}, {1: 1, 40: 0}, {70: 1, 90: 0}])
+def test_a_glide_path_that_is_not_by_the_members_ages_is_refused(shares):
+    with pytest.raises(irsdc.InputError, match="members are 25 to 64"):
+        irsdc.simulate_glide_path("M2", irsdc.GlidePath(shares), paths=9)
+
+
+def test_a_glide_path_may_reach_past_the_working_ages():
+    wide, exact = (
+        irsdc.simulate_glide_path("M2", irsdc.GlidePath(shares), paths=9, gamma=1).benefits
+        for shares in ({0: 1, 100: 0}, {25: 0.75, 64: 0.36})
+    )
+    assert_allclose(wide, exact, rtol=1e-12)

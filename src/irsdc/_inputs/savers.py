@@ -43,6 +43,14 @@ class GlidePath:
 
     def _by_service(self, plan: Plan) -> FloatArray:
         ages, shares = zip(*self.shares, strict=True)
+        youngest, oldest = plan.entry_age, plan.entry_age + plan.generations - 1
+        outside = ages[-1] < youngest or ages[0] > oldest
+        by_service = ages[0] <= 1 < youngest and ages[-1] <= plan.generations
+        if len(ages) > 1 and (outside or by_service):
+            raise InputError(
+                f"glide_path must go by age, and members are {youngest} to {oldest}; got ages "
+                f"{ages[0]} to {ages[-1]}"
+            )
         return np.asarray(np.interp(plan.entry_age + np.arange(plan.generations), ages, shares))
 
     def _describe(self) -> str:

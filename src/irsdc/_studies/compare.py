@@ -63,10 +63,12 @@ def simulate_and_compare(
     **options: Any,
 ) -> tuple[FundResult, Comparison]:
     extras = [Saver("no_borrowing")] if checks.flag("no_borrowing", no_borrowing) else []
-    if glide_path is not None:
-        extras.append(Saver("glide_path", 0, checks.instance("glide_path", glide_path, GlidePath)))
     rule, optimum = checked_solvency(solvency), None
     setting, threads = resolve(market, without_search(options, policy is None), CompareOptions)
+    if glide_path is not None:
+        # Refuse now, not after a search, one that does not suit the plan.
+        checks.instance("glide_path", glide_path, GlidePath)._by_service(setting.plan)
+        extras.append(Saver("glide_path", glide_path=glide_path))
     plan_rows(setting, setting.paths, ["benefits", "funding_ratio", "benefits"])
     with reporting(progress, "optimize" if policy is None else "compare") as report:
         if policy is None:
