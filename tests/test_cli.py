@@ -161,3 +161,33 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_json():
     command = [sys.executable, "-m", "irsdc", "sweep", *FUND.split(), "--json"]
     assert json.loads(subprocess.check_output(command, stderr=terminal))["rows"]
     assert b"sweep" in os.read(reader, 4096)
+
+
+def test_a_result_never_replaces_an_input(run):
+    run("init")
+    before = Path("study.toml").read_text()
+    assert "is an input" in run("simulate study.toml --save ./study.toml", 2).err
+    assert "is an input" in run("sweep study.toml --out study.toml", 2).err
+    assert Path("study.toml").read_text() == before
+    assert "writes CSV" in run("sweep study.toml --out table.xlsx", 2).err
+
+
+def test_a_sweeps_labels_say_what_the_market_is(run):
+    np.savetxt("set.csv", np.random.default_rng(0).normal(0.05, 0.15, (30, 80)), delimiter=",")
+    labels = {
+        "--market M2": "M2",
+        "--market M2 --r 0.02": "M2 r=0.02",
+        "--market M2 --reversion 0.1 --rate-sigma 0.01": "M2 Vasicek",
+        "--scenarios set.csv --cash-returns 0.01 --r 0.02": "Scenarios indexed at r=0.02",
+    }
+    for flags, label in labels.items():
+        printed = run(f"sweep {flags} --pi 0.3 --theta 0.1 --paths 30 --json").out
+        assert json.loads(printed)["rows"][0]["market"] == label
+
+
+def test_a_calibrations_notes_reach_every_command(run):
+    prices = 100 * np.exp(np.cumsum(np.random.default_rng(0).normal(0.005, 0.04, 60)))
+    dates = pd.date_range("2000-01-31", periods=60, freq="ME", name="Date")
+    pd.Series(prices, dates, name="Close").to_csv("index.csv")
+    warned = run("simulate --prices index.csv --rates 0.02 --pi 0.3 --theta 0.1 --paths 200").err
+    assert "irsdc: warning: calibrating the market: if these prices leave dividends out" in warned

@@ -30,6 +30,7 @@ from .._version import __version__
 from .flags import Request, StudyCommand, keys_for, parse_flag
 
 _SETTING = ("market", "market_data", "reading", "plan", "population", "policy", "solvency", "run")
+_NOT_CSV = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".parquet", ".html")
 
 _json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")
 _optimize = click.option(
@@ -41,14 +42,16 @@ def _printing(command: Callable[..., Result | Calibration]) -> Callable[..., Non
     """Adds --json and --save to a command that returns a result."""
 
     @_json
-    @click.option("--save", "file", type=Path, metavar="FILE", help="save the whole result as JSON")
+    @click.option(
+        "--save", "save_to", type=Path, metavar="FILE", help="save the whole result as JSON"
+    )
     @functools.wraps(command)
-    def run(as_json: bool, file: Path | None, **arguments: Any) -> None:
-        if file is not None:
-            writable_file("--save", file)
+    def run(as_json: bool, save_to: Path | None, **arguments: Any) -> None:
+        if save_to is not None:
+            writable_file("--save", save_to)
         result = command(**arguments)
-        if file is not None:
-            save(result, file)
+        if save_to is not None:
+            save(result, save_to)
         click.echo(abridged_json(result).rstrip() if as_json else result.summary())
 
     return run
@@ -172,8 +175,8 @@ def sweep_command(request: Request, as_json: bool, out: Path | None, search: boo
 
     Without policies, each setting is optimised. Exits with 1 if a setting failed.
     """
-    if out is not None:
-        writable_file("--out", out)
+    if out is not None and writable_file("--out", out).suffix.lower() in _NOT_CSV:
+        raise InputError(f"--out writes CSV, so it cannot be a {out.suffix} file")
     if search:
         request.hold_flagged_parameters()
     options = request.study.sweep_options(search)

@@ -97,8 +97,10 @@ class StudyCommand(click.Command):
             for option in self._options
         }
         flags = {key: value for key, value in values.items() if value is not None}
-        context.params["request"] = Request(context.params.pop("study"), flags)
+        context.params["request"] = request = Request(context.params.pop("study"), flags)
         try:
+            for name in ("save_to", "out"):
+                request.refuse_to_overwrite(context.params.get(name))
             return super().invoke(context)
         except InputError as error:
             raise InputError(self._with_flag_names(str(error))) from None
@@ -136,7 +138,7 @@ class Request:
     """A study file's sections with the flags laid over them."""
 
     def __init__(self, study_file: Path | None, flags: dict[Key, Any]) -> None:
-        self._flags = flags
+        self._study_file, self._flags = study_file, flags
         self.sections: Sections = {name: {} for name in SECTIONS}
         if study_file is not None:
             self.sections |= read_sections(study_file)
@@ -182,6 +184,14 @@ class Request:
         for name in held:
             if f"--{name}-bounds" not in self._given("search"):
                 search.pop(f"{name}_bounds", None)
+
+    def refuse_to_overwrite(self, output: Path | None) -> None:
+        if output is None or not output.is_file():
+            return
+        values = [value for section in self.sections.values() for value in section.values()]
+        for value in (self._study_file, *values):
+            if isinstance(value, Path) and value.exists() and value.samefile(output):
+                raise InputError(f"{output} is an input of this run; write the result elsewhere")
 
     def refuse_search_flags(self) -> None:
         if unused := self._given("search"):

@@ -20,13 +20,12 @@ def destination(out: PathLike) -> Path:
     """The page's path. Called before the work, so that a bad `out` costs no time."""
     path = as_path("out", out)
     if _is_single_page(path):
-        return writable_file("out", path)
+        if writable_file("out", path).is_file() and path.stat().st_size and not _is_ours(path):
+            raise InputError(f"out must not be a page that is not an irsdc report, as {path} is")
+        return path
     page, files = writable_folder("out", path) / "index.html", path / "files"
-    if (
-        (files.exists() or page.exists())
-        and not (files / _CONTENTS).is_file()
-        and not _is_ours(page, files)
-    ):
+    foreign_files = files.exists() and not (files / _CONTENTS).is_file()
+    if foreign_files or (page.exists() and not _is_ours(page)):
         raise InputError(
             f"out must not hold an index.html or files that is not an irsdc report, as {path} does"
         )
@@ -74,10 +73,5 @@ def _is_single_page(path: Path) -> bool:
     return path.suffix.lower() == ".html"
 
 
-def _is_ours(page: Path, files: Path) -> bool:
-    """A page whose folder was deleted can still be told by its generator tag."""
-    return (
-        not files.exists()
-        and page.is_file()
-        and b'name="generator" content="irsdc"' in page.read_bytes()
-    )
+def _is_ours(page: Path) -> bool:
+    return page.is_file() and b'name="generator" content="irsdc"' in page.read_bytes()

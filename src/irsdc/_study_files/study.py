@@ -8,10 +8,11 @@ from typing import Any
 
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.markets import Market
+from .._inputs.markets import BlackScholes, Market
 from .._inputs.plan import Plan
 from .._inputs.policy import Policy, Solvency
 from .._inputs.savers import GlidePath
+from .._inputs.scenarios import GivenReturns
 from .._readers.population import read_population
 from .._search.space import PARAMETERS
 from .._storage.files import PathLike, as_path
@@ -92,15 +93,8 @@ class Study:
         markets = {}
         for varied in self._grid({"market": "name", **{name: name for name in MOMENTS}}):
             market = build_market(self._sections | {"market": self._sections["market"] | varied})
-            words = [
-                value if name == "name" else f"{name}={value}" for name, value in varied.items()
-            ]
-            base = (
-                []
-                if "name" in varied
-                else [self._sections["market"].get("name", type(market).__name__)]
-            )
-            markets[" ".join(base + words)] = market
+            name = (self._sections["market"] | varied).get("name")
+            markets[_label(market, name, varied)] = market
         options = self.options | {
             name: grid[name] for name in ("scheduler", "checkpoint") if name in grid
         }
@@ -137,7 +131,21 @@ def read_study(path: PathLike) -> Study:
     return Study(read_sections(as_path("path", path)))
 
 
+def _label(market: Market, name: str | None, varied: Mapping[str, Any]) -> str:
+    """Such as "M2", "M2 JumpDiffusion r=0.02" or "Scenarios indexed at r=0.02"."""
+    words = [name] if name else []
+    if not (name and isinstance(market, BlackScholes)):
+        words.append(type(market).__name__)
+    moments = [f"{key}={value}" for key, value in varied.items() if key in MOMENTS]
+    if moments and isinstance(market, GivenReturns):
+        words.append("indexed at")
+    return " ".join(words + moments)
+
+
 def _policy(values: Mapping[str, Any]) -> Policy:
     if missing := [name for name in ("pi", "theta") if name not in values]:
-        raise InputError(f"a policy needs {' and '.join(f'{name}=' for name in missing)}")
+        raise InputError(
+            f"a policy needs {' and '.join(f'{name}=' for name in missing)}; or search for it, "
+            f"with irsdc optimize or --optimize"
+        )
     return Policy(**values)
