@@ -181,3 +181,8 @@ def test_representative_scenarios_sit_at_their_percentiles(small_fund):
         assert 100 * (utilities[~fund.ruined] < utilities[row]).mean() == pytest.approx(
             level, abs=1
         )
+
+
+def test_a_count_is_not_taken_for_a_path_number():
+    with pytest.raises(irsdc.InputError, match="paths must list row numbers"):
+        irsdc.monthly_paths(irsdc.simulate_fund(M2, Policy(0.3, 0.1), paths=200), paths=100)

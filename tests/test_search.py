@@ -170,3 +170,8 @@ def test_the_frontier_falls_as_the_floor_rises():
     assert table.equivalent_benefit[0.4] == pytest.approx(alone.welfare.equivalent_benefit, 1e-3)
     with pytest.raises(irsdc.NoSolventPolicyError):
         irsdc.frontier("M2", floors=[1.2], **SMALL)
+
+
+def test_what_is_fixed_is_left_out_of_the_default_search():
+    options = {"fixed": {"theta": 1}, "paths": 100, "evaluations": 11}
+    assert irsdc.optimize("M1", **options) == irsdc.optimize("M1", search="pi", **options)

@@ -89,7 +89,7 @@ class MonthlyPaths(Result):
 def monthly_paths(
     fund: FundResult,
     *,
-    paths: int | Iterable[int] | None = None,
+    paths: Iterable[int] | None = None,
     generations: int | Iterable[int] | None = None,
     series: str | Iterable[str] = FUND_SERIES + GENERATION_SERIES,
     threads: int | None = None,
@@ -134,9 +134,12 @@ def first_full_generation(setting: Setting) -> int:
     return min(setting.plan.generations + 1, setting.plan.horizon)
 
 
-def chosen_paths(setting: Setting, paths: int | Iterable[int] | None) -> IntArray:
+def chosen_paths(setting: Setting, paths: Iterable[int] | None) -> IntArray:
     if paths is None:
         return np.arange(setting.paths)
+    if not np.iterable(paths):
+        # Elsewhere a single `paths` is a count, so here it could mean either.
+        raise InputError(f"paths must list row numbers, such as [7] or range(100), got {paths!r}")
     return checks.integers("paths", paths, 0, setting.paths - 1)
 
 

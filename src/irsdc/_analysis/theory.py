@@ -112,7 +112,7 @@ def benefit_terms(
     fund: FundResult,
     generation: int,
     *,
-    paths: int | Iterable[int] | None = None,
+    paths: Iterable[int] | None = None,
     threads: int | None = None,
 ) -> BenefitTerms:
     """Proposition 2 on the paths of `fund`, for a generation that paid all its contributions in."""

@@ -84,7 +84,7 @@ def accounts(
     ]
     path, generation = _path_and_generation(fund, path, generation)
     traced = monthly_paths(
-        fund, paths=path, generations=generation, series=[f"{name}_accounts" for name in names]
+        fund, paths=[path], generations=generation, series=[f"{name}_accounts" for name in names]
     )
     ax = axes(ax, "Year", f"Account of generation {generation}")
     label_amounts(ax.yaxis)
@@ -110,7 +110,9 @@ def life_cycle_shares(
     ax = axes(ax, f"Year (generation {generation})", "Stock share of the account")
     limit = 1.0
     for index, (label, fund) in enumerate(labelled.items()):
-        traced = monthly_paths(fund, paths=path, generations=generation, series="life_cycle_share")
+        traced = monthly_paths(
+            fund, paths=[path], generations=generation, series="life_cycle_share"
+        )
         assert traced.life_cycle_share is not None
         ax.plot(
             traced.times(generation),

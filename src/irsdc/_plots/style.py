@@ -78,7 +78,7 @@ def label_amounts(axis: "Axis") -> None:
     axis.set_major_formatter(_short_amount)
 
 
-def _short_amount(value: float, position: int | None) -> str:
+def _short_amount(value: float, position: float) -> str:
     for unit, suffix in ((1e3, "k"), (1e6, "M"), (1e9, "bn")):
         if unit <= abs(value) < 1000 * unit:
             return f"{value / unit:.8g}{suffix}"
@@ -91,6 +91,9 @@ def reference_line(ax: "Axes", level: float) -> None:
 
 def by_label(name: str, results: T | Mapping[str, T], kind: type[T], label: str) -> dict[str, T]:
     """One result under `label`, or several under their own."""
-    given = results if isinstance(results, Mapping) else {label: results}
+    if isinstance(results, Mapping):
+        given = results
+    else:
+        given = {label: checks.instance(name, results, kind, ", or a dict of them by label")}
     checks.several(name, given.values(), kind)
     return {str(key): result for key, result in given.items()}

@@ -35,7 +35,9 @@ def benefit_histogram(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """One generation's benefits in each simulated plan. The axis leaves out the top 0.5%."""
-    results = checks.several("outcomes", outcomes, Outcome)
+    results = checks.several("outcomes", outcomes)
+    if not all(isinstance(result, Outcome) for result in results):
+        raise InputError("outcomes must be a FundResult or a SaverResult, or a list of them")
     if generation is None:
         generation = first_full_generation(results[0].setting)
     generation = checks.integer(

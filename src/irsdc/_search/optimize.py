@@ -30,7 +30,7 @@ _BINDING_DISTANCE = 0.01
 class SearchKeywords(TypedDict, total=False):
     """The keywords that only a search takes."""
 
-    search: Iterable[str]
+    search: Iterable[str] | None
     bounds: Mapping[str, tuple[float, float]] | None
     fixed: Mapping[str, float] | None
     method: str
@@ -52,7 +52,7 @@ def optimize(
     """Find the best policy by Bayesian optimisation, and validate it on fresh paths.
 
     solvency: the constraint; by default no simulated path may be ruined.
-    search: the parameters to vary, ("pi", "theta") by default; "a" may join them.
+    search: the parameters to vary, of "pi", "theta" and "a"; by default the first two unless fixed.
     bounds: (low, high) by name; each is (0, 1) by default.
     fixed: the values of the parameters that are not searched; a is 0 by default.
     method: "robust", the default, or "paper" for the paper's recipe as it stands.
@@ -85,7 +85,7 @@ class Search:
         self,
         market: Market | str,
         *,
-        search: Iterable[str] = ("pi", "theta"),
+        search: Iterable[str] | None = None,
         bounds: Mapping[str, tuple[float, float]] | None = None,
         fixed: Mapping[str, float] | None = None,
         method: str = "robust",

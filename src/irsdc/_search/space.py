@@ -48,14 +48,16 @@ class Space:
 
 def checked_bounds(
     setting: Setting,
-    search: Iterable[str],
+    search: Iterable[str] | None,
     bounds: Mapping[str, tuple[float, float]] | None,
     fixed: Mapping[str, float] | None,
 ) -> dict[str, tuple[float, float]]:
+    ranges, held = _by_name("bounds", bounds), _by_name("fixed", fixed)
+    if search is None:
+        search = [name for name in ("pi", "theta") if name not in held]
     searched = [
         checks.choice("search", n, PARAMETERS) for n in checks.several("search", search, str)
     ]
-    ranges, held = _by_name("bounds", bounds), _by_name("fixed", fixed)
     checked = {}
     for name in PARAMETERS:
         if name in (held if name in searched else ranges):
