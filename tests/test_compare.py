@@ -78,11 +78,11 @@ def test_without_a_policy_the_best_is_found_first():
     assert comparison.welfare == comparison.optimum.welfare
 
 
-def test_says_when_ruin_flatters_the_fund_and_when_a_benchmark_is_unreliable():
+def test_says_when_ruin_tilts_the_gains_and_when_a_benchmark_is_unreliable():
     with pytest.warns(irsdc.EstimateWarning, match="pure DC"):
         comparison = irsdc.compare(
             "M3", Policy(0.4, 0), gamma=10, paths=2000, plan=Plan(entry="risk-free")
         )
     assert comparison.unreliable == ("dc",)
-    assert "flatters" in comparison.summary()
+    assert "tilt" in comparison.summary()
     assert "NOT met" in comparison.summary()

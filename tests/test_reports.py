@@ -78,7 +78,7 @@ def test_a_report_answers_first_and_keeps_text_as_text(tmp_path):
     assert "<script>" not in html
     assert "{{ 7 * 7 }} &amp; co" in html
     order = [
-        f"{comparison.welfare.equivalent_benefit:.2f}",
+        f"sure benefit of {comparison.optimum.validation.equivalent_benefit:.2f}",
         "<img",
         "seed 5",
         f"irsdc {irsdc.__version__},",
@@ -147,3 +147,5 @@ def test_somebody_elses_page_is_not_overwritten(tmp_path):
     (tmp_path / "index.html").write_text("a web site")
     with pytest.raises(irsdc.InputError, match="not an irsdc report"):
         irsdc.report("M2", POLICY, out=tmp_path)
+    with pytest.raises(irsdc.InputError, match="not an irsdc report"):
+        irsdc.report("M2", POLICY, out=tmp_path / "index.html")

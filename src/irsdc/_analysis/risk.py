@@ -59,8 +59,10 @@ class Risk(Result):
         shortfalls = self.shortfall_probability
         worst = shortfalls.argmax()
         exposed = f"; {percent(shortfalls[worst])} for generation {worst + 1}, the most exposed"
+        counted = "; from then on they count as underfunded, cut and short"
         findings = {
-            "Ruin": f"{percent(self.ruin_probability)} of paths",
+            "Ruin": f"{percent(self.ruin_probability)} of paths"
+            + (counted if self.ruin_probability else ""),
             "Underfunding": f"in {percent(chances.mean())} of years, "
             f"by {percent(depth)} of the liabilities on average",
             "Cuts": f"accounts lose value in {percent(self.cut_probability.mean())} of years",

@@ -97,6 +97,8 @@ class Plan(Value):
     def _describe(self) -> str:
         entry = self.entry if isinstance(self.entry, str) else "given"
         cohorts = "equal cohorts" if self.population is None else "a given population"
+        if self.population is not None and self.population.start_year is not None:
+            cohorts += f" from {self.population.start_year} on"
         return (
             f"{self.generations} generations, {self.horizon} years, contribution "
             f"{self.contribution:,g}, initial funding ratio {self.initial_funding_ratio:g}, "

@@ -64,10 +64,15 @@ def _answer(comparison: Comparison, risks: Risk) -> list[str]:
     if welfare.ruin_probability == 1:
         return [opening, welfare._caveat()]
     plan = comparison.setting.plan
+    # A search flatters its own paths.
+    judged, paths = welfare, "simulated paths"
+    if comparison.optimum and (fresh := comparison.optimum.validation).ruin_probability < 1:
+        judged, paths = fresh, "paths that the search did not see"
     return [
-        f"{opening} It is worth a sure benefit of {amount(welfare.equivalent_benefit)} to every "
-        f"generation, for {amount(plan.generations * plan.contribution)} paid in, and the fund is "
-        f"ruined on {percent(welfare.ruin_probability)} of the simulated paths.",
+        f"{opening} Over all generations together it is worth as much as a sure benefit of "
+        f"{amount(judged.equivalent_benefit)} each, for "
+        f"{amount(plan.generations * plan.contribution)} paid in. The fund is ruined on "
+        f"{percent(judged.ruin_probability)} of {judged.paths:,} {paths}.",
         " ".join(comparison._verdicts()),
         f"The fund is underfunded {risks._findings()['Underfunding']}. "
         f"Solvency is {comparison.solvency_check._describe()}.",

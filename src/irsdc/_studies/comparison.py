@@ -122,7 +122,10 @@ class Comparison(Result):
         if self.welfare.ruin_probability == 1:
             notes.append(self.welfare._caveat())
         elif self.welfare.ruin_probability:
-            notes.append("The fund's figures leave out its ruined paths, which flatters it.")
+            notes.append(
+                "The fund's figures leave out every path that is ever ruined, and the benchmarks' "
+                "do not. That can tilt a gain either way, so read it beside the chance of ruin."
+            )
         if self.unreliable:
             notes.append(
                 f"For some generations a few paths carry most of the expected utility, so those "
