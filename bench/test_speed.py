@@ -24,8 +24,9 @@ PATHS, GAMMA, THREADS = 10_000, 5, 2
 MARKET, POLICY = irsdc.MARKETS["M2"], irsdc.Policy(0.45, 0.06)
 MODEL = peers.Model(MARKET.mu, MARKET.r, MARKET.sigma, POLICY.pi, POLICY.theta, float(GAMMA))
 OPTIONS = {"gamma": GAMMA, "threads": THREADS}
-# The whole list is run this many times, so that a slow minute falls on all contenders alike.
-PASSES = 5
+# A shared machine's speed changes from second to second. Many short passes through the whole list
+# let that fall on all contenders alike.
+PASSES = 25
 
 pytestmark = pytest.mark.skipif(available_threads() < THREADS, reason="needs two processors")
 
@@ -132,14 +133,18 @@ CONTENDERS: dict[str, Callable[[], Work]] = {
 }
 
 
+@functools.cache
+def prepared(name: str) -> Work:
+    return CONTENDERS[name]()
+
+
 @pytest.mark.parametrize("name", CONTENDERS)
 @pytest.mark.parametrize("repeat", range(PASSES))
 def test_speed(benchmark, timings, name, repeat):
-    work = CONTENDERS[name]()
+    work = prepared(name)
     slow = name.startswith(("num", "import", "optimize")) or "10x" in name
-    rounds = 1 if name == "optimize" else 3 if slow else 25
     warmup = int(name != "optimize" or not repeat)
-    answer = benchmark.pedantic(work.run, rounds=rounds, warmup_rounds=warmup)
+    answer = benchmark.pedantic(work.run, rounds=1 if slow else 5, warmup_rounds=warmup)
     timings.setdefault(name, []).extend(benchmark.stats.stats.data)
     if work.expected is not None:
         assert answer == work.expected
