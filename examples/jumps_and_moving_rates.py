@@ -11,8 +11,8 @@ import numpy as np
 
 import irsdc
 
-# At gamma = 10 a few paths decide the figures of pure DC, which is not shown here.
-warnings.filterwarnings("ignore", ".*this affects: pure DC\\. ", irsdc.EstimateWarning)
+# At gamma = 10 a few paths decide the figures of these two benchmarks, which are not shown here.
+warnings.filterwarnings("ignore", r".*affects: pure DC(, life cycle)?\. ", irsdc.EstimateWarning)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--paths", type=int, default=10_000)
