@@ -81,13 +81,13 @@ def test_a_forked_child_can_work_after_its_parent():
     assert (
         run_python(
             """
-import os, signal, threading, irsdc
+import os, signal, sys, irsdc
 def work():
     return irsdc.optimize("M2", paths=1000, evaluations=12, threads=2)
 expected = work()
 if not os.fork():
     signal.alarm(60)
-    os._exit(int(work() != expected or threading.active_count() < 2))
+    os._exit(int(work() != expected or len(sys._current_frames()) < 2))
 print(os.wait()[1])
 """
         )
@@ -144,11 +144,11 @@ print(*sorted(done))
 
 
 def test_an_error_on_another_thread_reaches_the_caller():
-    both_started = threading.Barrier(2, timeout=60)
+    both_started, caller = threading.Barrier(2, timeout=60), threading.get_ident()
 
     def task(index):
         both_started.wait()
-        if threading.current_thread() is not threading.main_thread():
+        if threading.get_ident() != caller:
             raise ArithmeticError
 
     with pytest.raises(ArithmeticError):

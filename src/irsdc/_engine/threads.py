@@ -6,9 +6,9 @@ which is a single call into C. The calling thread works too, so it sees a signal
 short task, and a busy pool can never leave it waiting.
 """
 
+import _thread
 import atexit
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from queue import SimpleQueue
@@ -17,7 +17,8 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _jobs: SimpleQueue[Callable[[], None]]
-_workers: list[threading.Thread]
+# For each worker, the queue on which it says that it has left.
+_workers: list[SimpleQueue[None]]
 
 
 def _start_pool() -> None:
@@ -35,8 +36,8 @@ def _stop_pool() -> None:
         raise SystemExit
 
     _jobs.put(leave)
-    for worker in _workers:
-        worker.join()
+    for left in _workers:
+        left.get()
 
 
 _start_pool()
@@ -97,11 +98,15 @@ def _take_all(items: deque[T]) -> Iterator[T]:
 
 def _grow_pool(size: int) -> None:
     while len(_workers) < size:
-        worker = threading.Thread(target=_serve, args=(_jobs,), name="irsdc", daemon=True)
-        worker.start()
-        _workers.append(worker)
+        left: SimpleQueue[None] = SimpleQueue()
+        # Not threading.Thread, whose start takes a lock in Python code too.
+        _thread.start_new_thread(_serve, (_jobs, left))
+        _workers.append(left)
 
 
-def _serve(jobs: SimpleQueue[Callable[[], None]]) -> None:
-    while True:
-        jobs.get()()
+def _serve(jobs: SimpleQueue[Callable[[], None]], left: SimpleQueue[None]) -> None:
+    try:
+        while True:
+            jobs.get()()
+    finally:
+        left.put(None)
