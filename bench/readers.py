@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from irsdc._readers.scenarios import read_scenarios
+from irsdc._io.scenarios.read import read_scenarios
 
 YEARS = 100
 BATCH = 500  # scenarios that are formatted once and repeated, to keep writing quick
@@ -74,7 +74,7 @@ def peak_megabytes() -> float:
 
 def measure(path: Path, scenarios: int, options: dict[str, Any]) -> tuple[float, float]:
     """Seconds and extra megabytes to read the file, imports apart."""
-    import irsdc._readers.loading  # noqa: F401
+    import irsdc._io.tables.loading  # noqa: F401
 
     before, start = peak_megabytes(), time.perf_counter()
     returns = read_scenarios(path, cash_returns=0.02, **options).stock_returns

@@ -14,7 +14,7 @@ import click
 
 import irsdc
 from irsdc._cli.commands import irsdc as program
-from irsdc._study_files.keys import SECTIONS, keys_of
+from irsdc._io.study_files.keys import SECTIONS, keys_of
 
 HERE = Path(__file__).parent
 # Users receive results and studies, and do not build them.

@@ -7,22 +7,23 @@ from ._analysis.roughness import roughness
 from ._analysis.theory import BenefitTerms, benefit_terms, log_ratio_moments
 from ._engine.kernel import kernel_name
 from ._errors import EstimateWarning, InputError, NoSolventPolicyError, SweepWarning
-from ._inputs.jump_diffusion import JumpDiffusion
-from ._inputs.markets import MARKETS, BlackScholes, Market
-from ._inputs.plan import Plan
-from ._inputs.policy import Policy, Solvency, SolvencyCheck
-from ._inputs.population import Population
+from ._inputs.designs.indexation import Policy, Solvency, SolvencyCheck
+from ._inputs.markets.given_returns import Bootstrap, Scenarios
+from ._inputs.markets.jump_diffusion import JumpDiffusion
+from ._inputs.markets.market import MARKETS, BlackScholes, Market
+from ._inputs.markets.vasicek import Vasicek
+from ._inputs.membership.plan import Plan
+from ._inputs.membership.population import Population
 from ._inputs.savers import GlidePath
-from ._inputs.scenarios import Bootstrap, Scenarios
 from ._inputs.setting import Setting
-from ._inputs.vasicek import Vasicek
-from ._readers.calibration import calibrate
-from ._readers.calibration_result import Calibration
-from ._readers.population import read_population
-from ._readers.scenarios import read_scenarios
-from ._reports.report import report
-from ._reports.reproduce import reproduce
-from ._saved import load, save
+from ._io.histories.calibrate import calibrate
+from ._io.histories.calibration import Calibration
+from ._io.populations.read import read_population
+from ._io.results.saved import load, save
+from ._io.scenarios.read import read_scenarios
+from ._io.study_files.study import Study, read_study
+from ._paper.reproduce import reproduce
+from ._report.report import report
 from ._search.frontier import Frontier, frontier
 from ._search.optimize import optimize
 from ._search.optimum import Optimum
@@ -41,7 +42,6 @@ from ._simulation.welfare import Welfare
 from ._studies.compare import compare
 from ._studies.comparison import Comparison
 from ._studies.sweep import sweep
-from ._study_files.study import Study, read_study
 from ._version import __version__
 
 __all__ = [

@@ -10,7 +10,7 @@ from .._engine.paths import PathSet, entry_accounts
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
 from .._inputs.savers import Saver, future_contributions, merton_share
 from .._inputs.setting import Setting, thread_count
 from .._machine import require_memory

@@ -10,8 +10,9 @@ from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
 from .._inputs.setting import thread_count
+from .._inputs.value import fields_of
 from .._simulation.outcomes import FundResult
 from .._simulation.result import Result, amount, frame, labelled, paragraphs, percent
 
@@ -46,7 +47,7 @@ class Risk(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """The arrays, by year."""
-        arrays = {k: v for k, v in self._fields().items() if isinstance(v, np.ndarray)}
+        arrays = {k: v for k, v in fields_of(self).items() if isinstance(v, np.ndarray)}
         return frame({"year": np.arange(1, self.setting.plan.horizon + 1), **arrays}, "year")
 
     def summary(self) -> str:

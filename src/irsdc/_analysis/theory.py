@@ -17,8 +17,8 @@ from .._engine.paths import PathSet, SeededDraws
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.markets import BlackScholes, Market, Stream, as_market
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
+from .._inputs.markets.market import BlackScholes, Market, Stream, as_market
 from .._inputs.savers import expected_log_return
 from .._inputs.setting import thread_count
 from .._machine import require_memory

@@ -9,23 +9,23 @@ import click
 
 from .._engine.kernel import kernel_name
 from .._errors import InputError
-from .._readers.calibration_result import Calibration
-from .._reports.report import report
-from .._reports.reproduce import reproduce
-from .._saved import abridged_json, save
+from .._io.files import csv_bytes, writable_file, write_atomically
+from .._io.histories.calibration import Calibration
+from .._io.results.documents import document_text
+from .._io.results.encoding import encode
+from .._io.results.saved import abridged_json, save
+from .._io.study_files.markets import build_calibration
+from .._io.study_files.study import Study
+from .._io.study_files.toml import template
+from .._paper.reproduce import reproduce
+from .._report.report import report
 from .._search.frontier import frontier
 from .._search.optimize import optimize
 from .._simulation.result import Result
 from .._simulation.simulate import simulate_fund
-from .._storage.documents import document_text
-from .._storage.encoding import encode
-from .._storage.files import csv_bytes, writable_file, write_atomically
 from .._studies.compare import compare
 from .._studies.sweep import sweep
-from .._studies.sweep_text import sweep_text
-from .._study_files.markets import build_calibration
-from .._study_files.study import Study
-from .._study_files.toml import template
+from .._text.sweeps import sweep_text
 from .._version import __version__
 from .flags import Request, StudyCommand, keys_for, parse_flag
 

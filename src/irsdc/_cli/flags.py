@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from .._errors import InputError
-from .._study_files.keys import KEYS, SECTIONS, Key
-from .._study_files.markets import MOMENTS
-from .._study_files.study import Study
-from .._study_files.toml import Sections, read_sections
+from .._io.study_files.keys import KEYS, SECTIONS, Key
+from .._io.study_files.markets import MOMENTS
+from .._io.study_files.study import Study
+from .._io.study_files.toml import Sections, read_sections
 
 
 def _number(text: str) -> int | float:

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from .. import _core
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.markets import Stream
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
+from .._inputs.markets.market import Stream
 from .._inputs.savers import Saver, expected_log_return, future_contributions, merton_share
 from .._inputs.setting import Setting
 

@@ -10,8 +10,8 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import limits
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.markets import ReturnsMarket, Stream
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
+from .._inputs.markets.market import ReturnsMarket, Stream
 from .._inputs.savers import Saver, future_contributions
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory

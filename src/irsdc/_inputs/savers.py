@@ -14,8 +14,8 @@ import numpy as np
 from .._errors import InputError
 from . import checks, limits
 from .checks import FloatArray
-from .plan import Plan
-from .policy import stock_share
+from .designs.indexation import stock_share
+from .membership.plan import Plan
 from .setting import Setting
 
 

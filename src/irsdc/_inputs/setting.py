@@ -10,11 +10,11 @@ from .._errors import InputError
 from .._machine import available_threads
 from . import checks, limits
 from .checks import FloatArray
-from .markets import BlackScholes, Market, as_market
-from .plan import Plan
-from .policy import Policy
-from .scenarios import GivenReturns, Scenarios
-from .value import Value
+from .designs.indexation import Policy
+from .markets.given_returns import GivenReturns, Scenarios
+from .markets.market import BlackScholes, Market, as_market
+from .membership.plan import Plan
+from .value import Value, assign
 
 SCHEMES = ("lognormal", "euler")
 DEFAULT_PATHS = 10_000
@@ -76,17 +76,18 @@ class Setting(Value):
         scheme: str | None = None,
         shocks: ArrayLike | None = None,
     ) -> None:
-        self._set(
+        assign(
+            self,
             market=as_market(market),
             gamma=checks.number("gamma", gamma, above=0, maximum=1000),
             beta=checks.number("beta", beta, above=0),
             plan=_DEFAULT_PLAN if plan is None else checks.instance("plan", plan, Plan),
             seed=checks.integer("seed", seed, 0, limits.MAX_SEED),
         )
-        self._set(steps_per_year=self._checked_frequency(steps_per_year))
+        assign(self, steps_per_year=self._checked_frequency(steps_per_year))
         self._check_length()
-        self._set(scheme=self._checked_scheme(scheme), shocks=self._checked_shocks(shocks))
-        self._set(paths=self._checked_paths(paths))
+        assign(self, scheme=self._checked_scheme(scheme), shocks=self._checked_shocks(shocks))
+        assign(self, paths=self._checked_paths(paths))
 
     @property
     def _steps(self) -> int:

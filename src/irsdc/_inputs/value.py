@@ -8,44 +8,50 @@ import numpy as np
 
 
 class Value:
-    """Equality, hashing, pickling and a short repr for frozen dataclasses that hold arrays."""
+    """Equality, hashing, pickling and a short repr for frozen dataclasses that hold arrays.
 
-    def _set(self, **checked: object) -> None:
-        """Store checked fields from `__post_init__`."""
-        self.__dict__.update(checked)
-
-    def _fields(self) -> dict[str, Any]:
-        fields = dataclasses.fields(self)  # type: ignore[arg-type]
-        return {field.name: getattr(self, field.name) for field in fields}
+    A field that is added after a release needs a default. Older pickles lack the field, and find
+    that default on the class.
+    """
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Value) or type(other) is not type(self):
+        if type(other) is not type(self):
             return NotImplemented
-        pairs = zip(self._fields().values(), other._fields().values(), strict=True)
-        return all(_same(ours, theirs) for ours, theirs in pairs)
+        return _same(fields_of(self), fields_of(other))
 
     def __hash__(self) -> int:
         # Leaving out arrays, dicts and NaN keeps equal values equal in hash.
-        values = self._fields().values()
+        values = fields_of(self).values()
         return hash(tuple(v for v in values if isinstance(v, Hashable) and v == v))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._set(**state)
-        self._freeze_arrays()
-
-    def _freeze_arrays(self) -> None:
-        for value in self.__dict__.values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        assign(self, **state)
+        freeze_arrays(self)
 
     def __repr__(self) -> str:
         fields = (
             f"{name}=<array {value.shape}>"
             if isinstance(value, np.ndarray)
             else f"{name}={value!r}"
-            for name, value in self._fields().items()
+            for name, value in fields_of(self).items()
         )
         return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def assign(frozen: object, /, **checked: object) -> None:
+    """Store checked fields while a frozen dataclass is being built."""
+    vars(frozen).update(checked)
+
+
+def fields_of(value: Any) -> dict[str, Any]:
+    """A dataclass's fields by name. Unlike `dataclasses.asdict`, it copies nothing."""
+    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+
+
+def freeze_arrays(value: object) -> None:
+    for member in vars(value).values():
+        if isinstance(member, np.ndarray):
+            member.flags.writeable = False
 
 
 def _same(ours: Any, theirs: Any) -> bool:

@@ -10,7 +10,7 @@ from .._analysis.risk import representative_scenarios
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.population import Population
+from .._inputs.membership.population import Population
 from .._inputs.savers import SAVER_LABELS, merton_share
 from .._simulation.outcomes import FundResult, survivor_quantiles
 from .style import (

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 from .._errors import NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.markets import Market
-from .._inputs.policy import Solvency
+from .._inputs.designs.indexation import Solvency
+from .._inputs.markets.market import Market
 from .._progress import Progress, reporting
 from .._simulation.result import Result, paragraphs, percent, table_text
 from .optimize import Search, SearchOptions

@@ -10,8 +10,8 @@ from .._engine.paths import PathSet
 from .._errors import InputError, NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.markets import Market
-from .._inputs.policy import Solvency, checked_solvency
+from .._inputs.designs.indexation import Solvency, checked_solvency
+from .._inputs.markets.market import Market
 from .._inputs.setting import Options, Setting, resolve
 from .._progress import Progress, Report, reporting
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET, checked_budget

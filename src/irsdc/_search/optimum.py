@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
-from .._inputs.policy import Policy, Solvency
+from .._inputs.designs.indexation import Policy, Solvency
 from .._simulation.result import Result, labelled, paragraphs, percent
 from .._simulation.welfare import Welfare
 from .trials import Evaluation

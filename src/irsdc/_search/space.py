@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
 from .._inputs.setting import Setting
 
 PARAMETERS = ("pi", "theta", "a")

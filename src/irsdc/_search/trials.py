@@ -9,7 +9,7 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
-from .._inputs.policy import Policy, Solvency, SolvencyCheck
+from .._inputs.designs.indexation import Policy, Solvency, SolvencyCheck
 from .._progress import Report
 from .._simulation.welfare import Welfare, planner_welfare
 from .space import Space

@@ -6,9 +6,10 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._errors import InputError
-from .._inputs.policy import Policy, Solvency
-from .._inputs.scenarios import Scenarios
+from .._inputs.designs.indexation import Policy, Solvency
+from .._inputs.markets.given_returns import Scenarios
 from .._inputs.setting import Setting
+from .._inputs.value import fields_of
 from .._simulation.welfare import Welfare, planner_welfare
 
 _FRESH_PATHS_FACTOR = 10
@@ -44,7 +45,7 @@ def hold_out(setting: Setting, paths_given: bool) -> Setting:
             f"a search validates on scenarios held out, so paths (and the rows of per-path entry "
             f"accounts) must be fewer than the set's {scenarios:,}"
         )
-    return Setting(**{**setting._fields(), "paths": scenarios * 3 // 4})
+    return Setting(**{**fields_of(setting), "paths": scenarios * 3 // 4})
 
 
 def fresh_paths(setting: Setting, threads: int) -> PathSet:
@@ -62,7 +63,7 @@ def validate(paths: PathSet, policy: Policy, solvency: Solvency) -> Validation:
     final = np.where(lowest > 0, outputs["final_ratio"][0], 0)
     welfare, check = planner_welfare(paths.setting, outputs), solvency._check(lowest)
     return Validation(
-        **welfare._fields(),
+        **fields_of(welfare),
         ruin_interval=_interval(welfare.ruin_probability, welfare.paths),
         breach_probability=check.breach_probability,
         breach_interval=_interval(check.breach_probability, welfare.paths),

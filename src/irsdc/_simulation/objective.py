@@ -5,8 +5,8 @@ from typing import Any, Unpack
 from .._engine.outputs import plan_rows
 from .._engine.paths import PathSet
 from .._inputs import checks
-from .._inputs.markets import Market
-from .._inputs.policy import Policy
+from .._inputs.designs.indexation import Policy
+from .._inputs.markets.market import Market
 from .._inputs.setting import Options, resolve
 from .welfare import Welfare, planner_welfare
 

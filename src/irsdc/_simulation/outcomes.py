@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.policy import Policy, SolvencyCheck
+from .._inputs.designs.indexation import Policy, SolvencyCheck
 from .._inputs.savers import SAVER_LABELS, GlidePath, SaverKind
 from .result import PER_PATH, Result, frame, labelled, paragraphs, table_text
 from .welfare import Estimate, Welfare, generation_estimate

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .._inputs.setting import Setting
-from .._inputs.value import Value
+from .._inputs.value import Value, freeze_arrays
 from .._version import __version__
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Result(Value, ABC):
     version: str = field(default=__version__)
 
     def __post_init__(self) -> None:
-        self._freeze_arrays()
+        freeze_arrays(self)
 
     @property
     def seed(self) -> int:

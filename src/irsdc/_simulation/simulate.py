@@ -7,8 +7,8 @@ import numpy as np
 from .._engine.paths import PathSet, SeededDraws
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
-from .._inputs.markets import Market, Stream
-from .._inputs.policy import Policy, Solvency, checked_solvency, stock_share
+from .._inputs.designs.indexation import Policy, Solvency, checked_solvency, stock_share
+from .._inputs.markets.market import Market, Stream
 from .._inputs.savers import GlidePath, Saver
 from .._inputs.setting import Options, Setting, resolve
 from .._machine import require_memory

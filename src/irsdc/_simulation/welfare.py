@@ -14,7 +14,7 @@ import numpy as np
 from .._errors import EstimateWarning
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.setting import Setting
-from .._inputs.value import Value
+from .._inputs.value import Value, fields_of
 from .result import amount, frame, percent
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Welfare(Value):
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        return frame({name: [value] for name, value in self._fields().items()})
+        return frame({name: [value] for name, value in fields_of(self).items()})
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary()}>"

@@ -11,8 +11,8 @@ from .._engine.paths import entry_accounts
 from .._errors import EstimateWarning, InputError
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.markets import BlackScholes, Market
-from .._inputs.policy import Policy, Solvency, checked_solvency
+from .._inputs.designs.indexation import Policy, Solvency, checked_solvency
+from .._inputs.markets.market import BlackScholes, Market
 from .._inputs.savers import GlidePath, Saver, future_contributions, merton_share
 from .._inputs.setting import Setting, resolve
 from .._progress import Progress, reporting

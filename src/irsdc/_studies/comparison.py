@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.markets import BlackScholes
-from .._inputs.policy import Policy, SolvencyCheck
+from .._inputs.designs.indexation import Policy, SolvencyCheck
+from .._inputs.markets.market import BlackScholes
 from .._inputs.savers import SAVER_LABELS, GlidePath
 from .._search.optimum import Optimum
 from .._simulation.outcomes import QUANTILES

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 from .._engine.paths import PathSet
 from .._errors import InputError, NoSolventPolicyError, SweepWarning
 from .._inputs import checks, limits
-from .._inputs.markets import MARKETS, Market, as_market
-from .._inputs.policy import Policy, Solvency
-from .._inputs.scenarios import GivenReturns
+from .._inputs.designs.indexation import Policy, Solvency
+from .._inputs.markets.given_returns import GivenReturns
+from .._inputs.markets.market import MARKETS, Market, as_market
 from .._inputs.setting import SharedOptions, resolve
+from .._io.files import PathLike
 from .._progress import Progress, reporting
 from .._search.optimize import Search, SearchKeywords, without_search
 from .._simulation.welfare import planner_welfare
-from .._storage.files import PathLike
 from .._version import __version__
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def sweep(
 
     `status` is "ok", "no solvent policy" or "failed", with the cause in `message`.
     """
-    from .checkpoint import Checkpoint
+    from .._io.results.checkpoint import Checkpoint
     from .executors import running
 
     shared: dict[str, Any] = dict(options)

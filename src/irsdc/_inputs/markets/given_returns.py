@@ -1,0 +1,178 @@
+"""Markets made of given returns: a scenario set, and a block bootstrap of one history."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._errors import EstimateWarning, InputError
+from .. import checks, limits
+from ..checks import FloatArray
+from ..value import assign
+from .market import Draws, Returns, ReturnsMarket, Stream
+
+# A longer set is more likely monthly than annual, so its frequency must be stated.
+_LONGEST_ANNUAL_SET = 150
+# An estimate past these is more likely a mistaken frequency than a real market.
+_PLAUSIBLE = {"mu": 0.4, "r": 0.15}
+
+
+class GivenReturns(ReturnsMarket):
+    """Returns at a fixed frequency, with μ, r and σ estimated from them unless given."""
+
+    stock_returns: FloatArray
+    cash_returns: FloatArray | float
+    steps_per_year: int
+
+    def _take(
+        self, stock: FloatArray, cash_returns: ArrayLike, steps_per_year: object, **given: Any
+    ) -> None:
+        cash = checks.array("cash_returns", cash_returns, above=-1)
+        if cash.shape not in ((), stock.shape):
+            raise InputError(
+                f"cash_returns must be one number or have the shape of stock_returns, "
+                f"{stock.shape}, got {cash.shape}"
+            )
+        frequency = checks.integer("steps_per_year", steps_per_year, 1, limits.MAX_STEPS_PER_YEAR)
+        assign(
+            self,
+            stock_returns=stock,
+            cash_returns=cash if cash.ndim else float(cash),
+            steps_per_year=frequency,
+            **given,
+        )
+        if any(value is None for value in given.values()):
+            estimates = _estimate_moments(stock, cash, frequency)
+            assign(self, **{name: estimates[name] for name in given if given[name] is None})
+        try:
+            self._check_moments()
+        except InputError as error:
+            raise InputError(
+                f"{error}; mu, r and sigma are estimated from the returns unless given, so check "
+                f"that these are simple returns, as fractions, {frequency} a year"
+            ) from None
+        for name, limit in _PLAUSIBLE.items():
+            if given[name] is None and abs(getattr(self, name)) > limit:
+                warnings.warn(
+                    f"the returns imply {name} = {getattr(self, name):.0%} a year. Stock and cash "
+                    f"returns are each over one step, of which there are {frequency} a year; if "
+                    f"that is right, give {name} to confirm it",
+                    EstimateWarning,
+                    stacklevel=3,
+                )
+
+    def _describe(self) -> str:
+        shape = " x ".join(f"{size:,}" for size in self.stock_returns.shape)
+        return (
+            f"{type(self).__name__} of {shape} returns, {self.steps_per_year} a year "
+            f"(indexation and entry accounts assume {self._moments()})"
+        )
+
+
+def _estimate_moments(stock: FloatArray, cash: FloatArray, frequency: int) -> dict[str, float]:
+    """The Black-Scholes market whose log returns have the same mean and variance."""
+    log_returns = np.log1p(stock)
+    variance = float(log_returns.var(ddof=1)) * frequency if np.ptp(stock) else 0.0
+    return {
+        "mu": float(log_returns.mean()) * frequency + variance / 2,
+        "r": float(np.log1p(cash).mean()) * frequency,
+        "sigma": math.sqrt(variance),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Scenarios(GivenReturns):
+    """Simple returns from any generator, one row a scenario and one column a step.
+
+    `cash_returns` is the simple return on cash over one step: a constant, or an array shaped like
+    `stock_returns`. `steps_per_year` may be left out for an annual set of up to 150 years.
+    """
+
+    stock_returns: FloatArray
+    cash_returns: FloatArray | float
+    steps_per_year: int
+    mu: float
+    r: float
+    sigma: float
+
+    def __init__(
+        self,
+        stock_returns: ArrayLike,
+        cash_returns: ArrayLike,
+        steps_per_year: int | None = None,
+        mu: float | None = None,
+        r: float | None = None,
+        sigma: float | None = None,
+    ) -> None:
+        stock = checks.array("stock_returns", stock_returns, above=-1)
+        if stock.ndim != 2:
+            raise InputError(f"stock_returns must have shape (scenarios, steps), got {stock.shape}")
+        if steps_per_year is None and stock.shape[1] > _LONGEST_ANNUAL_SET:
+            raise InputError(
+                f"steps_per_year must be given for scenarios of {stock.shape[1]:,} steps: "
+                f"12 if they are monthly, 1 if annual"
+            )
+        frequency = 1 if steps_per_year is None else steps_per_year
+        self._take(stock, cash_returns, frequency, mu=mu, r=r, sigma=sigma)
+
+    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+        rows, cash = draws.path_ids, self.cash_returns
+        return Returns(
+            self.stock_returns[rows, :steps].T,
+            cash[rows, :steps].T if isinstance(cash, np.ndarray) else cash,
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Bootstrap(GivenReturns):
+    """Paths pieced together from random stretches of one history, each `block_years` long.
+
+    Stock and cash returns are drawn together. A stretch that passes the history's end goes on at
+    its start, so every period is equally likely.
+    """
+
+    stock_returns: FloatArray
+    cash_returns: FloatArray | float
+    steps_per_year: int
+    block_years: float
+    mu: float
+    r: float
+    sigma: float
+
+    def __init__(
+        self,
+        stock_returns: ArrayLike,
+        cash_returns: ArrayLike,
+        steps_per_year: int = 12,
+        block_years: float = 5,
+        mu: float | None = None,
+        r: float | None = None,
+        sigma: float | None = None,
+    ) -> None:
+        stock = checks.array("stock_returns", stock_returns, above=-1)
+        if stock.ndim != 1:
+            raise InputError(
+                f"stock_returns must be one history, shape (steps,), got {stock.shape}"
+            )
+        self._take(stock, cash_returns, steps_per_year, mu=mu, r=r, sigma=sigma)
+        years = checks.number(
+            "block_years",
+            block_years,
+            minimum=1 / self.steps_per_year,
+            maximum=stock.size / self.steps_per_year,
+            hint="; a block is at least one step and at most the whole history",
+        )
+        assign(self, block_years=years)
+
+    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+        periods, cash = self.stock_returns.size, self.cash_returns
+        length = round(self.block_years * steps_per_year)
+        uniforms = draws.uniform(Stream.BLOCK_START, math.ceil(steps / length))
+        block, offset = np.divmod(np.arange(steps), length)
+        drawn = ((uniforms * periods).astype(np.intp)[block] + offset[:, None]) % periods
+        return Returns(
+            self.stock_returns[drawn], cash[drawn] if isinstance(cash, np.ndarray) else cash
+        )

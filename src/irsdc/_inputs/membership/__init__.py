@@ -1,0 +1,1 @@
+"""Who is in the fund, and what they bring."""

@@ -1,0 +1,1 @@
+"""Price and rate histories, and the market calibrated to them."""

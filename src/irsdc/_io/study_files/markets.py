@@ -1,0 +1,84 @@
+"""The market that a study describes."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from ..._errors import EstimateWarning, InputError
+from ..._inputs.markets.given_returns import Bootstrap
+from ..._inputs.markets.jump_diffusion import JumpDiffusion
+from ..._inputs.markets.market import BlackScholes, Market, as_market
+from ..._inputs.markets.vasicek import Vasicek
+from ..._inputs.value import fields_of
+from ..histories.calibrate import calibrate
+from ..histories.calibration import Calibration
+from ..scenarios.read import read_scenarios
+
+T = TypeVar("T")
+Sections = Mapping[str, Mapping[str, Any]]
+
+MOMENTS = ("mu", "r", "sigma")
+_RATE_KEYS = {"reversion", "rate_sigma", "correlation", "initial_rate"}
+
+
+def build_market(sections: Sections) -> Market:
+    """A name, a scenario set or a history gives the moments, and mu, r and sigma override them."""
+    given, data = dict(sections["market"]), {**sections["market_data"], **sections["reading"]}
+    sources = [name for name in ("name", "scenarios", "prices") if name in given | data]
+    if len(sources) > 1:
+        raise InputError(
+            f"the market comes from one of a name, scenarios and prices; got "
+            f"{' and '.join(sources)}"
+        )
+    if "scenarios" in data:
+        if "steps_per_year" in sections["run"]:
+            data["steps_per_year"] = sections["run"]["steps_per_year"]
+        return _call(
+            read_scenarios, "a scenario set", {"path": data.pop("scenarios")} | data | given
+        )
+    if "prices" in data:
+        fitted = build_calibration(sections)
+        for note in fitted.notes:
+            warnings.warn(f"calibrating the market: {note}", EstimateWarning, stacklevel=1)
+        if "block_years" in data:
+            history = {
+                name: getattr(fitted, name)
+                for name in ("stock_returns", "cash_returns", "steps_per_year")
+            }
+            return _call(
+                Bootstrap, "a bootstrap", history | given | {"block_years": data["block_years"]}
+            )
+        given = fields_of(fitted.market) | given
+    elif data:
+        raise InputError(f"{next(iter(data))} has no use without scenarios or prices")
+    elif "name" in given:
+        given = fields_of(as_market(given.pop("name"))) | given
+    elif not given:
+        raise InputError(
+            "a market is needed: name one, such as M2, or give mu, r and sigma, scenarios or prices"
+        )
+    if _RATE_KEYS & given.keys():
+        return _call(Vasicek, "a market with a moving rate", given)
+    if given.keys() - set(MOMENTS):
+        return _call(JumpDiffusion, "a market with jumps", given)
+    return _call(BlackScholes, "the market", given)
+
+
+def build_calibration(sections: Sections) -> Calibration:
+    data = {**sections["market_data"], **sections["reading"]}
+    data.pop("block_years", None)
+    return _call(calibrate, "a calibration", data)
+
+
+def _call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T:
+    """Call with a user's keys, and say in their terms which is missing or out of place."""
+    parameters = inspect.signature(function).parameters
+    if unused := [name for name in arguments if name not in parameters]:
+        raise InputError(f"{' and '.join(unused)} cannot be used with {what}")
+    required = [
+        name for name, parameter in parameters.items() if parameter.default is parameter.empty
+    ]
+    if missing := [name for name in required if name not in arguments]:
+        raise InputError(f"{what} needs {' and '.join(f'{name}=' for name in missing)}")
+    return function(**arguments)

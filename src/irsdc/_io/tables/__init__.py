@@ -1,0 +1,1 @@
+"""The one table reader, on which every reader of data is built."""

@@ -1,0 +1,100 @@
+"""Numbers as people write them: 1,234.5, 1.234,5, 1 234,5, (0.3), −0.3, 4.5%."""
+
+import contextlib
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from ..._inputs.checks import FloatArray
+
+_MISSING = re.compile(r"[-–—.…:]{0,3}|#?n[/.]?[adv]\.?|nan|null|none", re.IGNORECASE)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys("$€£¥"))
+_SIGNED = re.compile(r"\((?P<bracketed>.*)\)|(?P<trailing>.*\d)-|(?P<sign>[-+]?) ?(?P<digits>.*)")
+_CELLS_THAT_VOTE = 200
+
+
+def _unsigned(decimal: str, grouping: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+"
+    return re.compile(
+        rf"(?:(?:{thousands}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+    )
+
+
+_UNSIGNED = {".": _unsigned(".", ","), ",": _unsigned(",", ".")}
+_ORDINARY = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
+
+
+def is_missing(cell: str) -> bool:
+    return _MISSING.fullmatch(cell) is not None
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def has_percent_sign(cell: str) -> bool:
+    return "%" in cell or "％" in cell
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """The finite number as written, so 4.5 for '4.5%', or None if the cell is not one."""
+    if not cell.isascii() or "$" in cell:
+        if any(letter.isdigit() and not letter.isdecimal() for letter in cell):
+            return None  # a footnote mark such as ¹, which would be normalised to a digit
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+    parts = _SIGNED.fullmatch(cell.replace("%", "", 1).strip())
+    if parts is None:
+        return None
+    digits = (parts["bracketed"] or parts["trailing"] or parts["digits"] or "").strip()
+    if not _UNSIGNED[decimal].fullmatch(digits) or re.search(r"%.*\d", cell):
+        return None
+    for grouping in " '.,".replace(decimal, ""):
+        digits = digits.replace(grouping, "")
+    size = float(digits.replace(",", "."))
+    if math.isinf(size):
+        return None
+    return size if parts["sign"] in ("", "+") else -size
+
+
+def parse_whole_number(cell: str) -> int | None:
+    """A year, age or counter, for which '2,016' and '2016.0' are both 2016."""
+    for decimal in ".,":
+        number = parse_number(cell, decimal)
+        if number is not None and number.is_integer() and abs(number) < 2**53:
+            return int(number)
+    return None
+
+
+def parse_ordinary_numbers(cells: list[str], decimal: str) -> FloatArray | None:
+    """The fast path for many cells: None unless all are numbers such as -0.25 or 1e-3."""
+    if _ORDINARY[decimal].fullmatch("".join(cells)):
+        if decimal == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        with contextlib.suppress(ValueError):
+            values = np.fromiter(map(float, cells), np.float64, len(cells))
+            return values if np.isfinite(values).all() else None
+    return None
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether a cell is a different number under each decimal mark, as 1.234 is."""
+    if "." not in cell and "," not in cell:
+        return False
+    return parse_number(cell, ".") is not None and parse_number(cell, ",") is not None
+
+
+def shown_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that most of the first unambiguous cells use, if there are any."""
+    marks = (
+        "." if parse_number(cell, ".") is not None else ","
+        for cell in cells
+        if ("." in cell or "," in cell) and is_number(cell) and not is_ambiguous(cell)
+    )
+    votes = Counter(islice(marks, _CELLS_THAT_VOTE))
+    return votes.most_common(1)[0][0] if votes else None

@@ -1,0 +1,35 @@
+"""Where a table came from, and refusals that point there."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..._errors import InputError
+
+_LONGEST_QUOTE = 40
+_LONGEST_LIST = 12
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file, a sheet or a pandas object. `unit` is what its user counts in: lines or rows."""
+
+    name: str
+    unit: str = "line"
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        place = self.name if line is None else f"{self.name}, {self.unit} {line}"
+        return InputError(" ".join(f"{place}: {message}".splitlines()))
+
+    def span(self, first: int, last: int) -> str:
+        return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}-{last}"
+
+
+def quote(text: str) -> str:
+    return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}...")
+
+
+def listing(items: Iterable[str]) -> str:
+    """The first few items, and a count of the rest."""
+    every = list(items)
+    rest = len(every) - _LONGEST_LIST
+    return ", ".join(every[:_LONGEST_LIST]) + (f" and {rest} more" if rest > 0 else "")

@@ -1,0 +1,100 @@
+"""From the lines of a text file to rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from ..._errors import InputError
+from .cells import Grid, Row, filled_width, has_digit, is_value
+from .decoding import read_lines
+from .options import FileOptions
+from .origin import Origin
+
+WIDE_SPACE, SPACE = "  ", " "
+# These never occur inside a number or a date, so their presence settles the matter.
+_PLAIN_DELIMITERS = ("\t", ";", "|")
+_DOUBTFUL_DELIMITERS = (",", WIDE_SPACE, SPACE)
+_MARKUP = r'(?i)\s*(<([!?]|html|head|body|table|div)|[{\[]\s*($|["{\[]))'
+_SAMPLE_LINES = 120
+_SAMPLE_CHARACTERS = 400  # of each line
+
+
+def text_grid(path: Path, options: FileOptions) -> Grid:
+    origin = Origin(str(path))
+    lines = filter(str.strip, read_lines(path, origin, options))
+    sample = [line[:_SAMPLE_CHARACTERS].strip("\r\n") for line in islice(lines, _SAMPLE_LINES)]
+    if sample and re.match(_MARKUP, sample[0]):
+        raise origin.error("this is HTML, XML or JSON, not a table; save it as CSV or xlsx")
+    delimiter = _detect_delimiter(sample)
+
+    def rows_from(first: int) -> Iterator[Row]:
+        lines = islice(read_lines(path, origin, options), first - 1, None)
+        return _split(lines, first, delimiter, origin)
+
+    return Grid(origin, rows_from, delimiter)
+
+
+def _detect_delimiter(sample: list[str]) -> str:
+    fits = {each: _fit(sample, each) for each in _PLAIN_DELIMITERS + _DOUBTFUL_DELIMITERS}
+    most_rows = max(rows for rows, _ in fits.values())
+    for delimiter in _PLAIN_DELIMITERS:
+        if 2 * fits[delimiter][0] >= most_rows:
+            return delimiter if most_rows else ","
+    return max(_DOUBTFUL_DELIMITERS, key=fits.__getitem__)
+
+
+def _fit(sample: list[str], delimiter: str) -> tuple[int, float]:
+    """How many lines split into the usual number of cells, and how cleanly the values come out."""
+    rows = [_split_line(line, delimiter) for line in sample]
+    widths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_value, row)))
+    if not widths:
+        return 0, 0.0
+    usual = widths.most_common(1)[0][0]
+    values = [is_value(cell) for row in rows for cell in row if has_digit(cell)]
+    # Lines cut short for the sample vary in width whatever the delimiter.
+    regular = sum(
+        len(row) == usual or (len(row) > 1 and len(line) == _SAMPLE_CHARACTERS and is_value(row[1]))
+        for line, row in zip(sample, rows, strict=True)
+    )
+    return regular, sum(values) / len(values)
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == WIDE_SPACE:
+        cells = re.split(r"\s{2,}", line.strip())
+    elif delimiter == SPACE:
+        cells = re.findall(r'"[^"]*"|[^ \t\r\n]+', line)
+    else:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip().strip('"') for cell in cells]
+
+
+def _split(lines: Iterable[str], first: int, delimiter: str, origin: Origin) -> Iterator[Row]:
+    if delimiter in (WIDE_SPACE, SPACE):
+        yield from enumerate((_split_line(line, delimiter) for line in lines), first)
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = first
+    try:
+        for cells in reader:
+            following = first + reader.line_num
+            if following > line + 1 and _swallows_rows(cells, delimiter):
+                raise _open_quote(origin, line)
+            yield line, list(map(str.strip, cells))
+            line = following
+    except csv.Error:
+        raise _open_quote(origin, line) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a quoted cell of several lines holds rows of data, where a note holds prose."""
+    inner_lines = (line for cell in cells for line in cell.splitlines()[1:])
+    rows = (_split_line(line, delimiter) for line in inner_lines)
+    return any(2 * sum(map(is_value, row)) >= filled_width(row) > 1 for row in rows)
+
+
+def _open_quote(origin: Origin, line: int) -> InputError:
+    return origin.error("a cell runs on and on; is a quotation mark left open?", line)

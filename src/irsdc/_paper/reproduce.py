@@ -1,0 +1,87 @@
+"""The whole paper, recomputed and set beside what it prints."""
+
+import itertools
+from pathlib import Path
+
+from .._engine.kernel import kernel_name
+from .._inputs import checks
+from .._inputs.markets.market import MARKETS
+from .._inputs.membership.plan import Plan
+from .._inputs.membership.population import Population
+from .._inputs.setting import DEFAULT_PATHS, Setting, thread_count
+from .._io.files import PathLike
+from .._progress import Progress, reporting
+from .._report.destination import destination, publish
+from .._report.page import Page
+from .._version import __version__
+
+_QUICK_PATHS = 256
+# The searches and comparisons below, for the progress bar.
+_STEPS = 41
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    population: Population | None = None,
+    quick: bool = False,
+    paths: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Path:
+    """Recompute the results of Chen, Kanagawa and Zhang into an HTML page, and return its path.
+
+    `out` is as for `report`. `population` is for the study of ageing; without it a stylised one is
+    used. `quick` takes few paths and short searches, and shows only that everything runs.
+    """
+    from . import appendix, dynamics, optima
+    from .runs import Replication
+
+    if paths is None:
+        paths = _QUICK_PATHS if checks.flag("quick", quick) else DEFAULT_PATHS
+    setting, workers = Setting("M1", paths=paths, seed=seed), thread_count(threads)
+    population = Plan(population=population).population
+    destination(out)
+    page = Page(
+        "Intergenerational risk sharing in a defined contribution pension system, recomputed"
+    )
+    page.paragraphs(
+        "The results of An Chen, Motonobu Kanagawa and Fangyuan Zhang, “Intergenerational Risk "
+        "Sharing in a Defined Contribution Pension System: Analysis with Bayesian Optimization”, "
+        "beside those of irsdc. Figures are drawn at the paper's own policies.",
+        "This is a quick run: its paths are too few and its searches too short for the verdicts to "
+        "mean much."
+        if quick
+        else "",
+    )
+    with reporting(progress, "reproduce") as report:
+        done = itertools.count(1)
+        runs = Replication(
+            setting.paths, setting.seed, workers, quick, lambda: report(next(done), _STEPS)
+        )
+        findings = optima.optima(page, runs)
+        dynamics.welfare(page, runs)
+        dynamics.funding_ratio(page, runs)
+        dynamics.accounts(page, runs)
+        dynamics.life_cycle(page, runs)
+        appendix.funding_linked(page, runs)
+        appendix.ageing(page, runs, population)
+        optima.sharpe_ratios(page)
+
+    tally = [f"{sum(agreed)} of {len(agreed)} {topic}" for topic, agreed in runs.verdicts.items()]
+    page.answer(
+        "\n• ".join(["Within the tolerances stated beside each table, these agree:", *tally]),
+        *findings,
+    )
+    page.heading("Inputs")
+    described = setting._describe()
+    facts = {name: market._describe() for name, market in MARKETS.items()} | {
+        "Plan": described["Plan"],
+        "Discount factor": f"{setting.beta:g}",
+        "Simulation": described["Simulation"],
+        "Searches": f"{runs.evaluations} Bayesian evaluations; no simulated path may be ruined",
+        "Version": f"irsdc {__version__}, {kernel_name()} kernel",
+    }
+    page.facts("inputs", "The same inputs and seed give the same figures.", facts)
+    return publish(page, out)

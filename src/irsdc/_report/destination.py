@@ -1,0 +1,77 @@
+"""Putting a finished page on disk without ever leaving an older one half overwritten.
+
+A report is `index.html` and a folder `files`. Both are written out of sight and then renamed into
+place, the page last. The page is self-contained, so it is whole at every instant.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from .._errors import InputError
+from .._io.files import PathLike, as_path, writable_file, writable_folder, write_atomically
+from .page import Page
+
+# Lists what irsdc wrote to the folder, so that anything else there is known to be the user's.
+_CONTENTS = ".irsdc-contents"
+
+
+def destination(out: PathLike) -> Path:
+    """The page's path. Called before the work, so that a bad `out` costs no time."""
+    path = as_path("out", out)
+    if _is_single_page(path):
+        if writable_file("out", path).is_file() and path.stat().st_size and not _is_ours(path):
+            raise InputError(f"out must not be a page that is not an irsdc report, as {path} is")
+        return path
+    page, files = writable_folder("out", path) / "index.html", path / "files"
+    foreign_files = files.exists() and not (files / _CONTENTS).is_file()
+    if foreign_files or (page.exists() and not _is_ours(page)):
+        raise InputError(
+            f"out must not hold an index.html or files that is not an irsdc report, as {path} does"
+        )
+    return page
+
+
+def publish(page: Page, out: PathLike) -> Path:
+    target, html = destination(out), page.html()
+    if _is_single_page(as_path("out", out)):
+        write_atomically(target, html)
+        return target
+
+    files = target.parent / "files"
+    staging = Path(tempfile.mkdtemp(prefix=".irsdc-", dir=target.parent))
+    new, old = staging / "new", staging / "old"
+    try:
+        if files.exists():
+            ours = (files / _CONTENTS).read_text("utf-8").split()
+            shutil.copytree(
+                files,
+                new,
+                symlinks=True,
+                ignore=lambda folder, _: ours if Path(folder) == files else [],
+            )
+        new.mkdir(exist_ok=True)
+        for name, content in {**page.files, _CONTENTS: "\n".join(page.files).encode()}.items():
+            write_atomically(new / name, content)
+        write_atomically(staging / target.name, html)
+        if files.exists():
+            files.rename(old)
+        new.rename(files)
+        (staging / target.name).replace(target)
+    finally:
+        # The page is still in staging only if the switch was begun and not finished.
+        if (staging / target.name).exists():
+            if not new.exists():
+                files.rename(new)
+            if old.exists():
+                old.rename(files)
+        shutil.rmtree(staging)
+    return target
+
+
+def _is_single_page(path: Path) -> bool:
+    return path.suffix.lower() == ".html"
+
+
+def _is_ours(page: Path) -> bool:
+    return page.is_file() and b'name="generator" content="irsdc"' in page.read_bytes()

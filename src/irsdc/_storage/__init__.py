@@ -1,1 +1,0 @@
-"""Writing results to files and reading them back."""

@@ -1,0 +1,1 @@
+"""Every sentence and number format that a result is shown in."""

@@ -1,0 +1,102 @@
+"""Results pickle, save and load whole, and what earlier releases stored still opens."""
+
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from examples_of_results import results
+from pandas.testing import assert_frame_equal
+
+import irsdc
+
+pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
+# Files as releases wrote them. Add a folder for a new format version, and never edit an old one.
+STORED = Path(__file__).parents[2] / "stored"
+KINDS = sorted(file.stem for file in (STORED / "format-1").glob("*.json"))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_results_pickle_save_and_describe_themselves(kind, tmp_path):
+    result = results()[kind]
+    irsdc.save(result, tmp_path / "result.json")
+    json.loads((tmp_path / "result.json").read_text(), parse_constant=pytest.fail)
+    for copy in (pickle.loads(pickle.dumps(result)), irsdc.load(tmp_path / "result.json")):
+        assert copy == result
+        assert copy.summary() == result.summary()
+        assert_frame_equal(copy.to_frame(), result.to_frame(), check_exact=True)
+    assert len(repr(result)) < 150
+
+
+def test_large_arrays_are_saved_bit_for_bit(tmp_path):
+    fund = irsdc.simulate_fund("M3", irsdc.Policy(0.5, 0.01), paths=1000)
+    irsdc.save(fund, tmp_path / "fund.json")
+    assert fund.ruined.any()
+    assert (
+        irsdc.load(tmp_path / "fund.json")
+        == fund
+        != irsdc.simulate_fund("M3", fund.policy, paths=1000, seed=1)
+    )
+
+
+def test_an_objective_pickles_without_its_shocks():
+    objective, policy = irsdc.Objective("M2", paths=2000), irsdc.Policy(0.3, 0.1)
+    assert len(pickle.dumps(objective)) < 2000
+    assert pickle.loads(pickle.dumps(objective))(policy) == objective(policy)
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("format-*/*.json")), ids=lambda file: file.stem)
+def test_stored_results_open_whole(file, tmp_path):
+    def assert_contains(new, old):
+        if isinstance(old, dict):
+            for key, value in old.items():
+                assert_contains(new[key], value)
+        else:
+            assert new == old
+
+    irsdc.save(irsdc.load(file), tmp_path / "again.json")
+    assert_contains(
+        *(json.loads(path.read_text())["result"] for path in (tmp_path / "again.json", file))
+    )
+
+
+def test_a_stored_study_resumes_its_stored_sweep(tmp_path):
+    folder = shutil.copytree(STORED / "format-1", tmp_path / "copy")
+    options, reports = irsdc.read_study(folder / "study.toml").sweep_options(), []
+    resumed = irsdc.sweep(**options, progress=lambda *report: reports.append(report))
+    assert reports == [(1, 2), (2, 2)]
+    afresh = irsdc.sweep(**options | {"checkpoint": None})
+    np.testing.assert_allclose(resumed.equivalent_benefit, afresh.equivalent_benefit, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "format version 2"),
+        ("irsdc-result", "other", "not an irsdc-result file"),
+        ("}}\n", "", "not valid JSON"),
+        ('"Policy"', '"Popen"', "damaged: 'Popen'"),
+        ('"Policy"', '"Solvency"', "damaged: a Solvency stands where a Policy belongs"),
+        ('"pi": 0.9', '"pi": 9', "damaged: pi must be"),
+        ('"paths": 8', '"paths": "8"', "damaged"),
+    ],
+)
+def test_a_damaged_file_is_refused(tmp_path, old, new, message):
+    text = (STORED / "format-1/fund.json").read_text()
+    assert old in text
+    (tmp_path / "fund.json").write_text(text.replace(old, new))
+    with pytest.raises(irsdc.InputError, match=message):
+        irsdc.load(tmp_path / "fund.json")
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError("no space left")
+
+    (tmp_path / "result.json").write_text("old")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        irsdc.save(results()["fund"], tmp_path / "result.json")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
