@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-KERNEL := $(wildcard src/irsdc/*.pyx src/irsdc/_kernel/*)
+KERNEL := $(wildcard src/irsdc/*.pyx) $(shell find src/irsdc/_kernel -type f)
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint bench wheel check-wheel test-checked test-sanitized clean

@@ -69,7 +69,7 @@ extensions = [
     Extension(
         f"irsdc.{name}",
         [(PACKAGE / f"{name}.pyx").as_posix()],
-        include_dirs=[(PACKAGE / "_kernel").as_posix()],
+        include_dirs=[(PACKAGE / "_kernel/math").as_posix()],
     )
     for name in BUILDS
 ]

@@ -17,7 +17,7 @@ import peers
 import pytest
 
 import irsdc
-from irsdc._engine.paths import entry_accounts
+from irsdc._engine.entry import entry_accounts
 from irsdc._machine import available_threads
 
 PATHS, GAMMA, THREADS = 10_000, 5, 2

@@ -24,7 +24,7 @@ def use_build(monkeypatch):
 
     def use(name):
         module = importlib.import_module("irsdc._core" + f"_{name}".removesuffix("_baseline"))
-        monkeypatch.setattr(kernel, "_build", module)
+        monkeypatch.setattr(kernel, "build", module)
         return module
 
     return use

@@ -122,6 +122,24 @@ def savers(plan, entry, growth, steps_per_year, share, contribution, opening=0.0
     return np.column_stack(benefits)
 
 
+def life_cycle_accounts(market, gamma, plan, entry, stock, cash, steps_per_year):
+    """Self-financing accounts, of shape (paths, steps, service), at the end of each step."""
+    share = (market.mu - market.r) / (gamma * market.sigma**2)
+    c, n = plan.contribution, plan.generations
+    to_come = np.array([annuity(market.r, n - 1 - k, c) for k in range(n)])
+    accounts, held = np.array(entry, dtype=float), []
+    for year in range(plan.horizon):
+        accounts += c
+        for month in range(steps_per_year):
+            step = [year * steps_per_year + month]
+            wealth = accounts + to_come * np.exp(-market.r * (1 - month / steps_per_year))
+            excess = stock[:, step] - cash[:, step]
+            accounts = accounts * (1 + cash[:, step]) + share * np.maximum(wealth, 0) * excess
+            held.append(accounts)
+        accounts = np.column_stack([np.zeros(len(accounts)), accounts[:, :-1]])
+    return np.stack(held, axis=1)
+
+
 def utility(benefits, gamma):
     return np.log(benefits) if gamma == 1 else benefits ** (1 - gamma) / (1 - gamma)
 

@@ -1,4 +1,4 @@
-"""Imports run one way, in the order that docs/architecture.md lists the parts."""
+"""The rules of docs/architecture.md."""
 
 import ast
 import re
@@ -17,9 +17,18 @@ PARTS = [
 ]
 
 
+def nodes_at_run_time(node):
+    """Wording names the types of results for the type checker alone."""
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        yield node
+        for child in ast.iter_child_nodes(node):
+            yield from nodes_at_run_time(child)
+
+
 def imports_of(file):
     package = ".".join(file.parent.relative_to(SOURCE).parts)
-    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+    tree = ast.parse(file.read_text("utf-8"))
+    for node in nodes_at_run_time(tree) if file.parent.name == "_text" else ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -42,6 +51,29 @@ def test_a_part_imports_only_from_those_above_it():
     for file in IMPORTS:
         own = PARTS.index(re.split(r"[/.]", file)[0])
         assert parts_used_by(file) <= set(PARTS[: own + 1]), file
+
+
+def test_no_module_touches_the_private_members_of_another():
+    of_named_tuples = {"_replace", "_asdict", "_fields", "_field_defaults"}
+    for file in (SOURCE / "irsdc").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
+        members = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.attr for node in members if isinstance(node.ctx, ast.Store)}
+        own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {node.id for node in nodes if isinstance(node, ast.Name)}
+        used = {node.attr for node in members} - own - of_named_tuples
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and node.module:
+                used |= {alias.name for alias in node.names}
+        assert not [name for name in used if re.fullmatch(r"_[a-zA-Z]\w*", name)], file
+
+
+def test_folders_stay_small_and_the_tests_mirror_them():
+    for folder in [SOURCE / "irsdc", *(SOURCE / "irsdc").rglob("*/")]:
+        files = [f for f in folder.glob("*.*") if f.suffix in (".py", ".pyx", ".pxi", ".h")]
+        assert len(files) <= 16, folder
+    mirrored = {folder.name.lstrip("_") for folder in (SOURCE / "irsdc").glob("_[a-z]*/")}
+    assert mirrored <= {folder.name for folder in (ROOT / "tests").glob("*/")}
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,12 @@
 """The public interface is a promise, and interface.txt is its record.
 
-`python tests/test_interface.py` prints the interface as it stands, in that file's form.
+`python tests/test_interface.py` prints what the record lacks, to be added at its end.
 """
 
 import dataclasses
 import inspect
 import re
 import textwrap
-import typing
 from pathlib import Path
 
 import click
@@ -19,7 +18,7 @@ from irsdc._io.study_files.keys import SECTIONS, keys_of
 HERE = Path(__file__).parent
 # Users receive results and studies, and do not build them.
 BUILT_BY_USERS = (
-    *(irsdc.Market, irsdc.Policy, irsdc.Plan, irsdc.Population, irsdc.Solvency),
+    *(irsdc.Market, irsdc.Design, irsdc.Source, irsdc.Plan, irsdc.Population, irsdc.Solvency),
     *(irsdc.GlidePath, irsdc.Setting, irsdc.Objective),
 )
 
@@ -27,9 +26,7 @@ BUILT_BY_USERS = (
 def arguments(function):
     """Such as "0:market" for the first positional argument, and "seed=0" for a keyword."""
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            yield from sorted(typing.get_args(parameter.annotation)[0].__optional_keys__)
-            continue
+        assert parameter.kind is not parameter.VAR_KEYWORD, function
         place = "" if parameter.kind is parameter.KEYWORD_ONLY else f"{position}:"
         default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
         yield place + parameter.name + re.sub(r"\s", "_", default.replace(", ", ","))
@@ -69,13 +66,21 @@ def pairs(entries):
     return {(name, word) for name, words in entries.items() for word in words}
 
 
+def with_and_without_defaults(arguments):
+    """An argument may gain a default, but may not lose or change one."""
+    return arguments | {(name, word.split("=")[0]) for name, word in arguments}
+
+
 def promised():
     text = (HERE / "interface.txt").read_text("utf-8")
-    return {name: words.split() for name, words in re.findall(r"^(\S.*)\n((?: .*\n)+)", text, re.M)}
+    entries = {}
+    for name, words in re.findall(r"^(\S.*)\n((?: .*\n)+)", text, re.M):
+        entries.setdefault(name, []).extend(words.split())
+    return entries
 
 
 def test_everything_promised_is_still_there():
-    assert not pairs(promised()) - pairs(interface())
+    assert not pairs(promised()) - with_and_without_defaults(pairs(interface()))
 
 
 def test_nothing_is_public_by_accident():
@@ -90,6 +95,8 @@ def test_the_reference_has_every_public_name():
 
 
 if __name__ == "__main__":
+    recorded = promised()
     for heading, items in interface().items():
-        lines = textwrap.wrap(" ".join(items), 96, break_on_hyphens=False, break_long_words=False)
-        print(heading, *lines, sep="\n    ")
+        words = " ".join(item for item in items if item not in recorded.get(heading, ()))
+        if lines := textwrap.wrap(words, 96, break_on_hyphens=False, break_long_words=False):
+            print(heading, *lines, sep="\n    ")

@@ -7,15 +7,19 @@ from ._analysis.roughness import roughness
 from ._analysis.theory import BenefitTerms, benefit_terms, log_ratio_moments
 from ._engine.kernel import kernel_name
 from ._errors import EstimateWarning, InputError, NoSolventPolicyError, SweepWarning
-from ._inputs.designs.indexation import Policy, Solvency, SolvencyCheck
+from ._inputs.constraints import Solvency
+from ._inputs.designs.design import Design
+from ._inputs.designs.indexation import Policy
+from ._inputs.markets.black_scholes import MARKETS, BlackScholes
 from ._inputs.markets.given_returns import Bootstrap, Scenarios
 from ._inputs.markets.jump_diffusion import JumpDiffusion
-from ._inputs.markets.market import MARKETS, BlackScholes, Market
+from ._inputs.markets.market import Market
 from ._inputs.markets.vasicek import Vasicek
 from ._inputs.membership.plan import Plan
 from ._inputs.membership.population import Population
 from ._inputs.savers import GlidePath
 from ._inputs.setting import Setting
+from ._inputs.source import Source
 from ._io.histories.calibrate import calibrate
 from ._io.histories.calibration import Calibration
 from ._io.populations.read import read_population
@@ -38,6 +42,7 @@ from ._simulation.simulate import (
     simulate_glide_path,
     simulate_life_cycle,
 )
+from ._simulation.solvency import SolvencyCheck
 from ._simulation.welfare import Welfare
 from ._studies.compare import compare
 from ._studies.comparison import Comparison
@@ -51,6 +56,7 @@ __all__ = [
     "Bootstrap",
     "Calibration",
     "Comparison",
+    "Design",
     "EstimateWarning",
     "Evaluation",
     "Frontier",
@@ -72,6 +78,7 @@ __all__ = [
     "Setting",
     "Solvency",
     "SolvencyCheck",
+    "Source",
     "Study",
     "SweepWarning",
     "Validation",

@@ -12,13 +12,8 @@ class _MarketRules(TypedDict):
     r: float
     sigma: float
     steps_per_year: int
-    horizon: int
+    years: int
     lognormal: bool
-
-class _PolicyRules(TypedDict):
-    share: float
-    link: float
-    theta: float
 
 class Generator:
     def __init__(self, seed: int, stream: int, path_ids: IntArray, spare: int = 0) -> None: ...
@@ -58,7 +53,7 @@ class Fund(Simulation):
         entry: FloatArray,
         utility: Utility,
         outputs: Outputs,
-        policy: _PolicyRules,
+        policy: dict[str, float],
         initial_ratio: float,
         headcounts: FloatArray | None,
     ) -> None: ...
@@ -84,15 +79,29 @@ class AgeingSavers(Simulation):
         outputs: Outputs,
         shares: FloatArray,
         extra: FloatArray,
+        contributions: FloatArray,
+        payout: float,
+    ) -> None: ...
+
+class SelfFinancingSavers(Simulation):
+    def __init__(
+        self,
+        feed: Feed,
+        entry: FloatArray,
+        utility: Utility,
+        outputs: Outputs,
+        share: float,
+        future: FloatArray,
     ) -> None: ...
 
 def life_cycle_entry(
-    history: Generator,
+    history: NDArray[np.float32],
     future_contributions: FloatArray,
     opening_wealth: float,
     drift: float,
     volatility: float,
     out: FloatArray,
 ) -> None: ...
+def tally_exponent(exponent: float) -> float: ...
 def runnable_builds() -> list[str]: ...
 def row_math(a: FloatArray, b: FloatArray) -> FloatArray: ...

@@ -6,17 +6,19 @@ value crosses from one lane to another, so a path's result does not depend on it
 
 cimport cython
 
-include "_kernel/lanes.pxi"
-include "_kernel/random.pxi"
+include "_kernel/math/lanes.pxi"
+include "_kernel/math/random.pxi"
 include "_kernel/entry.pxi"
 include "_kernel/feed.pxi"
-include "_kernel/steps.pxi"
+include "_kernel/designs/indexation.pxi"
 include "_kernel/ledger.pxi"
 include "_kernel/utility.pxi"
+include "_kernel/tallies.pxi"
 include "_kernel/outputs.pxi"
 include "_kernel/simulation.pxi"
 include "_kernel/fund.pxi"
 include "_kernel/savers.pxi"
+include "_kernel/ageing_savers.pxi"
 
 BLOCK_PATHS = LANES
 

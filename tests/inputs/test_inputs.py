@@ -41,7 +41,7 @@ REFUSALS = {
         population=irsdc.Population(np.ones((80, 40))), entry_age=20
     ),
     r"^market .*'M1', 'M2', 'M3'": lambda: fund("M4"),
-    r"^policy must be a Policy": lambda: fund(policy=(0.4, 0.1)),
+    r"^policy must be a Design such as Policy": lambda: fund(policy=(0.4, 0.1)),
     r"^theta .*overshoots": lambda: fund(policy=Policy(0.4, 13)),
     r"^gamma .*above 0": lambda: fund(gamma=0),
     r"^beta .*got nan": lambda: fund(beta=np.nan),
@@ -70,7 +70,9 @@ REFUSALS = {
     r"^steps_per_year must be given": lambda: Scenarios(RETURNS.reshape(1, -1), 0),
     r"too short.*80 years.*81": lambda: fund(Scenarios(RETURNS, 0), plan=Plan(horizon=81)),
     r"^steps_per_year .*market's own": lambda: fund(Scenarios(RETURNS, 0), steps_per_year=12),
-    r"^scheme in a Scenarios market": lambda: fund(Scenarios(RETURNS, 0), scheme="lognormal"),
+    r"^scheme must be 'euler' in a Scenarios market": lambda: fund(
+        Scenarios(RETURNS, 0), scheme="lognormal"
+    ),
     r"^paths .*10 scenarios": lambda: fund(Scenarios(RETURNS, 0), paths=11),
     r"^sigma is the total": lambda: irsdc.JumpDiffusion(0.05, 0, 0.1, 1, -0.2, 0.1),
     r"^correlation": lambda: irsdc.Vasicek(0.05, 0, 0.2, 0.1, 0.01, correlation=2),

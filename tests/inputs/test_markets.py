@@ -8,7 +8,8 @@ from scipy import stats
 
 import irsdc
 from irsdc import MARKETS, Bootstrap, JumpDiffusion, Plan, Policy, Scenarios, Vasicek
-from irsdc._engine.paths import SeededDraws
+from irsdc._engine.draws import SeededDraws
+from irsdc._inputs.markets.market import returns as market_returns
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
@@ -21,7 +22,7 @@ BOOTSTRAP = Bootstrap(HISTORY, HISTORY / 100 + 0.001, block_years=2)
 
 
 def returns(market, paths, steps, steps_per_year=12, seed=0):
-    return market._returns(SeededDraws(seed, np.arange(paths)), steps, steps_per_year)
+    return market_returns(market, SeededDraws(seed, np.arange(paths)), steps, steps_per_year)
 
 
 @pytest.mark.parametrize("policy", [Policy(0.45, 0.06), Policy(0.4, 0.02, 0.3)])

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import irsdc
-from irsdc._engine.kernel import empty_tiles
+from irsdc._engine.tiles import empty_tiles
 
 
 def row_math(build, a, b=1.0):

@@ -53,13 +53,9 @@ def test_agree_with_the_reference(
     check(irsdc.simulate_dc(market, 0.7, **options), lambda *_: 0.7)
     check(irsdc.simulate_glide_path(market, glide_path, **options), lambda *_: by_age)
     check(irsdc.simulate_life_cycle(market, borrowing=False, **options), unlevered)
-    check(
-        irsdc.simulate_life_cycle(market, **options),
-        lambda *_: merton,
-        entry + future[:-1],
-        0,
-        future[0],
-    )
+    if scheme == "lognormal":
+        merton_saver = irsdc.simulate_life_cycle(market, **options)
+        check(merton_saver, lambda *_: merton, entry + future[:-1], 0, future[0])
 
 
 @pytest.mark.parametrize(

@@ -85,4 +85,4 @@ def test_says_when_ruin_tilts_the_gains_and_when_a_benchmark_is_unreliable():
         )
     assert comparison.unreliable == ("dc",)
     assert "tilt" in comparison.summary()
-    assert "NOT met" in comparison.summary()
+    assert comparison.solvency_verdict == "not met"

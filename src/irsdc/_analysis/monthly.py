@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._engine.paths import PathSet, entry_accounts
+from .._engine.entry import entry_accounts
+from .._engine.feeds import step_returns
+from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs.indexation import Policy
-from .._inputs.savers import Saver, future_contributions, merton_share
-from .._inputs.setting import Setting, thread_count
+from .._inputs.designs import Design
+from .._inputs.savers import Saver, future_contributions, merton_share, wealth_is_geometric
+from .._inputs.setting import Setting, thread_count, total_steps
 from .._machine import require_memory
+from .._public import public
 from .._simulation.outcomes import FundResult
-from .._simulation.result import PER_PATH, Result, paragraphs
+from .._simulation.result import PER_PATH, Result
+from .._simulation.simulate import as_fund
+from .._text.outcomes import monthly_headline, monthly_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,18 +31,24 @@ GENERATION_SERIES = ("fund_accounts", "dc_accounts", "life_cycle_accounts", "lif
 _BATCH = 500_000
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MonthlyPaths(Result):
+class MonthlyPaths(Result, wording=(monthly_headline, monthly_summary)):
     """Values at every step, with a row for each of `paths`. What was not asked for is None.
 
-    funding_ratio: at `times()`; at a whole year, before the cash flows.
-    stock_share: the fund's, during the step that starts at `times()[:-1]`.
-    The rest map a generation to its values at `times(generation)`. They are taken just after any
-    contribution, and the last is the benefit. A life-cycle account may be negative, and its share
-    of stock is singular where it passes through zero. After ruin, values are NaN.
+    Attributes
+    ----------
+    funding_ratio : ndarray
+        Its values at `times()`. At a whole year it is taken before the cash flows.
+    stock_share : ndarray
+        The fund's, during the step that starts at `times()[:-1]`.
+    fund_accounts, dc_accounts, life_cycle_accounts, life_cycle_share : dict of ndarray
+        Each maps a generation to its values at `times(generation)`. They are taken just after any
+        contribution, and the last is the benefit. A life-cycle account may be negative, and its
+        share of stock is singular where it passes through zero. After ruin, values are NaN.
     """
 
-    policy: Policy
+    policy: Design
     paths: IntArray = field(metadata=PER_PATH)
     funding_ratio: FloatArray | None = field(default=None, metadata=PER_PATH)
     stock_share: FloatArray | None = field(default=None, metadata=PER_PATH)
@@ -72,12 +83,10 @@ class MonthlyPaths(Result):
         ]
         return pd.concat(tables, ignore_index=True)
 
-    def summary(self) -> str:
-        return paragraphs(f"{self._headline()}; {self.policy._describe()}.", self._inputs())
-
-    def _headline(self) -> str:
-        names = dict.fromkeys(name for name, _, _ in self._arrays())
-        return f"{', '.join(names)} on {len(self.paths):,} paths"
+    @property
+    def series(self) -> list[str]:
+        """The names of the series that were asked for."""
+        return list(dict.fromkeys(name for name, _, _ in self._arrays()))
 
     def _arrays(self) -> Iterator[tuple[str, int, FloatArray]]:
         for name in FUND_SERIES + GENERATION_SERIES:
@@ -87,7 +96,7 @@ class MonthlyPaths(Result):
 
 
 def monthly_paths(
-    fund: FundResult,
+    fund: Result,
     *,
     paths: Iterable[int] | None = None,
     generations: int | Iterable[int] | None = None,
@@ -96,11 +105,31 @@ def monthly_paths(
 ) -> MonthlyPaths:
     """Trace a simulated fund, and saving alone on the same paths, step by step.
 
-    paths: row numbers of `fund`, by default all.
-    generations: by default the first that spends its whole career in the fund.
-    series: any of the fields of `MonthlyPaths`.
+    Parameters
+    ----------
+    fund : FundResult
+        Or any other result that has a policy.
+    paths : iterable of int, optional
+        Row numbers of `fund`, by default all.
+    generations : int or iterable of int, optional
+        By default, the first that spends its whole career in the fund.
+    series : str or iterable of str, optional
+        Any of the attributes of `MonthlyPaths`, by default all.
+    threads : int, optional
+
+    Returns
+    -------
+    MonthlyPaths
+
+    Examples
+    --------
+    >>> fund = irsdc.simulate_fund("M2", irsdc.Policy(0.3, 0.1), paths=1000)
+    >>> irsdc.monthly_paths(fund, paths=[0, 7], generations=41).fund_accounts[41].shape
+    (2, 481)
     """
-    setting, workers = checks.instance("fund", fund, FundResult).setting, thread_count(threads)
+    workers = thread_count(threads)
+    fund = as_fund(fund, workers)
+    setting = fund.setting
     ids = chosen_paths(setting, paths)
     names = [
         checks.choice("series", name, FUND_SERIES + GENERATION_SERIES)
@@ -112,7 +141,10 @@ def monthly_paths(
         raise InputError(f"generations applies only to the series {', '.join(GENERATION_SERIES)}")
     cohorts = checks.integers("generations", generations, 1, setting.plan.horizon).tolist()
 
-    points = {"funding_ratio": {0: setting._steps + 1}, "stock_share": {0: setting._steps}}
+    points = {
+        "funding_ratio": {0: total_steps(setting) + 1},
+        "stock_share": {0: total_steps(setting)},
+    }
     career = {i: len(_years_of(setting, i)) * setting.steps_per_year + 1 for i in cohorts}
     widths = {name: points.get(name, career) for name in names}
     size = 8 * len(ids) * sum(sum(by_cohort.values()) for by_cohort in widths.values())
@@ -144,7 +176,7 @@ def chosen_paths(setting: Setting, paths: Iterable[int] | None) -> IntArray:
 
 
 def batches(setting: Setting, paths: int) -> Iterator[slice]:
-    size = max(1, _BATCH // setting._steps)
+    size = max(1, _BATCH // total_steps(setting))
     return (slice(first, first + size) for first in range(0, paths, size))
 
 
@@ -161,7 +193,7 @@ def _trace(
     entry = entry_accounts(setting, ids)
     if {*FUND_SERIES, "fund_accounts"} & set(names):
         traced = paths.run(fund.policy, ["step_log_ratio", "step_share", "step_growth"])
-        ratio = np.empty((setting._steps + 1, len(ids)))
+        ratio = np.empty((total_steps(setting) + 1, len(ids)))
         np.exp(traced["step_log_ratio"], out=ratio[:-1])
         ratio[::steps] = fund.funding_ratio[ids].T
         yield "funding_ratio", 0, ratio
@@ -173,21 +205,50 @@ def _trace(
         for i in cohorts:
             yield "dc_accounts", i, unit * _accumulate(setting, i, growth, entry)
     if {"life_cycle_accounts", "life_cycle_share"} & set(names):
-        growth = paths.run(Saver("life_cycle"), ["step_growth"])["step_growth"]
         opening = entry_accounts(setting, ids, total_wealth=True)
         future = future_contributions(setting)
+        geometric = wealth_is_geometric(setting)
+        if geometric:
+            growth = paths.run(Saver("life_cycle"), ["step_growth"])["step_growth"]
         for i in cohorts:
-            wealth = _accumulate(setting, i, growth, opening, joining=future[0], contribution=0)
             # Contributions still to come, the next of them due at the end of the current year.
             to_come = np.outer(
                 future[-len(_years_of(setting, i)) :],
                 np.exp(-setting.market.r * (1 - np.arange(steps) / steps)),
             )
-            account = wealth - np.append(to_come, 0.0)[:, None]
+            to_come = np.append(to_come, 0.0)[:, None]
+            if geometric:
+                wealth = _accumulate(setting, i, growth, opening, future[0], contribution=0)
+                account = wealth - to_come
+            else:
+                account = _self_financing(setting, ids, i, opening - future[:-1, None], to_come)
+                wealth = np.maximum(account + to_come, 0)
             yield "life_cycle_accounts", i, unit * account
             with np.errstate(divide="ignore"):
                 share = merton_share(setting) * wealth / account
             yield "life_cycle_share", i, share
+
+
+def _self_financing(
+    setting: Setting, ids: IntArray, generation: int, entry: FloatArray, to_come: FloatArray
+) -> FloatArray:
+    """A life-cycle account where cash does not earn r, so that it must be stepped on its own."""
+    steps, service = setting.steps_per_year, setting.plan.generations - generation
+    first, share = _years_of(setting, generation).start * steps, merton_share(setting)
+    returns = step_returns(setting, ids)
+    stock, cash = np.broadcast_arrays(returns.stock, returns.cash)
+    values = np.empty((len(to_come), len(ids)))
+    values[0] = entry[service] if service >= 0 else 0.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        for step, account in enumerate(values[:-1]):
+            account += step % steps == 0
+            held, now = share * np.maximum(account + to_come[step], 0), first + step
+            values[step + 1] = account * (1 + cash[now]) + held * (stock[now] - cash[now])
+    if not (np.abs(values) < 1e100).all():
+        raise InputError(
+            f"life-cycle accounts overflow with a stock share of {share:.3g}; check sigma and gamma"
+        )
+    return values
 
 
 def _accumulate(

@@ -13,6 +13,21 @@ def roughness(paths: ArrayLike) -> FloatArray | float:
 
     It is 1 for a monotone path and about 0.72 for Brownian motion: despite the name, higher is
     smoother. A term 0/0 counts as 1. Leave out ruined paths, whose NaN is refused.
+
+    Parameters
+    ----------
+    paths : array_like
+        Values in time order along the last axis.
+
+    Returns
+    -------
+    float or ndarray
+        One value for each path.
+
+    Examples
+    --------
+    >>> irsdc.roughness([0, 1, 0, 1]), irsdc.roughness([0, 1, 3, 4])
+    (0.0, 1.0)
     """
     values = checks.array("paths", paths)
     if values.ndim == 0 or values.shape[-1] < 3:

@@ -13,17 +13,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.paths import PathSet, SeededDraws
+from .._engine.feeds import step_shocks
+from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs.indexation import Policy
-from .._inputs.markets.market import BlackScholes, Market, Stream, as_market
+from .._inputs.designs import Design, Policy
+from .._inputs.markets import BlackScholes, Market, as_market
 from .._inputs.savers import expected_log_return
 from .._inputs.setting import thread_count
 from .._machine import require_memory
+from .._public import public
 from .._simulation.outcomes import FundResult
-from .._simulation.result import PER_PATH, Result, frame, paragraphs, table_text
+from .._simulation.result import PER_PATH, Result, frame
+from .._text.outcomes import terms_headline, terms_summary
 from .monthly import batches, chosen_paths
 
 if TYPE_CHECKING:
@@ -35,11 +38,24 @@ def log_ratio_moments(
 ) -> tuple[FloatArray, FloatArray]:
     """Proposition 1: the mean and variance of ρ, `elapsed` years after the year's cash flows.
 
-    `log_ratio` is ρ just after those flows, and `elapsed` is at most 1; arrays broadcast. At
-    theta = 0 the result is the limit (ρ, π²σ²·elapsed). Both tend to 0 as theta grows.
+    At theta = 0 the result is the limit (ρ, π²σ²·elapsed). Both tend to 0 as theta grows.
+
+    Parameters
+    ----------
+    market : BlackScholes or str
+    policy : Policy
+        Its `a` must be 0.
+    log_ratio : array_like
+        ρ just after the cash flows.
+    elapsed : array_like, default 1
+        From 0 to 1. It is broadcast against `log_ratio`.
+
+    Returns
+    -------
+    mean, variance : ndarray
     """
     market = as_market(market)
-    _require_constant_mix(market, policy)
+    policy = _constant_mix(market, policy)
     start, time = checks.array("log_ratio", log_ratio), checks.array("elapsed", elapsed, minimum=0)
     checks.number(
         "elapsed", time.max(), maximum=1, hint="; cash flows interrupt at each year's end"
@@ -55,16 +71,23 @@ def log_ratio_moments(
     return np.exp(-theta * time) * start, (policy.pi * market.sigma) ** 2 * exposure
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BenefitTerms(Result):
+class BenefitTerms(Result, wording=(terms_headline, terms_summary)):
     """Proposition 2: the log growth of each contribution of one generation, term by term.
 
     Column n − 1 is the contribution paid n years before retirement, and a row is a path.
 
-    drift: (N,), the expected growth. It is term I, and pure DC's I′.
-    surplus: term II, the share of past surpluses and deficits. Pure DC has none.
-    damped_shocks: term III, the part of the market's shocks that reaches the account.
-    dc_shocks: term II′, the shocks in full.
+    Attributes
+    ----------
+    drift : ndarray of shape (N,)
+        The expected growth. It is term I, and pure DC's I′.
+    surplus : ndarray
+        Term II, the share of past surpluses and deficits. Pure DC has none.
+    damped_shocks : ndarray
+        Term III, the part of the market's shocks that reaches the account.
+    dc_shocks : ndarray
+        Term II′, the shocks in full.
     """
 
     policy: Policy
@@ -101,12 +124,6 @@ class BenefitTerms(Result):
             }
         return frame(columns, "years_invested")
 
-    def summary(self) -> str:
-        return paragraphs(self._headline(), table_text(self.to_frame()), self._inputs())
-
-    def _headline(self) -> str:
-        return f"generation {self.generation} on {len(self.paths):,} paths"
-
 
 def benefit_terms(
     fund: FundResult,
@@ -115,10 +132,23 @@ def benefit_terms(
     paths: Iterable[int] | None = None,
     threads: int | None = None,
 ) -> BenefitTerms:
-    """Proposition 2 on the paths of `fund`, for a generation that paid all its contributions in."""
+    """Proposition 2 on the paths of `fund`, for a generation that paid all its contributions in.
+
+    Parameters
+    ----------
+    fund : FundResult
+    generation : int
+    paths : iterable of int, optional
+        Row numbers of `fund`, by default all.
+    threads : int, optional
+
+    Returns
+    -------
+    BenefitTerms
+    """
     setting, workers = checks.instance("fund", fund, FundResult).setting, thread_count(threads)
-    plan, policy, steps = setting.plan, fund.policy, setting.steps_per_year
-    _require_constant_mix(setting.market, policy)
+    plan, steps = setting.plan, setting.steps_per_year
+    policy = _constant_mix(setting.market, fund.policy)
     generation = checks.integer("generation", generation, 1, plan.horizon)
     newest_has_account = isinstance(plan.entry, np.ndarray) and bool(plan.entry[..., 0].any())
     first = plan.generations + newest_has_account
@@ -136,11 +166,7 @@ def benefit_terms(
     surplus, damped, full = np.empty((3, len(ids), plan.generations))
     for rows in batches(setting, len(ids)):
         traced = PathSet(setting, workers, ids[rows]).run(policy, ["step_log_ratio"])
-        if setting.shocks is None:
-            shocks = SeededDraws(setting.seed, ids[rows]).normal(Stream.STOCK, setting._steps)
-        else:
-            shocks = setting.shocks[ids[rows]].T
-        moves = volatility * shocks.reshape(plan.horizon, steps, -1)[years]
+        moves = volatility * step_shocks(setting, ids[rows]).reshape(plan.horizon, steps, -1)[years]
         opening = traced["step_log_ratio"][years * steps]
         surplus[rows] = -math.expm1(-policy.theta) * opening.cumsum(axis=0).T
         damped[rows] = (moves * damping[:, None]).sum(axis=1).cumsum(axis=0).T
@@ -157,7 +183,9 @@ def benefit_terms(
     )
 
 
-def _require_constant_mix(market: Market, policy: Policy) -> None:
+def _constant_mix(market: Market, design: Design) -> Policy:
     checks.instance("market", market, BlackScholes, " for the propositions to hold")
-    if checks.instance("policy", policy, Policy).a:
-        raise InputError(f"a must be 0 for the propositions to hold, got {policy.a:g}")
+    policy = checks.instance("policy", design, Policy, " for the propositions to hold")
+    if policy.a:
+        raise checks.refusal("a", f"must be 0 for the propositions to hold, got {policy.a:g}")
+    return policy

@@ -8,14 +8,14 @@ from typing import Any
 import click
 
 from .._engine.kernel import kernel_name
-from .._errors import InputError
+from .._errors import InputError, Option
 from .._io.files import csv_bytes, writable_file, write_atomically
 from .._io.histories.calibration import Calibration
 from .._io.results.documents import document_text
 from .._io.results.encoding import encode
 from .._io.results.saved import abridged_json, save
 from .._io.study_files.markets import build_calibration
-from .._io.study_files.study import Study
+from .._io.study_files.study import Study, policy_values
 from .._io.study_files.toml import template
 from .._paper.reproduce import reproduce
 from .._report.report import report
@@ -89,7 +89,13 @@ def simulate_command(request: Request) -> Result:
     study = request.study
     market, policy = study.market, study.policy
     if policy is None:
-        raise InputError("a policy needs pi= and theta=; irsdc optimize finds the best")
+        raise InputError(
+            "a policy is needed, such as ",
+            Option("pi", "0.3"),
+            " with ",
+            Option("theta", "0.1"),
+            "; irsdc optimize finds the best",
+        )
     return simulate_fund(market, policy, solvency=study.solvency, **study.options)
 
 
@@ -151,7 +157,7 @@ def report_command(request: Request, out: Path, search: bool) -> None:
 
 
 def _comparison_arguments(request: Request, search: bool) -> dict[str, Any]:
-    if search or not request.sections["policy"]:
+    if search or not policy_values(request.sections):
         request.hold_flagged_parameters()
         choice = request.study.search_options
     else:

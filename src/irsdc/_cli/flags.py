@@ -1,16 +1,15 @@
 """A flag for each key of a study file, and how flags override the file."""
 
-import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .._errors import InputError
-from .._io.study_files.keys import KEYS, SECTIONS, Key
-from .._io.study_files.markets import MOMENTS
-from .._io.study_files.study import Study
+from .._errors import InputError, Option, respelled
+from .._inputs.markets.market import MOMENTS
+from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key
+from .._io.study_files.study import Study, searched_keys
 from .._io.study_files.toml import Sections, read_sections
 
 
@@ -103,15 +102,14 @@ class StudyCommand(click.Command):
                 request.refuse_to_overwrite(context.params.get(name))
             return super().invoke(context)
         except InputError as error:
-            raise InputError(self._with_flag_names(str(error))) from None
+            raise respelled(error, self._as_flag) from None
 
-    def _with_flag_names(self, message: str) -> str:
-        """The library names an option as `sheet=`; here the remedy is `--sheet`."""
-        flags = {}
-        for key in (option.key for option in self._options):
-            flags[f"population.{key.name}" if key.section == "population" else key.name] = key.flag
-        pattern = rf"(?<![\w.'\"/-])({'|'.join(map(re.escape, flags))})=(?=([^\s,;)])?)"
-        return re.sub(pattern, lambda found: flags[found[1]] + (" " if found[2] else ""), message)
+    def _as_flag(self, option: Option) -> Option | str:
+        """The library names an option as `sheet=2`. Here the remedy is `--sheet 2`."""
+        for key in (own.key for own in self._options):
+            if option.name == ("population." if key.section == "population" else "") + key.name:
+                return f"{key.flag} {option.value}".rstrip()
+        return option
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
@@ -161,28 +159,17 @@ class Request:
         return Study(self.sections)
 
     def hold_flagged_parameters(self) -> None:
-        """In a search, a parameter given as a flag is held at that value."""
-        held = {}
-        for key, value in self._flags.items():
-            if key.name in ("pi", "theta", "a"):
-                held[key.name], *others = value if isinstance(value, list) else [value]
-                if others:
-                    raise InputError(f"a search can hold {key.flag} at one value, not at several")
-        search = self.sections["search"]
-        searched = search.get("parameters", ["pi", "theta"])
-        free = [
-            name
-            for name in ([searched] if isinstance(searched, str) else searched)
-            if name not in held
-        ]
+        """In a search, a parameter given as a flag is held at that value, or at each in turn."""
+        held = [key.name for key in self._flags if key.name in POLICY_KEYS]
+        search, searched = self.sections["search"], list(searched_keys(self.sections))
+        free = [name for name in searched if name not in held]
         if not free or ("--search" in self._given("search") and free != searched):
             raise InputError(
                 f"{' and '.join(f'--{name}' for name in held)} would hold what is to be searched"
             )
-        self.sections["policy"] |= held
         search["parameters"] = free
         for name in held:
-            if f"--{name}-bounds" not in self._given("search"):
+            if f"--{name.replace('_', '-')}-bounds" not in self._given("search"):
                 search.pop(f"{name}_bounds", None)
 
     def refuse_to_overwrite(self, output: Path | None) -> None:

@@ -18,6 +18,11 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 T = TypeVar("T")
 
 
+def refusal(name: str, complaint: str) -> InputError:
+    """An error about one argument, which the message opens with."""
+    return InputError(f"{name} {complaint}", option=name)
+
+
 def number(
     name: str,
     value: object,
@@ -33,7 +38,7 @@ def number(
     if minimum <= real <= maximum and above < real < below:
         return real
     allowed = _describe_range(minimum, maximum, above, below)
-    raise InputError(f"{name} must be a finite number{allowed}, got {_show(value)}{hint}")
+    raise refusal(name, f"must be a finite number{allowed}, got {_show(value)}{hint}")
 
 
 def integer(name: str, value: object, minimum: int, maximum: int) -> int:
@@ -45,8 +50,8 @@ def integer(name: str, value: object, minimum: int, maximum: int) -> int:
         whole = int(_as_real(value))
     if whole is not None and minimum <= whole <= maximum:
         return whole
-    raise InputError(
-        f"{name} must be a whole number from {minimum:,} to {maximum:,}, got {_show(value)}"
+    raise refusal(
+        name, f"must be a whole number from {minimum:,} to {maximum:,}, got {_show(value)}"
     )
 
 
@@ -59,7 +64,7 @@ def integers(name: str, values: Any, minimum: int, maximum: int) -> IntArray:
 def flag(name: str, value: object) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    raise InputError(f"{name} must be True or False, got {_show(value)}")
+    raise refusal(name, f"must be True or False, got {_show(value)}")
 
 
 def choice(name: str, value: object, allowed: Iterable[str]) -> str:
@@ -67,9 +72,10 @@ def choice(name: str, value: object, allowed: Iterable[str]) -> str:
     names = list(allowed)
     if isinstance(value, str) and value in names:
         return value
-    raise InputError(
-        f"{name} must be one of {', '.join(map(repr, names))}, got {_show(value)}"
-        f"{suggestion(str(value), names)}"
+    raise refusal(
+        name,
+        f"must be one of {', '.join(map(repr, names))}, got {_show(value)}"
+        f"{suggestion(str(value), names)}",
     )
 
 
@@ -86,7 +92,7 @@ def instance(name: str, value: object, kind: type[T], hint: str = "") -> T:
     """A value of the given class."""
     if isinstance(value, kind):
         return value
-    raise InputError(f"{name} must be a {kind.__name__}{hint}, got {_show(value)}")
+    raise refusal(name, f"must be a {kind.__name__}{hint}, got {_show(value)}")
 
 
 def several(name: str, values: Any, kind: type = object) -> tuple[Any, ...]:
@@ -94,8 +100,8 @@ def several(name: str, values: Any, kind: type = object) -> tuple[Any, ...]:
     is_collection = np.iterable(values) and not isinstance(values, str)
     items = tuple(values) if is_collection else (values,)
     if not items:
-        raise InputError(f"{name} must hold at least one value")
-    return tuple(instance(f"each of {name}", item, kind) for item in items)
+        raise refusal(name, "must hold at least one value")
+    return tuple(instance(name, item, kind, " or several of them") for item in items)
 
 
 def array(
@@ -108,7 +114,7 @@ def array(
 ) -> FloatArray:
     """A read-only float64 copy of finite numbers, so that later edits by the caller miss it."""
     if np.ma.is_masked(value):
-        raise InputError(f"{name} must have no masked values")
+        raise refusal(name, "must have no masked values")
     try:
         given = np.asarray(value)
         if given.dtype.kind not in "iufO":
@@ -118,18 +124,18 @@ def array(
     except InputError:
         raise
     except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{name} must be a rectangular array of real numbers, got {_show(value)}"
+        raise refusal(
+            name, f"must be a rectangular array of real numbers, got {_show(value)}"
         ) from None
     if values.size == 0:
-        raise InputError(f"{name} must not be empty, got shape {values.shape}")
+        raise refusal(name, f"must not be empty, got shape {values.shape}")
     lowest, highest = values.min(), values.max()
     if not (lowest >= minimum and lowest > above and highest <= maximum and highest < math.inf):
         valid = (values >= minimum) & (values > above) & (values <= maximum) & (values < math.inf)
         index = np.unravel_index(valid.argmin(), values.shape)
         where = f" at index {[int(i) for i in index]}" if index else ""
         allowed = _describe_range(minimum, maximum, above, math.inf)
-        raise InputError(f"{name} must hold finite numbers{allowed}, got {values[index]}{where}")
+        raise refusal(name, f"must hold finite numbers{allowed}, got {values[index]}{where}")
     values.flags.writeable = False
     return values
 

@@ -12,18 +12,27 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._errors import InputError
+from .._public import public
 from . import checks, limits
 from .checks import FloatArray
-from .designs.indexation import stock_share
+from .designs.design import STOCK_SHARE
+from .markets.market import cash_earns_r
 from .membership.plan import Plan
 from .setting import Setting
+from .value import assign
 
 
+@public
 @dataclass(frozen=True, init=False)
 class GlidePath:
     """A saver's stock share by age, such as `GlidePath({25: 0.9, 45: 0.9, 64: 0.3})`.
 
     The share is linear between the ages given, level outside them, and reset once a year.
+
+    Parameters
+    ----------
+    shares : mapping of int to float
+        Stock shares from 0 to 1, by age.
     """
 
     shares: tuple[tuple[int, float], ...]
@@ -36,41 +45,50 @@ class GlidePath:
         if not by_age:
             raise InputError("shares must map ages to stock shares, such as {25: 0.9, 64: 0.3}")
         points = (
-            (checks.integer("age", age, 0, limits.MAX_AGE), stock_share(f"share at {age}", share))
+            (
+                checks.integer("age", age, 0, limits.MAX_AGE),
+                STOCK_SHARE.checked(f"share at {age}", share),
+            )
             for age, share in by_age.items()
         )
-        self.__dict__.update(shares=tuple(sorted(points)))
+        assign(self, shares=tuple(sorted(points)))
 
-    def _by_service(self, plan: Plan) -> FloatArray:
-        ages, shares = zip(*self.shares, strict=True)
-        youngest, oldest = plan.entry_age, plan.entry_age + plan.generations - 1
-        outside = ages[-1] < youngest or ages[0] > oldest
-        by_service = ages[0] <= 1 < youngest and ages[-1] <= plan.generations
-        if len(ages) > 1 and (outside or by_service):
-            raise InputError(
-                f"glide_path must go by age, and members are {youngest} to {oldest}; got ages "
-                f"{ages[0]} to {ages[-1]}"
-            )
-        return np.asarray(np.interp(plan.entry_age + np.arange(plan.generations), ages, shares))
 
-    def _describe(self) -> str:
-        return ", ".join(f"{share:.0%} at {age}" for age, share in self.shares)
+def shares_by_service(glide_path: GlidePath, plan: Plan) -> FloatArray:
+    ages, shares = zip(*glide_path.shares, strict=True)
+    return np.asarray(np.interp(plan.entry_age + np.arange(plan.generations), ages, shares))
 
 
 SaverKind = Literal["dc", "life_cycle", "no_borrowing", "glide_path"]
-
-SAVER_LABELS: dict[str, str] = {
-    "dc": "pure DC",
-    "life_cycle": "life cycle",
-    "no_borrowing": "life cycle without borrowing",
-    "glide_path": "glide path",
-}
 
 
 class Saver(NamedTuple):
     kind: SaverKind
     pi: float = 0.0
     glide_path: GlidePath | None = None
+
+
+def glide_path_saver(glide_path: GlidePath, plan: Plan) -> Saver:
+    """Refuses a glide path whose ages look like years of service, or miss the members' ages."""
+    ages = [age for age, _ in checks.instance("glide_path", glide_path, GlidePath).shares]
+    youngest, oldest = plan.entry_age, plan.entry_age + plan.generations - 1
+    outside = ages[-1] < youngest or ages[0] > oldest
+    by_service = ages[0] <= 1 < youngest and ages[-1] <= plan.generations
+    if len(ages) > 1 and (outside or by_service):
+        raise checks.refusal(
+            "glide_path",
+            f"must go by age, and members are {youngest} to {oldest}; got ages {ages[0]} to "
+            f"{ages[-1]}",
+        )
+    return Saver("glide_path", glide_path=glide_path)
+
+
+def wealth_is_geometric(setting: Setting) -> bool:
+    """Whether a life-cycle saver's total wealth grows as one portfolio.
+
+    Future contributions are valued at r, so that holds only where cash earns exactly r.
+    """
+    return setting.scheme == "lognormal" or cash_earns_r(setting.market)
 
 
 def merton_share(setting: Setting) -> float:

@@ -1,56 +1,82 @@
 """Everything but the policy that fixes a run's numbers, and the keywords that build it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._machine import available_threads
+from .._public import public
 from . import checks, limits
 from .checks import FloatArray
-from .designs.indexation import Policy
-from .markets.given_returns import GivenReturns, Scenarios
-from .markets.market import BlackScholes, Market, as_market
-from .membership.plan import Plan
+from .designs import Design
+from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
+from .membership.plan import Plan, has_entry_by_path, simulated_years
+from .parameters import parameters_of
 from .value import Value, assign
 
 SCHEMES = ("lognormal", "euler")
 DEFAULT_PATHS = 10_000
+DEFAULT_STEPS_PER_YEAR = 12
+_DEFAULT_PLAN = Plan()
+
+# What can be checked of each keyword without knowing the market.
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "gamma": partial(checks.number, above=0, maximum=1000),
+    "beta": partial(checks.number, above=0),
+    "plan": partial(checks.instance, kind=Plan),
+    "paths": partial(checks.integer, minimum=1, maximum=limits.MAX_PATHS),
+    "seed": partial(checks.integer, minimum=0, maximum=limits.MAX_SEED),
+    "steps_per_year": partial(checks.integer, minimum=1, maximum=limits.MAX_STEPS_PER_YEAR),
+    "scheme": partial(checks.choice, allowed=SCHEMES),
+    "shocks": checks.array,
+}
+_MAY_BE_NONE = ("plan", "paths", "steps_per_year", "scheme", "shocks")
+KEYWORDS = tuple(_CHECKS)
 
 
-class SharedOptions(TypedDict, total=False):
-    """The keywords that every simulation takes and that a sweep does not vary."""
-
-    beta: float
-    plan: Plan | None
-    paths: int | float | None
-    seed: int
-    steps_per_year: int | None
-    scheme: str | None
-    threads: int | None
+def checked_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `arguments` that are keywords of `Setting`, each checked on its own."""
+    return {
+        name: value if value is None and name in _MAY_BE_NONE else _CHECKS[name](name, value)
+        for name, value in arguments.items()
+        if name in _CHECKS
+    }
 
 
-class Options(SharedOptions, total=False):
-    """The keywords that every simulation takes: those of `Setting`, and `threads`."""
-
-    gamma: float
-    shocks: ArrayLike | None
-
-
+@public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Setting(Value):
-    """The inputs of a run, with every default resolved. Results carry one as `.setting`.
+    """The inputs of a run, with every default filled in. Results carry one as `.setting`.
 
-    gamma: relative risk aversion, of the planner and of every member.
-    beta: the planner's yearly discount factor.
-    paths: 10,000, unless `shocks`, per-path entry accounts or a scenario set fix the number.
-    seed: with the path's number it fixes a path's shocks, whatever else changes.
-    steps_per_year: 12, or the frequency of a market made of given returns.
-    scheme: "lognormal" or "euler" in Black-Scholes. Other markets supply simple returns, so their
-        step is always "euler".
-    shocks: standard normals for Black-Scholes, shape (paths, horizon × steps_per_year).
+    Every function that simulates takes these keywords.
+
+    Parameters
+    ----------
+    market : Market or str
+        A market, or the name of one of `MARKETS`.
+    gamma : float, default 3
+        The relative risk aversion of the planner and of every member.
+    beta : float, default 0.98
+        The planner's yearly discount factor.
+    plan : Plan, optional
+        Who is in the fund, by default `Plan()`.
+    paths : int, optional
+        The number of paths. It is 10,000 unless `shocks`, per-path entry accounts or a scenario
+        set fix it.
+    seed : int, default 0
+        With a path's number it fixes that path's shocks, whatever else changes.
+    steps_per_year : int, optional
+        It is 12, or the frequency of a market made of given returns.
+    scheme : {"lognormal", "euler"}, optional
+        The step for assets in Black-Scholes, by default "lognormal". Other markets supply simple
+        returns, so their step is always "euler".
+    shocks : array_like, optional
+        Standard normals of your own for Black-Scholes, with a row for each path and a column for
+        each step.
     """
 
     market: Market
@@ -76,75 +102,68 @@ class Setting(Value):
         scheme: str | None = None,
         shocks: ArrayLike | None = None,
     ) -> None:
-        assign(
-            self,
-            market=as_market(market),
-            gamma=checks.number("gamma", gamma, above=0, maximum=1000),
-            beta=checks.number("beta", beta, above=0),
-            plan=_DEFAULT_PLAN if plan is None else checks.instance("plan", plan, Plan),
-            seed=checks.integer("seed", seed, 0, limits.MAX_SEED),
-        )
-        assign(self, steps_per_year=self._checked_frequency(steps_per_year))
+        assign(self, **checked_keywords(locals()), market=as_market(market))
+        assign(self, plan=self.plan or _DEFAULT_PLAN, steps_per_year=self._frequency())
         self._check_length()
-        assign(self, scheme=self._checked_scheme(scheme), shocks=self._checked_shocks(shocks))
-        assign(self, paths=self._checked_paths(paths))
+        self._check_shocks()
+        assign(self, scheme=self._scheme(), paths=self._paths())
 
-    @property
-    def _steps(self) -> int:
-        return self.plan.horizon * self.steps_per_year
-
-    def _checked_frequency(self, steps_per_year: int | None) -> int:
+    def _frequency(self) -> int:
+        given = self.steps_per_year
         own = self.market.steps_per_year if isinstance(self.market, GivenReturns) else None
-        if steps_per_year is None:
-            return own or 12
-        frequency = checks.integer("steps_per_year", steps_per_year, 1, limits.MAX_STEPS_PER_YEAR)
-        if own not in (None, frequency):
-            raise InputError(f"steps_per_year must be the market's own, {own}, got {frequency}")
-        return frequency
+        if own and given and own != given:
+            raise checks.refusal("steps_per_year", f"must be the market's own, {own}, got {given}")
+        return own or given or DEFAULT_STEPS_PER_YEAR
 
     def _check_length(self) -> None:
-        if self._steps > limits.MAX_STEPS:
+        if total_steps(self) > limits.MAX_STEPS:
             raise InputError(
                 f"horizon x steps_per_year must be at most {limits.MAX_STEPS:,}, "
-                f"got {self._steps:,}"
+                f"got {total_steps(self):,}"
             )
         if isinstance(self.market, Scenarios):
             years = self.market.stock_returns.shape[1] // self.steps_per_year
-            if years < self.plan.horizon:
+            if years < simulated_years(self.plan):
+                longest = years - (simulated_years(self.plan) - self.plan.horizon)
+                remedy = f" or a horizon of at most {longest}" if longest > 0 else ""
                 raise InputError(
-                    f"the scenarios are too short: they cover {years} years and the horizon is "
-                    f"{self.plan.horizon}; use a longer set or a shorter horizon"
+                    f"the scenarios are too short: they cover {years} years and the fund runs for "
+                    f"{simulated_years(self.plan)}; use a longer set{remedy}",
+                    option="horizon",
                 )
 
-    def _checked_scheme(self, scheme: str | None) -> str:
+    def _scheme(self) -> str:
         if isinstance(self.market, BlackScholes):
-            return checks.choice("scheme", "lognormal" if scheme is None else scheme, SCHEMES)
-        name = f"scheme in a {type(self.market).__name__} market, which supplies simple returns,"
-        return checks.choice(name, "euler" if scheme is None else scheme, ["euler"])
+            return self.scheme or "lognormal"
+        if self.scheme == "lognormal":
+            raise checks.refusal(
+                "scheme",
+                f"must be 'euler' in a {type(self.market).__name__} market, which supplies simple "
+                f"returns; got 'lognormal'",
+            )
+        return "euler"
 
-    def _checked_shocks(self, shocks: ArrayLike | None) -> FloatArray | None:
-        if shocks is None:
-            return None
+    def _check_shocks(self) -> None:
+        if self.shocks is None:
+            return
         if not isinstance(self.market, BlackScholes):
-            raise InputError(
-                f"shocks need a BlackScholes market, got {type(self.market).__name__}; "
-                f"pass returns of your own as Scenarios"
+            raise checks.refusal(
+                "shocks",
+                f"need a BlackScholes market, got {type(self.market).__name__}; pass returns of "
+                f"your own as Scenarios",
             )
-        values = checks.array("shocks", shocks)
-        if values.ndim != 2 or values.shape[1] != self._steps:
-            raise InputError(
-                f"shocks must have shape (paths, horizon x steps_per_year) = "
-                f"(paths, {self._steps}), got {values.shape}"
+        if self.shocks.ndim != 2 or self.shocks.shape[1] != total_steps(self):
+            raise checks.refusal(
+                "shocks",
+                f"must have shape (paths, years x steps_per_year) = (paths, {total_steps(self)}), "
+                f"got {self.shocks.shape}",
             )
-        return values
 
-    def _checked_paths(self, paths: int | float | None) -> int:
-        counts = {}
-        if paths is not None:
-            counts["paths"] = checks.integer("paths", paths, 1, limits.MAX_PATHS)
+    def _paths(self) -> int:
+        counts = {"paths": self.paths} if self.paths else {}
         if self.shocks is not None:
             counts["rows of shocks"] = len(self.shocks)
-        if self.plan._has_entry_by_path:
+        if has_entry_by_path(self.plan):
             counts["rows of entry"] = len(self.plan.entry)
         if len(set(counts.values())) > 1:
             found = " and ".join(f"{name} ({count:,})" for name, count in counts.items())
@@ -157,39 +176,21 @@ class Setting(Value):
             raise InputError(f"paths must be at most the {scenarios:,} scenarios, got {count:,}")
         return count
 
-    def _check_policy(self, policy: object) -> Policy:
-        checked = checks.instance("policy", policy, Policy)
-        if checked.theta > self.steps_per_year:
-            raise InputError(
-                f"theta must be at most steps_per_year, {self.steps_per_year}, or the adjustment "
-                f"overshoots at every step; got {checked.theta:g}"
+
+def total_steps(setting: Setting) -> int:
+    return simulated_years(setting.plan) * setting.steps_per_year
+
+
+def checked_policy(setting: Setting, policy: object) -> Design:
+    design = checks.instance("policy", policy, Design, " such as Policy(pi, theta)")
+    for name, declared in parameters_of(design).items():
+        if declared.limited_by_steps and getattr(design, name) > setting.steps_per_year:
+            raise checks.refusal(
+                name,
+                f"must be at most steps_per_year, {setting.steps_per_year}, or the adjustment "
+                f"overshoots at every step; got {getattr(design, name):g}",
             )
-        return checked
-
-    def _describe(self) -> dict[str, str]:
-        """The inputs in words, by heading."""
-        source = "given shocks, " if self.shocks is not None else ""
-        return {
-            "Market": self.market._describe(),
-            "Plan": self.plan._describe(),
-            "Preferences": f"gamma {self.gamma:g}, beta {self.beta:g}",
-            "Simulation": f"{self.paths:,} paths, {source}seed {self.seed}, "
-            f"{self.steps_per_year} {self.scheme} step{'s' * (self.steps_per_year > 1)} a year",
-        }
-
-
-_DEFAULT_PLAN = Plan()
-
-
-def resolve(
-    market: Market | str, options: Mapping[str, Any], accepted: Any = Options
-) -> tuple[Setting, int]:
-    """The setting and the thread count that keywords stand for, if `accepted` lists them all."""
-    keywords: dict[str, Any] = dict(options)
-    for name in keywords.keys() - accepted.__optional_keys__:
-        checks.choice("a keyword", name, sorted(accepted.__optional_keys__))
-    threads = thread_count(keywords.pop("threads", None))
-    return Setting(market, **keywords), threads
+    return design
 
 
 def thread_count(threads: int | None) -> int:

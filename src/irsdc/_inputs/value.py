@@ -17,11 +17,11 @@ class Value:
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        return _same(fields_of(self), fields_of(other))
+        return _same(_compared(self), _compared(other))
 
     def __hash__(self) -> int:
         # Leaving out arrays, dicts and NaN keeps equal values equal in hash.
-        values = fields_of(self).values()
+        values = _compared(self).values()
         return hash(tuple(v for v in values if isinstance(v, Hashable) and v == v))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -33,7 +33,7 @@ class Value:
             f"{name}=<array {value.shape}>"
             if isinstance(value, np.ndarray)
             else f"{name}={value!r}"
-            for name, value in fields_of(self).items()
+            for name, value in _compared(self).items()
         )
         return f"{type(self).__name__}({', '.join(fields)})"
 
@@ -52,6 +52,10 @@ def freeze_arrays(value: object) -> None:
     for member in vars(value).values():
         if isinstance(member, np.ndarray):
             member.flags.writeable = False
+
+
+def _compared(value: Any) -> dict[str, Any]:
+    return {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.compare}
 
 
 def _same(ours: Any, theirs: Any) -> bool:

@@ -6,7 +6,7 @@ cdef struct MarketRules:
     double r
     double sigma
     Py_ssize_t steps_per_year
-    Py_ssize_t horizon
+    Py_ssize_t years
     bint lognormal
 
 
@@ -53,7 +53,7 @@ cdef class Feed:
 
     def __init__(self, MarketRules market, Generator generator=None, shocks=None, stock=None,
                  cash=None, rate=None):
-        require(market.horizon > 0 and market.steps_per_year > 0, "at least one step")
+        require(market.years > 0 and market.steps_per_year > 0, "at least one step")
         require((generator is not None) + (shocks is not None) + (stock is not None) == 1,
                 "one source of market data")
         self.market = market
@@ -85,7 +85,7 @@ cdef class Feed:
             return np.full((1, 1, LANES), data)
         blocks, steps, lanes = data.shape
         require(blocks == self.blocks and lanes == LANES
-                and steps >= self.market.horizon * self.market.steps_per_year,
+                and steps >= self.market.years * self.market.steps_per_year,
                 "market tiles of shape (blocks, steps, LANES)")
         return data
 
@@ -129,7 +129,7 @@ cdef class Feed:
                                 Py_ssize_t itemsize) noexcept nogil:
         cdef Py_ssize_t size = self.market.steps_per_year * LANES * itemsize
         # The next block follows in memory, so the look may run on into it.
-        if year + 2 < (self.blocks - block) * self.market.horizon:
+        if year + 2 < (self.blocks - block) * self.market.years:
             self.upcoming = <const char*>data + 2 * size
             self.upcoming_end = self.upcoming + size
             self.lines_per_fetch = size // (64 * FETCHES_PER_YEAR) + 1

@@ -40,15 +40,19 @@ cdef class Outputs:
     cdef Output benefits, funding_ratio, indexation
     cdef Output step_log_ratio, step_share, step_growth
     cdef bint by_step
+    cdef Tallies tallies
 
     def __init__(self, dict arrays, Py_ssize_t first, Py_ssize_t paths, double contribution):
         self.arrays = arrays
         self.first = first
         self.paths = paths
         self.contribution = contribution
+        if "tallies" in arrays:
+            require(first % LANES == 0, "chunks of whole blocks")
+            self.tallies = Tallies(arrays["tallies"][first // LANES:], paths)
 
     cdef int bind(self, Feed feed) except -1:
-        cdef Py_ssize_t years = feed.market.horizon, steps = years * feed.market.steps_per_year
+        cdef Py_ssize_t years = feed.market.years, steps = years * feed.market.steps_per_year
         require(self.first >= 0 and blocks_for(self.paths) == feed.blocks, "a block for each path")
         self.log_equivalent = self.output("log_equivalent", 1)
         self.lowest = self.output("lowest", 1)

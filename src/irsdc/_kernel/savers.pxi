@@ -1,11 +1,11 @@
-# People who save alone.
+# People who save alone and keep one stock share for life.
 
 @cython.final
 cdef class FixedShareSavers(Simulation):
     """All generations hold one stock share, so all their savings grow alike.
 
-    Pure DC starts empty and pays in yearly. Merton's life cycle is the same thing for total wealth:
-    it starts with the value of all its contributions, and pays in nothing more.
+    Pure DC starts empty and pays in yearly. Merton's life cycle is the same thing for total wealth,
+    where cash earns r: it starts with the value of all its contributions, and pays in nothing more.
     """
 
     cdef Stepper stepper
@@ -14,7 +14,7 @@ cdef class FixedShareSavers(Simulation):
     def __init__(self, feed, entry, utility, outputs, double share, double contribution,
                  double opening):
         Simulation.__init__(self, feed, entry, utility, outputs)
-        self.stepper = Stepper(self.feed.market, PolicyRules(share, 0.0, 0.0))
+        self.stepper = constant_mix(self.feed.market, share)
         self.ledger = EqualCohorts(self.generations, self.horizon, contribution, opening)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
@@ -30,81 +30,69 @@ cdef class FixedShareSavers(Simulation):
 
 
 @cython.final
-cdef class AgeingSavers(Simulation):
-    """With k years of service and account B, the share is clip(shares[k] + extra[k] / B, 0, 1).
+cdef class SelfFinancingSavers(Simulation):
+    """Merton's life cycle where cash does not earn r, so that each account needs its own steps.
 
-    A glide path has no extra. The life cycle without borrowing has Merton's share of the future
-    contributions there, valued at the year's end and discounted to each step at r.
+    Only the account B earns anything. With Y the contributions still to come, valued at r, it holds
+    share * max(B + Y, 0) in stock and the rest in cash. A benefit of 0 or less is ruin. `entry`
+    holds total wealth, and future[k] is Y after k years of service, before that year's payment.
     """
 
-    cdef const double[::1] shares, extra
+    cdef double share
+    cdef const double[::1] future
     # A ring: the generation that retires after year t has row t mod N.
     cdef double[:, ::1] accounts
 
-    def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
-                 const double[::1] extra not None):
+    def __init__(self, feed, entry, utility, outputs, double share,
+                 const double[::1] future not None):
         Simulation.__init__(self, feed, entry, utility, outputs)
-        require(shares.shape[0] == extra.shape[0] == self.generations, "a share for each age")
+        require(future.shape[0] == self.generations + 1, "future contributions for each age")
+        require(not self.feed.market.lognormal, "simple returns")
         require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
-        self.shares = shares
-        self.extra = extra
+        self.share = share
+        self.future = future
         self.accounts = scratch(self.generations)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef MarketYear market
         cdef double* account
+        cdef double* lowest = self.state.lowest
         cdef Py_ssize_t oldest = self.generations - 1
         for service in range(self.generations):
-            copy(&self.accounts[oldest - service, 0], entry + service * LANES)
+            account = &self.accounts[oldest - service, 0]
+            fill(account, -self.future[service])
+            add_multiple(1.0, entry + service * LANES, account)
         for year in range(self.horizon):
             self.feed.load(block, year, &market)
             # Those who retire after the horizon are never asked for.
             for left in range(min(self.generations, self.horizon - year)):
                 account = &self.accounts[(year + left) % self.generations, 0]
-                self.invest(&market, self.shares[oldest - left], self.extra[oldest - left], account)
+                self.invest(&market, self.future[self.generations - left], account)
             account = &self.accounts[year % self.generations, 0]
+            for lane in range(LANES):
+                lowest[lane] = 0.0 if account[lane] <= 0.0 else lowest[lane]
             self.blank_if_ruined(account)
             copy(&self.benefits[year, 0], account)
             fill(account, 0.0)
             self.end_year(block, year)
 
-    cdef void invest(self, const MarketYear* year, double base_share, double extra,
-                     lanes_out account) noexcept nogil:
-        """Pay a contribution into one account and carry it through the year."""
+    cdef void invest(self, const MarketYear* year, double future, lanes_out account) noexcept nogil:
+        """Pay into one account and carry it to the year's end, at which Y is `future`."""
         cdef MarketRules market = self.feed.market
-        cdef double dt = 1.0 / market.steps_per_year, volatility = market.sigma * sqrt(dt)
-        cdef double interest = vector_exp(market.r * dt)
-        cdef double share[LANES]
-        cdef double shock[LANES]
-        cdef double log_growth[LANES]
-        cdef double growth[LANES]
-        cdef double factor
+        cdef double interest = vector_exp(market.r / market.steps_per_year), share = self.share
+        cdef double balance[LANES]
+        cdef double held
         cdef const double* stock
         cdef const double* cash
-        extra *= vector_exp(-market.r)
+        future *= vector_exp(-market.r)
         for lane in range(LANES):
-            account[lane] += 1.0
+            balance[lane] = account[lane] + 1.0
         for step in range(market.steps_per_year):
+            stock = year.stock + step * LANES
+            cash = year.cash + step * year.cash_stride
             for lane in range(LANES):
-                share[lane] = at_least(at_most(base_share + extra / account[lane], 1.0), 0.0)
-            extra *= interest
-            if market.lognormal:
-                if year.double_shocks:
-                    read_row(year.double_shocks + step * LANES, shock)
-                else:
-                    read_row(year.single_shocks + step * LANES, shock)
-                for lane in range(LANES):
-                    log_growth[lane] = muladd(
-                        share[lane] * volatility, shock[lane],
-                        dt * expected_log_return(share[lane], market.mu, market.r, market.sigma),
-                    )
-                exp_row(log_growth, growth)
-                for lane in range(LANES):
-                    account[lane] *= growth[lane]
-            else:
-                stock = year.stock + step * LANES
-                cash = year.cash + step * year.cash_stride
-                for lane in range(LANES):
-                    factor = portfolio_factor(share[lane], stock[lane], cash[lane])
-                    self.state.lowest[lane] = 0.0 if factor <= 0.0 else self.state.lowest[lane]
-                    account[lane] *= factor
+                held = share * at_least(balance[lane] + future, 0.0)
+                balance[lane] = muladd(held, stock[lane] - cash[lane],
+                                       muladd(balance[lane], cash[lane], balance[lane]))
+            future *= interest
+        copy(account, balance)

@@ -30,14 +30,16 @@ cdef class Simulation:
                  Utility utility not None, Outputs outputs not None):
         require(entry.shape[0] in (1, feed.blocks) and entry.shape[1] > 0
                 and entry.shape[2] == LANES, "entry tiles of shape (blocks, generations, LANES)")
-        require(utility.weights.shape[0] == feed.market.horizon, "a weight for each year")
+        require(utility.weights.shape[0] == feed.market.years, "a weight for each year")
+        require(outputs.tallies is None or outputs.tallies.sums.shape[2] == feed.market.years,
+                "a tally for each generation")
         outputs.bind(feed)
         self.feed = feed
         self.entry = entry
         self.utility = utility
         self.outputs = outputs
         self.generations = entry.shape[1]
-        self.horizon = feed.market.horizon
+        self.horizon = feed.market.years
         self.benefits = scratch(self.horizon)
         self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
         self.state = <Block*>&self.state_rows[0, 0]
@@ -52,6 +54,9 @@ cdef class Simulation:
                 block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
+                if self.outputs.tallies is not None:
+                    self.outputs.tallies.add(block, self.utility.exponent, &self.benefits[0, 0],
+                                             self.state.lowest)
                 self.utility.log_equivalent(&self.benefits[0, 0], log_equivalent)
                 self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
                 self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
@@ -87,7 +92,8 @@ cdef class Simulation:
         for step in range(steps):
             row = year * steps + step
             for lane in range(LANES):
-                shares[lane] = clipped_share(stepper.policy, self.state.log_ratio[lane])
+                shares[lane] = clipped_share(stepper.policy.pi, stepper.link,
+                                             self.state.log_ratio[lane])
             self.outputs.step_share.store(row, block, shares, 1.0)
             self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)

@@ -9,11 +9,12 @@ from .. import plots
 from .._analysis.monthly import monthly_paths
 from .._analysis.roughness import roughness
 from .._inputs.designs.indexation import Policy
-from .._inputs.markets.market import MARKETS
+from .._inputs.markets import MARKETS
 from .._inputs.membership.plan import Plan
-from .._inputs.savers import SAVER_LABELS, Saver
+from .._inputs.savers import Saver
 from .._report.page import Page
 from .._simulation.simulate import run_saver
+from .._text.inputs import STRATEGY_LABELS
 from . import printed
 from .runs import Replication, title
 
@@ -92,7 +93,7 @@ def accounts(page: Page, runs: Replication) -> None:
                 {
                     "market": case[0],
                     "gamma": case[1],
-                    "plan": SAVER_LABELS.get(plan, plan),
+                    "plan": STRATEGY_LABELS.get(plan, plan),
                     "paper": table[case],
                     "ours": ours,
                     "tolerance": _ROUGHNESS_TOLERANCE,

@@ -4,11 +4,13 @@ from typing import Any
 
 from .. import plots
 from .._errors import NoSolventPolicyError
-from .._inputs.markets.market import MARKETS
+from .._inputs.markets import MARKETS
 from .._inputs.savers import merton_share
 from .._report.page import Page
 from .._search.optimum import Optimum
-from .._simulation.result import frame, percent
+from .._simulation.result import frame
+from .._simulation.welfare import welfare_columns
+from .._text.numbers import percent
 from . import printed
 from .runs import (
     POLICY_TOLERANCES,
@@ -72,16 +74,19 @@ def optima(page: Page, runs: Replication) -> list[str]:
                 row
                 | {
                     "recipe_pi": result.policy.pi,
-                    "recipe_theta": result.policy.theta,
-                    **result.welfare._figures(),
+                    "recipe_theta": vars(result.policy)["theta"],
+                    **welfare_columns(result.welfare),
                     "percent_short_of_ours": round(100 * short, 3),
                 }
             )
         validated.append(
             labels
-            | {"pi": ours.policy.pi, "theta": ours.policy.theta, **fresh._figures()}
+            | {"pi": ours.policy.pi, "theta": vars(ours.policy)["theta"], **welfare_columns(fresh)}
             | {"ruin_low": fresh.ruin_interval[0], "ruin_high": fresh.ruin_interval[1]}
-            | {"lowest_ratio_at_1%": ours._worst_percent, "constraint_binds": ours.constraint_binds}
+            | {
+                "lowest_ratio_at_1%": fresh.lowest_ratio_at(0.01),
+                "constraint_binds": ours.constraint_binds,
+            }
         )
 
     page.heading("Table 2: the best policies")
@@ -139,8 +144,8 @@ def optima(page: Page, runs: Replication) -> list[str]:
             f"On fresh paths up to "
             f"{percent(max(o.validation.ruin_probability for o in perilous))} are ruined, and in "
             f"the worst setting one in a hundred sees a funding ratio of "
-            f"{min(o._worst_percent for o in perilous):.2g} or less. They solve the paper's "
-            f"problem; a trustee would set a solvency floor."
+            f"{min(o.validation.lowest_ratio_at(0.01) for o in perilous):.2g} or less. They "
+            f"solve the paper's problem; a trustee would set a solvency floor."
         )
     return findings
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._engine.kernel import kernel_name
 from .._inputs import checks
-from .._inputs.markets.market import MARKETS
+from .._inputs.markets import MARKETS
 from .._inputs.membership.plan import Plan
 from .._inputs.membership.population import Population
 from .._inputs.setting import DEFAULT_PATHS, Setting, thread_count
@@ -13,6 +13,7 @@ from .._io.files import PathLike
 from .._progress import Progress, reporting
 from .._report.destination import destination, publish
 from .._report.page import Page
+from .._text.inputs import market_text, setting_facts
 from .._version import __version__
 
 _QUICK_PATHS = 256
@@ -30,10 +31,23 @@ def reproduce(
     threads: int | None = None,
     progress: Progress = None,
 ) -> Path:
-    """Recompute the results of Chen, Kanagawa and Zhang into an HTML page, and return its path.
+    """Recompute the results of Chen, Kanagawa and Zhang into an HTML page.
 
-    `out` is as for `report`. `population` is for the study of ageing; without it a stylised one is
-    used. `quick` takes few paths and short searches, and shows only that everything runs.
+    Parameters
+    ----------
+    out : path
+        As for `report`.
+    population : Population, optional
+        For the study of ageing. Without it a stylised one is used.
+    quick : bool, default False
+        Whether to take few paths and short searches, which shows only that everything runs.
+    paths, seed, threads, progress
+        See `optimize`.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
     """
     from . import appendix, dynamics, optima
     from .runs import Replication
@@ -75,8 +89,8 @@ def reproduce(
         *findings,
     )
     page.heading("Inputs")
-    described = setting._describe()
-    facts = {name: market._describe() for name, market in MARKETS.items()} | {
+    described = setting_facts(setting)
+    facts = {name: market_text(market) for name, market in MARKETS.items()} | {
         "Plan": described["Plan"],
         "Discount factor": f"{setting.beta:g}",
         "Simulation": described["Simulation"],

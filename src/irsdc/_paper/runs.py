@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .._inputs.designs.indexation import Policy, Solvency
+from .._inputs.constraints import Constraints, Solvency
+from .._inputs.designs import Design, Policy
 from .._inputs.setting import Setting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
+from .._search.options import search_options
+from .._simulation.calls import resolve
 from .._simulation.outcomes import FundResult
 from .._simulation.simulate import run_fund
 from .._studies.compare import simulate_and_compare
@@ -39,23 +42,27 @@ class Replication:
         self.verdicts: dict[str, list[bool]] = {}
         self._on_step = on_step
 
-    def fund(self, market: str, gamma: float, policy: Policy, **options: Any) -> FundResult:
+    def fund(self, market: str, gamma: float, policy: Design, **options: Any) -> FundResult:
         setting = Setting(market, gamma=gamma, paths=self.paths, seed=self.seed, **options)
         return run_fund(setting, self.threads, policy, Solvency())
 
-    def compare(self, market: str, gamma: float, policy: Policy, **options: Any) -> Comparison:
-        _, comparison = simulate_and_compare(market, policy, **self._options(gamma), **options)
+    def compare(self, market: str, gamma: float, policy: Design, **options: Any) -> Comparison:
+        _, comparison = simulate_and_compare(
+            self._arguments(market, gamma, policy=policy, **options)
+        )
         self._on_step()
         return comparison
 
     def optimum(self, market: str, gamma: float, **options: Any) -> Optimum:
-        search = Search(market, evaluations=self.evaluations, **self._options(gamma), **options)
-        optimum, _ = search.run(Solvency(), lambda *_: None)
+        arguments = self._arguments(market, gamma, evaluations=self.evaluations, **options)
+        search = Search(*resolve(arguments), search_options(arguments))
+        optimum, _ = search.run(Constraints(Solvency()))
         self._on_step()
         return optimum
 
-    def _options(self, gamma: float) -> dict[str, Any]:
-        return {"gamma": gamma, "paths": self.paths, "seed": self.seed, "threads": self.threads}
+    def _arguments(self, market: str, gamma: float, **options: Any) -> dict[str, Any]:
+        shared = {"paths": self.paths, "seed": self.seed, "threads": self.threads}
+        return {"market": market, "gamma": gamma, **shared, **options}
 
     def judged(self, topic: str, rows: list[dict[str, Any]]) -> "pd.DataFrame":
         """Rows with `paper`, `ours` and `tolerance` gain the difference and the verdict."""
@@ -69,7 +76,7 @@ class Replication:
         return table.assign(verdict=agrees.map({True: "agrees", False: "differs"}))
 
 
-def parameter_rows(labels: dict[str, Any], paper: Policy, ours: Policy) -> list[dict[str, Any]]:
+def parameter_rows(labels: dict[str, Any], paper: Policy, ours: Design) -> list[dict[str, Any]]:
     tolerances = {"pi": SHARE_TOLERANCE, "theta": THETA_TOLERANCE * paper.theta}
     if paper.a:
         tolerances["a"] = SHARE_TOLERANCE

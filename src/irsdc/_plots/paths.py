@@ -11,8 +11,9 @@ from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.membership.population import Population
-from .._inputs.savers import SAVER_LABELS, merton_share
+from .._inputs.savers import merton_share
 from .._simulation.outcomes import FundResult, survivor_quantiles
+from .._text.inputs import STRATEGY_LABELS
 from .style import (
     BAND_OPACITY,
     axes,
@@ -39,7 +40,21 @@ def funding_ratio(
     band: str = "quantiles",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The funding ratio of the surviving paths, as "quantiles" or as mean and "deviation"."""
+    """The funding ratio of the surviving paths, as "quantiles" or as mean and "deviation".
+
+    Parameters
+    ----------
+    funds : FundResult or dict
+        One fund, or several by label.
+    band : {"quantiles", "deviation"}, default "quantiles"
+        The median and the 5% to 95% band, or the mean and a standard deviation either way.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     labelled = by_label("funds", funds, FundResult, "fund")
     checks.choice("band", band, _BANDS)
     ax = axes(ax, "Year", "Funding ratio A/L")
@@ -51,14 +66,38 @@ def funding_ratio(
 
 
 def funding_scenarios(fund: FundResult, *, ax: "Axes | None" = None) -> "Axes":
-    """The funding ratio on the paths at the 10th, 50th and 90th percentile of planner utility."""
+    """The funding ratio on the paths at the 10th, 50th and 90th percentile of planner utility.
+
+    Parameters
+    ----------
+    fund : FundResult
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = _draw_scenarios(fund, "funding_ratio", "Funding ratio A/L", ax)
     reference_line(ax, 1)
     return ax
 
 
 def stock_share(fund: FundResult, *, scenarios: bool = False, ax: "Axes | None" = None) -> "Axes":
-    """The fund's stock share, as a band or on the representative `scenarios`."""
+    """The fund's stock share, as a band or on the representative `scenarios`.
+
+    Parameters
+    ----------
+    fund : FundResult
+    scenarios : bool, default False
+        Whether to draw three representative paths in place of a band.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     if checks.flag("scenarios", scenarios):
         return _draw_scenarios(fund, "stock_share", "Stock share", ax)
     traced = monthly_paths(fund, paths=_survivors(fund)[:_BAND_PATHS], series="stock_share")
@@ -77,7 +116,24 @@ def accounts(
     plans: Iterable[str] = ("fund", "dc", "life_cycle"),
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """One generation's account in each of `plans`, by default on the median path."""
+    """One generation's account in each of `plans`, by default on the median path.
+
+    Parameters
+    ----------
+    fund : FundResult
+    generation : int, optional
+        By default, the first that spends its whole career in the fund.
+    path : int, optional
+        A row of the fund, by default the one of median utility.
+    plans : iterable of str, optional
+        The ways of saving to show, such as "dc" and "life_cycle". By default, all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     names = [
         checks.choice("plans", n, ("fund", "dc", "life_cycle"))
         for n in checks.several("plans", plans)
@@ -90,7 +146,7 @@ def accounts(
     label_amounts(ax.yaxis)
     for name in names:
         values = getattr(traced, f"{name}_accounts")[generation][0]
-        ax.plot(traced.times(generation), values, label=SAVER_LABELS.get(name, name), **line(name))
+        ax.plot(traced.times(generation), values, label=STRATEGY_LABELS[name], **line(name))
     return with_legend(ax)
 
 
@@ -104,6 +160,21 @@ def life_cycle_shares(
     """The stock share of a life-cycle saver's account, on one path of each fund's setting.
 
     It is far above 1 at first, when the saver borrows, and negative while the account is.
+
+    Parameters
+    ----------
+    funds : FundResult or dict
+        One fund, or several by label.
+    generation : int, optional
+        By default, the first that spends its whole career in the fund.
+    path : int, optional
+        A row of the fund, by default the one of median utility.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     labelled = by_label("funds", funds, FundResult, "life cycle")
     path, generation = _path_and_generation(next(iter(labelled.values())), path, generation)
@@ -130,7 +201,18 @@ def life_cycle_shares(
 
 
 def population(population: Population, *, ax: "Axes | None" = None) -> "Axes":
-    """A population's ageing: each year's entrants and retirees, beside its average cohort."""
+    """A population's ageing: each year's entrants and retirees, beside its average cohort.
+
+    Parameters
+    ----------
+    population : Population
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     counts = checks.instance("population", population, Population).headcounts
     years = (population.start_year or 0) + np.arange(len(counts))
     last_age = population.entry_age + counts.shape[1] - 1

@@ -6,17 +6,17 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs import checks
+from .._inputs.parameters import axes_of, key_names
 from .._search.frontier import Frontier
 from .._search.optimum import Optimum
-from .._search.space import KNEES
 from .._search.surface import welfare_surface
-from .._simulation.result import percent
+from .._text.inputs import policy_text
+from .._text.numbers import percent
 from .style import COLOURS, axes, label_amounts, line, with_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_AXIS_LABELS = {"pi": "Stock share π", "theta": "Adjustment strength θ", "a": "Funding link a"}
 _LOSS_LEVELS = (0, 0.5, 1, 2, 5, 10, 20, 50)
 _STAGES: dict[str, dict[str, Any]] = {
     "design": {"label": "initial design", "marker": "s", "s": 22, "facecolor": "white"},
@@ -30,8 +30,20 @@ def search(
 ) -> "Axes":
     """The policies tried, over the welfare surface, with the insolvent region hatched.
 
-    The surface takes `resolution`² evaluations. Of three parameters it shows pi and theta, with
-    `a` at its optimum.
+    Of more than two parameters it shows the first two, with the others at their optimum.
+
+    Parameters
+    ----------
+    optimum : Optimum
+    resolution : int, default 17
+        The surface takes the square of this many evaluations.
+    threads : int, optional
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     bounds = checks.instance("optimum", optimum, Optimum).bounds
     names = [name for name, (low, high) in bounds.items() if low < high][:2]
@@ -42,12 +54,13 @@ def search(
     surface = welfare_surface(
         optimum, names, checks.integer("resolution", resolution, 3, 200), threads
     )
-    ax = axes(ax, *(_AXIS_LABELS[name] for name in names))
+    declared = axes_of(optimum.policy)
+    ax = axes(ax, *(declared[name].label for name in names))
     for name, set_scale, axis in zip(
         names, (ax.set_xscale, ax.set_yscale), (ax.xaxis, ax.yaxis), strict=True
     ):
-        if name in KNEES:
-            set_scale("symlog", linthresh=KNEES[name] / 2, linscale=0.3)
+        if knee := declared[name].knee:
+            set_scale("symlog", linthresh=knee / 2, linscale=0.3)
             axis.set_major_formatter("{x:g}")
 
     solvent = surface.equivalent_benefit[surface.violation < 0]
@@ -81,7 +94,7 @@ def search(
     for stage, look in _STAGES.items():
         if len(tried := history[history.stage == stage]):
             ax.scatter(
-                *(tried[name] for name in names),
+                *(tried[key_names(optimum.policy)[name]] for name in names),
                 edgecolor="black",
                 linewidth=0.4,
                 clip_on=False,
@@ -105,7 +118,18 @@ def search(
 
 
 def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
-    """The best equivalent benefit at each solvency floor, with the policy that attains it."""
+    """The best equivalent benefit at each solvency floor, with the policy that attains it.
+
+    Parameters
+    ----------
+    frontier : Frontier
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     table = checks.instance("frontier", frontier, Frontier).to_frame()
     ax = axes(
         ax,
@@ -128,11 +152,9 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
             ax.axvline(floor, label=f"no solvent policy at {floor:g}", **line(1))
         else:
             policy, welfare = optimum.policy, optimum.welfare
-            text = (
-                f"π {policy.pi:.2f}\nθ {policy.theta:.2g}\nruin {percent(welfare.ruin_probability)}"
-            )
+            words = [*policy_text(policy).split(", "), f"ruin {percent(welfare.ruin_probability)}"]
             ax.annotate(
-                text,
+                "\n".join(words),
                 (floor, welfare.equivalent_benefit),
                 (7, 5),
                 textcoords="offset points",

@@ -10,7 +10,8 @@ from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
 from .._simulation.outcomes import Outcome, SaverResult
-from .._studies.comparison import LABELS, Comparison
+from .._studies.comparison import Comparison
+from .._text.inputs import STRATEGY_LABELS
 from .style import (
     BAND_OPACITY,
     axes,
@@ -34,7 +35,20 @@ def benefit_histogram(
     generation: int | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """One generation's benefits in each simulated plan. The axis leaves out the top 0.5%."""
+    """One generation's benefits in each simulated plan. The axis leaves out the top 0.5%.
+
+    Parameters
+    ----------
+    outcomes : FundResult or SaverResult, or several
+    generation : int, optional
+        By default, the first that spends its whole career in the fund.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     results = checks.several("outcomes", outcomes)
     if not all(isinstance(result, Outcome) for result in results):
         raise InputError("outcomes must be a FundResult or a SaverResult, or a list of them")
@@ -54,7 +68,7 @@ def benefit_histogram(
         name = result.strategy if isinstance(result, SaverResult) else "fund"
         shares, look = 100 * np.histogram(sample, edges)[0] / len(sample), line(name)
         ax.stairs(shares, edges, fill=True, color=look["color"], alpha=BAND_OPACITY)
-        ax.stairs(shares, edges, linewidth=1.5, label=LABELS[name], **look)
+        ax.stairs(shares, edges, linewidth=1.5, label=STRATEGY_LABELS[name], **look)
     return with_legend(ax)
 
 
@@ -65,7 +79,23 @@ def certainty_equivalents(
     plans: Iterable[str] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Certainty equivalents by generation: each fund, and the first one's benchmark `plans`."""
+    """Certainty equivalents by generation: each fund, and the first one's benchmark `plans`.
+
+    Parameters
+    ----------
+    comparisons : Comparison or dict
+        One comparison, or several by label.
+    generations : iterable of int, optional
+        By default, all.
+    plans : iterable of str, optional
+        The ways of saving to show, such as "dc" and "life_cycle". By default, all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     labelled = by_label("comparisons", comparisons, Comparison, "fund")
     first = next(iter(labelled.values()))
     shown = _generations(generations, min(c.setting.plan.horizon for c in labelled.values()))
@@ -81,7 +111,7 @@ def certainty_equivalents(
             shown,
             first.certainty_equivalents[name],
             first.standard_errors[name],
-            LABELS[name],
+            STRATEGY_LABELS[name],
             line(name),
         )
     return with_legend(ax, _BAND_TITLE)
@@ -94,7 +124,22 @@ def gains(
     plans: Iterable[str] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """How much better off each generation is in the fund than in each benchmark of `plans`."""
+    """How much better off each generation is in the fund than in each benchmark of `plans`.
+
+    Parameters
+    ----------
+    comparison : Comparison
+    generations : iterable of int, optional
+        By default, all.
+    plans : iterable of str, optional
+        The ways of saving to show, such as "dc" and "life_cycle". By default, all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     horizon = checks.instance("comparison", comparison, Comparison).setting.plan.horizon
     shown, names = _generations(generations, horizon), _benchmarks(comparison, plans)
     ax = axes(ax, "Generation", "Gain in certainty equivalent (%)")
@@ -105,7 +150,7 @@ def gains(
             shown,
             comparison.gains[name],
             comparison.gain_errors[name],
-            f"fund against {LABELS[name]}",
+            f"fund against {STRATEGY_LABELS[name]}",
             line(name),
         )
     return with_legend(ax, _BAND_TITLE)

@@ -1,49 +1,107 @@
 """A report on the user's own fund: the answer, the evidence, then the inputs."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Unpack
+
+from numpy.typing import ArrayLike
 
 from .. import plots
 from .._analysis.risk import Risk, risk
 from .._engine.kernel import kernel_name
 from .._inputs import checks
-from .._inputs.designs.indexation import Policy
-from .._inputs.markets.market import Market
-from .._inputs.savers import Saver
+from .._inputs.constraints import Solvency
+from .._inputs.designs import Design
+from .._inputs.membership.plan import Plan
+from .._inputs.savers import GlidePath, Saver
 from .._inputs.setting import thread_count
 from .._io.files import PathLike
+from .._progress import Progress
 from .._search.optimum import Optimum
+from .._simulation.calls import MarketOrResult, public_call
 from .._simulation.outcomes import FundResult
-from .._simulation.result import amount, percent
 from .._simulation.simulate import run_saver
-from .._studies.compare import CompareOptions, simulate_and_compare
+from .._studies.compare import simulate_and_compare
 from .._studies.comparison import Comparison
+from .._text.inputs import glide_path_text, setting_facts, solvency_text
+from .._text.report import answer
+from .._text.risk import risk_facts
+from .._text.searches import optimum_facts, search_facts
 from .destination import destination, publish
 from .page import Page
 
 
+@public_call
 def report(
-    market: Market | str,
-    policy: Policy | None = None,
+    market: MarketOrResult,
+    policy: Design | None = None,
     *,
     out: PathLike,
     title: str = "Collective fund report",
     note: str = "",
-    **options: Unpack[CompareOptions],
+    solvency: Solvency | None = None,
+    no_borrowing: bool = False,
+    glide_path: GlidePath | None = None,
+    design: str = "indexation",
+    search: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "robust",
+    evaluations: int = 100,
+    margin: float = 0.0,
+    shuffle: bool = False,
+    memory_budget: float = 512e6,
+    progress: Progress = None,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> Path:
-    """Write a self-contained HTML page on `policy`, or on the best one, and return its path.
+    """Write a self-contained HTML page on a policy, or on the best one.
 
-    `out` is a folder, which gets index.html, and each table and figure under files/; or a .html
-    file for the page alone. `title` and `note` are plain text. The other keywords are `compare`'s.
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    policy : Design, optional
+        Without one, the best is found first.
+    out : path
+        A folder, which gets index.html and each table and figure under files/. A name that ends in
+        .html gets the page alone.
+    title, note : str, optional
+        The page's title and a paragraph of your own, as plain text.
+    solvency, no_borrowing, glide_path
+        See `compare`.
+    design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
+        See `optimize`.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> irsdc.report("M2", irsdc.Policy(0.3, 0.1), paths=1000, out="report").name
+    'index.html'
     """
+    arguments = dict(locals())
     page = Page(checks.instance("title", title, str))
     page.paragraphs(checks.instance("note", note, str))
     destination(out)
-    fund, comparison = simulate_and_compare(market, policy, **options)
-    threads = thread_count(options.get("threads"))
+    fund, comparison = simulate_and_compare(arguments)
+    threads = thread_count(threads)
     risks = risk(fund, threads=threads)
 
-    page.answer(*_answer(comparison, risks))
+    page.answer(*answer(comparison, risks))
     if not fund.ruined.all():
         _generations(page, fund, comparison, threads)
     _risks(page, fund, risks)
@@ -53,40 +111,12 @@ def report(
     return publish(page, out)
 
 
-def _answer(comparison: Comparison, risks: Risk) -> list[str]:
-    policy, welfare = comparison.policy, comparison.welfare
-    subject = "The best solvent policy" if comparison.optimum else "This policy"
-    linked = f" when fully funded (funding link a = {policy.a:.3g})" if policy.a else ""
-    opening = (
-        f"{subject} holds {policy.pi:.0%} in stock{linked}, and adjusts accounts to the funding "
-        f"ratio with strength θ = {policy.theta:.3g}."
-    )
-    if welfare.ruin_probability == 1:
-        return [opening, welfare._caveat()]
-    plan = comparison.setting.plan
-    # A search flatters its own paths.
-    judged, paths = welfare, "simulated paths"
-    if comparison.optimum and (fresh := comparison.optimum.validation).ruin_probability < 1:
-        judged, paths = fresh, "paths that the search did not see"
-    return [
-        f"{opening} Over all generations together it is worth as much as a sure benefit of "
-        f"{amount(judged.equivalent_benefit)} each, for "
-        f"{amount(plan.generations * plan.contribution)} paid in. The fund is ruined on "
-        f"{percent(judged.ruin_probability)} of {judged.paths:,} {paths}.",
-        " ".join(comparison._verdicts()),
-        f"The fund is underfunded {risks._findings()['Underfunding']}. "
-        f"Solvency is {comparison.solvency_check._describe()}.",
-        " ".join(comparison._notes()),
-    ]
-
-
 def _generations(page: Page, fund: FundResult, comparison: Comparison, threads: int) -> None:
     page.heading("Who gains")
     page.paragraphs(
         "A certainty equivalent is the sure benefit that a member would trade the uncertain one "
         "for. Pure DC holds the fund's stock share in an account of one's own. The life cycle "
         "borrows to hold more stock when young.",
-        comparison._entry_note(),
     )
     caption = "Each generation's certainty equivalent, and its gain from being in the fund."
     with page.figure("generations", caption, ["", ""]) as (left, right):
@@ -106,7 +136,7 @@ def _generations(page: Page, fund: FundResult, comparison: Comparison, threads: 
 
 def _risks(page: Page, fund: FundResult, risks: Risk) -> None:
     page.heading("Risk to the fund and its members")
-    page.facts("risks", "Over all years and paths.", risks._findings())
+    page.facts("risks", "Over all years and paths.", risk_facts(risks))
     if not fund.ruined.all():
         caption = (
             "The funding ratio on the paths that survive, and on a good, a middling and a bad one."
@@ -114,7 +144,7 @@ def _risks(page: Page, fund: FundResult, risks: Risk) -> None:
         with page.figure("funding-ratio", caption, ["", ""]) as (left, right):
             plots.funding_ratio(fund, ax=left)
             plots.funding_scenarios(fund, ax=right)
-        if fund.policy.a:
+        if getattr(fund.policy, "a", 0):
             with page.figure("stock-share", "The stock share follows the funding ratio.") as (ax,):
                 plots.stock_share(fund, ax=ax)
     page.table(
@@ -127,7 +157,7 @@ def _search(page: Page, optimum: Optimum, threads: int) -> None:
     page.facts(
         "validation",
         "The search, and its answer on paths that it did not see.",
-        optimum._findings(),
+        optimum_facts(optimum) | search_facts(optimum),
     )
     if sum(low < high for low, high in optimum.bounds.values()) > 1:
         with page.figure("search", "The policies tried, over the welfare surface.") as (ax,):
@@ -138,11 +168,11 @@ def _search(page: Page, optimum: Optimum, threads: int) -> None:
 def _inputs(page: Page, comparison: Comparison) -> None:
     setting = comparison.setting
     page.heading("Inputs")
-    facts = setting._describe() | {
+    facts = setting_facts(setting) | {
         "Market in full": repr(setting.market),
         "Policy in full": repr(comparison.policy),
-        "Solvency": comparison.solvency_check.rule._describe(),
-        **({"Glide path": comparison.glide_path._describe()} if comparison.glide_path else {}),
+        "Solvency": solvency_text(comparison.solvency),
+        **({"Glide path": glide_path_text(comparison.glide_path)} if comparison.glide_path else {}),
         "Version": f"irsdc {comparison.version}, {kernel_name()} kernel",
     }
     page.facts("inputs", "The same inputs and seed give the same figures.", facts)

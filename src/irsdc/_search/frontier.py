@@ -1,18 +1,26 @@
 """What safety costs: the best welfare attainable at each solvency floor."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
 
 from .._errors import NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.designs.indexation import Solvency
-from .._inputs.markets.market import Market
+from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.membership.plan import Plan
+from .._inputs.parameters import values_by_key
 from .._progress import Progress, reporting
-from .._simulation.result import Result, paragraphs, percent, table_text
-from .optimize import Search, SearchOptions
+from .._public import public
+from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.result import Result
+from .._simulation.welfare import welfare_columns
+from .._text.searches import frontier_headline, frontier_summary
+from .optimize import Search
 from .optimum import Optimum
+from .options import search_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,9 +28,20 @@ if TYPE_CHECKING:
 DEFAULT_FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Frontier(Result):
-    """`optima[i]` is the best policy at `floors[i]`, or None where no policy is solvent."""
+class Frontier(Result, wording=(frontier_headline, frontier_summary)):
+    """The best policy at each solvency floor.
+
+    Attributes
+    ----------
+    floors : tuple of float
+        In ascending order.
+    probability : float
+        The share of paths that may be ruined or touch the floor.
+    optima : tuple of Optimum
+        One for each floor, or None where the search found no policy.
+    """
 
     floors: tuple[float, ...]
     probability: float
@@ -37,9 +56,10 @@ class Frontier(Result):
             if optimum is None
             else {
                 "solvent": True,
-                **asdict(optimum.policy),
-                **optimum.welfare._figures(),
+                **values_by_key(optimum.policy),
+                **welfare_columns(optimum.welfare),
                 "fresh_breach_probability": optimum.validation.breach_probability,
+                "solvency_verdict": optimum.solvency_verdict,
             }
             for optimum in self.optima
         ]
@@ -47,32 +67,67 @@ class Frontier(Result):
         welfare = table["equivalent_benefit"]
         return table.assign(cost_percent=100 * (1 - welfare / welfare.dropna().iloc[0]))
 
-    def summary(self) -> str:
-        return paragraphs(
-            f"The best policy if at most {percent(self.probability)} of paths may be ruined or "
-            f"touch the floor. A dash means that no policy is solvent.",
-            table_text(self.to_frame().drop(columns="solvent")),
-            self._inputs(),
-        )
 
-    def _headline(self) -> str:
-        return f"{len(self.floors)} floors from {self.floors[0]:g} to {self.floors[-1]:g}"
-
-
+@public_call
 def frontier(
-    market: Market | str,
+    market: MarketOrResult,
     *,
     floors: Iterable[float] = DEFAULT_FLOORS,
     probability: float = 0.01,
+    design: str = "indexation",
+    search: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "robust",
+    evaluations: int = 100,
+    margin: float = 0.0,
+    shuffle: bool = False,
+    memory_budget: float = 512e6,
     progress: Progress = None,
-    **options: Unpack[SearchOptions],
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> Frontier:
-    """Run `optimize` under `Solvency(floor, probability)` for each floor, on the same paths.
+    """Find what safety costs, by running `optimize` at several solvency floors on the same paths.
 
-    Raises NoSolventPolicyError only if no floor can be met.
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    floors : iterable of float, default (0, 0.2, 0.4, 0.6, 0.8)
+    probability : float, default 0.01
+        The share of paths that may be ruined or touch a floor.
+    design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
+        See `optimize`.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    Frontier
+
+    Raises
+    ------
+    NoSolventPolicyError
+        Only if no floor can be met.
+
+    Examples
+    --------
+    >>> costs = irsdc.frontier("M2", floors=[0, 0.8], gamma=5, paths=1000, evaluations=15)
+    >>> bool(costs.to_frame().cost_percent[0.8] > 0)
+    True
     """
+    arguments = dict(locals())
     rules = {Solvency(floor, probability) for floor in checks.several("floors", floors)}
-    search = Search(market, **options)
+    problem = Search(*resolve(arguments), search_options(arguments), paths is not None)
     optima: dict[float, Optimum | None] = {}
     hints: list[FloatArray] = []
     with reporting(progress, "frontier") as report:
@@ -80,7 +135,8 @@ def frontier(
         for rule in sorted(rules, key=lambda rule: -rule.floor):
             report(len(optima), len(rules))
             try:
-                optima[rule.floor], point = search.run(rule, lambda done, total: None, hints)
+                constraints = constraints_of(arguments | {"solvency": rule})
+                optima[rule.floor], point = problem.run(constraints, hints=hints)
                 hints = [point]
             except NoSolventPolicyError:
                 optima[rule.floor] = None
@@ -89,7 +145,7 @@ def frontier(
         report(len(optima), len(rules))
     ascending = tuple(sorted(optima))
     return Frontier(
-        setting=search.setting,
+        setting=problem.setting,
         floors=ascending,
         probability=rule.probability,
         optima=tuple(optima[floor] for floor in ascending),

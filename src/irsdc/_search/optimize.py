@@ -1,137 +1,154 @@
-"""Finding the policy with the highest welfare among those that keep the fund solvent."""
+"""Finding the policy with the highest welfare among those that keep to the constraints."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._engine.outputs import plan_rows
+from .._engine.outputs import require_room
 from .._engine.paths import PathSet
-from .._errors import InputError, NoSolventPolicyError
-from .._inputs import checks
+from .._errors import EstimateWarning, NoSolventPolicyError
 from .._inputs.checks import FloatArray
-from .._inputs.designs.indexation import Solvency, checked_solvency
-from .._inputs.markets.market import Market
-from .._inputs.setting import Options, Setting, resolve
+from .._inputs.constraints import Constraints, Solvency, constraints_of
+from .._inputs.membership.plan import Plan
+from .._inputs.setting import Setting
 from .._progress import Progress, Report, reporting
-from .._simulation.objective import DEFAULT_MEMORY_BUDGET, checked_budget
-from .._simulation.result import percent
+from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.welfare import warn_if_unreliable
+from .._text.searches import DIFFERENT_PARTS, no_solvent_policy
 from .optimum import Optimum
+from .options import SearchOptions, search_options
 from .polish import polish
-from .space import Space, checked_bounds
 from .trials import Trials
-from .validation import fresh_paths, hold_out, validate
+from .validation import fresh_paths, hold_out, shuffled, validate
 
-METHODS = ("robust", "paper")
 # An insolvent policy this near the optimum, in the unit cube, shows that the constraint binds.
 _BINDING_DISTANCE = 0.01
 
 
-class SearchKeywords(TypedDict, total=False):
-    """The keywords that only a search takes."""
-
-    search: Iterable[str] | None
-    bounds: Mapping[str, tuple[float, float]] | None
-    fixed: Mapping[str, float] | None
-    method: str
-    evaluations: int
-    memory_budget: float
-
-
-class SearchOptions(Options, SearchKeywords, total=False):
-    """The keywords of a simulation and of a search."""
-
-
+@public_call
 def optimize(
-    market: Market | str,
+    market: MarketOrResult,
     *,
     solvency: Solvency | None = None,
+    design: str = "indexation",
+    search: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "robust",
+    evaluations: int = 100,
+    margin: float = 0.0,
+    shuffle: bool = False,
+    memory_budget: float = 512e6,
     progress: Progress = None,
-    **options: Unpack[SearchOptions],
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> Optimum:
     """Find the best policy by Bayesian optimisation, and validate it on fresh paths.
 
-    solvency: the constraint; by default no simulated path may be ruined.
-    search: the parameters to vary, of "pi", "theta" and "a"; by default the first two unless fixed.
-    bounds: (low, high) by name; each is (0, 1) by default.
-    fixed: the values of the parameters that are not searched; a is 0 by default.
-    method: "robust", the default, or "paper" for the paper's recipe as it stands.
-    evaluations: of the Bayesian loop, 100 by default. "robust" adds a polish to them.
-    progress: None for a bar on a terminal, True, False, or a function of (done, total).
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    solvency : Solvency, optional
+        The constraint. By default no simulated path may be ruined.
+    design : str, default "indexation"
+        The kind of policy to look for. The default is the paper's `Policy`.
+    search : iterable of str, optional
+        The design's parameters to vary. For `Policy` they are "pi" and "theta" unless fixed.
+    bounds : dict, optional
+        The range (low, high) of searched parameters. For `Policy` each is (0, 1) by default.
+    fixed : dict, optional
+        The values of the parameters that are not searched.
+    method : {"robust", "paper"}, default "robust"
+        The second is the paper's recipe as it stands.
+    evaluations : int, default 100
+        The length of the Bayesian loop. The robust method adds a local polish to it.
+    margin : float, default 0
+        How many standard errors to stay inside each constraint on the search's own paths. With
+        3, the policy found will nearly always keep to them on fresh paths too.
+    shuffle : bool, default False
+        Whether to shuffle a scenario set, by the seed, before its last quarter is held out.
+    memory_budget : float, default 512e6
+        See `Objective`.
+    progress : bool or callable, optional
+        By default a bar shows on a terminal. A function is called with (done, total).
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
 
-    The other keywords are those of `Objective`. Raises NoSolventPolicyError if it finds none.
+    Returns
+    -------
+    Optimum
+
+    Raises
+    ------
+    NoSolventPolicyError
+        If no policy that was tried meets `solvency`.
+
+    Examples
+    --------
+    >>> best = irsdc.optimize("M1", gamma=5, paths=2000, evaluations=20)
+    >>> round(best.policy.pi, 1), best.solvency_verdict
+    (0.5, 'met')
     """
-    solvency = checked_solvency(solvency)
+    arguments = dict(locals())
+    problem = Search(*resolve(arguments), search_options(arguments), paths is not None)
     with reporting(progress, "optimize") as report:
-        optimum, _ = Search(market, **options).run(solvency, report)
-    optimum.welfare._warn(stacklevel=2)
+        optimum, _ = problem.run(constraints_of(arguments), report)
+    warn_if_unreliable(optimum.welfare, optimum.setting, stacklevel=3)
     return optimum
 
 
-def without_search(options: Mapping[str, Any], searching: bool) -> dict[str, Any]:
-    """The options less those of a search, which are refused where there is to be none."""
-    own = SearchKeywords.__optional_keys__
-    if not searching and (unused := sorted(own & options.keys())):
-        raise InputError(
-            f"{', '.join(unused)} would have no effect: a policy is given, so there is no search"
-        )
-    return {name: value for name, value in options.items() if name not in own}
-
-
 class Search:
-    """A checked search problem, which can be run under one constraint or several."""
+    """A checked search problem, which can be run under one set of constraints or several."""
 
     def __init__(
-        self,
-        market: Market | str,
-        *,
-        search: Iterable[str] | None = None,
-        bounds: Mapping[str, tuple[float, float]] | None = None,
-        fixed: Mapping[str, float] | None = None,
-        method: str = "robust",
-        evaluations: int = 100,
-        memory_budget: float = DEFAULT_MEMORY_BUDGET,
-        **options: Unpack[Options],
+        self, setting: Setting, threads: int, options: SearchOptions, paths_given: bool = False
     ) -> None:
-        setting, self.threads = resolve(market, options, SearchOptions)
-        self.setting: Setting = hold_out(setting, options.get("paths") is not None)
-        self.method = checks.choice("method", method, METHODS)
-        self.evaluations = checks.integer("evaluations", evaluations, 1, 1000)
-        self.memory_budget = checked_budget(memory_budget)
-        self.space = Space(checked_bounds(setting, search, bounds, fixed), method == "robust")
+        self.setting = hold_out(shuffled(setting) if options.shuffle else setting, paths_given)
+        self.threads, self.options = threads, options
+        self.space = options.space(setting.steps_per_year)
 
     def run(
-        self, solvency: Solvency, report: Report, hints: Sequence[FloatArray] = ()
+        self,
+        constraints: Constraints,
+        report: Report = lambda done, total: None,
+        hints: Sequence[FloatArray] = (),
     ) -> tuple[Optimum, FloatArray]:
         """The optimum, and its point in the unit cube as a hint for a related search."""
-        unseen = fresh_paths(self.setting, self.threads)
+        options, unseen = self.options, fresh_paths(self.setting, self.threads)
         # Refuse now, not after the search, a validation that cannot fit.
-        plan_rows(self.setting, len(unseen.ids), ["final_ratio"])
+        require_room(self.setting, len(unseen.ids), ["final_ratio"])
         from .bayes import explore
 
         paths = PathSet(self.setting, self.threads)
-        paths.store(self.memory_budget)
-        trials = Trials(paths, self.space, solvency, report, self.evaluations)
-        explore(trials, self.evaluations, self.setting.seed, self.method)
-        if self.method == "robust":
+        paths.store(options.memory_budget)
+        trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
+        explore(trials, options.evaluations, self.setting.seed, options.method)
+        if options.method == "robust":
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
         if not best.solvent:
-            raise NoSolventPolicyError(
-                f"no solvent policy found: none of the {len(trials.all)} tried has "
-                f"{solvency._describe()}. The nearest, {best.policy._describe()}, fails on "
-                f"{percent(best.breach_probability)} of paths; lower the floor, allow a higher "
-                f"probability or widen the bounds"
-            )
+            raise NoSolventPolicyError(no_solvent_policy(trials))
         optimum = Optimum(
             setting=self.setting,
             policy=best.policy,
             welfare=best.welfare,
-            validation=validate(unseen, best.policy, solvency),
+            validation=validate(unseen, best.policy, constraints.solvency),
             history=tuple(trial.evaluation for trial in trials.all),
-            solvency=solvency,
-            method=self.method,
+            solvency=constraints.solvency,
+            method=options.method,
             bounds=self.space.bounds,
             constraint_binds=any(
                 np.linalg.norm(trial.point - point) < _BINDING_DISTANCE
@@ -139,4 +156,6 @@ class Search:
                 if not trial.evaluation.solvent
             ),
         )
+        if optimum.validation.differs_from_search:
+            warnings.warn(DIFFERENT_PARTS, EstimateWarning, stacklevel=4)
         return optimum, point

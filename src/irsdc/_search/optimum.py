@@ -1,12 +1,16 @@
-"""The result of a search, and what a trustee should be told about it."""
+"""The result of a search."""
 
-from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .._inputs.designs.indexation import Policy, Solvency
-from .._simulation.result import Result, labelled, paragraphs, percent
-from .._simulation.welfare import Welfare
+from .._inputs.constraints import Solvency
+from .._inputs.designs import Design, design_name
+from .._inputs.parameters import parameters_of, values_by_key
+from .._public import public
+from .._simulation.result import Result
+from .._simulation.solvency import Judgement, Verdict
+from .._simulation.welfare import Welfare, welfare_columns
+from .._text.searches import optimum_headline, optimum_summary
 from .trials import Evaluation
 from .validation import Validation
 
@@ -17,18 +21,29 @@ if TYPE_CHECKING:
 _PERILOUS_RATIO = 0.25
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Optimum(Result):
-    """The best solvent policy found.
+class Optimum(Result, wording=(optimum_headline, optimum_summary)):
+    """The best policy that a search found.
 
-    welfare: on the search's own paths, those that `Objective` draws for the same setting.
-    validation: on paths that the search never saw.
-    history: every evaluation, in order.
-    bounds: the range of pi, theta and a; equal ends mean that the parameter was held there.
-    constraint_binds: whether policies right beside this one are insolvent.
+    Attributes
+    ----------
+    policy : Design
+    welfare : Welfare
+        On the search's own paths, which are those that `Objective` draws for the same setting.
+    validation : Validation
+        On paths that the search never saw.
+    history : tuple of Evaluation
+        Every policy tried, in order.
+    solvency, method
+        As they were asked for.
+    bounds : dict
+        Each parameter's range. Equal ends mean that it was held there.
+    constraint_binds : bool
+        Whether policies right beside this one are insolvent.
     """
 
-    policy: Policy
+    policy: Design
     welfare: Welfare
     validation: Validation
     history: tuple[Evaluation, ...]
@@ -40,11 +55,33 @@ class Optimum(Result):
     @property
     def close_to_ruin(self) -> bool:
         """Whether any fresh path is ruined, or one in a hundred sinks under a ratio of 0.25."""
-        return self.validation.ruin_probability > 0 or self._worst_percent < _PERILOUS_RATIO
+        fresh = self.validation
+        return fresh.ruin_probability > 0 or fresh.lowest_ratio_at(0.01) < _PERILOUS_RATIO
 
     @property
-    def _worst_percent(self) -> float:
-        return self.validation.lowest_ratio_quantiles[self.validation.quantile_levels.index(0.01)]
+    def design(self) -> str:
+        """The name of the design that was searched."""
+        return design_name(self.policy)
+
+    @property
+    def solvency_verdict(self) -> Verdict:
+        """One of "met", "not met" and "too few paths to tell", on the validation's paths."""
+        return self.solvency_judgement.verdict
+
+    @property
+    def solvency_judgement(self) -> Judgement:
+        """The evidence for the verdict: the `share` of `paths` in breach, and its `interval`."""
+        return Judgement(self.solvency, self.validation.breach_probability, self.validation.paths)
+
+    @property
+    def binding_bounds(self) -> dict[str, float]:
+        """The searched parameters that ended on a bound that could be widened, with that bound."""
+        return {
+            name: value
+            for name, declared in parameters_of(self.policy).items()
+            if self.bounds[name].count(value := getattr(self.policy, name)) == 1
+            and declared.minimum < value < declared.maximum
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         """The history, a row for each evaluation."""
@@ -53,73 +90,11 @@ class Optimum(Result):
         rows = [
             {
                 "stage": evaluation.stage,
-                **asdict(evaluation.policy),
-                **evaluation.welfare._figures(),
+                **values_by_key(evaluation.policy),
+                **welfare_columns(evaluation.welfare),
                 "breach_probability": evaluation.breach_probability,
                 "solvent": evaluation.solvent,
             }
             for evaluation in self.history
         ]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="evaluation"))
-
-    def summary(self) -> str:
-        return paragraphs(labelled(self._findings()), *self._notes(), self._inputs())
-
-    def _headline(self) -> str:
-        return f"{self.policy._describe()}; {self.welfare.summary()}"
-
-    def _findings(self) -> dict[str, str]:
-        fresh = self.validation
-        where = "scenarios held out" if fresh.held_out else "fresh paths"
-        stages = Counter(evaluation.stage for evaluation in self.history)
-        rows = {
-            "Best policy": self.policy._describe(),
-            "Welfare": self.welfare.summary(),
-            "Constraint": self.solvency._describe(),
-            "Search": f"{self.method}, {len(self.history)} evaluations "
-            f"({', '.join(f'{count} {stage}' for stage, count in stages.items())})",
-            "Validation": f"on {fresh.paths:,} {where}: {fresh.summary()}",
-            "  chance of ruin": _with_interval(fresh.ruin_probability, fresh.ruin_interval),
-        }
-        if self.solvency.floor:
-            rows["  chance of breach"] = _with_interval(
-                fresh.breach_probability, fresh.breach_interval
-            )
-        for name, ratios in (
-            ("lowest", fresh.lowest_ratio_quantiles),
-            ("final", fresh.final_ratio_quantiles),
-        ):
-            rows[f"  {name} ratio"] = ", ".join(
-                f"{percent(level)} of paths under {ratio:.3f}"
-                for level, ratio in zip(fresh.quantile_levels, ratios, strict=True)
-            )
-        return rows
-
-    def _notes(self) -> list[str]:
-        notes = [self.welfare._caveat() or self.validation._caveat()]
-        if self.constraint_binds:
-            notes.append(
-                "The solvency constraint binds: policies right beside this one break it, so the "
-                "constraint, not welfare alone, decides the answer."
-            )
-        if self.validation.breach_interval[0] > self.solvency.probability:
-            notes.append(
-                f"On paths that the search did not see, "
-                f"{percent(self.validation.breach_probability)} break the constraint, where "
-                f"{percent(self.solvency.probability)} is allowed."
-            )
-        if self.close_to_ruin:
-            notes.append(
-                f"The fund runs close to ruin: on one path in a hundred its funding ratio falls to "
-                f"{self._worst_percent:.2f} or less. For a safer policy set a higher floor, such "
-                f"as solvency=Solvency(floor=0.5, probability=0.01) in Python or --floor 0.5 "
-                f"--probability 0.01 on the command line."
-            )
-        for name, (low, high) in self.bounds.items():
-            if low < high == getattr(self.policy, name) and (name, high) != ("pi", 1):
-                notes.append(f"The bound {name} <= {high:g} binds; a wider one may do better.")
-        return [note for note in notes if note]
-
-
-def _with_interval(probability: float, interval: tuple[float, float]) -> str:
-    return f"{percent(probability)} (95% interval {percent(interval[0])} to {percent(interval[1])})"

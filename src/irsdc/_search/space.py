@@ -10,19 +10,15 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.designs.indexation import Policy
-from .._inputs.setting import Setting
-
-PARAMETERS = ("pi", "theta", "a")
-# A stretched axis is linear below this value and logarithmic above. Optima lie at theta = 1 and
-# at theta = 0.005 alike, and a linear axis would crowd the second into a corner.
-KNEES = {"theta": 0.002, "a": 0.02}
+from .._inputs.designs import Design, searched_by_default
+from .._inputs.parameters import axes_of, defaults_of, parameters_of
 
 
 @dataclass(frozen=True)
 class Space:
-    """`bounds` has all three parameters; one whose ends meet is held there."""
+    """`bounds` has every parameter of the design. One whose ends meet is held there."""
 
+    design: type[Design]
     bounds: dict[str, tuple[float, float]]
     stretched: bool
 
@@ -30,50 +26,51 @@ class Space:
     def free(self) -> list[str]:
         return [name for name, (low, high) in self.bounds.items() if low < high]
 
-    def policy(self, point: FloatArray) -> Policy:
-        values = {name: low for name, (low, _) in self.bounds.items()}
+    def policy(self, point: FloatArray) -> Design:
+        values, axes = {name: low for name, (low, _) in self.bounds.items()}, axes_of(self.design)
         for name, position in zip(self.free, point.tolist(), strict=True):
             low, high = self.bounds[name]
             value = low + position * (high - low)
-            if self.stretched and name in KNEES:
-                knee = low + KNEES[name]
+            if self.stretched and (linear := axes[name].knee):
+                knee = abs(low) + linear
                 value = low + knee * math.expm1(position * math.log1p((high - low) / knee))
             values[name] = high if position >= 1 else min(value, high)
-        return Policy(**values)
+        return self.design(**values)
 
     def safest_point(self) -> FloatArray:
-        """The least stock and the strongest adjustment."""
-        return np.array([float(name == "theta") for name in self.free])
+        axes = axes_of(self.design)
+        return np.array([float(axes[name].higher_is_safer) for name in self.free])
 
 
 def checked_bounds(
-    setting: Setting,
+    design: type[Design],
     search: Iterable[str] | None,
     bounds: Mapping[str, tuple[float, float]] | None,
     fixed: Mapping[str, float] | None,
+    steps_per_year: float,
 ) -> dict[str, tuple[float, float]]:
-    ranges, held = _by_name("bounds", bounds), _by_name("fixed", fixed)
+    parameters, defaults = parameters_of(design), defaults_of(design)
+    ranges, held = by_name("bounds", bounds, design), by_name("fixed", fixed, design)
     if search is None:
-        search = [name for name in ("pi", "theta") if name not in held]
+        search = [name for name in searched_by_default(design) if name not in held]
     searched = [
-        checks.choice("search", n, PARAMETERS) for n in checks.several("search", search, str)
+        checks.choice("search", n, parameters) for n in checks.several("search", search, str)
     ]
     checked = {}
-    for name in PARAMETERS:
-        if name in (held if name in searched else ranges):
-            raise InputError(
-                f"{name} is {'' if name in searched else 'not '}in search, so it belongs in "
-                f"{'bounds, not fixed' if name in searched else 'fixed, not bounds'}"
-            )
-        if name not in searched and name not in held and name != "a":
+    for name, declared in parameters.items():
+        if name in searched:
+            if name in held:
+                raise InputError(f"{name} is in search, so it belongs in bounds, not fixed")
+            label, ends = f"the bounds of {name}", ranges.get(name, axes_of(design)[name].bounds)
+        elif name in ranges:
+            raise InputError(f"{name} is not in search, so it belongs in fixed, not bounds")
+        elif name in held or name in defaults:
+            label, ends = f"fixed {name}", [(defaults | held)[name]] * 2
+        else:
             raise InputError(f"{name} is not in search, so fixed must give its value")
-        label = f"the bounds of {name}" if name in searched else f"fixed {name}"
-        ends = ranges.get(name, (0, 1)) if name in searched else [held.get(name, 0)] * 2
-        maximum = {"pi": 1, "theta": setting.steps_per_year, "a": math.inf}[name]
-        values = [
-            checks.number(label, end, minimum=0, maximum=maximum)
-            for end in checks.several(label, ends)
-        ]
+        if declared.limited_by_steps:
+            declared = declared._replace(maximum=steps_per_year)
+        values = [declared.checked(label, end) for end in checks.several(label, ends)]
         if len(values) != 2 or values[0] > values[1]:
             raise InputError(f"{label} must be a pair (low, high) with low <= high, got {ends!r}")
         checked[name] = (values[0], values[1])
@@ -82,9 +79,8 @@ def checked_bounds(
     return checked
 
 
-def _by_name(argument: str, values: Mapping[str, Any] | None) -> dict[str, Any]:
+def by_name(argument: str, values: object, design: type[Design]) -> dict[str, Any]:
+    names = list(parameters_of(design))
     if not isinstance(values, Mapping | None):
-        raise InputError(f"{argument} must be a dict keyed by 'pi', 'theta' or 'a', got {values!r}")
-    return {
-        checks.choice(f"a key of {argument}", k, PARAMETERS): v for k, v in (values or {}).items()
-    }
+        raise checks.refusal(argument, f"must be a dict with keys among {names}, got {values!r}")
+    return {checks.choice(f"a key of {argument}", k, names): v for k, v in (values or {}).items()}

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
+from .._inputs.constraints import Constraints
 from .._inputs.setting import thread_count
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .optimum import Optimum
@@ -25,14 +26,15 @@ class Surface(NamedTuple):
 def welfare_surface(
     optimum: Optimum, names: list[str], resolution: int, threads: int | None
 ) -> Surface:
-    """Vary two parameters over their bounds on the search's paths; a third stays at the optimum."""
+    """Vary two parameters over their bounds on the search's paths, and hold any others."""
     bounds = {
         name: ends if name in names else (getattr(optimum.policy, name),) * 2
         for name, ends in optimum.bounds.items()
     }
     paths = PathSet(optimum.setting, thread_count(threads))
     paths.store(DEFAULT_MEMORY_BUDGET)
-    trials = Trials(paths, Space(bounds, stretched=True), optimum.solvency, lambda *_: None, 0)
+    space = Space(type(optimum.policy), bounds, stretched=True)
+    trials = Trials(paths, space, Constraints(optimum.solvency))
     rows = []
     for index in np.ndindex(resolution, resolution):
         trial = trials.evaluate(np.array(index) / (resolution - 1), "design")

@@ -9,8 +9,11 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
-from .._inputs.designs.indexation import Policy, Solvency, SolvencyCheck
+from .._inputs.constraints import Constraints
+from .._inputs.designs import Design
 from .._progress import Report
+from .._public import public
+from .._simulation.solvency import SolvencyCheck, allowed_breaches, check_solvency
 from .._simulation.welfare import Welfare, planner_welfare
 from .space import Space
 
@@ -18,15 +21,24 @@ from .space import Space
 _RATIO_SPREAD = 0.15
 
 
+@public
 @dataclass(frozen=True)
 class Evaluation:
-    """One policy that a search tried. `stage` is "design", "bayes" or "polish".
+    """One policy that a search tried, on the search's own paths.
 
-    `breach_probability` is the share of paths that are ruined or touch the solvency floor.
+    Attributes
+    ----------
+    stage : {"design", "bayes", "polish"}
+    policy : Design
+    welfare : Welfare
+    breach_probability : float
+        The share of paths that are ruined or touch the solvency floor.
+    solvent : bool
+        Whether that share is within the limit, less any margin.
     """
 
     stage: str
-    policy: Policy
+    policy: Design
     welfare: Welfare
     breach_probability: float
     solvent: bool
@@ -48,11 +60,17 @@ class Trial(NamedTuple):
 
 class Trials:
     def __init__(
-        self, paths: PathSet, space: Space, solvency: Solvency, report: Report, planned: int
+        self,
+        paths: PathSet,
+        space: Space,
+        constraints: Constraints,
+        margin: float = 0.0,
+        report: Report = lambda done, total: None,
+        planned: int = 0,
     ) -> None:
-        self.space = space
+        self.space, self.constraints, self.margin = space, constraints, margin
         self.all: list[Trial] = []
-        self._paths, self._solvency, self._report, self._planned = paths, solvency, report, planned
+        self._paths, self._report, self._planned = paths, report, planned
 
     @property
     def best(self) -> Trial:
@@ -62,8 +80,8 @@ class Trials:
         policy = self.space.policy(point)
         outputs = self._paths.run(policy)
         welfare = planner_welfare(self._paths.setting, outputs)
-        check = self._solvency._check(outputs["lowest"][0])
-        violation = _violation(outputs["lowest"][0], check)
+        check = check_solvency(self.constraints.solvency, outputs["lowest"][0], self.margin)
+        violation = _violation(outputs["lowest"][0], check, self.margin)
         evaluation = Evaluation(stage, policy, welfare, check.breach_probability, check.solvent)
         loss = -math.log(welfare.equivalent_benefit) if welfare.ruin_probability < 1 else math.inf
         self.all.append(Trial(point.copy(), evaluation, loss, violation))
@@ -71,14 +89,14 @@ class Trials:
         return self.all[-1]
 
 
-def _violation(lowest: FloatArray, check: SolvencyCheck) -> float:
+def _violation(lowest: FloatArray, check: SolvencyCheck, margin: float) -> float:
     """A measure of insolvency that slopes on both sides of the edge.
 
     The critical path's lowest ratio does, until that path is ruined and the ratio sticks at 0.
     From there the number of paths in breach takes over.
     """
     paths, floor = len(lowest), check.rule.floor
-    allowed = check.rule._allowed_breaches(paths)
+    allowed = allowed_breaches(check.rule.probability, paths, margin)
     critical = float(np.partition(lowest, allowed)[allowed])
     gap = (floor - min(critical, floor + 1)) / _RATIO_SPREAD
     if critical > 0:

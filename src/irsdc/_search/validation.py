@@ -1,27 +1,44 @@
 """A policy's welfare and risk on paths that the search never saw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._engine.paths import PathSet
 from .._errors import InputError
-from .._inputs.designs.indexation import Policy, Solvency
-from .._inputs.markets.given_returns import Scenarios
+from .._inputs import checks
+from .._inputs.constraints import Solvency
+from .._inputs.designs import Design
+from .._inputs.markets import Market, Scenarios
+from .._inputs.membership.plan import has_entry_by_path
 from .._inputs.setting import Setting
 from .._inputs.value import fields_of
+from .._public import public
+from .._simulation.solvency import check_solvency, exact_interval
 from .._simulation.welfare import Welfare, planner_welfare
 
 _FRESH_PATHS_FACTOR = 10
 _QUANTILE_LEVELS = (0.001, 0.01, 0.05)
+# The chance of calling two parts of a well-mixed scenario set different.
+_FALSE_ALARM = 0.003
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(Welfare):
     """`Welfare` on fresh paths, or on scenarios `held_out`, with the fund's risks there.
 
-    The intervals are exact 95% intervals (Clopper-Pearson). A breach is ruin or a year at or under
-    the solvency floor. The quantiles are at `quantile_levels`, and count a ruined path as 0.
+    Attributes
+    ----------
+    ruin_interval, breach_interval : tuple of float
+        Exact 95% intervals (Clopper-Pearson).
+    breach_probability : float
+        The share of paths that are ruined, or end a year at or under the solvency floor.
+    lowest_ratio_quantiles, final_ratio_quantiles : tuple of float
+        Quantiles of the funding ratio at `quantile_levels`. A ruined path counts as 0.
+    held_out : bool
+    differs_from_search : bool
+        Whether the scenarios held out are unlike those searched on, as in a sorted file.
     """
 
     ruin_interval: tuple[float, float]
@@ -31,6 +48,29 @@ class Validation(Welfare):
     lowest_ratio_quantiles: tuple[float, ...]
     final_ratio_quantiles: tuple[float, ...]
     held_out: bool
+    differs_from_search: bool = False
+
+    def lowest_ratio_at(self, level: float) -> float:
+        """The funding ratio that this share of paths sinks to, for one of `quantile_levels`."""
+        by_level = dict(zip(self.quantile_levels, self.lowest_ratio_quantiles, strict=True))
+        if level not in by_level:
+            raise checks.refusal("level", f"must be one of {self.quantile_levels}, got {level!r}")
+        return by_level[level]
+
+
+def shuffled(setting: Setting) -> Setting:
+    """The setting with its scenarios in an order that the seed alone fixes."""
+    market = setting.market
+    if not isinstance(market, Scenarios) or has_entry_by_path(setting.plan):
+        raise checks.refusal(
+            "shuffle", "applies only to a scenario set, with entry accounts that all paths share"
+        )
+    # NumPy guarantees a bit generator's stream, but not that of `permutation`.
+    keys = np.random.PCG64(setting.seed).random_raw(len(market.stock_returns))
+    order, cash = np.argsort(keys, kind="stable"), market.cash_returns
+    cash = cash[order] if isinstance(cash, np.ndarray) else cash
+    mixed = replace(market, stock_returns=market.stock_returns[order], cash_returns=cash)
+    return replace(setting, market=mixed)
 
 
 def hold_out(setting: Setting, paths_given: bool) -> Setting:
@@ -40,42 +80,53 @@ def hold_out(setting: Setting, paths_given: bool) -> Setting:
     scenarios = len(setting.market.stock_returns)
     if setting.paths < scenarios:
         return setting
-    if paths_given or scenarios == 1 or setting.plan._has_entry_by_path:
+    if paths_given or scenarios == 1 or has_entry_by_path(setting.plan):
         raise InputError(
             f"a search validates on scenarios held out, so paths (and the rows of per-path entry "
             f"accounts) must be fewer than the set's {scenarios:,}"
         )
-    return Setting(**{**fields_of(setting), "paths": scenarios * 3 // 4})
+    return replace(setting, paths=scenarios * 3 // 4)
 
 
 def fresh_paths(setting: Setting, threads: int) -> PathSet:
     """The paths that follow the setting's own."""
-    if isinstance(setting.market, Scenarios):
-        stop = len(setting.market.stock_returns)
-    else:
-        stop = (1 + _FRESH_PATHS_FACTOR) * setting.paths
-    return PathSet(setting, threads, range(setting.paths, stop))
+    count = fresh_count(setting.market, setting.paths)
+    return PathSet(setting, threads, range(setting.paths, setting.paths + count))
 
 
-def validate(paths: PathSet, policy: Policy, solvency: Solvency) -> Validation:
+def fresh_count(market: Market, searched: int) -> int:
+    if isinstance(market, Scenarios):
+        return len(market.stock_returns) - searched
+    return _FRESH_PATHS_FACTOR * searched
+
+
+def validate(paths: PathSet, policy: Design, solvency: Solvency) -> Validation:
     outputs = paths.run(policy, ["final_ratio"])
     lowest = outputs["lowest"][0]
     final = np.where(lowest > 0, outputs["final_ratio"][0], 0)
-    welfare, check = planner_welfare(paths.setting, outputs), solvency._check(lowest)
+    welfare, check = planner_welfare(paths.setting, outputs), check_solvency(solvency, lowest)
     return Validation(
         **fields_of(welfare),
-        ruin_interval=_interval(welfare.ruin_probability, welfare.paths),
+        ruin_interval=exact_interval(welfare.ruin_probability, welfare.paths),
         breach_probability=check.breach_probability,
-        breach_interval=_interval(check.breach_probability, welfare.paths),
+        breach_interval=exact_interval(check.breach_probability, welfare.paths),
         quantile_levels=_QUANTILE_LEVELS,
         lowest_ratio_quantiles=tuple(np.quantile(lowest, _QUANTILE_LEVELS).tolist()),
         final_ratio_quantiles=tuple(np.quantile(final, _QUANTILE_LEVELS).tolist()),
         held_out=isinstance(paths.setting.market, Scenarios),
+        differs_from_search=_parts_differ(paths.setting),
     )
 
 
-def _interval(share: float, paths: int) -> tuple[float, float]:
-    from scipy.stats import binomtest
+def _parts_differ(setting: Setting) -> bool:
+    """Kolmogorov-Smirnov tests on what a file is likely to be sorted by."""
+    if not isinstance(market := setting.market, Scenarios):
+        return False
+    from scipy.stats import ks_2samp
 
-    low, high = binomtest(round(share * paths), paths).proportion_ci(method="exact")
-    return float(low), float(high)
+    logs = np.log1p(market.stock_returns)
+    traits = [logs.sum(axis=1), logs.std(axis=1), logs[:, 0]]
+    if isinstance(market.cash_returns, np.ndarray):
+        traits.append(market.cash_returns.sum(axis=1))
+    tests = (ks_2samp(*np.split(trait, [setting.paths]), method="asymp") for trait in traits)
+    return len(logs) > 3 and any(test.pvalue < _FALSE_ALARM / len(traits) for test in tests)

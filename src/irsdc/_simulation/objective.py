@@ -1,45 +1,82 @@
 """The planner's welfare as a function of the policy, on common random numbers."""
 
-from typing import Any, Unpack
+from typing import Any
 
-from .._engine.outputs import plan_rows
+from numpy.typing import ArrayLike
+
+from .._engine.outputs import require_room
 from .._engine.paths import PathSet
 from .._inputs import checks
-from .._inputs.designs.indexation import Policy
-from .._inputs.markets.market import Market
-from .._inputs.setting import Options, resolve
-from .welfare import Welfare, planner_welfare
+from .._inputs.designs import Design
+from .._inputs.membership.plan import Plan
+from .._inputs.setting import checked_policy
+from .._public import public
+from .._text.inputs import market_text
+from .calls import MarketOrResult, public_call, resolve
+from .welfare import Welfare, planner_welfare, warn_if_unreliable
 
 DEFAULT_MEMORY_BUDGET = 512_000_000
 
 
+@public
 class Objective:
-    """Call it with a `Policy` for the welfare that `simulate_fund` would give, bit for bit.
+    """The welfare of any policy on one set of paths, exactly as `simulate_fund` would give it.
 
-    It keeps no (paths, T) output. The paths' shocks and entry accounts are stored if they fit in
-    `memory_budget` bytes, and otherwise drawn again at each call, with identical results;
-    `stores_shocks` says which. The other keywords are those of `simulate_fund`.
+    It keeps no output by path and year, so it is the quick way to try many policies.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    memory_budget : float, default 512e6
+        The paths' shocks and entry accounts are stored if they fit in this many bytes. Otherwise
+        they are drawn again at each call, with identical results.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Attributes
+    ----------
+    setting : Setting
+    stores_shocks : bool
+
+    Examples
+    --------
+    >>> welfare_of = irsdc.Objective("M2", gamma=5)
+    >>> round(welfare_of(irsdc.Policy(pi=0.3, theta=0.1)).equivalent_benefit)
+    61
     """
 
+    @public_call
     def __init__(
         self,
-        market: Market | str,
+        market: MarketOrResult,
         *,
         memory_budget: float = DEFAULT_MEMORY_BUDGET,
-        **options: Unpack[Options],
+        gamma: float = 3.0,
+        beta: float = 0.98,
+        plan: Plan | None = None,
+        paths: int | float | None = None,
+        seed: int = 0,
+        steps_per_year: int | None = None,
+        scheme: str | None = None,
+        shocks: ArrayLike | None = None,
+        threads: int | None = None,
     ) -> None:
-        self.setting, threads = resolve(market, options)
+        self.setting, threads = resolve(locals())
         self.memory_budget = checked_budget(memory_budget)
-        plan_rows(self.setting, self.setting.paths, [])
+        require_room(self.setting, self.setting.paths)
         self._prepare(threads)
 
     def _prepare(self, threads: int) -> None:
         self._paths = PathSet(self.setting, threads)
         self.stores_shocks = self._paths.store(self.memory_budget)
 
-    def __call__(self, policy: Policy) -> Welfare:
-        welfare = planner_welfare(self.setting, self._paths.run(self.setting._check_policy(policy)))
-        welfare._warn(stacklevel=2)
+    def __call__(self, policy: Design) -> Welfare:
+        outputs = self._paths.run(checked_policy(self.setting, policy))
+        welfare = planner_welfare(self.setting, outputs)
+        warn_if_unreliable(welfare, self.setting, stacklevel=2)
         return welfare
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -53,7 +90,7 @@ class Objective:
     def __repr__(self) -> str:
         setting = self.setting
         return (
-            f"<Objective: {setting.market._describe()}, gamma {setting.gamma:g}, "
+            f"<Objective: {market_text(setting.market)}, gamma {setting.gamma:g}, "
             f"{setting.paths:,} paths, seed {setting.seed}>"
         )
 

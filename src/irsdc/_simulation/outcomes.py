@@ -1,6 +1,5 @@
 """The results of a simulation: every generation's benefit on every path."""
 
-from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,9 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.designs.indexation import Policy, SolvencyCheck
-from .._inputs.savers import SAVER_LABELS, GlidePath, SaverKind
-from .result import PER_PATH, Result, frame, labelled, paragraphs, table_text
+from .._inputs.constraints import Solvency
+from .._inputs.designs import Design
+from .._inputs.savers import GlidePath, SaverKind
+from .._public import public
+from .._text.outcomes import fund_headline, fund_summary, saver_headline, saver_summary
+from .result import PER_PATH, Result, frame
+from .solvency import Judgement, SolvencyCheck, Verdict
 from .welfare import Estimate, Welfare, generation_estimate
 
 if TYPE_CHECKING:
@@ -22,12 +25,7 @@ QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Outcome(Result):
-    """What the fund and a lone saver have in common.
-
-    benefits: (paths, T); column i − 1 is generation i. NaN after a path's ruin.
-    ruined: (paths,).
-    path_equivalents: (paths,), each path's own equivalent benefit; NaN if it is ruined.
-    """
+    """What the fund and a lone saver have in common. `FundResult` describes the fields."""
 
     welfare: Welfare
     benefits: FloatArray = field(metadata=PER_PATH)
@@ -37,7 +35,7 @@ class Outcome(Result):
     @cached_property
     def certainty_equivalents(self) -> FloatArray:
         """(T,), each generation's certainty equivalent over the paths that survive."""
-        values = np.array([estimate.value for estimate in self._estimates()])
+        values = np.array([estimate.value for estimate in generation_estimates(self)])
         values.flags.writeable = False
         return values
 
@@ -48,41 +46,52 @@ class Outcome(Result):
             {
                 "generation": np.arange(1, self.setting.plan.horizon + 1),
                 "certainty_equivalent": self.certainty_equivalents,
-                "standard_error": [estimate.standard_error for estimate in self._estimates()],
+                "standard_error": [
+                    estimate.standard_error for estimate in generation_estimates(self)
+                ],
                 **{f"benefit_{name}": row for name, row in zip(QUANTILES, quantiles, strict=True)},
             },
             "generation",
         )
 
-    def summary(self) -> str:
-        return paragraphs(
-            labelled(self._findings()),
-            self.welfare._caveat(),
-            table_text(self.to_frame()),
-            self._inputs(),
-        )
 
-    def _estimates(self) -> Iterator[Estimate]:
-        for benefits in self.benefits.T:
-            yield generation_estimate(benefits, self.ruined, self.setting.gamma)
-
-    @abstractmethod
-    def _strategy(self) -> str: ...
-
-    def _findings(self) -> dict[str, str]:
-        return {"Strategy": self._strategy(), "Welfare": self.welfare.summary()}
-
-    def _headline(self) -> str:
-        return f"{self._strategy()}; {self.welfare.summary()}"
-
-
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FundResult(Outcome):
-    """The collective fund. `funding_ratio` is (paths, T + 1): A/L before each year's cash flows."""
+class FundResult(Outcome, wording=(fund_headline, fund_summary)):
+    """A simulation of the collective fund.
 
-    policy: Policy
+    Attributes
+    ----------
+    welfare : Welfare
+    benefits : ndarray of shape (paths, T)
+        Column i − 1 is generation i. Values after a path's ruin are NaN.
+    ruined : ndarray of shape (paths,)
+    path_equivalents : ndarray of shape (paths,)
+        Each path's own equivalent benefit, or NaN if it is ruined.
+    funding_ratio : ndarray of shape (paths, T + 1)
+        Assets over liabilities, before each year's cash flows.
+    policy : Design
+    solvency_check : SolvencyCheck
+    """
+
+    policy: Design
     solvency_check: SolvencyCheck
     funding_ratio: FloatArray = field(metadata=PER_PATH)
+
+    @property
+    def solvency(self) -> Solvency:
+        """The rule that the fund was checked against."""
+        return self.solvency_check.rule
+
+    @property
+    def solvency_verdict(self) -> Verdict:
+        """One of "met", "not met" and "too few paths to tell", from an exact 95% interval."""
+        return self.solvency_judgement.verdict
+
+    @property
+    def solvency_judgement(self) -> Judgement:
+        """The evidence for the verdict: the `share` of `paths` in breach, and its `interval`."""
+        return Judgement(self.solvency, self.solvency_check.breach_probability, self.setting.paths)
 
     def to_frame(self) -> "pd.DataFrame":
         """By generation: its welfare and benefits, and the funding ratio when it retires."""
@@ -90,26 +99,30 @@ class FundResult(Outcome):
         ratios = {f"ratio_{name}": row for name, row in zip(QUANTILES, quantiles, strict=True)}
         return super().to_frame().assign(**ratios)
 
-    def _strategy(self) -> str:
-        return f"fund with {self.policy._describe()}"
 
-    def _findings(self) -> dict[str, str]:
-        return super()._findings() | {"Solvency": self.solvency_check._describe()}
-
-
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SaverResult(Outcome):
-    """People who save alone. `strategy` is "dc", "life_cycle", "no_borrowing" or "glide_path"."""
+class SaverResult(Outcome, wording=(saver_headline, saver_summary)):
+    """A simulation of people who save alone.
+
+    Attributes
+    ----------
+    welfare, benefits, ruined, path_equivalents
+        As for `FundResult`.
+    strategy : {"dc", "life_cycle", "no_borrowing", "glide_path"}
+    pi : float or None
+        The stock share of pure DC.
+    glide_path : GlidePath or None
+    """
 
     strategy: SaverKind
     pi: float | None = None
     glide_path: GlidePath | None = None
 
-    def _strategy(self) -> str:
-        label = SAVER_LABELS[self.strategy]
-        if self.glide_path is not None:
-            return f"{label} ({self.glide_path._describe()})"
-        return label if self.pi is None else f"{label} with pi {self.pi:.4g}"
+
+def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:
+    for benefits in outcome.benefits.T:
+        yield generation_estimate(benefits, outcome.ruined, outcome.setting.gamma)
 
 
 def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:

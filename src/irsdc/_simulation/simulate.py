@@ -1,65 +1,213 @@
 """Simulating the fund and the ways of saving alone, all on the same market paths."""
 
-from typing import Any, TypeVar, Unpack
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._engine.paths import PathSet, SeededDraws
+from .._engine.draws import SeededDraws
+from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
-from .._inputs.designs.indexation import Policy, Solvency, checked_solvency, stock_share
-from .._inputs.markets.market import Market, Stream
-from .._inputs.savers import GlidePath, Saver
-from .._inputs.setting import Options, Setting, resolve
+from .._inputs.constraints import Solvency, checked_solvency
+from .._inputs.designs import Design
+from .._inputs.designs.design import STOCK_SHARE
+from .._inputs.markets.market import Stream
+from .._inputs.membership.plan import Plan
+from .._inputs.savers import GlidePath, Saver, glide_path_saver
+from .._inputs.setting import Setting, checked_policy
 from .._machine import require_memory
+from .calls import MarketOrResult, public_call, resolve
 from .outcomes import FundResult, Outcome, SaverResult
-from .welfare import planner_welfare
+from .result import Result
+from .solvency import check_solvency
+from .welfare import planner_welfare, warn_if_unreliable
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
 
+@public_call
 def simulate_fund(
-    market: Market | str,
-    policy: Policy,
+    market: MarketOrResult,
+    policy: Design | None = None,
     *,
     solvency: Solvency | None = None,
-    **options: Unpack[Options],
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> FundResult:
-    """Simulate the collective fund under `policy`, and check it against `solvency`.
+    """Simulate the collective fund under a policy.
 
-    The other keywords are gamma, beta, plan, paths, seed, steps_per_year, scheme and shocks (see
-    `Setting`), and threads, by default all that this process may use.
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    policy : Design
+        Such as `Policy(pi, theta)`. It may be left out where `market` is a result that has one.
+    solvency : Solvency, optional
+        The rule to check the fund against. By default no path may be ruined.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    FundResult
+
+    Examples
+    --------
+    >>> fund = irsdc.simulate_fund("M2", irsdc.Policy(pi=0.3, theta=0.1), gamma=5)
+    >>> fund.benefits.shape, fund.solvency_verdict
+    ((10000, 80), 'met')
     """
-    return _warned(run_fund(*resolve(market, options), policy, checked_solvency(solvency)))
+    return _warned(run_fund(*resolve(locals()), policy, checked_solvency(solvency)))
 
 
-def simulate_dc(market: Market | str, pi: float, **options: Unpack[Options]) -> SaverResult:
-    """Simulate pure DC: each account earns the constant mix `pi`. Keywords as `simulate_fund`."""
-    return _warned(run_saver(*resolve(market, options), Saver("dc", stock_share("pi", pi))))
-
-
-def simulate_life_cycle(
-    market: Market | str, *, borrowing: bool = True, **options: Unpack[Options]
+@public_call
+def simulate_dc(
+    market: MarketOrResult,
+    pi: float,
+    *,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> SaverResult:
-    """Simulate Merton's life cycle; without `borrowing` its stock share is kept within [0, 1].
+    """Simulate pure DC, in which each account earns a constant mix of stock and cash.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    pi : float
+        The stock share, from 0 to 1.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    SaverResult
+
+    Examples
+    --------
+    >>> cash = irsdc.BlackScholes(mu=0.05, r=0, sigma=0.2)
+    >>> float(irsdc.simulate_dc(cash, pi=0, paths=10).benefits[0, -1].round(9))
+    40.0
+    """
+    return _warned(run_saver(*resolve(locals()), Saver("dc", STOCK_SHARE.checked("pi", pi))))
+
+
+@public_call
+def simulate_life_cycle(
+    market: MarketOrResult,
+    *,
+    borrowing: bool = True,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
+) -> SaverResult:
+    """Simulate Merton's life cycle, which counts future contributions as wealth.
 
     With borrowing it is the best that a lone saver can do in Black-Scholes. In other markets it is
-    the same rule applied to the market's mu, r and sigma. Keywords as `simulate_fund`.
+    the same rule, applied to the market's mu, r and sigma.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    borrowing : bool, default True
+        If False, the stock share of the account is kept from 0 to 1.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    SaverResult
+
+    Examples
+    --------
+    >>> irsdc.simulate_life_cycle("M2", borrowing=False, paths=1000).strategy
+    'no_borrowing'
     """
     saver = Saver("life_cycle" if checks.flag("borrowing", borrowing) else "no_borrowing")
-    return _warned(run_saver(*resolve(market, options), saver))
+    return _warned(run_saver(*resolve(locals()), saver))
 
 
+@public_call
 def simulate_glide_path(
-    market: Market | str, glide_path: GlidePath, **options: Unpack[Options]
+    market: MarketOrResult,
+    glide_path: GlidePath,
+    *,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> SaverResult:
-    """Simulate savers whose stock share follows their age. Keywords as `simulate_fund`."""
-    saver = Saver("glide_path", glide_path=checks.instance("glide_path", glide_path, GlidePath))
-    return _warned(run_saver(*resolve(market, options), saver))
+    """Simulate savers whose stock share follows their age.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    glide_path : GlidePath
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    SaverResult
+
+    Examples
+    --------
+    >>> shares = irsdc.GlidePath({25: 0.9, 64: 0.3})
+    >>> irsdc.simulate_glide_path("M2", shares, paths=1000).benefits.shape
+    (1000, 80)
+    """
+    setting, threads = resolve(locals())
+    return _warned(run_saver(setting, threads, glide_path_saver(glide_path, setting.plan)))
 
 
 def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
-    """The (paths, steps) standard normals that drive the stock under `seed`."""
+    """The standard normals that drive the stock under a seed.
+
+    Parameters
+    ----------
+    paths, steps : int
+    seed : int, default 0
+
+    Returns
+    -------
+    ndarray of shape (paths, steps)
+    """
     paths = checks.integer("paths", paths, 1, limits.MAX_PATHS)
     steps = checks.integer("steps", steps, 1, limits.MAX_STEPS)
     seed = checks.integer("seed", seed, 0, limits.MAX_SEED)
@@ -72,15 +220,24 @@ def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
     return shocks
 
 
-def run_fund(setting: Setting, threads: int, policy: Policy, solvency: Solvency) -> FundResult:
-    names = ["benefits", "funding_ratio"]
-    outputs = PathSet(setting, threads).run(setting._check_policy(policy), names)
+def run_fund(setting: Setting, threads: int, policy: object, solvency: Solvency) -> FundResult:
+    design = checked_policy(setting, policy)
+    outputs = PathSet(setting, threads).run(design, ["benefits", "funding_ratio"])
     return FundResult(
-        policy=policy,
+        policy=design,
         funding_ratio=outputs["funding_ratio"].T,
-        solvency_check=solvency._check(outputs["lowest"][0]),
+        solvency_check=check_solvency(solvency, outputs["lowest"][0]),
         **_common_fields(setting, outputs),
     )
+
+
+def as_fund(result: Result, threads: int) -> FundResult:
+    """The simulation of a result's policy in its setting."""
+    if isinstance(result, FundResult):
+        return result
+    if not (isinstance(result, Result) and hasattr(result, "policy")):
+        return checks.instance("fund", result, FundResult, " or another result with a policy")
+    return run_fund(result.setting, threads, result.policy, Solvency())
 
 
 def run_saver(setting: Setting, threads: int, saver: Saver) -> SaverResult:
@@ -104,5 +261,5 @@ def _common_fields(setting: Setting, outputs: dict[str, FloatArray]) -> dict[str
 
 
 def _warned(outcome: AnyOutcome) -> AnyOutcome:
-    outcome.welfare._warn(stacklevel=3)
+    warn_if_unreliable(outcome.welfare, outcome.setting, stacklevel=4)
     return outcome

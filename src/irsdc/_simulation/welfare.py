@@ -15,7 +15,10 @@ from .._errors import EstimateWarning
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.setting import Setting
 from .._inputs.value import Value, fields_of
-from .result import amount, frame, percent
+from .._public import public
+from .._text.blocks import as_html
+from .._text.outcomes import welfare_caveat, welfare_text
+from .result import frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,13 +74,22 @@ def is_reliable(effective_paths: float, survivors: int) -> bool:
     return survivors > 0 and effective_paths >= min(_TRUSTED_EFFECTIVE_PATHS, survivors / 4)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Welfare(Value):
     """The planner's welfare over the paths that survive, beside the chance of ruin.
 
-    `equivalent_benefit` is the level benefit worth as much as the plan. It is NaN if every path is
-    ruined, and `standard_error` is NaN unless two survive. `effective_paths` is (Σu)²/Σu² over the
-    paths' utilities u: it is small when a few paths carry most of the expectation.
+    Attributes
+    ----------
+    equivalent_benefit : float
+        The level benefit that is worth as much as the plan. It is NaN if every path is ruined.
+    standard_error : float
+        It is NaN unless two paths survive.
+    ruin_probability : float
+    paths : int
+    effective_paths : float
+        (Σu)²/Σu² over the paths' utilities u. It is small when a few paths carry most of the
+        expectation.
     """
 
     equivalent_benefit: float
@@ -89,51 +101,37 @@ class Welfare(Value):
     @property
     def reliable(self) -> bool:
         """Whether enough paths carry the expected utility for its standard error to be trusted."""
-        return is_reliable(self.effective_paths, self._survivors)
+        return is_reliable(self.effective_paths, self.survivors)
 
     @property
-    def _survivors(self) -> int:
+    def survivors(self) -> int:
+        """The number of paths that are not ruined."""
         return round(self.paths * (1 - self.ruin_probability))
 
     def summary(self) -> str:
-        if not self._survivors:
-            return "no equivalent benefit: ruin probability 100%"
-        error = (
-            f"s.e. {amount(self.standard_error)}" if self._survivors > 1 else "one path, no s.e."
-        )
-        return (
-            f"equivalent benefit {amount(self.equivalent_benefit)} ({error}), "
-            f"ruin probability {percent(self.ruin_probability)}"
-        )
+        """The welfare in one line."""
+        return welfare_text(self)
 
     def to_frame(self) -> "pd.DataFrame":
+        """The fields, as a table of one row."""
         return frame({name: [value] for name, value in fields_of(self).items()})
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary()}>"
 
-    def _figures(self) -> dict[str, float]:
-        """The columns that stand for welfare in a wider table."""
-        return {
-            "equivalent_benefit": self.equivalent_benefit,
-            "standard_error": self.standard_error,
-            "ruin_probability": self.ruin_probability,
-        }
+    def _repr_html_(self) -> str:
+        return as_html([self.summary()])
 
-    def _caveat(self) -> str:
-        if not self._survivors:
-            return "Every path is ruined, so welfare is undefined (NaN). Raise theta or lower pi."
-        if self.reliable:
-            return ""
-        return (
-            f"A few paths carry most of the expected utility (in effect {self.effective_paths:.0f} "
-            f"of {self.paths:,}), so the equivalent benefit and its standard error cannot be "
-            f"trusted. Use more paths, a lower gamma or less stock."
-        )
 
-    def _warn(self, stacklevel: int) -> None:
-        if not self.reliable:
-            warnings.warn(self._caveat(), EstimateWarning, stacklevel=stacklevel + 1)
+def welfare_columns(welfare: Welfare) -> dict[str, float]:
+    """The columns that stand for welfare in a wider table."""
+    names = ("equivalent_benefit", "standard_error", "ruin_probability")
+    return {name: getattr(welfare, name) for name in names}
+
+
+def warn_if_unreliable(welfare: Welfare, setting: Setting, stacklevel: int) -> None:
+    if not welfare.reliable:
+        warnings.warn(welfare_caveat(welfare, setting), EstimateWarning, stacklevel=stacklevel + 1)
 
 
 def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare:

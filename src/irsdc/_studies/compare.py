@@ -2,80 +2,134 @@
 
 import math
 import warnings
-from typing import Any, Unpack
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._engine.outputs import plan_rows
-from .._engine.paths import entry_accounts
-from .._errors import EstimateWarning, InputError
+from .._engine.outputs import require_room
+from .._errors import EstimateWarning
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.designs.indexation import Policy, Solvency, checked_solvency
-from .._inputs.markets.market import BlackScholes, Market
-from .._inputs.savers import GlidePath, Saver, future_contributions, merton_share
-from .._inputs.setting import Setting, resolve
+from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.designs import Design
+from .._inputs.markets import BlackScholes
+from .._inputs.membership.plan import Plan
+from .._inputs.savers import GlidePath, Saver, glide_path_saver
 from .._progress import Progress, reporting
-from .._search.optimize import Search, SearchOptions, without_search
+from .._search.optimize import Search
 from .._search.optimum import Optimum
-from .._simulation.outcomes import FundResult, Outcome, survivor_quantiles
+from .._search.options import search_options
+from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.gains import life_cycle_closed_form
+from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
-from .._simulation.welfare import certainty_equivalent
+from .._text.comparison import unreliable_note
+from .._text.outcomes import welfare_caveat
 from .comparison import Comparison
 
-_LARGEST_LOG_GROWTH = 500
 
-
-class CompareOptions(SearchOptions, total=False):
-    """The keywords of `compare`, which `report` takes too."""
-
-    solvency: Solvency | None
-    no_borrowing: bool
-    glide_path: GlidePath | None
-    progress: Progress
-
-
+@public_call
 def compare(
-    market: Market | str, policy: Policy | None = None, **options: Unpack[CompareOptions]
-) -> Comparison:
-    """Compare the fund with pure DC at the same `pi`, and with Merton's life cycle.
-
-    In Black-Scholes the life cycle's certainty equivalents are its closed form; elsewhere they
-    are simulated. `no_borrowing=True` and `glide_path=GlidePath(...)` add benchmarks that real
-    savers can have. The other keywords are those of `simulate_fund`. Without a policy the best one
-    is found first, and the keywords of `optimize` apply too.
-    """
-    _, comparison = simulate_and_compare(market, policy, **options)
-    if comparison.unreliable or not comparison.welfare.reliable:
-        message = comparison.welfare._caveat() or comparison._notes()[-1]
-        warnings.warn(message, EstimateWarning, stacklevel=2)
-    return comparison
-
-
-def simulate_and_compare(
-    market: Market | str,
-    policy: Policy | None,
+    market: MarketOrResult,
+    policy: Design | None = None,
     *,
     solvency: Solvency | None = None,
     no_borrowing: bool = False,
     glide_path: GlidePath | None = None,
+    design: str = "indexation",
+    search: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "robust",
+    evaluations: int = 100,
+    margin: float = 0.0,
+    shuffle: bool = False,
+    memory_budget: float = 512e6,
     progress: Progress = None,
-    **options: Any,
-) -> tuple[FundResult, Comparison]:
-    extras = [Saver("no_borrowing")] if checks.flag("no_borrowing", no_borrowing) else []
-    rule, optimum = checked_solvency(solvency), None
-    setting, threads = resolve(market, without_search(options, policy is None), CompareOptions)
-    if glide_path is not None:
-        # Refuse now, not after a search, one that does not suit the plan.
-        checks.instance("glide_path", glide_path, GlidePath)._by_service(setting.plan)
-        extras.append(Saver("glide_path", glide_path=glide_path))
-    plan_rows(setting, setting.paths, ["benefits", "funding_ratio", "benefits"])
-    with reporting(progress, "optimize" if policy is None else "compare") as report:
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Comparison:
+    """Compare the fund with pure DC at the same stock share, and with Merton's life cycle.
+
+    In Black-Scholes the life cycle's certainty equivalents are its closed form. Elsewhere they are
+    simulated.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    policy : Design, optional
+        Without one, the best is found first.
+    solvency : Solvency, optional
+        By default no path may be ruined.
+    no_borrowing : bool, default False
+        Whether to add the life cycle without borrowing, which a real saver can have.
+    glide_path : GlidePath, optional
+        A further benchmark.
+    design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
+        See `optimize`.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> comparison = irsdc.compare("M2", irsdc.Policy(pi=0.18, theta=0.03), gamma=10)
+    >>> str(comparison.standings["life_cycle"][40])
+    'better'
+    """
+    _, comparison = simulate_and_compare(dict(locals()))
+    setting = comparison.setting
+    caveat = welfare_caveat(comparison.welfare, setting)
+    if message := caveat or unreliable_note(setting, comparison.unreliable):
+        warnings.warn(message, EstimateWarning, stacklevel=3)
+    return comparison
+
+
+def simulate_and_compare(arguments: Mapping[str, Any]) -> tuple[FundResult, Comparison]:
+    """`arguments` are those of `compare`, of which any but the market may be left out."""
+    policy, constraints = arguments.get("policy"), constraints_of(arguments)
+    setting, threads = resolve(arguments)
+    options = search_options(arguments, searching=policy is None)
+    extras = []
+    if checks.flag("no_borrowing", arguments.get("no_borrowing", False)):
+        extras.append(Saver("no_borrowing"))
+    if arguments.get("glide_path") is not None:
+        extras.append(glide_path_saver(arguments["glide_path"], setting.plan))
+    require_room(setting, 2 * setting.paths, ["benefits", "funding_ratio"])
+    label = "optimize" if policy is None else "compare"
+    with reporting(arguments.get("progress"), label) as report:
         if policy is None:
-            optimum, _ = Search(market, **options).run(rule, report)
-            policy = optimum.policy
-        fund = run_fund(setting, threads, policy, rule)
+            problem = Search(setting, threads, options, arguments.get("paths") is not None)
+            optimum: Optimum | None = problem.run(constraints, report)[0]
+        else:
+            # An earlier search's validation still stands, unless an argument has been changed.
+            optimum = getattr(arguments["market"], "optimum", arguments["market"])
+            asked = (policy, setting, *constraints)
+            if not (isinstance(optimum, Optimum) and asked == _problem_solved(optimum)):
+                optimum = None
+        fund = run_fund(
+            setting, threads, optimum.policy if optimum else policy, constraints.solvency
+        )
         return fund, _compare_fund(fund, threads, extras, optimum)
+
+
+def _problem_solved(optimum: Optimum) -> tuple[object, ...]:
+    return optimum.policy, optimum.setting, *constraints_of(vars(optimum))
 
 
 def _compare_fund(
@@ -84,10 +138,11 @@ def _compare_fund(
     setting = fund.setting
     savers = [Saver("dc", fund.policy.pi), Saver("life_cycle"), *extras]
     values, errors, unreliable = {}, {}, []
-    gain_errors, quantiles = {}, {}
+    gain_errors, quantiles, ruin = {}, {}, {}
 
     def add(name: str, outcome: Outcome) -> None:
         quantiles[name] = survivor_quantiles(outcome.benefits, outcome.ruined)
+        ruin[name] = outcome.welfare.ruin_probability
         if name == "life_cycle" and isinstance(setting.market, BlackScholes):
             values[name] = life_cycle_closed_form(setting)
             errors[name] = np.zeros(setting.plan.horizon)
@@ -100,7 +155,9 @@ def _compare_fund(
                 _paired_error(ours.influence, fund.ruined, theirs.influence, outcome.ruined),
                 theirs.reliable or outcome.ruined.all(),
             )
-            for ours, theirs in zip(fund._estimates(), outcome._estimates(), strict=True)
+            for ours, theirs in zip(
+                generation_estimates(fund), generation_estimates(outcome), strict=True
+            )
         ]
         values[name], errors[name], gain_errors[name], reliable = np.array(rows).T
         if not reliable.all():
@@ -123,28 +180,8 @@ def _compare_fund(
         gain_errors={name: 100 * ratio * gain_errors[name] for name, ratio in ratios.items()},
         benefit_quantiles=quantiles,
         unreliable=tuple(unreliable),
+        ruin_probabilities=ruin,
     )
-
-
-def life_cycle_closed_form(setting: Setting) -> FloatArray:
-    """Total wealth grows, in certainty equivalent, at r + λ²/2γ for as long as it is invested."""
-    plan, market = setting.plan, setting.market
-    wealth = np.full(plan.horizon, future_contributions(setting)[0])
-    years = np.full(plan.horizon, plan.generations)
-    if not plan._enters_from_life_cycle:
-        # The first N generations take up the life cycle at t = 0, with the accounts given.
-        paths = np.arange(setting.paths if plan._has_entry_by_path else 1)
-        oldest_first = entry_accounts(setting, paths, total_wealth=True)[::-1][: plan.horizon]
-        for index, opening in enumerate(oldest_first):
-            wealth[index] = certainty_equivalent(np.log(opening), setting.gamma).value
-            years[index] = index + 1
-    rate = market.r + merton_share(setting) * (market.mu - market.r) / 2
-    if rate * years.max() > _LARGEST_LOG_GROWTH:
-        raise InputError(
-            f"the life cycle's certainty equivalent overflows, since its stock share "
-            f"(mu - r) / (gamma x sigma^2) is {merton_share(setting):.3g}; check sigma and gamma"
-        )
-    return np.asarray(plan.contribution * wealth * np.exp(rate * years))
 
 
 def _paired_error(

@@ -1,40 +1,56 @@
-"""The result of a comparison, and its verdicts in words."""
+"""The result of a comparison."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.designs.indexation import Policy, SolvencyCheck
-from .._inputs.markets.market import BlackScholes
-from .._inputs.savers import SAVER_LABELS, GlidePath
+from .._inputs.checks import FloatArray
+from .._inputs.constraints import Solvency
+from .._inputs.designs import Design
+from .._inputs.membership.plan import has_members
+from .._inputs.savers import GlidePath
+from .._public import public
 from .._search.optimum import Optimum
+from .._simulation.gains import standings
 from .._simulation.outcomes import QUANTILES
-from .._simulation.result import Result, frame, labelled, paragraphs, table_text
+from .._simulation.result import Result, frame
+from .._simulation.solvency import Judgement, SolvencyCheck, Verdict
 from .._simulation.welfare import Welfare
+from .._text.comparison import comparison_headline, comparison_summary
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LABELS = {"fund": "fund", **SAVER_LABELS}
-# A gain within this many standard errors of zero is too close to call.
-_DECISIVE = 2
 
-
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison(Result):
+class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     """The fund beside ways of saving alone, generation by generation, on the same paths.
 
     The dicts are keyed by "fund", "dc", "life_cycle" and, if asked for, "no_borrowing" and
-    "glide_path"; gains have no "fund". Arrays have shape (T,), and quantiles (3, T) for 5%, 50%
-    and 95%. A gain is the percentage by which the fund's certainty equivalent is higher.
-    `unreliable` names the plans in which a few paths carry some generation's expected utility.
-    `optimum` is the search that chose the policy, if none was given.
+    "glide_path". Their arrays have shape (T,).
+
+    Attributes
+    ----------
+    certainty_equivalents, standard_errors : dict of ndarray
+        Each is taken over the paths on which that way of saving is never ruined.
+    gains, gain_errors : dict of ndarray
+        The percentage by which the fund's certainty equivalent is higher. They have no "fund".
+    benefit_quantiles : dict of ndarray
+        Of shape (3, T), for 5%, 50% and 95%.
+    ruin_probabilities : dict of float
+        It is None in a comparison that was stored in format version 1.
+    unreliable : tuple of str
+        Those in which a few paths carry some generation's expected utility.
+    optimum : Optimum or None
+        The search that chose the policy.
+    policy, glide_path, welfare, solvency_check
+        The fund's policy and results, as for `FundResult`, and the glide path if there is one.
     """
 
-    policy: Policy
+    policy: Design
     glide_path: GlidePath | None
     welfare: Welfare
     solvency_check: SolvencyCheck
@@ -45,6 +61,34 @@ class Comparison(Result):
     gain_errors: dict[str, FloatArray]
     benefit_quantiles: dict[str, FloatArray]
     unreliable: tuple[str, ...]
+    ruin_probabilities: dict[str, float] | None = None
+
+    @property
+    def standings(self) -> dict[str, NDArray[np.str_]]:
+        """Where each generation stands in the fund, by benchmark.
+
+        It is "better" or "worse" by more than two standard errors, or else "too close to call",
+        "equal", "no members", or "unknown" where no path survives.
+        """
+        members = has_members(self.setting.plan)
+        return {n: standings(g, self.gain_errors[n], members) for n, g in self.gains.items()}
+
+    @property
+    def solvency(self) -> Solvency:
+        """The rule that the fund was checked against."""
+        return self.solvency_check.rule
+
+    @property
+    def solvency_verdict(self) -> Verdict:
+        """One of "met", "not met" and "too few paths to tell", on paths that no search saw."""
+        return self.solvency_judgement.verdict
+
+    @property
+    def solvency_judgement(self) -> Judgement:
+        """The evidence for the verdict: the `share` of `paths` in breach, and its `interval`."""
+        if self.optimum is not None:
+            return self.optimum.solvency_judgement
+        return Judgement(self.solvency, self.solvency_check.breach_probability, self.setting.paths)
 
     def to_frame(self) -> "pd.DataFrame":
         """Everything, by generation."""
@@ -56,94 +100,3 @@ class Comparison(Result):
         for name, rows in self.benefit_quantiles.items():
             columns |= {f"{name}_{level}": row for level, row in zip(QUANTILES, rows, strict=True)}
         return frame(columns, "generation")
-
-    def summary(self) -> str:
-        findings = {
-            "Policy": self.policy._describe(),
-            "Welfare": self.welfare.summary(),
-            "Solvency": self.solvency_check._describe(),
-        }
-        return paragraphs(
-            labelled(self.optimum._findings() if self.optimum else findings),
-            self._table(),
-            *self._verdicts(),
-            self._entry_note(),
-            *self._notes(),
-            self._inputs(),
-        )
-
-    def _table(self) -> str:
-        columns: dict[str, Iterable[object]] = {
-            "generation": range(1, self.setting.plan.horizon + 1),
-            **{f"CE {name}": values for name, values in self.certainty_equivalents.items()},
-        }
-        for name, gains in self.gains.items():
-            columns[f"gain % vs {name}"] = [
-                f"{gain:+.2f} ({error:.2f})".replace("+nan", "-").replace("nan", "-")
-                for gain, error in zip(gains, self.gain_errors[name], strict=True)
-            ]
-        columns["fund 5%"], _, columns["fund 95%"] = self.benefit_quantiles["fund"]
-        legend = (
-            "CE: certainty equivalent. Standard errors in brackets. 5%, 95%: benefit quantiles."
-        )
-        return f"{table_text(frame(columns, 'generation'))}\n{legend}"
-
-    def _verdicts(self) -> list[str]:
-        verdicts = []
-        for name, gains in self.gains.items():
-            margin = _DECISIVE * self.gain_errors[name]
-            better, worse = gains > margin, gains < -margin
-            undecided = np.count_nonzero(~better & ~worse)
-            verdicts.append(
-                f"Against {self._benchmark(name)}, the fund is better for {better.sum()} of "
-                f"{len(gains)} generations{_ranges(better)} and worse for {worse.sum()}"
-                f"{_ranges(worse)}"
-                + (f"; {undecided} are too close to call." if undecided else ".")
-            )
-        return verdicts
-
-    def _benchmark(self, name: str) -> str:
-        if name == "dc":
-            return "pure DC with the same stock share"
-        optimal = name == "life_cycle" and isinstance(self.setting.market, BlackScholes)
-        return f"the {'optimal ' if optimal else ''}{LABELS[name]}"
-
-    def _entry_note(self) -> str:
-        plan = self.setting.plan
-        if not plan._enters_from_life_cycle or plan.generations == 1:
-            return ""
-        return (
-            f"Generations before no. {plan.generations} enter with any life-cycle debt forgiven. "
-            f"A saver who stays in the life cycle gets no such gift, so it is part of their gain."
-        )
-
-    def _notes(self) -> list[str]:
-        notes = self.optimum._notes() if self.optimum else []
-        if self.welfare.ruin_probability == 1:
-            notes.append(self.welfare._caveat())
-        elif self.welfare.ruin_probability:
-            notes.append(
-                "The fund's figures leave out every path that is ever ruined, and the benchmarks' "
-                "do not. That can tilt a gain either way, so read it beside the chance of ruin."
-            )
-        if self.unreliable:
-            notes.append(
-                f"For some generations a few paths carry most of the expected utility, so those "
-                f"certainty equivalents and their errors cannot be trusted; this affects: "
-                f"{', '.join(LABELS[name] for name in self.unreliable)}. Use more paths."
-            )
-        return notes
-
-    def _headline(self) -> str:
-        ahead = np.count_nonzero(self.gains["life_cycle"] > 0)
-        return (
-            f"{self.policy._describe()}; ahead of the life cycle for {ahead} of "
-            f"{self.setting.plan.horizon} generations"
-        )
-
-
-def _ranges(chosen: BoolArray) -> str:
-    """Such as " (1-3, 41-80)". All, none or a ragged set gives nothing."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    runs = [f"{start + 1}-{stop}" if stop > start + 1 else f"no. {stop}" for start, stop in edges]
-    return f" ({', '.join(runs)})" if 0 < len(runs) <= 3 and not chosen.all() else ""

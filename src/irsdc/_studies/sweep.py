@@ -4,106 +4,127 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
-from .._engine.paths import PathSet
-from .._errors import InputError, NoSolventPolicyError, SweepWarning
+from .._errors import InputError, SweepWarning
 from .._inputs import checks, limits
-from .._inputs.designs.indexation import Policy, Solvency
-from .._inputs.markets.given_returns import GivenReturns
-from .._inputs.markets.market import MARKETS, Market, as_market
-from .._inputs.setting import SharedOptions, resolve
+from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, design_name
+from .._inputs.markets import MARKETS, GivenReturns, Market, as_market
+from .._inputs.membership.plan import Plan
+from .._inputs.setting import (
+    DEFAULT_PATHS,
+    DEFAULT_STEPS_PER_YEAR,
+    KEYWORDS,
+    checked_keywords,
+    thread_count,
+)
 from .._io.files import PathLike
 from .._progress import Progress, reporting
-from .._search.optimize import Search, SearchKeywords, without_search
-from .._simulation.welfare import planner_welfare
-from .._version import __version__
+from .._search.options import SearchOptions, search_options
+from .._search.space import by_name
+from .._simulation.calls import public_call
+from .._text.sweeps import plan_labels
+from .sweep_rows import Cell, run_cell, sweep_table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import pandas as pd
 
-_NUMBERS = [
-    "pi",
-    "theta",
-    "a",
-    "equivalent_benefit",
-    "standard_error",
-    "ruin_probability",
-    "breach_probability",
-]
-_FRESH_NUMBERS = [f"fresh_{name}" for name in _NUMBERS[3:]]
 
-
-class SweepOptions(SharedOptions, SearchKeywords, total=False):
-    """The keywords that all the settings of a sweep share."""
-
-
-@dataclass(frozen=True)
-class _Cell:
-    """All that a worker needs besides the market. It draws the shocks itself, from the seed."""
-
-    gamma: float
-    policy: Policy | None
-    solvency: Solvency
-    options: dict[str, Any]
-
-
+@public_call
 def sweep(
     markets: Market | str | Iterable[Market | str] | Mapping[str, Market],
     *,
     gammas: float | Iterable[float] = 3.0,
-    policies: Policy | Iterable[Policy] | None = None,
+    policies: Design | Iterable[Design] | None = None,
     solvencies: Solvency | Iterable[Solvency] | None = None,
+    plans: Plan | Iterable[Plan] | Mapping[str, Plan] | None = None,
+    betas: float | Iterable[float] | None = None,
     executor: "Executor | None" = None,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
+    design: str = "indexation",
+    search: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float | Iterable[float]] | None = None,
+    method: str = "robust",
+    evaluations: int = 100,
+    margin: float = 0.0,
+    shuffle: bool = False,
+    memory_budget: float = 512e6,
     progress: Progress = None,
-    **options: Unpack[SweepOptions],
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    threads: int | None = None,
 ) -> "pd.DataFrame":
-    """Run every combination and return a table with a row for each, in the grid's order.
+    """Evaluate or optimise every combination of some settings.
 
-    With `policies` each is evaluated; without, each setting is optimised. `markets` may be a dict
-    that labels them. The other keywords are those of `optimize`, less gamma and shocks.
+    Parameters
+    ----------
+    markets : Market, str, or several
+        A dict gives them labels of your own.
+    gammas : float or several, default 3
+    policies : Design or several, optional
+        Each is evaluated. Without any, each setting is optimised.
+    solvencies : Solvency or several, optional
+    plans, betas : optional
+        Several in place of one `plan` or `beta`. A dict gives the plans labels of your own.
+    executor : concurrent.futures.Executor, optional
+        Where to run the settings, each on one thread unless `threads` says otherwise.
+    scheduler : str, optional
+        The address of a Dask scheduler, in place of an executor.
+    checkpoint : path, optional
+        A folder in which each finished setting is saved, and from which a sweep with the same
+        inputs resumes. Failed settings are tried again.
+    design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
+        See `optimize`. A value in `fixed` may be a list, which is then swept over.
+    beta, plan, paths, seed, steps_per_year, scheme, threads
+        See `simulate_fund`.
 
-    executor, scheduler: any `concurrent.futures` executor, or the address of a Dask scheduler.
-        Each setting then gets one thread unless `threads` says otherwise. Results are the same.
-    checkpoint: a folder in which each finished setting is saved, and from which a sweep with the
-        same inputs resumes. Failed settings are tried again.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each setting, in the grid's order. Its `status` is "ok", "no solvent policy" or
+        "failed", with the cause in `message`.
 
-    `status` is "ok", "no solvent policy" or "failed", with the cause in `message`.
+    Examples
+    --------
+    >>> plans = [irsdc.Plan(initial_funding_ratio=ratio) for ratio in (0.9, 1)]
+    >>> table = irsdc.sweep("M2", policies=irsdc.Policy(0.3, 0.1), plans=plans, paths=1000)
+    >>> table.equivalent_benefit.is_monotonic_increasing
+    True
     """
+    arguments = dict(locals())
     from .._io.results.checkpoint import Checkpoint
     from .executors import running
 
-    shared: dict[str, Any] = dict(options)
-    if _runs_elsewhere(executor, scheduler) and shared.get("threads") is None:
-        shared["threads"] = 1
-    labelled = _labelled(markets)
-    axes: dict[str, Any] = {
-        "markets": labelled,
-        "gammas": [resolve("M1", {"gamma": g})[0].gamma for g in checks.several("gammas", gammas)],
-        "policies": [None] if policies is None else checks.several("policies", policies, Policy),
-        "solvencies": checks.several(
-            "solvencies", Solvency() if solvencies is None else solvencies, Solvency
-        ),
+    if _runs_elsewhere(executor, scheduler) and threads is None:
+        threads = 1
+    shared = checked_keywords(arguments) | {
+        "threads": None if threads is None else thread_count(threads)
     }
+    options = search_options(arguments, searching=policies is None)
+    axes = _axes(arguments, options)
     size = math.prod(map(len, axes.values()))
     checks.integer("the number of settings", size, 1, limits.MAX_SWEEP_SETTINGS)
-    inputs = axes | _shared_inputs(shared, policies is None, [market for _, market in labelled])
+    inputs = _checkpoint_record(axes, shared, options if policies is None else None)
     grid = [
-        (label, market, _Cell(gamma, policy, solvency, shared))
-        for (label, market), gamma, policy, solvency in itertools.product(*axes.values())
+        _cell(dict(zip(axes, values, strict=True)), arguments | shared, options)
+        for values in itertools.product(*axes.values())
     ]
 
     with reporting(progress, "sweep") as report:
         saved = None if checkpoint is None else Checkpoint(checkpoint, inputs)
         rows = {i: row for i in range(size) if saved and (row := saved.load(i))}
-        tasks = {i: (market, cell) for i, (_, market, cell) in enumerate(grid) if i not in rows}
+        tasks = {i: task for i, task in enumerate(grid) if i not in rows}
         report(len(rows), size)
-        with running(_run_cell, tasks, executor, scheduler) as finished:
+        with running(run_cell, tasks, executor, scheduler) as finished:
             for index, result in finished:
                 if isinstance(result, Exception):
                     result = {"status": "failed", "message": f"{type(result).__name__}: {result}"}
@@ -112,10 +133,10 @@ def sweep(
                 rows[index] = result
                 report(len(rows), size)
 
-    table = _table(grid, rows, inputs["seed"], policies is None)
+    table = sweep_table(grid, rows)
     if len(failed := table[table.status == "failed"]):
         message = f"{len(failed)} of {size} settings failed; the first: {failed.message.iloc[0]}"
-        warnings.warn(message, SweepWarning, stacklevel=2)
+        warnings.warn(message, SweepWarning, stacklevel=3)
     return table
 
 
@@ -145,76 +166,81 @@ def _labelled(markets: Any) -> list[tuple[str, Market]]:
     ]
 
 
-def _shared_inputs(
-    options: dict[str, Any], searching: bool, markets: list[Market]
-) -> dict[str, Any]:
-    """Check the shared keywords once, and spell out their defaults for the checkpoint's record."""
-    setting, _ = resolve("M1", without_search(options, searching), SweepOptions)
-    inputs = {
-        name: getattr(setting, name) for name in SharedOptions.__optional_keys__ - {"threads"}
+def _axes(arguments: Mapping[str, Any], options: SearchOptions) -> dict[str, Any]:
+    """The lists that span the grid. Plans and betas are there only if they were asked for."""
+
+    def several(name: str, kind: type, default: object) -> tuple[Any, ...]:
+        given = arguments[name]
+        return (default,) if given is None else checks.several(name, given, kind)
+
+    def numbers(name: str) -> list[float]:
+        values = checks.several(f"{name}s", arguments[f"{name}s"])
+        return [checked_keywords({name: value})[name] for value in values]
+
+    axes: dict[str, Any] = {
+        "markets": _labelled(arguments["markets"]),
+        "gammas": numbers("gamma"),
+        "policies": several("policies", Design, None),
+        "solvencies": several("solvencies", Solvency, Solvency()),
     }
-    if any(isinstance(market, GivenReturns) for market in markets):
-        # Here the default is the market's own, which differs from any stated number.
-        inputs["paths"] = options.get("paths")
-    if searching:
-        search = Search("M1", **options)
-        inputs |= {
-            "bounds": search.space.bounds,
-            "method": search.method,
-            "evaluations": search.evaluations,
-        }
-    return inputs
+    for name, default in {"plan": None, "beta": 0.98}.items():
+        if arguments[f"{name}s"] is not None and arguments[name] != default:
+            raise checks.refusal(name, f"and {name}s cannot both be given")
+    if isinstance(plans := arguments["plans"], Mapping):
+        labelled = zip(map(str, plans), checks.several("plans", plans.values(), Plan), strict=True)
+        axes["plans"] = list(labelled)
+    elif plans is not None:
+        plans = several("plans", Plan, None)
+        axes["plans"] = list(zip(plan_labels(plans), plans, strict=True))
+    if arguments["betas"] is not None:
+        axes["betas"] = numbers("beta")
+    held = by_name("fixed", options.fixed, DESIGNS[options.design])
+    lists = [checks.several(f"fixed {name}", values) for name, values in held.items()]
+    axes["fixed"] = [dict(zip(held, values, strict=True)) for values in itertools.product(*lists)]
+    return axes
 
 
-def _run_cell(market: Market, cell: _Cell) -> dict[str, Any]:
-    row: dict[str, Any] = {"status": "ok", "version": __version__}
-    if cell.policy is not None:
-        setting, threads = resolve(market, {"gamma": cell.gamma, **cell.options})
-        outputs = PathSet(setting, threads).run(setting._check_policy(cell.policy))
-        welfare, check = (
-            planner_welfare(setting, outputs),
-            cell.solvency._check(outputs["lowest"][0]),
-        )
-        row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
-    else:
-        try:
-            best, _ = Search(market, gamma=cell.gamma, **cell.options).run(
-                cell.solvency, lambda *_: None
-            )
-        except NoSolventPolicyError as error:
-            return row | {"status": "no solvent policy", "message": str(error), "solvent": False}
-        welfare = best.welfare
-        found = next(tried for tried in best.history if tried.policy == best.policy)
-        fresh = best.validation._figures() | {
-            "breach_probability": best.validation.breach_probability
-        }
-        row |= asdict(best.policy) | {f"fresh_{name}": value for name, value in fresh.items()}
-        row |= {"breach_probability": found.breach_probability, "solvent": True}
-    return row | welfare._figures() | {"paths": welfare.paths, "message": welfare._caveat()}
+def _cell(
+    chosen: dict[str, Any], arguments: dict[str, Any], options: SearchOptions
+) -> tuple[Market, Cell]:
+    label, market = chosen["markets"]
+    labels, policy = {"market": label}, chosen["policies"]
+    keywords = {name: arguments.get(name) for name in (*KEYWORDS, "threads")}
+    keywords["gamma"] = chosen["gammas"]
+    if "plans" in chosen:
+        labels["plan"], keywords["plan"] = chosen["plans"]
+    if "betas" in chosen:
+        labels["beta"] = keywords["beta"] = chosen["betas"]
+    if (design := design_name(policy) if policy else options.design) != DEFAULT_DESIGN:
+        labels["design"] = design
+    constraints = constraints_of(arguments | {"solvency": chosen["solvencies"]})
+    return market, Cell(
+        keywords, constraints, policy, options._replace(fixed=chosen["fixed"]), labels
+    )
 
 
-def _table(
-    grid: list[tuple[str, Market, _Cell]],
-    rows: dict[int, dict[str, Any]],
-    seed: int,
-    searched: bool,
-) -> "pd.DataFrame":
-    import pandas as pd
+def _checkpoint_record(
+    axes: dict[str, Any], shared: dict[str, Any], options: SearchOptions | None
+) -> dict[str, Any]:
+    """All that fixes a sweep's numbers, with defaults spelled out so that stating one is no change.
 
-    records = [
-        {
-            "market": label,
-            **{name: getattr(market, name) for name in ("mu", "r", "sigma")},
-            "gamma": cell.gamma,
-            **asdict(cell.solvency),
-            **(asdict(cell.policy) if cell.policy else {}),
-            "seed": seed,
-            **rows[index],
-        }
-        for index, (label, market, cell) in enumerate(grid)
-    ]
-    numbers = _NUMBERS + (_FRESH_NUMBERS if searched else [])
-    inputs = ["market", "mu", "r", "sigma", "gamma", "floor", "probability"]
-    columns = [*inputs, *numbers, "solvent", "status", "message", "paths", "seed", "version"]
-    types = dict.fromkeys(numbers, "float64") | {"solvent": "boolean", "paths": "Int64"}
-    return pd.DataFrame(records, columns=columns).astype(types)
+    What format version 1 did not have is recorded only where it is in use.
+    """
+    own_count = any(isinstance(market, GivenReturns) for _, market in axes["markets"])
+    record = {name: values for name, values in axes.items() if name != "fixed"} | {
+        "beta": shared["beta"],
+        "plan": shared["plan"] or Plan(),
+        "paths": shared["paths"] or (None if own_count else DEFAULT_PATHS),
+        "seed": shared["seed"],
+        "steps_per_year": shared["steps_per_year"] or DEFAULT_STEPS_PER_YEAR,
+        "scheme": shared["scheme"] or "lognormal",
+    }
+    if options is not None:
+        steps = shared["steps_per_year"] or math.inf
+        bounds = [options._replace(fixed=held).space(steps).bounds for held in axes["fixed"]]
+        record["bounds"] = bounds if len(bounds) > 1 else bounds[0]
+        record |= {"method": options.method, "evaluations": options.evaluations}
+        for name in ("design", "margin", "shuffle"):
+            if getattr(options, name) != SearchOptions._field_defaults[name]:
+                record[name] = getattr(options, name)
+    return record

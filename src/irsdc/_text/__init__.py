@@ -1,1 +1,1 @@
-"""Every sentence and number format that a result is shown in."""
+"""All wording and number formats. Results reach it as data, and it computes no finding itself."""

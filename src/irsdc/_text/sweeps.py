@@ -1,15 +1,30 @@
 """A sweep's table, narrowed to fit a terminal."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .._simulation.result import paragraphs, table_text
+from .._inputs.membership.plan import Plan
+from .._inputs.value import fields_of
+from .blocks import Table, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SETTING = ("market", "mu", "r", "sigma", "gamma", "floor", "probability", "a")
 _PROVENANCE = ("paths", "seed", "version")
-_DETAILS = ("fresh_standard_error", "breach_probability", "fresh_breach_probability")
+_DETAILS = ("fresh_standard_error", "breach_probability", "fresh_breach_probability", "solvent")
+
+
+def plan_labels(plans: Sequence[Plan]) -> list[str]:
+    """Plans are named by the numbers and words in which they differ, or else by their place."""
+    plain = [
+        [f"{k}={v}" for k, v in fields_of(plan).items() if isinstance(v, float | int | str)]
+        for plan in plans
+    ]
+    common = set(plain[0]).intersection(*plain)
+    labels = [" ".join(word for word in words if word not in common) for words in plain]
+    distinct = all(labels) and len(set(labels)) == len(labels)
+    return labels if distinct else [f"plan {number}" for number in range(1, len(plans) + 1)]
 
 
 def sweep_text(table: "pd.DataFrame") -> str:
@@ -20,10 +35,7 @@ def sweep_text(table: "pd.DataFrame") -> str:
         if table[name].nunique() == 1
     }
     shown = table.drop(columns=[*same, *_DETAILS, "status", "message"], errors="ignore")
-    shown["solvent"] = [{True: "yes", False: "no"}.get(met, "-") for met in table.solvent]
     facts = (f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in same.items())
-    return paragraphs(
-        table_text(shown.rename_axis("row")),
-        "In every row: " + ", ".join(facts),
-        *(f"Row {row}: {message}" for row, message in table.message.items() if message),
-    )
+    messages = (f"Row {row}: {message}" for row, message in table.message.items() if message)
+    rows = Table(shown.rename_axis("row"), series=False)
+    return as_text([rows, "In every row: " + ", ".join(facts), *messages])

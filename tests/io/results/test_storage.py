@@ -78,7 +78,7 @@ def test_a_stored_study_resumes_its_stored_sweep(tmp_path):
         ("irsdc-result", "other", "not an irsdc-result file"),
         ("}}\n", "", "not valid JSON"),
         ('"Policy"', '"Popen"', "damaged: 'Popen'"),
-        ('"Policy"', '"Solvency"', "damaged: a Solvency stands where a Policy belongs"),
+        ('"Policy"', '"Solvency"', "damaged: a Solvency stands where a Design belongs"),
         ('"pi": 0.9', '"pi": 9', "damaged: pi must be"),
         ('"paths": 8', '"paths": "8"', "damaged"),
     ],

@@ -2,17 +2,20 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import EstimateWarning, InputError
+from ..._public import public
 from .. import checks, limits
 from ..checks import FloatArray
+from ..parameters import store_checked
+from ..source import Source
 from ..value import assign
-from .market import Draws, Returns, ReturnsMarket, Stream
+from .market import MU, SIGMA, Draws, Market, R, Returns, Stream, cash_earns_r, returns
 
 # A longer set is more likely monthly than annual, so its frequency must be stated.
 _LONGEST_ANNUAL_SET = 150
@@ -20,7 +23,7 @@ _LONGEST_ANNUAL_SET = 150
 _PLAUSIBLE = {"mu": 0.4, "r": 0.15}
 
 
-class GivenReturns(ReturnsMarket):
+class GivenReturns(Market):
     """Returns at a fixed frequency, with μ, r and σ estimated from them unless given."""
 
     stock_returns: FloatArray
@@ -48,11 +51,12 @@ class GivenReturns(ReturnsMarket):
             estimates = _estimate_moments(stock, cash, frequency)
             assign(self, **{name: estimates[name] for name in given if given[name] is None})
         try:
-            self._check_moments()
+            store_checked(self)
         except InputError as error:
             raise InputError(
                 f"{error}; mu, r and sigma are estimated from the returns unless given, so check "
-                f"that these are simple returns, as fractions, {frequency} a year"
+                f"that these are simple returns, as fractions, {frequency} a year",
+                option=error.option,
             ) from None
         for name, limit in _PLAUSIBLE.items():
             if given[name] is None and abs(getattr(self, name)) > limit:
@@ -64,12 +68,11 @@ class GivenReturns(ReturnsMarket):
                     stacklevel=3,
                 )
 
-    def _describe(self) -> str:
-        shape = " x ".join(f"{size:,}" for size in self.stock_returns.shape)
-        return (
-            f"{type(self).__name__} of {shape} returns, {self.steps_per_year} a year "
-            f"(indexation and entry accounts assume {self._moments()})"
-        )
+
+@cash_earns_r.register
+def _cash_earns_r(market: GivenReturns) -> bool:
+    cash, at_r = market.cash_returns, math.expm1(market.r / market.steps_per_year)
+    return isinstance(cash, float) and math.isclose(cash, at_r, rel_tol=1e-14)
 
 
 def _estimate_moments(stock: FloatArray, cash: FloatArray, frequency: int) -> dict[str, float]:
@@ -83,20 +86,32 @@ def _estimate_moments(stock: FloatArray, cash: FloatArray, frequency: int) -> di
     }
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Scenarios(GivenReturns):
     """Simple returns from any generator, one row a scenario and one column a step.
 
-    `cash_returns` is the simple return on cash over one step: a constant, or an array shaped like
-    `stock_returns`. `steps_per_year` may be left out for an annual set of up to 150 years.
+    Parameters
+    ----------
+    stock_returns : array_like
+        Simple returns as fractions, of shape (scenarios, steps).
+    cash_returns : float or array_like
+        The simple return on cash over one step: a constant, or an array of the same shape.
+    steps_per_year : int, optional
+        It may be left out for an annual set of up to 150 years.
+    mu, r, sigma : float, optional
+        What the indexation rule, the life cycle and the entry accounts assume. They are estimated
+        from the returns unless given, and never change the returns.
+    sources : tuple of Source, optional
+        Where the returns came from, for reports.
     """
 
     stock_returns: FloatArray
     cash_returns: FloatArray | float
     steps_per_year: int
-    mu: float
-    r: float
-    sigma: float
+    mu: float = field(metadata=MU.metadata)
+    r: float = field(metadata=R.metadata)
+    sigma: float = field(metadata=SIGMA.metadata)
 
     def __init__(
         self,
@@ -106,7 +121,10 @@ class Scenarios(GivenReturns):
         mu: float | None = None,
         r: float | None = None,
         sigma: float | None = None,
+        *,
+        sources: tuple[Source, ...] = (),
     ) -> None:
+        assign(self, sources=sources)
         stock = checks.array("stock_returns", stock_returns, above=-1)
         if stock.ndim != 2:
             raise InputError(f"stock_returns must have shape (scenarios, steps), got {stock.shape}")
@@ -118,29 +136,45 @@ class Scenarios(GivenReturns):
         frequency = 1 if steps_per_year is None else steps_per_year
         self._take(stock, cash_returns, frequency, mu=mu, r=r, sigma=sigma)
 
-    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-        rows, cash = draws.path_ids, self.cash_returns
-        return Returns(
-            self.stock_returns[rows, :steps].T,
-            cash[rows, :steps].T if isinstance(cash, np.ndarray) else cash,
-        )
+
+@returns.register
+def _scenario_returns(market: Scenarios, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+    rows, cash = draws.path_ids, market.cash_returns
+    return Returns(
+        market.stock_returns[rows, :steps].T,
+        cash[rows, :steps].T if isinstance(cash, np.ndarray) else cash,
+    )
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Bootstrap(GivenReturns):
     """Paths pieced together from random stretches of one history, each `block_years` long.
 
     Stock and cash returns are drawn together. A stretch that passes the history's end goes on at
     its start, so every period is equally likely.
+
+    Parameters
+    ----------
+    stock_returns : array_like
+        One history of simple returns, as fractions.
+    cash_returns : float or array_like
+        The simple return on cash over one step: a constant, or a history of the same length.
+    steps_per_year : int, default 12
+        The frequency of the history.
+    block_years : float, default 5
+        The length of a stretch.
+    mu, r, sigma, sources
+        As for `Scenarios`.
     """
 
     stock_returns: FloatArray
     cash_returns: FloatArray | float
     steps_per_year: int
     block_years: float
-    mu: float
-    r: float
-    sigma: float
+    mu: float = field(metadata=MU.metadata)
+    r: float = field(metadata=R.metadata)
+    sigma: float = field(metadata=SIGMA.metadata)
 
     def __init__(
         self,
@@ -151,7 +185,10 @@ class Bootstrap(GivenReturns):
         mu: float | None = None,
         r: float | None = None,
         sigma: float | None = None,
+        *,
+        sources: tuple[Source, ...] = (),
     ) -> None:
+        assign(self, sources=sources)
         stock = checks.array("stock_returns", stock_returns, above=-1)
         if stock.ndim != 1:
             raise InputError(
@@ -167,12 +204,12 @@ class Bootstrap(GivenReturns):
         )
         assign(self, block_years=years)
 
-    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-        periods, cash = self.stock_returns.size, self.cash_returns
-        length = round(self.block_years * steps_per_year)
-        uniforms = draws.uniform(Stream.BLOCK_START, math.ceil(steps / length))
-        block, offset = np.divmod(np.arange(steps), length)
-        drawn = ((uniforms * periods).astype(np.intp)[block] + offset[:, None]) % periods
-        return Returns(
-            self.stock_returns[drawn], cash[drawn] if isinstance(cash, np.ndarray) else cash
-        )
+
+@returns.register
+def _bootstrap_returns(market: Bootstrap, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+    stock, cash = market.stock_returns, market.cash_returns
+    length = round(market.block_years * steps_per_year)
+    uniforms = draws.uniform(Stream.BLOCK_START, math.ceil(steps / length))
+    block, offset = np.divmod(np.arange(steps), length)
+    drawn = ((uniforms * stock.size).astype(np.intp)[block] + offset[:, None]) % stock.size
+    return Returns(stock[drawn], cash[drawn] if isinstance(cash, np.ndarray) else cash)

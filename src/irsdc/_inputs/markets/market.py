@@ -1,19 +1,24 @@
-"""What a market is, and the Black-Scholes market.
+"""What a market is. It supplies the returns of a stock and of cash, and knows nothing of the fund.
 
-A market supplies returns and knows nothing of the fund. In Black-Scholes the stock follows
-dS = μ S dt + σ S dZ and cash earns r.
+A market's file registers its part of the two generic functions below.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+import functools
 from enum import IntEnum
-from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
-from .. import checks
+from ..._public import public
 from ..checks import FloatArray, IntArray
-from ..value import Value, assign
+from ..parameters import FRACTIONS, Parameter, store_checked
+from ..source import Sourced
+
+# The ranges catch a percentage typed for a fraction.
+MU = Parameter("the stock's drift, a yearly fraction", 0.065, -1, 1, hint=FRACTIONS)
+R = Parameter("the risk-free rate, or its long-run level", 0.01, -1, 1, hint=FRACTIONS)
+SIGMA = Parameter(
+    "the stock's volatility, jumps included", 0.25, above=0, maximum=5, hint=FRACTIONS
+)
+MOMENTS = ("mu", "r", "sigma")
 
 
 class Stream(IntEnum):
@@ -33,9 +38,9 @@ class Draws(Protocol):
     @property
     def path_ids(self) -> IntArray: ...
 
-    def normal(self, stream: Stream, count: int) -> FloatArray: ...
+    def normal(self, stream: int, count: int) -> FloatArray: ...
 
-    def uniform(self, stream: Stream, count: int) -> FloatArray: ...
+    def uniform(self, stream: int, count: int) -> FloatArray: ...
 
 
 class Returns(NamedTuple):
@@ -47,72 +52,43 @@ class Returns(NamedTuple):
     rate: FloatArray | None = None
 
 
-class Market(Value):
-    """Any market. Its `mu`, `r` and `sigma` feed the indexation rule and the entry accounts."""
+@public
+class Market(Sourced):
+    """The type of every market, such as `BlackScholes`. It is not for subclassing.
 
-    mu: float
-    r: float
-    sigma: float
-
-    @property
-    def sharpe_ratio(self) -> float:
-        """λ = (μ − r)/σ."""
-        return (self.mu - self.r) / self.sigma
-
-    def _check_moments(self) -> None:
-        assign(
-            self,
-            mu=annual_rate("mu", self.mu),
-            r=annual_rate("r", self.r),
-            sigma=checks.number("sigma", self.sigma, above=0, maximum=5, hint=_FRACTIONS),
-        )
-
-    def _describe(self) -> str:
-        return f"{type(self).__name__} ({self._moments()})"
-
-    def _moments(self) -> str:
-        return f"mu {self.mu:.4g}, r {self.r:.4g}, sigma {self.sigma:.4g}"
-
-
-class ReturnsMarket(Market, ABC):
-    """A market that hands the kernel simple returns, where Black-Scholes hands it shocks."""
-
-    @abstractmethod
-    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-        """The first `steps` returns of the paths that `draws` stands for."""
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BlackScholes(Market):
-    """A stock with drift `mu` and volatility `sigma`, and cash that earns `r`; all per year."""
+    Attributes
+    ----------
+    mu, r, sigma : float
+        The stock's drift, the risk-free rate and the stock's volatility, as yearly fractions. In
+        every market they set the indexation rule, the life cycle and the entry accounts.
+    sources : tuple of Source
+        The files that the market was read from, if any.
+    """
 
     mu: float
     r: float
     sigma: float
 
     def __post_init__(self) -> None:
-        self._check_moments()
+        store_checked(self)
+
+    @property
+    def sharpe_ratio(self) -> float:
+        """λ = (μ − r)/σ."""
+        return (self.mu - self.r) / self.sigma
+
+
+@functools.singledispatch
+def returns(market: Market, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+    """The first `steps` returns of the paths that `draws` stands for."""
+    raise NotImplementedError(f"{type(market).__name__} has registered no returns")
+
+
+@functools.singledispatch
+def cash_earns_r(market: Market) -> bool:
+    """Whether cash grows at exactly r, which lets the life cycle take a short cut."""
+    return False
 
 
 def annual_rate(name: str, value: object) -> float:
-    """The range catches a percentage typed for a fraction."""
-    return checks.number(name, value, minimum=-1, maximum=1, hint=_FRACTIONS)
-
-
-_FRACTIONS = "; rates are yearly fractions, so 5% is 0.05"
-
-MARKETS: Mapping[str, BlackScholes] = MappingProxyType(
-    {
-        "M1": BlackScholes(mu=0.065, r=0.02, sigma=0.15),
-        "M2": BlackScholes(mu=0.065, r=0.01, sigma=0.25),
-        "M3": BlackScholes(mu=0.065, r=0.01, sigma=0.50),
-    }
-)
-"""The three markets of Chen, Kanagawa and Zhang."""
-
-
-def as_market(market: object) -> Market:
-    """A market, or the name of one of `MARKETS`."""
-    if isinstance(market, str):
-        return MARKETS[checks.choice("market", market, MARKETS)]
-    return checks.instance("market", market, Market, " such as BlackScholes, or a name like 'M2'")
+    return R.checked(name, value)

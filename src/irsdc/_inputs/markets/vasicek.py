@@ -6,65 +6,79 @@ with the rate.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import checks
-from ..value import assign, fields_of
-from .jump_diffusion import JumpDiffusion
-from .market import Draws, Returns, ReturnsMarket, Stream, annual_rate
+from ..._public import public
+from ..parameters import parameter
+from .jump_diffusion import JUMP_MEAN, JUMP_RATE, JUMP_SIGMA, check_jumps, jump_returns
+from .market import MU, SIGMA, Draws, Market, R, Returns, Stream, returns
+
+_INITIAL_RATE = R._replace(help="the short rate at the start; by default r", example=0.03)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
-class Vasicek(ReturnsMarket):
-    """A stock beside a short rate that reverts to `r` at speed `reversion`.
+class Vasicek(Market):
+    """A stock beside a short rate that moves, and reverts to a long-run level.
 
-    The rate starts at `initial_rate` (by default `r`) and has volatility `rate_sigma`. Its shocks
-    have `correlation` with the stock's. The jump arguments are those of `JumpDiffusion`.
+    Parameters
+    ----------
+    mu, sigma : float
+        As for `BlackScholes`.
+    r : float
+        The level that the short rate reverts to.
+    reversion, rate_sigma : float
+        The speed at which the rate reverts, and its volatility, both per year.
+    correlation : float, default 0
+        The correlation of the rate's shocks with the stock's.
+    initial_rate : float, optional
+        The rate at the start, by default `r`.
+    jump_rate, jump_mean, jump_sigma : float, default 0
+        As for `JumpDiffusion`.
+    sources : tuple of Source, optional
+        Where the numbers came from, for reports.
     """
 
-    mu: float
-    r: float
-    sigma: float
-    reversion: float
-    rate_sigma: float
-    correlation: float = 0.0
-    initial_rate: float | None = None
-    jump_rate: float = 0.0
-    jump_mean: float = 0.0
-    jump_sigma: float = 0.0
+    mu: float = field(metadata=MU.metadata)
+    r: float = field(metadata=R.metadata)
+    sigma: float = field(metadata=SIGMA.metadata)
+    reversion: float = field(
+        metadata=parameter("the short rate's speed of reversion", 0.15, above=0)
+    )
+    rate_sigma: float = field(
+        metadata=parameter("volatility of the short rate", 0.01, minimum=0, maximum=0.5)
+    )
+    correlation: float = field(
+        default=0.0,
+        metadata=parameter("the short rate's with the stock", 0.0, minimum=-1, maximum=1),
+    )
+    initial_rate: float | None = field(default=None, metadata=_INITIAL_RATE.metadata)
+    jump_rate: float = field(default=0.0, metadata=JUMP_RATE.metadata)
+    jump_mean: float = field(default=0.0, metadata=JUMP_MEAN.metadata)
+    jump_sigma: float = field(default=0.0, metadata=JUMP_SIGMA.metadata)
 
     def __post_init__(self) -> None:
-        assign(
-            self,
-            **fields_of(self._stock),
-            reversion=checks.number("reversion", self.reversion, above=0),
-            rate_sigma=checks.number("rate_sigma", self.rate_sigma, minimum=0, maximum=0.5),
-            correlation=checks.number("correlation", self.correlation, minimum=-1, maximum=1),
-        )
-        if self.initial_rate is not None:
-            assign(self, initial_rate=annual_rate("initial_rate", self.initial_rate))
+        super().__post_init__()
+        check_jumps(self)
 
-    @property
-    def _stock(self) -> JumpDiffusion:
-        return JumpDiffusion(
-            self.mu, self.r, self.sigma, self.jump_rate, self.jump_mean, self.jump_sigma
-        )
 
-    def _returns(self, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-        dt = 1 / steps_per_year
-        persistence = math.exp(-self.reversion * dt)
-        deviation = self.rate_sigma * math.sqrt(
-            -math.expm1(-2 * self.reversion * dt) / (2 * self.reversion)
-        )
-        moves = draws.normal(Stream.STOCK, steps) * (deviation * self.correlation)
-        moves += draws.normal(Stream.RATE, steps) * (deviation * math.sqrt(1 - self.correlation**2))
+@returns.register
+def _returns(market: Vasicek, draws: Draws, steps: int, steps_per_year: int) -> Returns:
+    dt, correlation = 1 / steps_per_year, market.correlation
+    persistence = math.exp(-market.reversion * dt)
+    deviation = market.rate_sigma * math.sqrt(
+        -math.expm1(-2 * market.reversion * dt) / (2 * market.reversion)
+    )
+    moves = draws.normal(Stream.STOCK, steps) * (deviation * correlation)
+    moves += draws.normal(Stream.RATE, steps) * (deviation * math.sqrt(1 - correlation**2))
 
-        rate = np.empty_like(moves)
-        rate[0] = 0.0 if self.initial_rate is None else self.initial_rate - self.r
-        for step in range(1, steps):
-            rate[step] = persistence * rate[step - 1] + moves[step - 1]
-        rate += self.r
-        stock = self._stock._returns(draws, steps, steps_per_year).stock
-        return Returns(stock, np.expm1(rate * dt), rate)
+    rate = np.empty_like(moves)
+    rate[0] = 0.0 if market.initial_rate is None else market.initial_rate - market.r
+    for step in range(1, steps):
+        rate[step] = persistence * rate[step - 1] + moves[step - 1]
+    rate += market.r
+    return Returns(
+        jump_returns(market, draws, steps, steps_per_year).stock, np.expm1(rate * dt), rate
+    )

@@ -2,25 +2,46 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
+from ..._public import public
 from .. import checks, limits
-from ..checks import FloatArray
+from ..checks import BoolArray, FloatArray
 from ..value import Value, assign
 from .population import DEFAULT_ENTRY_AGE, Population
 
 ENTRY_RULES = ("life-cycle", "risk-free")
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Plan(Value):
-    """`generations` work at a time, each paying `contribution` a year, for `horizon` years.
+    """Who is in the fund, for how long, and what they bring.
 
-    `entry` gives the accounts held at t = 0: "life-cycle", "risk-free", or amounts by years of
-    service, shape (generations,) or (paths, generations). `population` is a `Population` or a
-    (horizon, generations) array; without it all cohorts are the same size. `entry_age` is the
-    population's, or else 25.
+    Parameters
+    ----------
+    generations : int, default 40
+        The number of generations at work at one time, which is the length of a career.
+    horizon : int, default 80
+        The number of generations that are judged. Generation i retires at t = i.
+    contribution : float, default 1
+        What each member pays at the start of each year.
+    initial_funding_ratio : float, default 1
+        Assets over liabilities at t = 0.
+    entry : str or array_like, default "life-cycle"
+        The accounts held at t = 0: "life-cycle", "risk-free", or amounts by years of service, of
+        shape (generations,) or (paths, generations).
+    population : Population or array_like, optional
+        Cohort sizes, of shape (horizon, generations). Without it all cohorts are the same size.
+    entry_age : int, optional
+        The age at which members join: the population's, or else 25.
+
+    Examples
+    --------
+    >>> irsdc.Plan(contribution=3000, initial_funding_ratio=0.9).horizon
+    80
     """
 
     generations: int
@@ -89,21 +110,22 @@ class Plan(Value):
             )
         return population
 
-    @property
-    def _enters_from_life_cycle(self) -> bool:
-        return isinstance(self.entry, str) and self.entry == "life-cycle"
 
-    @property
-    def _has_entry_by_path(self) -> bool:
-        return not isinstance(self.entry, str) and self.entry.ndim == 2
+def simulated_years(plan: Plan) -> int:
+    """How long the fund runs: until the last generation that is judged has been paid."""
+    return plan.horizon
 
-    def _describe(self) -> str:
-        entry = self.entry if isinstance(self.entry, str) else "given"
-        cohorts = "equal cohorts" if self.population is None else "a given population"
-        if self.population is not None and self.population.start_year is not None:
-            cohorts += f" from {self.population.start_year} on"
-        return (
-            f"{self.generations} generations, {self.horizon} years, contribution "
-            f"{self.contribution:,g}, initial funding ratio {self.initial_funding_ratio:g}, "
-            f"{entry} entry accounts, {cohorts}"
-        )
+
+def enters_from_life_cycle(plan: Plan) -> bool:
+    return isinstance(plan.entry, str) and plan.entry == "life-cycle"
+
+
+def has_entry_by_path(plan: Plan) -> bool:
+    return not isinstance(plan.entry, str) and plan.entry.ndim == 2
+
+
+def has_members(plan: Plan) -> BoolArray:
+    """For each generation that is judged, whether anyone retires in it."""
+    if plan.population is None:
+        return np.ones(plan.horizon, bool)
+    return plan.population.headcounts[: plan.horizon, -1] > 0

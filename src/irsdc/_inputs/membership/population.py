@@ -5,18 +5,30 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
+from ..._public import public
 from .. import checks, limits
 from ..checks import FloatArray
-from ..value import Value, assign
+from ..source import Source, Sourced
+from ..value import assign
 
 DEFAULT_ENTRY_AGE = 25
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Population(Value):
-    """`headcounts[t, k]` people have k years of service during year t.
+class Population(Sourced):
+    """The size of each working cohort in each year.
 
-    They are `entry_age` + k years old. `start_year` is the calendar year of t = 0, for labels.
+    Parameters
+    ----------
+    headcounts : array_like
+        `headcounts[t, k]` people have k years of service during year t.
+    entry_age : int, default 25
+        The age of those with no years of service.
+    start_year : int, optional
+        The calendar year of t = 0, for labels.
+    sources : tuple of Source, optional
+        Where the numbers came from, for reports.
     """
 
     headcounts: FloatArray
@@ -28,6 +40,8 @@ class Population(Value):
         headcounts: ArrayLike,
         entry_age: int = DEFAULT_ENTRY_AGE,
         start_year: int | None = None,
+        *,
+        sources: tuple[Source, ...] = (),
     ) -> None:
         counts = checks.array("population", headcounts, minimum=0, maximum=limits.MAX_AMOUNT)
         if counts.ndim != 2:
@@ -46,4 +60,5 @@ class Population(Value):
             headcounts=counts,
             entry_age=checks.integer("entry_age", entry_age, 0, limits.MAX_AGE),
             start_year=start_year,
+            sources=sources,
         )

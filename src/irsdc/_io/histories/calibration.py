@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._inputs.checks import FloatArray
+from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.markets.given_returns import Bootstrap
-from ..._inputs.markets.market import BlackScholes
 from ..._inputs.value import Value
 
 if TYPE_CHECKING:

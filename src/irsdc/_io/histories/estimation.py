@@ -11,7 +11,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs import checks
 from ..._inputs.checks import FloatArray
-from ..._inputs.markets.market import BlackScholes
+from ..._inputs.markets.black_scholes import BlackScholes
 from ..._version import __version__
 from .alignment import LogReturns
 from .calibration import Calibration

@@ -6,21 +6,24 @@ from ..._analysis.monthly import MonthlyPaths
 from ..._analysis.risk import Risk
 from ..._analysis.theory import BenefitTerms
 from ..._errors import InputError
-from ..._inputs.designs.indexation import Policy, Solvency, SolvencyCheck
+from ..._inputs.constraints import Solvency
+from ..._inputs.designs import Policy
+from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.markets.given_returns import Bootstrap, Scenarios
 from ..._inputs.markets.jump_diffusion import JumpDiffusion
-from ..._inputs.markets.market import BlackScholes
 from ..._inputs.markets.vasicek import Vasicek
 from ..._inputs.membership.plan import Plan
 from ..._inputs.membership.population import Population
 from ..._inputs.savers import GlidePath
 from ..._inputs.setting import Setting
+from ..._inputs.source import Source
 from ..._search.frontier import Frontier
 from ..._search.optimum import Optimum
 from ..._search.trials import Evaluation
 from ..._search.validation import Validation
 from ..._simulation.outcomes import FundResult, Outcome, SaverResult
 from ..._simulation.result import Result
+from ..._simulation.solvency import SolvencyCheck
 from ..._simulation.welfare import Welfare
 from ..._studies.comparison import Comparison
 from ..files import PathLike, as_path, writable_file, write_atomically
@@ -34,7 +37,7 @@ _CLASSES: dict[str, type] = {
     kind.__name__: kind
     for kind in (
         *(BlackScholes, JumpDiffusion, Vasicek, Scenarios, Bootstrap),
-        *(Plan, Population, Policy, Solvency, GlidePath, Setting),
+        *(Plan, Population, Policy, Solvency, GlidePath, Setting, Source),
         *(Welfare, SolvencyCheck, Validation, Evaluation),
         *(FundResult, SaverResult, Optimum, Frontier, Comparison),
         *(MonthlyPaths, BenefitTerms, Risk, Calibration, SeriesReading),

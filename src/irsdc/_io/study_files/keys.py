@@ -1,6 +1,12 @@
 """Every key of a study file. The command line's flags and `irsdc init` are made from this table."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+from ..._inputs.designs import DESIGNS
+from ..._inputs.markets import PARAMETRIC_MARKETS
+from ..._inputs.markets.market import MOMENTS
+from ..._inputs.parameters import Parameter, key_names, parameters_of
 
 # Raise this when a key changes its meaning, and convert older files in `read_study`.
 FORMAT_VERSION = 1
@@ -41,10 +47,24 @@ _POPULATION_OPTIONS = ("column", "sheet", "rows", "decimal", "encoding")
 
 def _twins(prefix: str, file: str, *names: str) -> list[tuple[str, Kind, str, str]]:
     return [
-        (prefix + name, *_FILE_OPTIONS[name][:2], f"as {name}, for the {file} file")
+        (prefix + name, *_FILE_OPTIONS[name][:2], f"{file} file: {_FILE_OPTIONS[name][2]}")
         for name in names
     ]
 
+
+def _by_key(kinds: Iterable[Any]) -> dict[str, Parameter]:
+    return {key_names(k)[name]: p for k in kinds for name, p in parameters_of(k).items()}
+
+
+def _numbers(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]:
+    return [(key, "number", str(p.example), p.help) for key, p in parameters.items()]
+
+
+def _lists(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]:
+    return [(key, "numbers", f"[{p.example}]", f"values of {key}") for key, p in parameters.items()]
+
+
+MARKET_KEYS, POLICY_KEYS = _by_key(PARAMETRIC_MARKETS), _by_key(DESIGNS.values())
 
 SECTIONS = {
     "market": "Market",
@@ -65,16 +85,7 @@ KEYS = (
     *_section(
         "market",
         ("name", "text", '"M2"', "M1, M2 or M3; or give mu, r and sigma"),
-        ("mu", "number", "0.065", "the stock's drift, a yearly fraction"),
-        ("r", "number", "0.01", "the risk-free rate, or its long-run level"),
-        ("sigma", "number", "0.25", "the stock's volatility, jumps included"),
-        ("jump_rate", "number", "0.3", "jumps a year, for Merton's jump diffusion"),
-        ("jump_mean", "number", "-0.2", "mean of a jump in the log price"),
-        ("jump_sigma", "number", "0.1", "standard deviation of a jump"),
-        ("reversion", "number", "0.15", "speed of reversion, for Vasicek's short rate"),
-        ("rate_sigma", "number", "0.01", "volatility of the short rate"),
-        ("correlation", "number", "0.0", "correlation of the short rate with the stock"),
-        ("initial_rate", "number", "0.03", "the short rate at the start; by default r"),
+        *_numbers(MARKET_KEYS),
         name="market",
     ),
     *_section(
@@ -118,9 +129,8 @@ KEYS = (
     ),
     *_section(
         "policy",
-        ("pi", "number", "0.33", "the fund's stock share, 0 to 1"),
-        ("theta", "number", "0.05", "how strongly accounts follow the funding ratio"),
-        ("a", "number", "0.0", "how strongly the stock share follows it"),
+        ("design", "text", '"indexation"', "the kind of policy: " + ", ".join(DESIGNS)),
+        *_numbers(POLICY_KEYS),
     ),
     *_section(
         "solvency",
@@ -139,12 +149,16 @@ KEYS = (
     ),
     *_section(
         "search",
-        ("parameters", "texts", '["pi", "theta"]', "what to vary, of pi, theta and a"),
-        ("pi_bounds", "numbers", "[0, 1]", "lowest and highest pi"),
-        ("theta_bounds", "numbers", "[0, 1]", "lowest and highest theta"),
-        ("a_bounds", "numbers", "[0, 1]", "lowest and highest a"),
+        ("parameters", "texts", '["pi", "theta"]', "the policy's parameters to vary"),
+        *(
+            (f"{key}_bounds", "numbers", str(list(p.axis.bounds)), f"lowest and highest {key}")
+            for key, p in POLICY_KEYS.items()
+            if p.axis
+        ),
         ("method", "text", '"robust"', "robust, or paper for the paper's recipe"),
         ("evaluations", "number", "100", "evaluations of the Bayesian loop"),
+        ("margin", "number", "0", "standard errors to stay inside each constraint"),
+        ("shuffle", "switch", "false", "shuffle scenarios before some are held out"),
         ("memory_budget", "number", "512e6", "bytes that stored shocks may take"),
         parameters="search",
     ),
@@ -156,13 +170,11 @@ KEYS = (
     *_section(
         "sweep",
         ("market", "texts", '["M1", "M2", "M3"]', "named markets"),
-        ("mu", "numbers", "[0.05, 0.065]", "drifts"),
-        ("r", "numbers", "[0.01, 0.02]", "risk-free rates"),
-        ("sigma", "numbers", "[0.15, 0.25]", "volatilities"),
+        *_lists({name: MARKET_KEYS[name] for name in MOMENTS}),
         ("gamma", "numbers", "[3, 5, 10]", "risk aversions"),
-        ("pi", "numbers", "[0.2, 0.4]", "stock shares"),
-        ("theta", "numbers", "[0.05, 0.2]", "adjustment strengths"),
-        ("a", "numbers", "[0, 0.1]", "funding links"),
+        ("beta", "numbers", "[0.97, 0.98]", "discount factors"),
+        ("initial_funding_ratio", "numbers", "[0.9, 1.0]", "funding ratios at the start"),
+        *_lists(POLICY_KEYS),
         ("floor", "numbers", "[0, 0.5]", "solvency floors"),
         ("probability", "numbers", "[0.01, 0.05]", "shares of paths that may breach"),
         ("scheduler", "text", '"tcp://127.0.0.1:8786"', "address of a Dask scheduler to run on"),

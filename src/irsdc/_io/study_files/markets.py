@@ -5,11 +5,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from ..._errors import EstimateWarning, InputError
-from ..._inputs.markets.given_returns import Bootstrap
-from ..._inputs.markets.jump_diffusion import JumpDiffusion
-from ..._inputs.markets.market import BlackScholes, Market, as_market
-from ..._inputs.markets.vasicek import Vasicek
+from ..._errors import EstimateWarning, InputError, Option
+from ..._inputs.markets import PARAMETRIC_MARKETS, Bootstrap, Market, as_market
+from ..._inputs.parameters import parameters_of
 from ..._inputs.value import fields_of
 from ..histories.calibrate import calibrate
 from ..histories.calibration import Calibration
@@ -17,9 +15,6 @@ from ..scenarios.read import read_scenarios
 
 T = TypeVar("T")
 Sections = Mapping[str, Mapping[str, Any]]
-
-MOMENTS = ("mu", "r", "sigma")
-_RATE_KEYS = {"reversion", "rate_sigma", "correlation", "initial_rate"}
 
 
 def build_market(sections: Sections) -> Market:
@@ -34,7 +29,7 @@ def build_market(sections: Sections) -> Market:
     if "scenarios" in data:
         if "steps_per_year" in sections["run"]:
             data["steps_per_year"] = sections["run"]["steps_per_year"]
-        return _call(
+        return call(
             read_scenarios, "a scenario set", {"path": data.pop("scenarios")} | data | given
         )
     if "prices" in data:
@@ -46,7 +41,7 @@ def build_market(sections: Sections) -> Market:
                 name: getattr(fitted, name)
                 for name in ("stock_returns", "cash_returns", "steps_per_year")
             }
-            return _call(
+            return call(
                 Bootstrap, "a bootstrap", history | given | {"block_years": data["block_years"]}
             )
         given = fields_of(fitted.market) | given
@@ -58,20 +53,18 @@ def build_market(sections: Sections) -> Market:
         raise InputError(
             "a market is needed: name one, such as M2, or give mu, r and sigma, scenarios or prices"
         )
-    if _RATE_KEYS & given.keys():
-        return _call(Vasicek, "a market with a moving rate", given)
-    if given.keys() - set(MOMENTS):
-        return _call(JumpDiffusion, "a market with jumps", given)
-    return _call(BlackScholes, "the market", given)
+    # Of the markets that have most of the keys, the first is the simplest.
+    kind = max(PARAMETRIC_MARKETS, key=lambda kind: len(given.keys() & parameters_of(kind)))
+    return call(kind, f"a {kind.__name__} market", given)
 
 
 def build_calibration(sections: Sections) -> Calibration:
     data = {**sections["market_data"], **sections["reading"]}
     data.pop("block_years", None)
-    return _call(calibrate, "a calibration", data)
+    return call(calibrate, "a calibration", data)
 
 
-def _call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T:
+def call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T:
     """Call with a user's keys, and say in their terms which is missing or out of place."""
     parameters = inspect.signature(function).parameters
     if unused := [name for name in arguments if name not in parameters]:
@@ -80,5 +73,6 @@ def _call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T
         name for name, parameter in parameters.items() if parameter.default is parameter.empty
     ]
     if missing := [name for name in required if name not in arguments]:
-        raise InputError(f"{what} needs {' and '.join(f'{name}=' for name in missing)}")
+        parts = [part for name in missing for part in (" and ", Option(name))]
+        raise InputError(f"{what} needs ", *parts[1:])
     return function(**arguments)

@@ -1,25 +1,28 @@
 """A study: the sections of a study file, turned into the arguments of irsdc's functions."""
 
 import itertools
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ..._errors import InputError
+from ..._errors import InputError, Option, respelled
 from ..._inputs import checks
-from ..._inputs.designs.indexation import Policy, Solvency
-from ..._inputs.markets.given_returns import GivenReturns
-from ..._inputs.markets.market import BlackScholes, Market
+from ..._inputs.constraints import Solvency
+from ..._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, searched_by_default
+from ..._inputs.markets import BlackScholes, GivenReturns, Market
+from ..._inputs.markets.market import MOMENTS
 from ..._inputs.membership.plan import Plan
+from ..._inputs.parameters import defaults_of, key_names
 from ..._inputs.savers import GlidePath
-from ..._search.space import PARAMETERS
+from ..._public import public
 from ..files import PathLike, as_path
 from ..populations.read import read_population
-from .keys import SECTIONS, keys_of
-from .markets import MOMENTS, build_market
+from .keys import POLICY_KEYS, SECTIONS, keys_of
+from .markets import Sections, build_market
 
 
+@public
 class Study:
     """What `read_study` gives. Each part is built, and its files read, when first asked for.
 
@@ -30,12 +33,18 @@ class Study:
     def __init__(self, sections: Mapping[str, Mapping[str, Any]]) -> None:
         self._sections = {name: dict(sections.get(name, {})) for name in SECTIONS}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A study that was pickled by an older release lacks the newer sections.
+        vars(self).update(state, _sections={name: {} for name in SECTIONS} | state["_sections"])
+
     @cached_property
     def market(self) -> Market:
+        """The market that is named, given by its numbers or read from files."""
         return build_market(self._sections)
 
     @cached_property
     def plan(self) -> Plan:
+        """The plan, with its population if a file gives one."""
         plan, reading = Plan(**self._sections["plan"]), dict(self._sections["population"])
         if not reading:
             return plan
@@ -46,17 +55,18 @@ class Study:
             population = read_population(reading.pop("file"), **shape, **reading)
         except InputError as error:
             # The market's files have options of the same names, so say whose these are.
-            keys = "|".join(keys_of("population"))
-            raise InputError(re.sub(rf"\b({keys})=", r"population.\1=", str(error))) from None
+            raise respelled(error, _as_population_option) from None
         return Plan(**self._sections["plan"], population=population)
 
     @property
-    def policy(self) -> Policy | None:
-        """None if the study has none."""
-        return _policy(self._sections["policy"]) if self._sections["policy"] else None
+    def policy(self) -> Design | None:
+        """The policy, or None if the study gives none of its parameters."""
+        values = policy_values(self._sections)
+        return _policy(self._sections, values) if values else None
 
     @property
     def solvency(self) -> Solvency:
+        """The solvency rule, by default that no path is ruined."""
         return Solvency(**self._sections["solvency"])
 
     @property
@@ -68,16 +78,18 @@ class Study:
     def search_options(self) -> dict[str, Any]:
         """The further keywords of `optimize`. What is not searched stays at the study's policy."""
         options = dict(self._sections["search"])
-        searched = checks.several("parameters", options.pop("parameters", ("pi", "theta")))
-        bounds = {
-            name: options.pop(f"{name}_bounds")
-            for name in PARAMETERS
-            if f"{name}_bounds" in options
+        options.pop("parameters", None)
+        searched, policy = searched_keys(self._sections), policy_values(self._sections)
+        bounds = {k: options.pop(f"{k}_bounds") for k in POLICY_KEYS if f"{k}_bounds" in options}
+        fixed = {key: value for key, value in policy.items() if key not in searched}
+        if "design" in self._sections["policy"]:
+            options["design"] = self._sections["policy"]["design"]
+        return {
+            "search": tuple(_by_field(self._sections, dict.fromkeys(searched))),
+            "bounds": _by_field(self._sections, bounds),
+            "fixed": _by_field(self._sections, fixed),
+            **options,
         }
-        fixed = {
-            name: value for name, value in self._sections["policy"].items() if name not in searched
-        }
-        return {"search": searched, "bounds": bounds, "fixed": fixed, **options}
 
     @property
     def compare_options(self) -> dict[str, Any]:
@@ -88,34 +100,56 @@ class Study:
         return options
 
     def sweep_options(self, optimize: bool = False) -> dict[str, Any]:
-        """All the arguments of `sweep`: with the study's policies, unless told to `optimize`."""
+        """All the arguments of `sweep`: with the study's policies, unless told to `optimize`.
+
+        Parameters
+        ----------
+        optimize : bool, default False
+            Whether to search in each setting. What is listed and not searched is swept over.
+
+        Returns
+        -------
+        dict
+        """
         grid = self._sections["sweep"]
         markets = {}
-        for varied in self._grid({"market": "name", **{name: name for name in MOMENTS}}):
+        for varied in self._grid(["market", *MOMENTS]):
             market = build_market(self._sections | {"market": self._sections["market"] | varied})
             name = (self._sections["market"] | varied).get("name")
             markets[_label(market, name, varied)] = market
         options = self.options | {
             name: grid[name] for name in ("scheduler", "checkpoint") if name in grid
         }
-        if gammas := [
-            value for value in (grid.get("gamma"), options.pop("gamma", None)) if value is not None
-        ]:
-            options["gammas"] = gammas[0]
-        rules = self._grid({name: name for name in keys_of("solvency")})
+        if "gamma" in options or "gamma" in grid:
+            options["gammas"] = grid.get("gamma", options.pop("gamma", None))
+        ratios = self._grid(["initial_funding_ratio"])
+        lists = {
+            "plan": [replace(self.plan, **ratio) for ratio in ratios],
+            "beta": [beta["beta"] for beta in self._grid(["beta"]) if beta],
+        }
+        for name, values in lists.items():
+            if len(values) > 1:
+                options.pop(name, None)
+                options[f"{name}s"] = values
+            elif values:
+                options[name] = values[0]
+        rules = self._grid(keys_of("solvency"))
         options["solvencies"] = [Solvency(**self._sections["solvency"] | rule) for rule in rules]
-        policies = [
-            self._sections["policy"] | varied
-            for varied in self._grid({name: name for name in PARAMETERS})
-        ]
+        policies = [policy_values(self._sections) | varied for varied in self._grid(POLICY_KEYS)]
         if optimize or policies == [{}]:
-            return {"markets": markets, **options, **self.search_options}
-        return {"markets": markets, **options, "policies": [_policy(values) for values in policies]}
+            held = (grid.keys() & POLICY_KEYS) - set(searched_keys(self._sections))
+            options |= self.search_options
+            options["fixed"] |= _by_field(self._sections, {key: grid[key] for key in sorted(held)})
+        else:
+            options["policies"] = [_policy(self._sections, values) for values in policies]
+        return {"markets": markets, **options}
 
-    def _grid(self, names: dict[str, str]) -> list[dict[str, Any]]:
-        """Every combination of the sweep's lists that `names` has as keys, renamed by it."""
-        grid = self._sections["sweep"]
-        axes = {names[key]: checks.several(key, grid[key]) for key in names if key in grid}
+    def _grid(self, keys: Iterable[str]) -> list[dict[str, Any]]:
+        """Every combination of the sweep's lists for these keys."""
+        grid, renamed = self._sections["sweep"], {"market": "name"}
+        axes = {
+            renamed.get(key, key): checks.several(key, grid[key]) for key in keys if key in grid
+        }
         return [
             dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())
         ]
@@ -125,7 +159,23 @@ class Study:
 
 
 def read_study(path: PathLike) -> Study:
-    """Read a TOML study file, such as `irsdc init` writes. An unknown key is an error."""
+    """Read a TOML study file, such as `irsdc init` writes. An unknown key is an error.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("study.toml").write_text("market.name = 'M2'\\nrun.gamma = 5")
+    >>> irsdc.read_study("study.toml").options["gamma"]
+    5
+    """
     from .toml import read_sections
 
     return Study(read_sections(as_path("path", path)))
@@ -142,10 +192,38 @@ def _label(market: Market, name: str | None, varied: Mapping[str, Any]) -> str:
     return " ".join(words + moments)
 
 
-def _policy(values: Mapping[str, Any]) -> Policy:
-    if missing := [name for name in ("pi", "theta") if name not in values]:
+def _as_population_option(option: Option) -> Option:
+    own = option.name in keys_of("population")
+    return option._replace(name=f"population.{option.name}") if own else option
+
+
+def policy_values(sections: Sections) -> dict[str, Any]:
+    return {key: value for key, value in sections["policy"].items() if key != "design"}
+
+
+def searched_keys(sections: Sections) -> tuple[str, ...]:
+    kind = _design(sections)
+    usual = [key_names(kind)[name] for name in searched_by_default(kind)]
+    return checks.several("parameters", sections["search"].get("parameters", usual))
+
+
+def _design(sections: Sections) -> type[Design]:
+    name = sections["policy"].get("design", DEFAULT_DESIGN)
+    return DESIGNS[checks.choice("design", name, DESIGNS)]
+
+
+def _by_field(sections: Sections, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by study key, renamed for the fields of the study's design."""
+    fields = {key: name for name, key in key_names(_design(sections)).items()}
+    label = f"a parameter of the {sections['policy'].get('design', DEFAULT_DESIGN)} design"
+    return {fields[checks.choice(label, key, fields)]: value for key, value in values.items()}
+
+
+def _policy(sections: Sections, values: Mapping[str, Any]) -> Design:
+    kind, given = _design(sections), _by_field(sections, values)
+    if missing := [k for n, k in key_names(kind).items() if n not in given | defaults_of(kind)]:
+        parts = [part for key in missing for part in (" and ", Option(key))]
         raise InputError(
-            f"a policy needs {' and '.join(f'{name}=' for name in missing)}; or search for it, "
-            f"with irsdc optimize or --optimize"
+            "a policy needs ", *parts[1:], "; or search for it, with irsdc optimize or --optimize"
         )
-    return Policy(**values)
+    return kind(**given)

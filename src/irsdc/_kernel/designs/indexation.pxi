@@ -9,10 +9,18 @@
 # and a step needs neither exp nor log.
 
 cdef struct PolicyRules:
-    # w = clip(share + link * rho, 0, 1), or exactly `share`, even outside [0, 1], if link is 0.
-    double share
-    double link
+    # The fields of `irsdc.Policy`, by name.
+    double pi
     double theta
+    double a
+
+
+cdef Stepper constant_mix(MarketRules market, double share):
+    """A stepper that only invests, with a share that may lie outside [0, 1]."""
+    cdef PolicyRules policy
+    memset(&policy, 0, sizeof(policy))
+    policy.pi = share
+    return Stepper(market, policy)
 
 
 cdef struct Block:
@@ -31,12 +39,15 @@ cdef class Stepper:
     cdef MarketRules market
     cdef PolicyRules policy
     cdef double dt
+    # w = clip(pi + link * rho, 0, 1), or exactly pi if link is 0.
+    cdef double link
     # passed_on[n] = 1 - (1 - theta dt)^n: how much of a surplus the accounts get in n steps.
     cdef double[::1] passed_on
 
     def __init__(self, MarketRules market, PolicyRules policy):
         self.market = market
         self.policy = policy
+        self.link = at_most(policy.a / market.sigma, 1e300)
         self.dt = 1.0 / market.steps_per_year
         self.passed_on = np.zeros(market.steps_per_year + 1)
         for steps in range(market.steps_per_year):
@@ -49,9 +60,9 @@ cdef class Stepper:
         """Take `count` steps of the year, from step `first`."""
         if not self.market.lognormal:
             follow_returns(self, year, first, count, block)
-        elif self.policy.link and year.single_shocks:
+        elif self.link and year.single_shocks:
             follow_funding(self, year.single_shocks + first * LANES, count, block)
-        elif self.policy.link:
+        elif self.link:
             follow_funding(self, year.double_shocks + first * LANES, count, block)
         elif year.single_shocks:
             hold_mix(self, year.single_shocks + first * LANES, count, block)
@@ -59,8 +70,8 @@ cdef class Stepper:
             hold_mix(self, year.double_shocks + first * LANES, count, block)
 
 
-cdef inline double clipped_share(PolicyRules policy, double log_ratio) noexcept nogil:
-    return at_least(at_most(muladd(policy.link, log_ratio, policy.share), 1.0), 0.0)
+cdef inline double clipped_share(double pi, double link, double log_ratio) noexcept nogil:
+    return at_least(at_most(muladd(link, log_ratio, pi), 1.0), 0.0)
 
 
 cdef inline double expected_log_return(double share, double mu, double r,
@@ -72,7 +83,7 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
                    Block* block) noexcept nogil:
     """A constant mix is linear in the shocks: all the steps reduce to two weighted sums."""
     cdef MarketRules market = stepper.market
-    cdef double share = stepper.policy.share
+    cdef double share = stepper.policy.pi
     cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * (
         <double>count / market.steps_per_year
     )
@@ -102,7 +113,7 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
     """The funding-linked rule in the lognormal scheme."""
     cdef MarketRules market = stepper.market
     cdef PolicyRules policy = stepper.policy
-    cdef double dt = stepper.dt, persistence = 1.0 - policy.theta * dt
+    cdef double link = stepper.link, dt = stepper.dt, persistence = 1.0 - policy.theta * dt
     cdef double volatility = market.sigma * sqrt(dt)
     cdef double premium = (market.mu - market.r) * dt, drag = -0.5 * volatility * volatility
     cdef double log_ratio[LANES]
@@ -116,7 +127,7 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
         read_row(shocks + step * LANES, row)
         for lane in range(LANES):
             shock = volatility * row[lane]
-            share = clipped_share(policy, log_ratio[lane])
+            share = clipped_share(policy.pi, link, log_ratio[lane])
             excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
             log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
     for lane in range(LANES):
@@ -136,7 +147,7 @@ cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t fir
     """Simple returns, Euler's among them. Losing everything in a step is ruin."""
     cdef MarketRules market = stepper.market
     cdef PolicyRules policy = stepper.policy
-    cdef double dt = stepper.dt
+    cdef double link = stepper.link, dt = stepper.dt
     cdef const double* stock
     cdef const double* cash
     cdef const double* rate
@@ -151,17 +162,17 @@ cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t fir
         stock = year.stock + step * LANES
         cash = year.cash + step * year.cash_stride
         rate = year.rate + step * year.rate_stride
-        if policy.link:
+        if link:
             for lane in range(LANES):
-                share = clipped_share(policy, state.log_ratio[lane])
+                share = clipped_share(policy.pi, link, state.log_ratio[lane])
                 factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
                 expected[lane] = expected_log_return(share, market.mu, rate[lane], market.sigma)
         else:
             for lane in range(LANES):
-                factor[lane] = portfolio_factor(policy.share, stock[lane], cash[lane])
+                factor[lane] = portfolio_factor(policy.pi, stock[lane], cash[lane])
             if year.rate_stride or step == first:
                 for lane in range(LANES):
-                    expected[lane] = expected_log_return(policy.share, market.mu, rate[lane],
+                    expected[lane] = expected_log_return(policy.pi, market.mu, rate[lane],
                                                          market.sigma)
         log_row(factor, earned)
         for lane in range(LANES):

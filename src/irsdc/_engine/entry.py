@@ -1,0 +1,55 @@
+"""The accounts that members hold at t = 0."""
+
+import math
+
+import numpy as np
+
+from .._inputs.checks import FloatArray, IntArray
+from .._inputs.savers import expected_log_return, future_contributions, merton_share
+from .._inputs.setting import Setting
+from . import kernel
+from .feeds import history_tiles
+from .tiles import empty_tiles, from_tiles, to_tiles
+
+
+def entry_tiles(setting: Setting, path_ids: IntArray, total_wealth: bool = False) -> FloatArray:
+    """Accounts at t = 0 by years of service, in contributions; one tile if all paths share them.
+
+    A life-cycle saver's `total_wealth` adds the future contributions. Such a saver may borrow, so
+    the floor at zero that the fund puts under life-cycle entry accounts does not apply.
+    """
+    plan = setting.plan
+    future = future_contributions(setting)[:-1]
+    if isinstance(plan.entry, np.ndarray):
+        given = plan.entry[path_ids % setting.paths] if plan.entry.ndim == 2 else plan.entry[None]
+        accounts = given.T / plan.contribution
+    elif plan.entry == "risk-free":
+        with np.errstate(over="ignore"):
+            interest = np.exp(setting.market.r * np.arange(1, plan.generations))
+            accounts = np.append(0.0, np.cumsum(interest))[:, None]
+    else:
+        less = np.zeros_like(future) if total_wealth else future
+        return _life_cycle_tiles(setting, path_ids, less)
+    return to_tiles(accounts + future[:, None] if total_wealth else accounts)
+
+
+def entry_accounts(setting: Setting, path_ids: IntArray, total_wealth: bool = False) -> FloatArray:
+    """`entry_tiles` as an array of shape (generations, paths)."""
+    tiles, generations = entry_tiles(setting, path_ids, total_wealth), setting.plan.generations
+    shape = (math.ceil(len(path_ids) / kernel.BLOCK_PATHS), *tiles.shape[1:])
+    return from_tiles(np.broadcast_to(tiles, shape), generations, len(path_ids))
+
+
+def _life_cycle_tiles(setting: Setting, path_ids: IntArray, less: FloatArray) -> FloatArray:
+    """max(W − less[k], 0) for the total wealth W at t = 0 after k years of the life cycle."""
+    share = merton_share(setting)
+    tiles = empty_tiles(len(path_ids), setting.plan.generations)
+    kernel.build.life_cycle_entry(
+        history_tiles(setting, path_ids),
+        less,
+        future_contributions(setting)[0],
+        expected_log_return(setting, share),
+        share * setting.market.sigma,
+        tiles,
+    )
+    return tiles

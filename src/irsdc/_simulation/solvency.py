@@ -1,0 +1,78 @@
+"""Whether a fund keeps to a solvency rule: on the paths simulated, and in truth."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from .._inputs.checks import FloatArray
+from .._inputs.constraints import Solvency
+from .._public import public
+
+Verdict: TypeAlias = Literal["met", "not met", "too few paths to tell"]
+# No sample can show a chance to be zero. A limit of zero counts as met when no path is in breach,
+# and there are enough of them to rule out this chance, the one in 200 of insurance regulation.
+_AS_GOOD_AS_NEVER = 0.005
+
+
+@public
+@dataclass(frozen=True)
+class SolvencyCheck:
+    """How the simulated paths themselves keep to a rule. For a verdict, see `solvency_verdict`.
+
+    Attributes
+    ----------
+    rule : Solvency
+    breach_probability : float
+        The share of paths that are ruined or touch the floor.
+    solvent : bool
+        Whether that share is within the rule's limit.
+    """
+
+    rule: Solvency
+    breach_probability: float
+    solvent: bool
+
+
+class Judgement(NamedTuple):
+    """What the `share` of `paths` in breach says about the true chance of a breach."""
+
+    rule: Solvency
+    share: float
+    paths: int
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return exact_interval(self.share, self.paths)
+
+    @property
+    def verdict(self) -> Verdict:
+        low, high = self.interval
+        if low > self.rule.probability:
+            return "not met"
+        met = high <= (self.rule.probability or _AS_GOOD_AS_NEVER)
+        return "met" if met else "too few paths to tell"
+
+
+def exact_interval(share: float, paths: int) -> tuple[float, float]:
+    """The 95% interval of Clopper and Pearson."""
+    from scipy.special import betaincinv
+
+    count = round(share * paths)
+    return (
+        float(betaincinv(count, paths - count + 1, 0.025)) if count else 0.0,
+        float(betaincinv(count + 1, paths - count, 0.975)) if count < paths else 1.0,
+    )
+
+
+def allowed_breaches(probability: float, paths: int, margin: float = 0.0) -> int:
+    """How many paths may be in breach, to stay `margin` standard errors inside the limit."""
+    count = probability * paths - margin * math.sqrt(paths * probability * (1 - probability))
+    # The allowance keeps 0.29 × 100 = 28.999... from costing a path.
+    return min(math.floor(max(count, 0) + 1e-9), paths - 1)
+
+
+def check_solvency(rule: Solvency, lowest_ratios: FloatArray, margin: float = 0.0) -> SolvencyCheck:
+    """Judge paths by their lowest funding ratios, which are 0 where they are ruined."""
+    paths, breaches = len(lowest_ratios), int((lowest_ratios <= rule.floor).sum())
+    allowed = allowed_breaches(rule.probability, paths, margin)
+    return SolvencyCheck(rule, breaches / paths, breaches <= allowed)

@@ -1,0 +1,98 @@
+"""One setting of a sweep, and the table that the finished settings make."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._engine.paths import PathSet
+from .._errors import NoSolventPolicyError
+from .._inputs.constraints import Constraints
+from .._inputs.designs import DESIGNS, Design
+from .._inputs.markets import Market
+from .._inputs.markets.market import MOMENTS
+from .._inputs.parameters import key_names, values_by_key
+from .._inputs.setting import checked_policy
+from .._search.optimize import Search
+from .._search.options import SearchOptions
+from .._search.validation import fresh_count
+from .._simulation.calls import resolve
+from .._simulation.solvency import Judgement, check_solvency
+from .._simulation.welfare import planner_welfare, welfare_columns
+from .._text.outcomes import welfare_caveat
+from .._version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RESULTS = ["equivalent_benefit", "standard_error", "ruin_probability", "breach_probability"]
+
+
+class Cell(NamedTuple):
+    """All that a worker needs besides the market. It draws the shocks itself, from the seed."""
+
+    keywords: dict[str, Any]
+    constraints: Constraints
+    policy: Design | None
+    search: SearchOptions
+    # The columns that tell this setting from the others.
+    labels: dict[str, Any]
+
+
+def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
+    row: dict[str, Any] = {"status": "ok", "version": __version__}
+    setting, threads = resolve({"market": market, **cell.keywords})
+    if cell.policy is not None:
+        outputs = PathSet(setting, threads).run(checked_policy(setting, cell.policy))
+        welfare = planner_welfare(setting, outputs)
+        check = check_solvency(cell.constraints.solvency, outputs["lowest"][0])
+        row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
+    else:
+        problem = Search(setting, threads, cell.search, cell.keywords["paths"] is not None)
+        try:
+            best, _ = problem.run(cell.constraints)
+        except NoSolventPolicyError as error:
+            return row | {"status": "no solvent policy", "message": str(error), "solvent": False}
+        welfare = best.welfare
+        found = next(tried for tried in best.history if tried.policy == best.policy)
+        row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
+        row |= values_by_key(best.policy)
+        row |= {"breach_probability": found.breach_probability, "solvent": True}
+    caveat = welfare_caveat(welfare, setting)
+    return row | welfare_columns(welfare) | {"paths": welfare.paths, "message": caveat}
+
+
+def sweep_table(grid: Sequence[tuple[Market, Cell]], rows: dict[int, Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    cells = [cell for _, cell in grid]
+    kinds = dict.fromkeys(type(c.policy) if c.policy else DESIGNS[c.search.design] for c in cells)
+    numbers = list(dict.fromkeys(key for kind in kinds for key in key_names(kind).values()))
+    numbers += _RESULTS + [f"fresh_{name}" for name in _RESULTS if cells[0].policy is None]
+    records = [_record(market, cell, rows[index]) for index, (market, cell) in enumerate(grid)]
+    inputs = ["market", *MOMENTS, "gamma", "floor", "probability"]
+    columns = [*inputs, *numbers, "solvent", "status", "message", "paths", "seed", "version"]
+    columns += [
+        name for name in dict.fromkeys(k for r in records for k in r) if name not in columns
+    ]
+    types = dict.fromkeys(numbers, "float64") | {"solvent": "boolean", "paths": "Int64"}
+    return pd.DataFrame(records, columns=columns).astype(types)
+
+
+def _record(market: Market, cell: Cell, row: dict[str, Any]) -> dict[str, Any]:
+    rule, verdict = cell.constraints.solvency, None
+    if row["status"] == "ok" and cell.policy:
+        verdict = Judgement(rule, row["breach_probability"], row["paths"]).verdict
+    elif row["status"] == "ok":
+        unseen = fresh_count(market, row["paths"])
+        verdict = Judgement(rule, row["fresh_breach_probability"], unseen).verdict
+    keys = key_names(DESIGNS[cell.search.design])
+    held = {keys[name]: value for name, value in (cell.search.fixed or {}).items()}
+    return {
+        **cell.labels,
+        **{name: getattr(market, name) for name in MOMENTS},
+        **{name: cell.keywords[name] for name in ("gamma", "seed")},
+        **asdict(rule),
+        **(values_by_key(cell.policy) if cell.policy else held),
+        "solvency_verdict": verdict,
+        **row,
+    }

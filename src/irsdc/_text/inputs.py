@@ -1,0 +1,79 @@
+"""Inputs in words."""
+
+from .._inputs.constraints import Solvency
+from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
+from .._inputs.markets import GivenReturns, Market, Scenarios
+from .._inputs.membership.plan import Plan
+from .._inputs.parameters import defaults_of
+from .._inputs.savers import GlidePath
+from .._inputs.setting import Setting
+from .._inputs.value import fields_of
+
+STRATEGY_LABELS = {
+    "fund": "fund",
+    "dc": "pure DC",
+    "life_cycle": "life cycle",
+    "no_borrowing": "life cycle without borrowing",
+    "glide_path": "glide path",
+}
+
+
+def policy_text(policy: Design) -> str:
+    """A parameter that is 0 by default is named only where it is in use."""
+    unused = {name for name, default in defaults_of(policy).items() if default == 0}
+    values = fields_of(policy).items()
+    text = ", ".join(f"{name} {value:.4g}" for name, value in values if value or name not in unused)
+    return text if design_name(policy) == DEFAULT_DESIGN else f"{design_name(policy)}, {text}"
+
+
+def solvency_text(rule: Solvency) -> str:
+    share = f"at most {100 * rule.probability:g}% of paths" if rule.probability else "no path"
+    floor = f" or at or under a funding ratio of {rule.floor:g}" if rule.floor else ""
+    return f"{share} ruined{floor}"
+
+
+def glide_path_text(glide_path: GlidePath) -> str:
+    return ", ".join(f"{share:.0%} at {age}" for age, share in glide_path.shares)
+
+
+def market_text(market: Market) -> str:
+    name = type(market).__name__
+    moments = f"mu {market.mu:.4g}, r {market.r:.4g}, sigma {market.sigma:.4g}"
+    if not isinstance(market, GivenReturns):
+        return f"{name} ({moments})"
+    shape = " x ".join(f"{size:,}" for size in market.stock_returns.shape)
+    return (
+        f"{name} of {shape} returns, {market.steps_per_year} a year "
+        f"(indexation and entry accounts assume {moments})"
+    )
+
+
+def plan_text(plan: Plan) -> str:
+    entry = plan.entry if isinstance(plan.entry, str) else "given"
+    cohorts = "equal cohorts" if plan.population is None else "a given population"
+    if plan.population is not None and plan.population.start_year is not None:
+        cohorts += f" from {plan.population.start_year} on"
+    return (
+        f"{plan.generations} generations, {plan.horizon} years, contribution "
+        f"{plan.contribution:,g}, initial funding ratio {plan.initial_funding_ratio:g}, "
+        f"{entry} entry accounts, {cohorts}"
+    )
+
+
+def setting_facts(setting: Setting) -> dict[str, str]:
+    source = "given shocks, " if setting.shocks is not None else ""
+    steps = setting.steps_per_year
+    return {
+        "Market": market_text(setting.market),
+        "Plan": plan_text(setting.plan),
+        "Preferences": f"gamma {setting.gamma:g}, beta {setting.beta:g}",
+        "Simulation": f"{setting.paths:,} paths, {source}seed {setting.seed}, "
+        f"{steps} {setting.scheme} step{'s' * (steps > 1)} a year",
+    }
+
+
+def more_paths(setting: Setting) -> str:
+    """How to get a surer estimate, as the object of "use"."""
+    if isinstance(setting.market, Scenarios):
+        return "a larger scenario set"
+    return "more paths" if setting.shocks is None else "more rows of shocks"

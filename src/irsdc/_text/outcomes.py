@@ -1,0 +1,96 @@
+"""Simulations and their welfare in words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .._inputs.setting import Setting
+from .blocks import Block, Table
+from .inputs import STRATEGY_LABELS, glide_path_text, more_paths, policy_text, solvency_text
+from .numbers import amount, percent, with_interval
+
+if TYPE_CHECKING:
+    from .._analysis.monthly import MonthlyPaths
+    from .._analysis.theory import BenefitTerms
+    from .._simulation.outcomes import FundResult, SaverResult
+    from .._simulation.solvency import Judgement
+    from .._simulation.welfare import Welfare
+
+
+def welfare_text(welfare: Welfare) -> str:
+    if not welfare.survivors:
+        return "no equivalent benefit: ruin probability 100%"
+    error = f"s.e. {amount(welfare.standard_error)}"
+    return (
+        f"equivalent benefit {amount(welfare.equivalent_benefit)} "
+        f"({error if welfare.survivors > 1 else 'one path, no s.e.'}), "
+        f"ruin probability {percent(welfare.ruin_probability)}"
+    )
+
+
+def welfare_caveat(welfare: Welfare, setting: Setting) -> str:
+    """Why the welfare cannot be trusted, or nothing if it can."""
+    if not welfare.survivors:
+        return (
+            "Every path is ruined, so welfare is undefined (NaN). Hold less stock, or adjust "
+            "more strongly."
+        )
+    if welfare.reliable:
+        return ""
+    return (
+        f"A few paths carry most of the expected utility (in effect {welfare.effective_paths:.0f} "
+        f"of {welfare.paths:,}), so the equivalent benefit and its standard error cannot be "
+        f"trusted. Use {more_paths(setting)}, a lower gamma or less stock."
+    )
+
+
+def solvency_verdict_text(judged: Judgement, paths: str = "paths") -> str:
+    return (
+        f"{judged.verdict}: {with_interval(judged.share, judged.interval)} of {judged.paths:,} "
+        f"{paths} are in breach, and the rule is {solvency_text(judged.rule)}"
+    )
+
+
+def fund_headline(fund: FundResult) -> str:
+    return f"fund with {policy_text(fund.policy)}; {welfare_text(fund.welfare)}"
+
+
+def fund_summary(fund: FundResult) -> list[Block]:
+    facts = {
+        "Strategy": f"fund with {policy_text(fund.policy)}",
+        "Welfare": welfare_text(fund.welfare),
+        "Solvency": solvency_verdict_text(fund.solvency_judgement),
+    }
+    return [facts, welfare_caveat(fund.welfare, fund.setting), Table(fund.to_frame())]
+
+
+def saver_headline(saver: SaverResult) -> str:
+    return f"{_saver_text(saver)}; {welfare_text(saver.welfare)}"
+
+
+def saver_summary(saver: SaverResult) -> list[Block]:
+    facts = {"Strategy": _saver_text(saver), "Welfare": welfare_text(saver.welfare)}
+    return [facts, welfare_caveat(saver.welfare, saver.setting), Table(saver.to_frame())]
+
+
+def _saver_text(saver: SaverResult) -> str:
+    label = STRATEGY_LABELS[saver.strategy]
+    if saver.glide_path is not None:
+        return f"{label} ({glide_path_text(saver.glide_path)})"
+    return label if saver.pi is None else f"{label} with pi {saver.pi:.4g}"
+
+
+def monthly_headline(traced: MonthlyPaths) -> str:
+    return f"{', '.join(traced.series)} on {len(traced.paths):,} paths"
+
+
+def monthly_summary(traced: MonthlyPaths) -> list[Block]:
+    return [f"{monthly_headline(traced)}; {policy_text(traced.policy)}."]
+
+
+def terms_headline(terms: BenefitTerms) -> str:
+    return f"generation {terms.generation} on {len(terms.paths):,} paths"
+
+
+def terms_summary(terms: BenefitTerms) -> list[Block]:
+    return [terms_headline(terms), Table(terms.to_frame())]

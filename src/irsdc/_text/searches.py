@@ -1,0 +1,114 @@
+"""Searches and frontiers in words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from .blocks import Block, Table
+from .inputs import more_paths, policy_text, solvency_text
+from .numbers import percent, with_interval
+from .outcomes import solvency_verdict_text, welfare_caveat, welfare_text
+
+if TYPE_CHECKING:
+    from .._search.frontier import Frontier
+    from .._search.optimum import Optimum
+    from .._search.trials import Trials
+
+DIFFERENT_PARTS = (
+    "The scenarios held out differ from those searched on by more than chance explains, as they "
+    "would in a sorted file, so both the policy and its validation may be biased. Shuffle the set "
+    "first, with shuffle=True or --shuffle."
+)
+
+
+def optimum_headline(optimum: Optimum) -> str:
+    return f"{policy_text(optimum.policy)}; {welfare_text(optimum.welfare)}"
+
+
+def optimum_summary(optimum: Optimum) -> list[Block]:
+    return [optimum_facts(optimum), *optimum_notes(optimum), search_facts(optimum)]
+
+
+def optimum_facts(optimum: Optimum) -> dict[str, str]:
+    return {
+        "Best policy": policy_text(optimum.policy),
+        "Welfare": welfare_text(optimum.welfare),
+        "Solvency": solvency_verdict_text(optimum.solvency_judgement, unseen_paths(optimum)),
+    }
+
+
+def unseen_paths(optimum: Optimum) -> str:
+    return "scenarios held out" if optimum.validation.held_out else "fresh paths"
+
+
+def search_facts(optimum: Optimum) -> dict[str, str]:
+    fresh = optimum.validation
+    stages = Counter(evaluation.stage for evaluation in optimum.history)
+    facts = {
+        "Search": f"{optimum.method}, {len(optimum.history)} evaluations "
+        f"({', '.join(f'{count} {stage}' for stage, count in stages.items())})",
+        "Validation": f"on {fresh.paths:,} {unseen_paths(optimum)}: {welfare_text(fresh)}",
+        "  chance of ruin": with_interval(fresh.ruin_probability, fresh.ruin_interval),
+    }
+    quantiles = {"lowest": fresh.lowest_ratio_quantiles, "final": fresh.final_ratio_quantiles}
+    for name, ratios in quantiles.items():
+        facts[f"  {name} ratio"] = ", ".join(
+            f"{percent(level)} of paths under {ratio:.3f}"
+            for level, ratio in zip(fresh.quantile_levels, ratios, strict=True)
+        )
+    return facts
+
+
+def optimum_notes(optimum: Optimum) -> list[str]:
+    setting = optimum.setting
+    notes = [
+        welfare_caveat(optimum.welfare, setting) or welfare_caveat(optimum.validation, setting)
+    ]
+    if optimum.validation.differs_from_search:
+        notes.append(DIFFERENT_PARTS)
+    if optimum.constraint_binds:
+        notes.append(
+            "The solvency constraint binds: policies right beside this one break it, so the "
+            "constraint, not welfare alone, decides the answer."
+        )
+    if optimum.solvency_verdict != "met" and optimum.solvency.probability:
+        notes.append(
+            f"A search goes right up to the limit on its own paths, so on other paths its policy "
+            f"may pass it. To stay inside, use {more_paths(setting)} and margin=3 or --margin 3."
+        )
+    if optimum.close_to_ruin:
+        notes.append(
+            f"The fund runs close to ruin: on one path in a hundred its funding ratio falls to "
+            f"{optimum.validation.lowest_ratio_at(0.01):.2f} or less. For a safer policy set a "
+            f"higher floor, such as solvency=Solvency(floor=0.5, probability=0.01) in Python or "
+            f"--floor 0.5 --probability 0.01 on the command line."
+        )
+    for name, bound in optimum.binding_bounds.items():
+        side = "<=" if bound == optimum.bounds[name][1] else ">="
+        notes.append(f"The bound {name} {side} {bound:g} binds; a wider one may do better.")
+    return [note for note in notes if note]
+
+
+def no_solvent_policy(trials: Trials) -> str:
+    nearest = trials.best.evaluation
+    inside = f", by a margin of {trials.margin:g} standard errors" if trials.margin else ""
+    return (
+        f"no solvent policy found: none of the {len(trials.all)} tried has "
+        f"{solvency_text(trials.constraints.solvency)}{inside}. The nearest, "
+        f"{policy_text(nearest.policy)}, fails on {percent(nearest.breach_probability)} of paths; "
+        f"lower the floor, allow a higher probability or widen the bounds"
+    )
+
+
+def frontier_headline(frontier: Frontier) -> str:
+    return f"{len(frontier.floors)} floors from {frontier.floors[0]:g} to {frontier.floors[-1]:g}"
+
+
+def frontier_summary(frontier: Frontier) -> list[Block]:
+    return [
+        f"The best policy if at most {percent(frontier.probability)} of paths may be ruined or "
+        f"touch the floor. A dash means that the search found none. The verdicts come from paths "
+        f"that the search did not see.",
+        Table(frontier.to_frame().drop(columns="solvent"), series=False),
+    ]
