@@ -43,3 +43,24 @@ def results():
         "risk": irsdc.risk(fund),
         "calibration": calibration,
     }
+
+
+def inputs():
+    """One of every input that the first release had."""
+    population = irsdc.Population(np.arange(1.0, 16).reshape(5, 3), 30, 2030)
+    plan = irsdc.Plan(3, 5, 100.0, 0.3, [0, 900, 2000], population)
+    history = np.arange(60) % 7 / 100 - 0.02
+    shocks = history.reshape(6, 10)
+    return {
+        "black-scholes": irsdc.BlackScholes(0.06, 0.01, 0.2),
+        "jump-diffusion": irsdc.JumpDiffusion(0.06, 0.01, 0.2, 0.5, -0.1, 0.1),
+        "vasicek": irsdc.Vasicek(0.06, 0.01, 0.2, 0.2, 0.01, -0.3, 0.02, 0.5, -0.1, 0.1),
+        "scenarios": irsdc.Scenarios(shocks, shocks / 10, 2, 0.05, 0.01, 0.2),
+        "bootstrap": irsdc.Bootstrap(history, 0.001, 12, 2, 0.05, 0.01, 0.2),
+        "population": population,
+        "plan": plan,
+        "policy": irsdc.Policy(0.3, 0.1, 0.2),
+        "solvency": irsdc.Solvency(0.5, 0.01),
+        "glide-path": irsdc.GlidePath({26: 0.8, 32: 0.2}),
+        "setting": irsdc.Setting("M1", gamma=5, plan=plan, seed=7, steps_per_year=2, shocks=shocks),
+    }

@@ -4,6 +4,11 @@ The model is that of Chen, Kanagawa and Zhang, "Intergenerational Risk Sharing i
 Contribution Pension System: Analysis with Bayesian Optimization".
 """
 
+import sys as _sys
+
 import lazy_loader as _lazy_loader
 
+from . import _moved
+
+_sys.meta_path.insert(0, _moved.ReleasedPathFinder())
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
