@@ -60,4 +60,4 @@ class EstimateWarning(UserWarning):
 
 @public
 class SweepWarning(UserWarning):
-    """Some settings of a sweep failed. Their rows say why."""
+    """Some settings of a sweep failed, or it has no workers, or it cannot save its checkpoint."""

@@ -21,6 +21,7 @@ from .._paper.reproduce import reproduce
 from .._report.report import report
 from .._search.frontier import frontier
 from .._search.optimize import optimize
+from .._simulation.outcomes import Outcome
 from .._simulation.result import Result
 from .._simulation.simulate import simulate_fund
 from .._studies.compare import compare
@@ -47,14 +48,23 @@ def _printing(command: Callable[..., Result | Calibration]) -> Callable[..., Non
     )
     @functools.wraps(command)
     def run(as_json: bool, save_to: Path | None, **arguments: Any) -> None:
-        if save_to is not None:
-            writable_file("--save", save_to)
+        file = save_to and writable_file("--save", save_to)
         result = command(**arguments)
-        if save_to is not None:
-            save(result, save_to)
-        click.echo(abridged_json(result).rstrip() if as_json else result.summary())
+        try:
+            if file:
+                save(result, file)
+        finally:
+            click.echo(_json_text(result) if as_json else result.summary())
 
     return run
+
+
+def _json_text(result: Result | Calibration) -> str:
+    """In a simulation's document, a table by generation stands in for the per-path values."""
+    extra = {}
+    if isinstance(result, Outcome):
+        extra["generations"] = result.to_frame().reset_index().to_dict("records")
+    return abridged_json(result, extra).rstrip()
 
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -181,7 +191,7 @@ def sweep_command(request: Request, as_json: bool, out: Path | None, search: boo
 
     Without policies, each setting is optimised. Exits with 1 if a setting failed.
     """
-    if out is not None and writable_file("--out", out).suffix.lower() in _NOT_CSV:
+    if out is not None and (out := writable_file("--out", out)).suffix.lower() in _NOT_CSV:
         raise InputError(f"--out writes CSV, so it cannot be a {out.suffix} file")
     if search:
         request.hold_flagged_parameters()
@@ -189,13 +199,16 @@ def sweep_command(request: Request, as_json: bool, out: Path | None, search: boo
     if "policies" in options:
         request.refuse_search_flags()
     table = sweep(**options)
-    if out is not None:
-        write_atomically(out, csv_bytes(table))
     if as_json:
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
-        click.echo(document_text("irsdc-sweep", {"rows": encode(rows)}, indent=1).rstrip())
+        text = document_text("irsdc-sweep", {"rows": encode(rows)}, indent=1).rstrip()
     else:
-        click.echo(sweep_text(table))
+        text = sweep_text(table)
+    try:
+        if out is not None:
+            write_atomically(out, csv_bytes(table))
+    finally:
+        click.echo(text)
     return int((table.status == "failed").any())
 
 
@@ -240,7 +253,7 @@ def reproduce_command(request: Request, out: Path, quick: bool) -> None:
 @click.argument("file", type=Path, default="study.toml")
 def init_command(file: Path) -> None:
     """Write a commented study file, by default study.toml."""
-    if writable_file("the study file", file).exists():
+    if (file := writable_file("the study file", file)).exists():
         raise InputError(f"{file} exists already; name another file or remove it")
     write_atomically(file, template().encode())
     click.echo(f"Wrote {file}. Edit it, then try: irsdc compare {file}")

@@ -1,5 +1,7 @@
 """The `irsdc` program: its exit codes and its one-line errors."""
 
+import contextlib
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,14 +13,21 @@ from .._errors import InputError, NoSolventPolicyError
 from .commands import irsdc
 
 _NO_ANSWER, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+# Any other standard output may be unable to show a Greek letter or a file's name.
+_LOSSLESS = ("utf-8", "surrogateescape")
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    stdout = sys.stdout
+    if isinstance(stdout, io.TextIOWrapper) and (stdout.encoding, stdout.errors) != _LOSSLESS:
+        stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            status = irsdc.main(arguments, "irsdc", standalone_mode=False)
-        sys.stdout.flush()
+            # On Windows click would expand *, ? and %NAME% in every argument, titles included.
+            status = irsdc.main(
+                arguments, "irsdc", standalone_mode=False, windows_expand_args=False
+            )
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
         sys.exit(_BAD_INPUT)
@@ -28,15 +37,30 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(str(error), _BAD_INPUT)
     except (click.Abort, KeyboardInterrupt):
         _fail("interrupted", _INTERRUPTED)
-    except (NoSolventPolicyError, OSError) as error:
+    except MemoryError:
+        _fail("there is not enough memory; use fewer paths or threads", _BAD_INPUT)
+    except NoSolventPolicyError as error:
         _fail(str(error), _NO_ANSWER)
+    except OSError as error:
+        _fail(str(error) if error.filename else error.strerror or str(error), _NO_ANSWER)
     sys.exit(status or 0)
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    click.echo(f"irsdc: error: {' '.join(message.splitlines())}", err=True)
+    _tell(f"error: {message}")
+    try:
+        click.echo(nl=False)
+    except OSError:
+        # Python would try again to write what is left as it exits, and print a traceback.
+        sys.stdout = None
     sys.exit(status)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"irsdc: warning: {message}", err=True)
+    _tell(f"warning: {message}")
+
+
+def _tell(message: str) -> None:
+    # A standard error that nobody reads must not stop the run.
+    with contextlib.suppress(OSError):
+        click.echo(f"irsdc: {' '.join(message.splitlines())}", err=True)

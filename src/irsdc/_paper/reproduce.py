@@ -11,7 +11,7 @@ from .._inputs.membership.population import Population
 from .._inputs.setting import DEFAULT_PATHS, Setting, thread_count
 from .._io.files import PathLike
 from .._progress import Progress, reporting
-from .._report.destination import destination, publish
+from .._report.destination import checked_destination, publish
 from .._report.page import Page
 from .._text.inputs import market_text, setting_facts
 from .._version import __version__
@@ -56,7 +56,7 @@ def reproduce(
         paths = _QUICK_PATHS if checks.flag("quick", quick) else DEFAULT_PATHS
     setting, workers = Setting("M1", paths=paths, seed=seed), thread_count(threads)
     population = Plan(population=population).population
-    destination(out)
+    out = checked_destination(out)
     page = Page(
         "Intergenerational risk sharing in a defined contribution pension system, recomputed"
     )

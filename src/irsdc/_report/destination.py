@@ -5,19 +5,26 @@ place, the page last. The page is self-contained, so it is whole at every instan
 """
 
 import shutil
-import tempfile
+import uuid
 from pathlib import Path
 
 from .._errors import InputError
-from .._io.files import PathLike, as_path, writable_file, writable_folder, write_atomically
+from .._io.files import (
+    PathLike,
+    as_path,
+    failures_naming,
+    writable_file,
+    writable_folder,
+    write_atomically,
+)
 from .page import Page
 
 # Lists what irsdc wrote to the folder, so that anything else there is known to be the user's.
 _CONTENTS = ".irsdc-contents"
 
 
-def destination(out: PathLike) -> Path:
-    """The page's path. Called before the work, so that a bad `out` costs no time."""
+def checked_destination(out: PathLike) -> Path:
+    """`out` as a path where a report may go. Nothing is written, so it can come before the work."""
     path = as_path("out", out)
     if _is_single_page(path):
         if writable_file("out", path).is_file() and path.stat().st_size and not _is_ours(path):
@@ -29,17 +36,24 @@ def destination(out: PathLike) -> Path:
         raise InputError(
             f"out must not hold an index.html or files that is not an irsdc report, as {path} does"
         )
-    return page
+    return path
 
 
 def publish(page: Page, out: PathLike) -> Path:
-    target, html = destination(out), page.html()
-    if _is_single_page(as_path("out", out)):
-        write_atomically(target, html)
-        return target
+    """Write the report and return its page. `out` is checked again, since the work takes time."""
+    path = checked_destination(out)
+    if _is_single_page(path):
+        write_atomically(path, page.html())
+        return path
+    with failures_naming(path):
+        _replace_report(page, path / "index.html")
+    return path / "index.html"
 
-    files = target.parent / "files"
-    staging = Path(tempfile.mkdtemp(prefix=".irsdc-", dir=target.parent))
+
+def _replace_report(page: Page, target: Path) -> None:
+    files, staging = target.parent / "files", target.parent / f".irsdc-{uuid.uuid4().hex}"
+    # Not `mkdtemp`: on Windows, whatever is made in its folder stays private to its owner.
+    staging.mkdir(parents=True)
     new, old = staging / "new", staging / "old"
     try:
         if files.exists():
@@ -52,8 +66,8 @@ def publish(page: Page, out: PathLike) -> Path:
             )
         new.mkdir(exist_ok=True)
         for name, content in {**page.files, _CONTENTS: "\n".join(page.files).encode()}.items():
-            write_atomically(new / name, content)
-        write_atomically(staging / target.name, html)
+            write_atomically(new / name, content, like=files / name)
+        write_atomically(staging / target.name, page.html(), like=target)
         if files.exists():
             files.rename(old)
         new.rename(files)
@@ -66,7 +80,6 @@ def publish(page: Page, out: PathLike) -> Path:
             if old.exists():
                 old.rename(files)
         shutil.rmtree(staging)
-    return target
 
 
 def _is_single_page(path: Path) -> bool:

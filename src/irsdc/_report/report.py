@@ -26,7 +26,7 @@ from .._text.inputs import glide_path_text, setting_facts, solvency_text
 from .._text.report import answer
 from .._text.risk import risk_facts
 from .._text.searches import optimum_facts, search_facts
-from .destination import destination, publish
+from .destination import checked_destination, publish
 from .page import Page
 
 
@@ -96,7 +96,7 @@ def report(
     arguments = dict(locals())
     page = Page(checks.instance("title", title, str))
     page.paragraphs(checks.instance("note", note, str))
-    destination(out)
+    out = checked_destination(out)
     fund, comparison = simulate_and_compare(arguments)
     threads = thread_count(threads)
     risks = risk(fund, threads=threads)

@@ -1,6 +1,8 @@
 """Results pickle, save and load whole, and what earlier releases stored still opens."""
 
+import dataclasses
 import json
+import math
 import pickle
 import shutil
 from pathlib import Path
@@ -11,6 +13,7 @@ from examples_of_results import results
 from pandas.testing import assert_frame_equal
 
 import irsdc
+from irsdc._io.results.saved import abridged_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 # Files as releases wrote them. Add a folder for a new format version, and never edit an old one.
@@ -74,11 +77,12 @@ def test_a_stored_study_resumes_its_stored_sweep(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "format version 2"),
+        ('"format_version": 1', '"format_version": 3', "format version 3"),
         ("irsdc-result", "other", "not an irsdc-result file"),
         ("}}\n", "", "not valid JSON"),
         ('"Policy"', '"Popen"', "damaged: 'Popen'"),
         ('"Policy"', '"Solvency"', "damaged: a Solvency stands where a Design belongs"),
+        ('"Policy"', '"Objective"', "damaged: 'Objective'"),
         ('"pi": 0.9', '"pi": 9', "damaged: pi must be"),
         ('"paths": 8', '"paths": "8"', "damaged"),
     ],
@@ -100,3 +104,37 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         irsdc.save(results()["fund"], tmp_path / "result.json")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_new_kind_of_result_needs_only_to_be_public(tmp_path, monkeypatch):
+    @dataclasses.dataclass(frozen=True)
+    class Novelty:
+        market: irsdc.Market
+        either: irsdc.Plan | irsdc.Solvency
+        limits: tuple[float, float]
+        added_later: int = 7
+
+        def summary(self):
+            return ""
+
+    novelty = Novelty(irsdc.MARKETS["M1"], irsdc.Solvency(0.5), (-math.inf, math.inf), 8)
+    file = tmp_path / "novelty.json"
+    for refused in (novelty, irsdc.Policy(0.3, 0.1)):
+        with pytest.raises(irsdc.InputError, match="must be a result"):
+            irsdc.save(refused, file)
+    monkeypatch.setattr(irsdc, "__all__", [*irsdc.__all__, "Novelty"])
+    monkeypatch.setattr(irsdc, "Novelty", Novelty, raising=False)
+    irsdc.save(novelty, file)
+    assert irsdc.load(file) == novelty
+
+    document = json.loads(file.read_text())
+    assert document["format_version"] == 2
+    del document["result"]["added_later"]
+    file.write_text(json.dumps(document))
+    assert irsdc.load(file) == dataclasses.replace(novelty, added_later=7)
+
+
+def test_an_abridged_document_takes_further_keys():
+    document = json.loads(abridged_json(results()["fund"], {"table": [{"x": np.nan}]}))
+    assert document["table"] == [{"x": None}]
+    assert "benefits" not in document["result"]

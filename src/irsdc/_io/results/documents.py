@@ -7,8 +7,9 @@ from typing import Any
 from ..._errors import InputError
 from ..._version import __version__
 
-# Raise this when a stored field changes, and convert older documents in `read_document`.
-FORMAT_VERSION = 1
+# Raise this in a release that stores more, so that older ones refuse its files by name. Version 2
+# only adds classes and fields to version 1, so one decoder reads both.
+FORMAT_VERSION = 2
 
 
 def document_text(kind: str, content: dict[str, Any], indent: int | None = None) -> str:
@@ -25,9 +26,9 @@ def read_document(kind: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != kind:
         raise InputError(f"{path} is not an {kind} file")
-    if document.get("format_version") != FORMAT_VERSION:
+    if document.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} has format version {document.get('format_version')!r}, from irsdc "
-            f"{document.get('irsdc_version')}; irsdc {__version__} reads version {FORMAT_VERSION}"
+            f"{document.get('irsdc_version')}; irsdc {__version__} reads up to {FORMAT_VERSION}"
         )
     return document

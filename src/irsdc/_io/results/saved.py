@@ -1,64 +1,71 @@
-"""Saving a result whole, with its inputs, and loading it again."""
+"""Saving a result whole, with its inputs, and loading it again.
 
+The names of the public dataclasses and of their fields are the file format.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
-from ..._analysis.monthly import MonthlyPaths
-from ..._analysis.risk import Risk
-from ..._analysis.theory import BenefitTerms
 from ..._errors import InputError
-from ..._inputs.constraints import Solvency
-from ..._inputs.designs import Policy
-from ..._inputs.markets.black_scholes import BlackScholes
-from ..._inputs.markets.given_returns import Bootstrap, Scenarios
-from ..._inputs.markets.jump_diffusion import JumpDiffusion
-from ..._inputs.markets.vasicek import Vasicek
-from ..._inputs.membership.plan import Plan
-from ..._inputs.membership.population import Population
-from ..._inputs.savers import GlidePath
-from ..._inputs.setting import Setting
-from ..._inputs.source import Source
-from ..._search.frontier import Frontier
-from ..._search.optimum import Optimum
-from ..._search.trials import Evaluation
-from ..._search.validation import Validation
-from ..._simulation.outcomes import FundResult, Outcome, SaverResult
-from ..._simulation.result import Result
-from ..._simulation.solvency import SolvencyCheck
-from ..._simulation.welfare import Welfare
-from ..._studies.comparison import Comparison
 from ..files import PathLike, as_path, writable_file, write_atomically
-from ..histories.calibration import Calibration, SeriesReading
 from .documents import document_text, read_document
-from .encoding import decode, encode
+from .encoding import decode, encode, public_dataclass
 
 _FORMAT = "irsdc-result"
-# The names of these classes and of their fields are the file format.
-_CLASSES: dict[str, type] = {
-    kind.__name__: kind
-    for kind in (
-        *(BlackScholes, JumpDiffusion, Vasicek, Scenarios, Bootstrap),
-        *(Plan, Population, Policy, Solvency, GlidePath, Setting, Source),
-        *(Welfare, SolvencyCheck, Validation, Evaluation),
-        *(FundResult, SaverResult, Optimum, Frontier, Comparison),
-        *(MonthlyPaths, BenefitTerms, Risk, Calibration, SeriesReading),
-    )
-}
 
 
-def save(result: Result | Calibration | Welfare, path: PathLike) -> None:
-    """Write a result to a JSON file, whole and exact. An existing file is replaced atomically."""
-    if not isinstance(result, Result | Calibration | Welfare):
-        raise InputError(f"result must be a result of irsdc, got a {type(result).__name__}")
+def save(result: object, path: PathLike) -> None:
+    """Write a result to a JSON file, whole and exact, with its inputs.
+
+    Parameters
+    ----------
+    result : object
+        Any result of irsdc, such as a `FundResult`, an `Optimum` or a `Calibration`.
+    path : str or path-like
+        The file to write. One that exists is replaced atomically, and keeps its permissions.
+
+    See Also
+    --------
+    load : Opens the file again.
+
+    Examples
+    --------
+    >>> fund = irsdc.simulate_fund("M2", irsdc.Policy(0.3, 0.1), paths=100)
+    >>> irsdc.save(fund, "fund.json")
+    >>> irsdc.load("fund.json") == fund
+    True
+    """
+    name = type(result).__name__
+    if not (public_dataclass(name) and hasattr(result, "summary")):
+        raise InputError(f"result must be a result of irsdc, got a {name}")
     text = document_text(_FORMAT, {"result": encode(result)})
     write_atomically(writable_file("path", path), text.encode())
 
 
 def load(path: PathLike) -> Any:
-    """The result that `save`, or the command line's --save, wrote to `path`."""
+    """Open a result that `save`, or the command line's --save, wrote. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file from this release of irsdc or an earlier one.
+
+    Returns
+    -------
+    object
+        The result, of the class that was saved. A field that is newer than the file takes its
+        default.
+
+    Examples
+    --------
+    >>> irsdc.save(irsdc.simulate_fund("M2", irsdc.Policy(0.3, 0.1), paths=100), "fund.json")
+    >>> irsdc.load("fund.json").policy
+    Policy(pi=0.3, theta=0.1, a=0.0)
+    """
     file = as_path("path", path)
     document = read_document(_FORMAT, file)
     try:
-        return decode(document["result"], object, _CLASSES)
+        return decode(document["result"], object)
     except (KeyError, TypeError, ValueError) as error:
         if document.get("abridged"):
             raise InputError(
@@ -69,9 +76,7 @@ def load(path: PathLike) -> Any:
         raise InputError(f"{file} is damaged: {cause}") from None
 
 
-def abridged_json(result: Result | Calibration) -> str:
-    """The saved form without per-path values; a table by generation stands in for them."""
-    content = {"abridged": True, "result": encode(result, whole=False)}
-    if isinstance(result, Outcome):
-        content["generations"] = encode(result.to_frame().reset_index().to_dict("records"))
+def abridged_json(result: object, extra: Mapping[str, Any] | None = None) -> str:
+    """The saved form without per-path values. `extra` holds further keys for the document."""
+    content = {"abridged": True, "result": encode(result, whole=False), **encode(extra or {})}
     return document_text(_FORMAT, content, indent=1)
