@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +14,13 @@ _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
 # Smaller requests skip the look-up, which would cost more than a small simulation.
 _ALWAYS_FITS = 64 * 10**6
+# The address space that a thread reserves, for its stack and for an arena of malloc's.
+_THREAD_BYTES = 72 * 2**20
+# In each version of cgroups: the limit, the use, and the prefix of the totals in memory.stat.
+_MEMORY_FILES = (
+    ("memory.max", "memory.current", ""),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+)
 
 
 def available_threads() -> int:
@@ -24,16 +32,25 @@ def available_threads() -> int:
     return math.ceil(min(processors, _cpu_quota()))
 
 
+def affordable_threads() -> float:
+    """As many threads as take a quarter of the memory that `ulimit` allows."""
+    return max(1, min(_ulimits()) / 4 / _THREAD_BYTES)
+
+
 def available_memory() -> float:
-    """Bytes that can still be allocated without swapping or meeting a container's limit."""
+    """Bytes that can be allocated without swapping or meeting a limit of `ulimit` or a cgroup."""
     import psutil
 
-    limits = [float(psutil.virtual_memory().available)]
-    used = psutil.Process().memory_info().rss
+    own, (address_space, data) = psutil.Process().memory_info(), _ulimits()
+    free = [psutil.virtual_memory().available, address_space - own.vms]
+    free.append(data - getattr(own, "data", 0))
     for folder in _cgroup_folders("memory"):
-        for name in ("memory.max", "memory.limit_in_bytes"):
-            limits += [limit - used for limit in _read_limits(folder / name)]
-    return max(min(limits), 0)
+        for limit_file, use_file, prefix in _MEMORY_FILES:
+            for limit in _read_limits(folder / limit_file):
+                # Other processes share the limit. Cached files give way, so they do not count.
+                used = sum(_read_limits(folder / use_file)) - _cached_files(folder, prefix)
+                free.append(limit - max(used, own.rss))
+    return float(max(min(free), 0))
 
 
 def fits_in_memory(size: int) -> bool:
@@ -47,6 +64,24 @@ def require_memory(size: int, what: str, remedy: str) -> None:
             f"{what} would take {size / 1e9:,.1f} GB of memory and "
             f"{available_memory() / 1e9:,.1f} GB is available; {remedy}"
         )
+
+
+def _ulimits() -> list[float]:
+    """This process's limits on its address space and on its data, in bytes."""
+    if sys.platform == "win32":
+        return [math.inf, math.inf]
+    import resource
+
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return [math.inf if limit == resource.RLIM_INFINITY else limit for limit in limits]
+
+
+def _cached_files(folder: Path, prefix: str) -> int:
+    try:
+        sizes = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
+    except OSError:
+        return 0
+    return sum(int(sizes.get(f"{prefix}{kind}_file", 0)) for kind in ("active", "inactive"))
 
 
 @functools.cache

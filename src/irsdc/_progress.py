@@ -20,7 +20,7 @@ def reporting(progress: Progress, label: str) -> Iterator[Report]:
         raise InputError(
             f"progress must be None, True, False or a function of (done, total), got {progress!r}"
         )
-    elif progress or (progress is None and sys.stderr is not None and sys.stderr.isatty()):
+    elif sys.stderr is not None and (progress or (progress is None and sys.stderr.isatty())):
         from tqdm import tqdm
 
         with tqdm(desc=label, leave=False) as bar:

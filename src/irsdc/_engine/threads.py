@@ -8,11 +8,14 @@ short task, and a busy pool can never leave it waiting.
 
 import _thread
 import atexit
+import contextlib
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from queue import SimpleQueue
 from typing import TypeVar
+
+from .._machine import affordable_threads
 
 T = TypeVar("T")
 
@@ -55,7 +58,7 @@ def for_each(
 
     A thread that finds no task left calls `when_idle` once.
     """
-    helpers = min(threads, count) - 1
+    helpers = _start_workers(min(threads, count) - 1)
     waiting, open_places = deque(range(count)), deque(range(helpers))
     outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
 
@@ -76,7 +79,6 @@ def for_each(
             outcomes.put(None)
 
     try:
-        _grow_pool(helpers)
         for _ in range(helpers):
             _jobs.put(help_if_still_wanted)
         work()
@@ -96,12 +98,15 @@ def _take_all(items: deque[T]) -> Iterator[T]:
         return
 
 
-def _grow_pool(size: int) -> None:
-    while len(_workers) < size:
-        left: SimpleQueue[None] = SimpleQueue()
-        # Not threading.Thread, whose start takes a lock in Python code too.
-        _thread.start_new_thread(_serve, (_jobs, left))
-        _workers.append(left)
+def _start_workers(wanted: int) -> int:
+    """Return how many of the `wanted` workers now run, since the system may allow fewer."""
+    with contextlib.suppress(RuntimeError):
+        while len(_workers) < wanted and len(_workers) + 2 <= affordable_threads():
+            left: SimpleQueue[None] = SimpleQueue()
+            # Not threading.Thread, whose start takes a lock in Python code too.
+            _thread.start_new_thread(_serve, (_jobs, left))
+            _workers.append(left)
+    return min(wanted, len(_workers))
 
 
 def _serve(jobs: SimpleQueue[Callable[[], None]], left: SimpleQueue[None]) -> None:

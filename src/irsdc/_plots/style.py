@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .._errors import InputError
 from .._inputs import checks
+from .._matplotlib import import_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,6 +21,8 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
 BAND_OPACITY = 0.16
 _LEGEND_ROW_INCHES = 0.175
+# Matplotlib leaves a label out of the legend if it starts with "_", so this goes before it.
+_ZERO_WIDTH_SPACE = "\u200b"
 
 
 def line(series: int | str) -> dict[str, Any]:
@@ -36,12 +40,18 @@ def fund_line(index: int) -> dict[str, Any]:
 
 
 def axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
+    import_matplotlib()
     from matplotlib.axes import Axes
 
     if ax is None:
         import matplotlib.pyplot as plt
 
-        _, ax = plt.subplots(layout="constrained")
+        try:
+            _, ax = plt.subplots(layout="constrained")
+        except ImportError as error:
+            raise InputError(
+                f"Matplotlib cannot load its backend ({error}); set MPLBACKEND=agg, or pass ax"
+            ) from None
     checks.instance("ax", ax, Axes).set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="0.92")
@@ -70,6 +80,7 @@ def with_legend(ax: "Axes", title: str | None = None) -> "Axes":
     )
     for text in legend.get_texts():
         text.set_parse_math(False)  # A user's label may hold dollar signs.
+        text.set_text(text.get_text().removeprefix(_ZERO_WIDTH_SPACE))
     return ax
 
 
@@ -96,4 +107,7 @@ def by_label(name: str, results: T | Mapping[str, T], kind: type[T], label: str)
     else:
         given = {label: checks.instance(name, results, kind, ", or a dict of them by label")}
     checks.several(name, given.values(), kind)
-    return {str(key): result for key, result in given.items()}
+    return {
+        _ZERO_WIDTH_SPACE * str(key).startswith("_") + str(key): result
+        for key, result in given.items()
+    }

@@ -4,11 +4,13 @@ import base64
 import contextlib
 import io
 import math
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 from .._io.files import csv_bytes
+from .._matplotlib import import_matplotlib
 from .._simulation.result import frame
 
 if TYPE_CHECKING:
@@ -18,6 +20,17 @@ if TYPE_CHECKING:
 _DOTS_PER_INCH = 110
 # A longer table starts folded.
 _LONGEST_OPEN_TABLE = 40
+_style_lock = threading.RLock()
+
+
+@contextlib.contextmanager
+def _default_style() -> Iterator[None]:
+    """Sets the user's matplotlibrc aside. The style is process-wide, so threads take turns."""
+    import_matplotlib()
+    import matplotlib.style
+
+    with _style_lock, matplotlib.style.context("default"):
+        yield
 
 
 class Page:
@@ -67,32 +80,24 @@ class Page:
     def figure(
         self, name: str, caption: str, titles: Sequence[str] = ("",), columns: int = 3
     ) -> Iterator[list["Axes"]]:
-        """A panel for each title. Without pyplot there is no window and no global state."""
-        from matplotlib.figure import Figure
-
+        """A panel for each title. Without pyplot there is no window, and no need of a backend."""
         columns = min(columns, len(titles))
-        rows = math.ceil(len(titles) / columns)
         width, height = {1: (7.5, 4.2), 2: (11, 3.9)}.get(columns, (12, 3.4))
-        figure = Figure((width, height * rows))
+        rows, image = math.ceil(len(titles) / columns), io.BytesIO()
         # Fixed margins, in inches: working them out would take as long as all the drawing.
         left, right, bottom, top = 0.95, 0.15, 0.55, 0.35
         inner_width, inner_height = width / columns - left - right, height - bottom - top
-        panels = [
-            figure.add_axes(
-                (
-                    (column + left * columns / width) / columns,
-                    (rows - 1 - row + bottom / height) / rows,
-                    inner_width / width,
-                    inner_height / height / rows,
-                )
-            )
-            for row, column in (divmod(index, columns) for index in range(len(titles)))
-        ]
-        for panel, title in zip(panels, titles, strict=True):
-            panel.set_title(title, fontsize="medium")
-        yield panels
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+        with _default_style():
+            from matplotlib.figure import Figure
+
+            figure = Figure((width, height * rows))
+            for index, title in enumerate(titles):
+                row, column = divmod(index, columns)
+                x, y = column / columns + left / width, (rows - 1 - row + bottom / height) / rows
+                panel = figure.add_axes((x, y, inner_width / width, inner_height / height / rows))
+                panel.set_title(title, fontsize="medium")
+            yield figure.axes
+            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
         self.files[f"{name}.png"] = image.getvalue()
         encoded = base64.b64encode(image.getvalue()).decode()
         self._blocks.append(

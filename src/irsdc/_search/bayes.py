@@ -5,7 +5,12 @@ Its own design and acquisition optimiser draw from unseeded or global generators
 replaced by seeded ones; NumPy's global state is neither read nor changed.
 """
 
+# ruff: noqa: E402
 from typing import Any
+
+from .._matplotlib import import_matplotlib
+
+import_matplotlib()  # GPy would import it too, without the care that it needs.
 
 import GPy
 import numpy as np

@@ -1,16 +1,20 @@
 """Running independent tasks here, on a `concurrent.futures` executor, or on a Dask cluster."""
 
 import contextlib
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Executor, Future
+from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
-from .._errors import InputError
+from .._errors import InputError, SweepWarning
 
 # A task is its large argument, which tasks may share, and its own small one.
 Task: TypeAlias = tuple[Any, Any]
 Finished: TypeAlias = Iterator[tuple[int, Any]]
 _CONNECT_SECONDS = 10
+# After this long without a result, we ask whether a cluster has any workers.
+_PATIENCE_SECONDS = 3.0
 
 
 @contextlib.contextmanager
@@ -26,8 +30,13 @@ def running(
         return
     futures: dict[Future[Any], int] = {}
     with contextlib.ExitStack() as stack:
+        # A Dask client has a `submit` too, but its futures are not those of the standard library.
+        client: Any = executor if hasattr(executor, "get_executor") else None
         if executor is None:
             client = stack.enter_context(_connect(scheduler))
+        elif client is not None and (client.asynchronous or client.status != "running"):
+            raise InputError("executor must be a Dask client that is open and not asynchronous")
+        if executor is None or client is not None:
             # Each large argument is sent once. As a task, unlike scattered data, it can be made
             # again if the worker that holds it is lost.
             large = {id(shared): shared for shared, _ in tasks.values()}
@@ -37,9 +46,32 @@ def running(
             stack.callback(executor.shutdown, wait=False)
         else:
             stack.callback(lambda: [future.cancel() for future in futures])
-        for key, task in tasks.items():
-            futures[executor.submit(function, *task)] = key
-        yield ((futures[future], _attempt(future.result, ())) for future in as_completed(futures))
+        try:
+            for key, task in tasks.items():
+                futures[executor.submit(function, *task)] = key
+        except RuntimeError as error:
+            raise InputError(f"executor takes no more work ({error}); start a new one") from None
+        yield _as_finished(futures, client)
+
+
+def _as_finished(futures: Mapping[Future[Any], int], client: Any) -> Finished:
+    """A cluster without workers is only warned of, since a job queue may yet send some."""
+    done: SimpleQueue[Future[Any]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left, warned = len(futures), False
+    while left:
+        try:
+            future = done.get(timeout=_PATIENCE_SECONDS)
+        except Empty:
+            if client is not None and not warned and _attempt(client.nthreads, ()) == {}:
+                message = "the Dask cluster has no workers; the sweep waits until one is started"
+                warnings.warn(message, SweepWarning, stacklevel=3)
+                warned = True
+        else:
+            left, warned = left - 1, False
+            lost = ConnectionError("the cluster or executor closed before it ran this setting")
+            yield futures[future], lost if future.cancelled() else _attempt(future.result, ())
 
 
 def _attempt(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
