@@ -113,6 +113,16 @@ def test_windows_does_not_expand_a_title(monkeypatch):
     assert seen["windows_expand_args"] is False
 
 
+def test_a_tilde_that_no_shell_expanded_cannot_overwrite_an_input(tmp_path, monkeypatch, capsys):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    (study := tmp_path / "study.toml").write_text("")
+    for given in (str(study), "~/study.toml"):
+        with pytest.raises(SystemExit, match="2"):
+            main(["simulate", given, *FUND.split(), "--save", "~/study.toml"])
+        assert "is an input" in capsys.readouterr().err
+
+
 @linux_only
 @pytest.mark.parametrize("limit", ["-v", "-d"])
 def test_too_many_paths_for_ulimit_are_refused(shell, limit):

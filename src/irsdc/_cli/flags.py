@@ -139,7 +139,7 @@ class Request:
         self._study_file, self._flags = study_file, flags
         self.sections: Sections = {name: {} for name in SECTIONS}
         if study_file is not None:
-            self.sections |= read_sections(study_file)
+            self.sections |= read_sections(study_file.expanduser())
         if {key.flag for key in flags} & {"--market", "--scenarios", "--prices"}:
             self._forget_market_source()
         for key, value in flags.items():
@@ -173,11 +173,12 @@ class Request:
                 search.pop(f"{name}_bounds", None)
 
     def refuse_to_overwrite(self, output: Path | None) -> None:
-        if output is None or not output.is_file():
+        if output is None or not (output := output.expanduser()).is_file():
             return
         values = [value for section in self.sections.values() for value in section.values()]
         for value in (self._study_file, *values):
-            if isinstance(value, Path) and value.exists() and value.samefile(output):
+            given = value.expanduser() if isinstance(value, Path) else None
+            if given and given.exists() and given.samefile(output):
                 raise InputError(f"{output} is an input of this run; write the result elsewhere")
 
     def refuse_search_flags(self) -> None:

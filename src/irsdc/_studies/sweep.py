@@ -75,7 +75,7 @@ def sweep(
     solvencies : Solvency or several, optional
     plans, betas : optional
         Several in place of one `plan` or `beta`. A dict gives the plans labels of your own.
-    executor : concurrent.futures.Executor, optional
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to run the settings, each on one thread unless `threads` says otherwise.
     scheduler : str, optional
         The address of a Dask scheduler, in place of an executor.

@@ -56,6 +56,9 @@ def test_stored_results_open_whole(file, tmp_path):
         if isinstance(old, dict):
             for key, value in old.items():
                 assert_contains(new[key], value)
+        elif isinstance(old, list):
+            for pair in zip(new, old, strict=True):
+                assert_contains(*pair)
         else:
             assert new == old
 
