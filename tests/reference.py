@@ -156,3 +156,139 @@ def welfare(benefits, gamma, beta=0.98):
     if len(utilities) == 1:
         return value, np.nan
     return value, value**gamma * utilities.std(ddof=1) / np.sqrt(len(utilities))
+
+
+def survival(plan):
+    """The chance that a new pensioner lives 0, 1, ... more years."""
+    if plan.pension is None:
+        return np.ones(1)
+    table, alive = plan.pension.table, [1.0]
+    for age in range(plan.entry_age + plan.generations, table.last_age):
+        alive.append(alive[-1] * (1 - table.death_probabilities[age - table.first_age]))
+    return np.array(alive)
+
+
+def contributions_in(plan, year):
+    """What each worker pays in a year, by years of service."""
+    growth = 0.0 if plan.pay is None else plan.pay.growth
+    scale = np.ones(plan.generations) if getattr(plan.pay, "scale", None) is None else plan.pay.scale
+    return plan.contribution * scale * np.exp(growth * year)
+
+
+def payment_chances(plan):
+    """[j, k]: the chance that someone k years from entry draws a pension j years later."""
+    alive = np.append(np.ones(plan.generations), survival(plan))
+    later, now = np.ogrid[: len(alive), : len(alive)]
+    drawing = np.concatenate([np.zeros(plan.generations), survival(plan), 0 * alive])
+    return drawing[now + later] / alive[now]
+
+
+def level_benefits(plan, pensions, gamma, beta):
+    """`pensions` has shape (paths, generations judged, years in retirement), in money of the day."""
+    generation, retired_for = np.ogrid[1 : plan.horizon + 1, : pensions.shape[2]]
+    growth = 0.0 if plan.pay is None else plan.pay.growth
+    logs = np.log(pensions) - growth * generation - plan.inflation * retired_for
+    weights = beta ** retired_for[0] * survival(plan)
+    weights /= weights.sum()
+    if gamma == 1:
+        return np.exp(logs @ weights)
+    with np.errstate(invalid="ignore"):
+        return np.exp(np.logaddexp.reduce(np.log(weights) + (1 - gamma) * logs, 2) / (1 - gamma))
+
+
+def pension_fund(market, design, plan, entry, growth, steps_per_year):
+    """The model of docs/pensions.md. The transfers are for cash that earns r continuously."""
+    paths, workers, dt, alive = len(entry), plan.generations, 1 / steps_per_year, survival(plan)
+    ages, years, kind = workers + len(alive), plan.horizon + len(alive) - 1, type(design).__name__
+    rate, increase, accrual = (
+        getattr(plan.pension, name, None) for name in ("discount_rate", "increase", "accrual")
+    )
+    rate = log_drift(market, design.pi, market.r) if rate is None else rate
+    increase = np.full((paths, 1), plan.inflation if increase is None else increase)
+    counts = np.ones((years, workers)) if plan.population is None else plan.population.headcounts
+    heads, retired = np.append(counts[0], counts[0, -1] * alive), np.arange(ages) >= workers
+    chances = payment_chances(plan)
+
+    def annuity_factors(increase):
+        return np.exp((increase - rate) * np.arange(ages)) @ chances
+
+    def value(increase):
+        return (rights * annuity_factors(increase)) @ heads[:, None]
+
+    def cost(increase):
+        return np.exp(increase) * value(increase)
+
+    def book(account, year, amounts):
+        for age, amount in enumerate(np.broadcast_to(amounts, (paths, ages)).T):
+            generation = year + workers - age
+            row = generation - 1 if 1 <= generation <= plan.horizon else plan.horizon
+            account[:, row] += np.where(ruined[:, 0], 0, amount * np.exp(-market.r * year))
+
+    ruined, left = np.zeros((paths, 1), bool), np.zeros((paths, 1))
+    paid_in, taken_out = np.zeros((2, paths, plan.horizon + 1))
+    accounts = np.pad(entry, [(0, 0), (0, ages - entry.shape[1])])
+    rights = accounts / annuity_factors(increase)
+    assets = plan.initial_funding_ratio * value(increase)
+    book(paid_in, 0, accounts * heads)
+    ratios, adjustments, held = [np.full((paths, 1), plan.initial_funding_ratio)], [], []
+    for year in range(years):
+        paid = np.append(contributions_in(plan, year), 0 * alive)
+        if accrual is None:
+            rights += paid / annuity_factors(increase)
+        else:
+            rights[:, :workers] += accrual * paid[:workers] / plan.pay.contribution_rate
+        book(paid_in, year, paid * heads)
+        book(taken_out, year, rights * heads * retired)
+        pensions = rights @ (heads * retired)[:, None]
+        assets += paid @ heads - pensions
+        liabilities = opening = value(increase) - pensions
+        left = np.where(ruined, left, assets * np.exp(-market.r * year))
+        ruined |= assets <= 0
+        for step in range(year * steps_per_year, (year + 1) * steps_per_year):
+            assets[ruined] = np.nan
+            rho = np.log(assets / liabilities)
+            share = np.clip(design.pi + getattr(design, "a", 0) * rho / market.sigma, 0, 1)
+            credited = log_drift(market, share, market.r) + getattr(design, "theta", 0) * rho
+            liabilities = liabilities * np.exp(credited * dt)
+            assets *= growth(share, step)
+            ruined |= assets <= 0
+        assets[ruined] = np.nan
+
+        rights = np.column_stack([np.zeros(paths), rights[:, :-1]])
+        heads = np.append(0, heads[:-1] * np.append(np.ones(workers), alive[1:] / alive[:-1]))
+        if kind == "Policy":
+            ratio, adjustment = assets / liabilities, liabilities / opening * np.exp(increase - rate)
+        elif kind == "Corridor":
+            ratio = assets / cost(increase)
+            beyond = ratio / np.clip(ratio, design.lower, design.upper)
+            adjustment = np.exp(increase) * beyond ** (1 / design.spread)
+        else:
+            ratio = assets / cost(increase)
+            low, high = np.full((paths, 1), design.floor), np.full((paths, 1), design.cap)
+            for _ in range(50):
+                increase = (low + high) / 2
+                affordable = cost(increase) < assets
+                low, high = np.where(affordable, increase, low), np.where(affordable, high, increase)
+            adjustment = np.exp(increase) * assets / cost(increase)
+        rights *= adjustment
+        ratios.append(ratio)
+        adjustments.append(adjustment)
+        held.append(rights[:, workers:].copy())
+        if year + 1 < years:
+            joiners = np.append(counts[year + 1] - heads[:workers], 0 * alive)
+            brought = rights * annuity_factors(increase) * joiners
+            book(taken_out, year + 1, -brought)
+            assets += brought.sum(axis=1, keepdims=True)
+            heads += joiners
+    book(taken_out, years, rights * heads * retired)
+    assets -= rights @ (heads * retired)[:, None]
+    taken_out[:, -1:] += np.where(ruined, left, assets * np.exp(-market.r * years))
+    generation, retired_for = np.ogrid[: plan.horizon, : len(alive)]
+    return SimpleNamespace(
+        pensions=np.stack(held, axis=1)[:, generation + retired_for, retired_for],
+        funding_ratio=np.hstack(ratios),
+        adjustments=np.hstack(adjustments),
+        ruined=ruined[:, 0],
+        paid_in=paid_in,
+        net_values=taken_out - paid_in,
+    )

@@ -36,7 +36,32 @@ class Utility:
 
 class Outputs:
     def __init__(
-        self, arrays: dict[str, FloatArray], first: int, paths: int, contribution: float
+        self,
+        arrays: dict[str, FloatArray],
+        first: int,
+        paths: int,
+        contribution: float,
+        pay_growth: float = 0.0,
+    ) -> None: ...
+
+class Lifetimes:
+    def __init__(self, utility: Utility, years: int, drift: float) -> None: ...
+
+class Members:
+    def __init__(
+        self,
+        years: int,
+        headcounts: FloatArray | None,
+        contributions: FloatArray,
+        accruals: FloatArray | None,
+        survival: FloatArray,
+        pay_growth: float,
+    ) -> None: ...
+
+# Each design has a subclass of its own name, which takes the design's parameters as keywords.
+class Design:
+    def __init__(
+        self, feed: Feed, discount_rate: float, increase: float, **parameters: float
     ) -> None: ...
 
 class Tickets:
@@ -53,9 +78,10 @@ class Fund(Simulation):
         entry: FloatArray,
         utility: Utility,
         outputs: Outputs,
-        policy: dict[str, float],
+        design: Design,
+        members: Members,
+        lifetimes: Lifetimes | None,
         initial_ratio: float,
-        headcounts: FloatArray | None,
     ) -> None: ...
 
 class FixedShareSavers(Simulation):
@@ -68,6 +94,8 @@ class FixedShareSavers(Simulation):
         share: float,
         contribution: float,
         opening: float,
+        lifetimes: Lifetimes | None,
+        payout: float,
     ) -> None: ...
 
 class AgeingSavers(Simulation):
@@ -91,7 +119,10 @@ class SelfFinancingSavers(Simulation):
         utility: Utility,
         outputs: Outputs,
         share: float,
+        contributions: FloatArray,
         future: FloatArray,
+        lifetimes: Lifetimes | None,
+        payout: float,
     ) -> None: ...
 
 def life_cycle_entry(

@@ -5,15 +5,21 @@ import math
 import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.savers import expected_log_return, future_contributions, merton_share
+from .._inputs.membership.plan import pay_growth
+from .._inputs.savers import career, expected_log_return, future_contributions, merton_share
 from .._inputs.setting import Setting
 from . import kernel
 from .feeds import history_tiles
 from .tiles import empty_tiles, from_tiles, to_tiles
 
 
-def entry_tiles(setting: Setting, path_ids: IntArray, total_wealth: bool = False) -> FloatArray:
-    """Accounts at t = 0 by years of service, in contributions; one tile if all paths share them.
+def entry_tiles(
+    setting: Setting, path_ids: IntArray, total_wealth: bool = False, pensioners: bool = False
+) -> FloatArray:
+    """Accounts at t = 0 by years of service; one tile if all paths share them.
+
+    Each is in contributions at the level of pay when its cohort retires. With `pensioners`, their
+    capital follows where the plan gives it.
 
     A life-cycle saver's `total_wealth` adds the future contributions. Such a saver may borrow, so
     the floor at zero that the fund puts under life-cycle entry accounts does not apply.
@@ -22,11 +28,13 @@ def entry_tiles(setting: Setting, path_ids: IntArray, total_wealth: bool = False
     future = future_contributions(setting)[:-1]
     if isinstance(plan.entry, np.ndarray):
         given = plan.entry[path_ids % setting.paths] if plan.entry.ndim == 2 else plan.entry[None]
-        accounts = given.T / plan.contribution
+        accounts = given.T[: None if pensioners else plan.generations] / plan.contribution
+        years_to_go = plan.generations - np.arange(len(accounts))
+        accounts *= np.exp(-pay_growth(plan) * years_to_go)[:, None]
+    elif plan.entry == "empty":
+        accounts = np.zeros((plan.generations, 1))
     elif plan.entry == "risk-free":
-        with np.errstate(over="ignore"):
-            interest = np.exp(setting.market.r * np.arange(1, plan.generations))
-            accounts = np.append(0.0, np.cumsum(interest))[:, None]
+        accounts = career(setting).past[:, None]
     else:
         less = np.zeros_like(future) if total_wealth else future
         return _life_cycle_tiles(setting, path_ids, less)

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.checks import FloatArray
-from .._inputs.setting import Setting, total_steps
+from .._inputs.membership.plan import simulated_years
+from .._inputs.setting import Setting
 from .._machine import require_memory
 from .kernel import BLOCK_PATHS
 from .tiles import empty_aligned
@@ -18,16 +19,26 @@ _WORKING_ROWS = 5
 
 
 def _rows(setting: Setting, names: Collection[str]) -> dict[str, int]:
-    """The rows of the named outputs and of the two that every run has."""
-    years, steps = setting.plan.horizon, total_steps(setting)
+    """The rows of the named outputs and of the two that every run has.
+
+    Savers fill those two, "benefits" and "first_pensions"; the rest describe the fund.
+    """
+    horizon, years = setting.plan.horizon, simulated_years(setting.plan)
+    steps = years * setting.steps_per_year
     rows = {
         "log_equivalent": 1,  # ln of the path's equivalent benefit, in contributions
-        "lowest": 1,  # the lowest funding ratio at t = 1..T; 0 if the path is ruined
+        "lowest": 1,  # the lowest funding ratio at a year's end; 0 if the path is ruined
         "final_ratio": 1,
-        "final_liabilities": 1,  # at T, before the last benefit is paid
-        "benefits": years,
+        "final_liabilities": 1,  # those in the final ratio, before the last benefit is paid
+        "first_cut": 1,  # the first t at which the adjustment is under 1 or NaN; else infinity
+        "benefits": horizon,  # in pay of t = 0
+        "first_pensions": horizon,  # in money of the day
+        # Market values at t = 0, for all members of each generation and then for everyone else.
+        "paid_in": horizon + 1,  # entry accounts and contributions
+        "net_values": horizon + 1,  # all that is taken out, or left at the end, less paid_in
+        "adjustments": years,  # the factor on every right; exactly 1 if within rounding of it
         "funding_ratio": years + 1,  # the kernel fills all but the first row
-        "indexation": years,  # the factor by which accounts grew in the year
+        "indexation": years,  # the factor by which the value of rights grew in the year
         "step_log_ratio": steps,  # ρ at the step's start, after any cash flow
         "step_share": steps,  # the stock share during the step
         "step_growth": steps,  # the log growth of accounts over the step

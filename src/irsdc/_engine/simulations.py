@@ -9,10 +9,23 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import limits
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs import Design
+from .._inputs.designs import DESIGNS, Corridor, Design, design_name
+from .._inputs.markets import BlackScholes
+from .._inputs.membership.plan import (
+    contribution_rate,
+    pay_growth,
+    pay_scale,
+    pays_level_lump_sums,
+    simulated_years,
+    survival,
+)
 from .._inputs.savers import (
     Saver,
-    future_contributions,
+    annuity_due,
+    career,
+    expected_log_return,
+    life_cycle_drawdown,
+    log_pension_weights,
     merton_share,
     shares_by_service,
     wealth_is_geometric,
@@ -23,7 +36,17 @@ from . import kernel
 from .entry import entry_tiles
 from .feeds import market_tiles, open_feed
 
-Strategy: TypeAlias = Design | Saver
+
+class Priced(NamedTuple):
+    """A design run on Black-Scholes paths under the pricing measure, where the stock's drift is r.
+
+    The design's rules and the entry accounts go on using mu.
+    """
+
+    design: Design
+
+
+Strategy: TypeAlias = Design | Priced | Saver
 
 
 class Chunk(NamedTuple):
@@ -39,8 +62,18 @@ def prepare_chunk(
 ) -> Chunk:
     """Without a `strategy`, the chunk serves every design of the fund."""
     total_wealth = isinstance(strategy, Saver) and strategy.kind == "life_cycle"
-    entry = entry_tiles(setting, path_ids, total_wealth)
-    return Chunk(path_ids, entry, market_tiles(setting, path_ids, keep))
+    entry = entry_tiles(setting, path_ids, total_wealth, pensioners=not isinstance(strategy, Saver))
+    if not isinstance(strategy, Priced):
+        return Chunk(path_ids, entry, market_tiles(setting, path_ids, keep))
+    if not isinstance(setting.market, BlackScholes):
+        raise InputError(
+            f"pricing paths need a BlackScholes market, got {type(setting.market).__name__}; "
+            f"pass risk-neutral Scenarios instead"
+        )
+    # Lowering every shock by λ√Δ takes the risk premium out of the stock's return.
+    premium = setting.market.sharpe_ratio / math.sqrt(setting.steps_per_year)
+    shocks = market_tiles(setting, path_ids, keep=True)["shocks"]
+    return Chunk(path_ids, entry, {"shocks": np.subtract(shocks, premium, dtype=np.float64)})
 
 
 def work_per_path(setting: Setting, strategy: Strategy | None = None) -> int:
@@ -57,6 +90,8 @@ def work_per_path(setting: Setting, strategy: Strategy | None = None) -> int:
     elif strategy == Saver("life_cycle") and not wealth_is_geometric(setting):
         steps *= 1 + plan.generations // 4
     ledger = plan.generations * (4 if plan.population is None else 4 + plan.horizon // 8)
+    if not pays_level_lump_sums(plan):
+        ledger = (plan.generations + len(survival(plan))) * simulated_years(plan) // 4
     return max(steps, 4 * plan.horizon, ledger)
 
 
@@ -69,24 +104,64 @@ def simulation(
         open_feed(setting, chunk.path_ids, chunk.market),
         chunk.entry,
         build.Utility(setting.gamma, _log_discount_weights(setting.beta, plan.horizon)),
-        build.Outputs(arrays, first, len(chunk.path_ids), plan.contribution),
+        build.Outputs(arrays, first, len(chunk.path_ids), plan.contribution, pay_growth(plan)),
     )
-    if isinstance(strategy, Design):
-        headcounts = None if plan.population is None else plan.population.headcounts
-        return build.Fund(*shared, fields_of(strategy), plan.initial_funding_ratio, headcounts)
+    if not isinstance(strategy, Saver):
+        return _fund(setting, strategy.design if isinstance(strategy, Priced) else strategy, shared)
+    if strategy.kind == "dc" and pays_level_lump_sums(plan):
+        return build.FixedShareSavers(*shared, strategy.pi, 1.0, 0.0, None, 1.0)
     if strategy.kind == "dc":
-        return build.FixedShareSavers(*shared, strategy.pi, 1.0, 0.0)
-    share, future = merton_share(setting), future_contributions(setting)
-    if strategy.kind == "life_cycle" and wealth_is_geometric(setting):
-        return build.FixedShareSavers(*shared, share, 0.0, future[0])
+        return _fund(setting, Corridor(strategy.pi, 1, 1), shared, alone=True)
+    share, (contributions, _, future) = merton_share(setting), career(setting)
     if strategy.kind == "life_cycle":
-        return build.SelfFinancingSavers(*shared, share, future)
-    contributions = np.ones(plan.generations)
+        payout, certain_return, real_increase = life_cycle_drawdown(setting)
+        retirement = _lifetimes(setting, real_increase - certain_return), payout
+        if wealth_is_geometric(setting):
+            return build.FixedShareSavers(*shared, share, 0.0, future[0], *retirement)
+        return build.SelfFinancingSavers(*shared, share, contributions, future, *retirement)
     if strategy.glide_path is not None:
         shares, extra = shares_by_service(strategy.glide_path, plan), np.zeros(plan.generations)
     else:
         shares, extra = np.full(plan.generations, share), share * future[1:]
-    return build.AgeingSavers(*shared, shares, extra, contributions, 1.0)
+    payout = 1 / annuity_due(plan, plan.inflation - setting.market.r)
+    return build.AgeingSavers(*shared, shares, extra, contributions, payout)
+
+
+def _fund(
+    setting: Setting, design: Design, shared: tuple[Any, Any, Any, Any], alone: bool = False
+) -> Any:
+    """Savers who are `alone` have no use for the plan's population, accrual or opening surplus."""
+    plan, build = setting.plan, kernel.build
+    pension, scale, rate = plan.pension, pay_scale(plan), contribution_rate(plan)
+    discount_rate, increase, accruals = (
+        expected_log_return(setting, design.pi),
+        plan.inflation,
+        None,
+    )
+    if pension is not None:
+        discount_rate = discount_rate if pension.discount_rate is None else pension.discount_rate
+        increase = increase if pension.increase is None else pension.increase
+        if pension.accrual is not None and rate is not None and not alone:
+            accruals = pension.accrual * scale / rate
+    headcounts = None if plan.population is None or alone else plan.population.headcounts
+    rules = getattr(build, DESIGNS[design_name(design)].__name__)
+    return build.Fund(
+        *shared,
+        rules(shared[0], discount_rate, increase, **fields_of(design)),
+        build.Members(
+            simulated_years(plan), headcounts, scale, accruals, survival(plan), pay_growth(plan)
+        ),
+        _lifetimes(setting, -plan.inflation),
+        1.0 if alone else plan.initial_funding_ratio,
+    )
+
+
+def _lifetimes(setting: Setting, drift: float) -> Any:
+    years = simulated_years(setting.plan)
+    if years == setting.plan.horizon:
+        return None
+    utility = kernel.build.Utility(setting.gamma, log_pension_weights(setting))
+    return kernel.build.Lifetimes(utility, years, drift)
 
 
 @functools.lru_cache(maxsize=16)

@@ -8,6 +8,9 @@ MAX_STEPS = 1_000_000  # horizon × steps_per_year
 MAX_THREADS = 1_024
 MAX_SEED = 2**64 - 1
 MAX_AGE = 150
+# Of pay growth, inflation, increases and discount rates. It catches a percentage typed as such.
+MAX_PLAN_RATE = 0.25
+MAX_LOG_PAY_GROWTH = 400  # growth × years, so that pay stays finite
 # Savers whose share depends on age step every account separately.
 MAX_ACCOUNT_STEPS = 10_000_000  # horizon × steps_per_year × generations
 MAX_SWEEP_SETTINGS = 1_000_000

@@ -1,10 +1,14 @@
 """Ways of saving alone, and the arithmetic of Merton's life cycle.
 
-A life-cycle saver counts future contributions as wealth. With n still to pay they are worth
-Y(n) = Σ_{j<n} e^{−rj} contributions, and the saver keeps the share λ/(γσ) of total wealth in stock.
+A life-cycle saver counts future contributions as wealth. They are valued at r, and the saver keeps
+the share λ/(γσ) of total wealth in stock, in retirement too. Savers pool their mortality.
+
+Amounts here are in contributions at the level of pay in the year of the saver's retirement. In that
+unit every generation pays in the same.
 """
 
 import functools
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -17,7 +21,8 @@ from . import checks, limits
 from .checks import FloatArray
 from .designs.design import STOCK_SHARE
 from .markets.market import cash_earns_r
-from .membership.plan import Plan
+from .membership.pay import Pay
+from .membership.plan import Plan, survival
 from .setting import Setting
 from .value import assign
 
@@ -97,17 +102,81 @@ def merton_share(setting: Setting) -> float:
     return min(max(share, -1e100), 1e100)
 
 
+class Career(NamedTuple):
+    """By years of service k: the contribution, and the value at r of those before and from it."""
+
+    contributions: FloatArray
+    past: FloatArray
+    # This one goes on to k = N, where it is 0.
+    future: FloatArray
+
+
+def career(setting: Setting) -> Career:
+    return _career(setting.market.r, setting.plan.generations, setting.plan.pay)
+
+
 def future_contributions(setting: Setting) -> FloatArray:
-    """Y(N − k) for k = 0..N years of service, in contributions."""
-    return _annuities(setting.market.r, setting.plan.generations)
+    return career(setting).future
 
 
 @functools.lru_cache(maxsize=16)
-def _annuities(r: float, generations: int) -> FloatArray:
+def _career(r: float, generations: int, pay: Pay | None) -> Career:
+    pay, service = pay or Pay(), np.arange(generations)
+    paid = np.exp(pay.growth * (service - generations)) * (1 if pay.scale is None else pay.scale)
     with np.errstate(over="ignore"):
-        values = np.append(np.cumsum(np.exp(-r * np.arange(generations)))[::-1], 0.0)
-    values.flags.writeable = False
+        interest, discount = np.exp(r * (service + 1)), np.exp(-r * service)
+        # Unlike a dot product, a running sum adds in the same order on every machine.
+        past = [np.cumsum(paid[:k][::-1] * interest[:k])[-1] for k in service[1:]]
+        future = [np.cumsum(paid[k:] * discount[: generations - k])[-1] for k in service]
+    values = Career(paid, np.array([0.0, *past]), np.array([*future, 0.0]))
+    for array in values:
+        array.flags.writeable = False
     return values
+
+
+def annuity_due(plan: Plan, net_increase: float) -> float:
+    """The price at retirement of a pension of 1, given its yearly increase less the interest."""
+    alive = survival(plan)
+    with np.errstate(over="ignore"):
+        return float(alive @ np.exp(net_increase * np.arange(len(alive))))
+
+
+def log_pension_weights(setting: Setting) -> FloatArray:
+    """The logarithm of each pension's weight in a generation's benefit. The weights sum to 1."""
+    alive = survival(setting.plan)
+    logs = np.log(alive) + math.log(setting.beta) * np.arange(len(alive))
+    return np.asarray(logs - np.logaddexp.reduce(logs))
+
+
+class Drawdown(NamedTuple):
+    """The best pace at which a life-cycle saver spends in retirement."""
+
+    # The first pension, as a share of wealth.
+    payout: float
+    # The certainty equivalent of wealth grows by `certain_return` a year, κ = r + λ²/2γ, and that
+    # of the real pension by `real_increase`.
+    certain_return: float
+    real_increase: float
+
+
+def life_cycle_drawdown(setting: Setting) -> Drawdown:
+    market, inflation = setting.market, setting.plan.inflation
+    certain_return = market.r + merton_share(setting) * (market.mu - market.r) / 2
+    increase = (math.log(setting.beta) + certain_return - inflation) / setting.gamma
+    price = annuity_due(setting.plan, increase + inflation - certain_return)
+    return Drawdown(1 / price, certain_return, increase)
+
+
+def life_cycle_benefit_per_wealth(setting: Setting) -> float:
+    """The certainty equivalent of the benefit that a unit of wealth at retirement pays for."""
+    drawdown, log_weights = life_cycle_drawdown(setting), log_pension_weights(setting)
+    logs, exponent = drawdown.real_increase * np.arange(len(log_weights)), 1 - setting.gamma
+    if abs(exponent) < 1e-8:
+        log_level = np.exp(log_weights) @ logs
+    else:
+        log_level = np.logaddexp.reduce(log_weights + exponent * logs) / exponent
+    with np.errstate(over="ignore", invalid="ignore"):
+        return float(drawdown.payout * np.exp(log_level))
 
 
 def expected_log_return(setting: Setting, share: float) -> float:

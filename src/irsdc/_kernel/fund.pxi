@@ -1,63 +1,118 @@
 # The collective fund's year.
 #
-# The state is the liabilities L and the surplus A - L. No cash flow changes the surplus, and a fund
-# without risk keeps it at exactly 0; assets carried on their own would compound their rounding
-# errors over a long horizon. Ruin makes the log funding ratio NaN, and with it all that follows.
+# The state is the liabilities L and the surplus A - L. Fair cash flows leave the surplus alone, and
+# a fund without risk keeps it at exactly 0; assets carried on their own would compound their
+# rounding errors over a long horizon. Ruin makes the log funding ratio NaN, and all that follows.
+
+# A right that falls by less than this share has met a rounding error, not a cut.
+cdef double SMALLEST_CUT = 1e-12
+
 
 @cython.final
 cdef class Fund(Simulation):
-    cdef Stepper stepper
+    cdef Design design
     cdef Ledger ledger
     cdef double initial_ratio
+    cdef bint needs_adjustments
+    cdef double first_cut[LANES]
 
-    def __init__(self, feed, entry, utility, outputs, PolicyRules policy, double initial_ratio,
-                 headcounts):
+    def __init__(self, feed, entry, utility, outputs, Design design not None,
+                 Members members not None, Lifetimes lifetimes, double initial_ratio):
         Simulation.__init__(self, feed, entry, utility, outputs)
-        self.stepper = Stepper(self.feed.market, policy)
+        self.pay_for_life(lifetimes)
+        require(members.years == self.years == self.horizon + members.survival.shape[0] - 1,
+                "a market that lasts until the last pension")
+        require(self.generations in (members.generations, members.ages),
+                "an entry account for each worker, or for each age")
+        if self.outputs.net_values.wanted or self.outputs.paid_in.wanted:
+            require(not self.outputs.by_step, "a run of its own for transfers")
+            self.transfers = Transfers(self.horizon, members.pay_growth)
+        self.design = design
+        self.ledger = design.new_ledger(members, self.generations, self.transfers)
         self.initial_ratio = initial_ratio
-        if headcounts is None:
-            self.ledger = EqualCohorts(self.generations, self.horizon, 1.0, 0.0)
-        else:
-            require(headcounts.shape == (self.horizon, self.generations), "a headcount a cohort")
-            self.ledger = UnequalCohorts(headcounts)
+        self.needs_adjustments = (
+            lifetimes is not None or self.outputs.adjustments.wanted
+            or self.outputs.first_cut.wanted
+        )
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef double surplus[LANES]
         cdef double assets[LANES]
         cdef double growth[LANES]
         cdef double ratio[LANES]
+        cdef double ratio_after[LANES]
         cdef double closing[LANES]
-        cdef double contributions = self.ledger.open(entry), excess = self.initial_ratio - 1.0
+        cdef double deflator = self.ledger.deflator, excess = self.initial_ratio - 1.0
         cdef const double* liabilities = self.ledger.liabilities
+        cdef const double* subsidy = self.ledger.subsidy
         cdef Block* state = self.state
-        for lane in range(LANES):
-            surplus[lane] = excess * (liabilities[lane] - contributions)
+        fill(self.design.increase, self.design.opening_increase)
+        fill(self.first_cut, INFINITY)
+        if self.transfers is not None:
+            self.transfers.open()
+        self.ledger.open(entry, self.generations, closing)
+        scale_into(surplus, closing, excess, LANES)
 
-        for year in range(self.horizon):
+        for year in range(self.years):
+            if subsidy:
+                for lane in range(LANES):
+                    surplus[lane] = surplus[lane] * (deflator if year else 1.0) - subsidy[lane]
             for lane in range(LANES):
                 assets[lane] = liabilities[lane] + surplus[lane]
                 state.lowest[lane] = 0.0 if assets[lane] <= 0.0 else state.lowest[lane]
+            if self.transfers is not None:
+                self.transfers.start_year(assets)
             log_ratio_row(assets, liabilities, state.log_ratio)
             self.feed.fetch_ahead()
-            self.pass_year(self.stepper, block, year, state.account_growth)
+            self.pass_year(self.design.stepper, block, year, state.account_growth)
             self.feed.fetch_ahead()
-            if not self.stepper.market.lognormal:
+            if not self.feed.market.lognormal:
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
-            exp_row(state.account_growth, growth)
+            self.design.adjust(state, ratio, ratio_after)
             self.feed.fetch_ahead()
-            exp_row(state.log_ratio, ratio)
+            exp_row(state.account_growth, growth)
             for lane in range(LANES):
                 closing[lane] = liabilities[lane] * growth[lane]
-                surplus[lane] = muladd(closing[lane], ratio[lane], -closing[lane])
+                surplus[lane] = muladd(closing[lane], ratio_after[lane], -closing[lane])
                 state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])
             self.feed.fetch_ahead()
             self.outputs.funding_ratio.store(year, block, ratio, 1.0)
             self.outputs.indexation.store(year, block, growth, 1.0)
+            if self.needs_adjustments:
+                self.record_adjustment(block, year)
             self.ledger.close_year(year, growth, &self.benefits[year, 0])
             self.feed.fetch_ahead()
             self.end_year(block, year)
         # A ratio that overflows in the last year would reach no benefit, and pass unnoticed.
         add_multiple(0.0, ratio, &self.benefits[self.horizon - 1, 0])
         self.outputs.final_ratio.store(0, block, ratio, 1.0)
-        self.outputs.final_liabilities.store(0, block, closing, self.outputs.contribution)
+        self.outputs.first_cut.store(0, block, self.first_cut, 1.0)
+        if self.outputs.final_liabilities.wanted:
+            for lane in range(LANES):
+                closing[lane] *= ratio_after[lane] / ratio[lane]
+            self.outputs.final_liabilities.store(0, block, closing,
+                                                 self.outputs.contribution_in(self.years - 1))
+        if self.transfers is not None:
+            self.transfers.store(self.outputs, block)
+
+    cdef void record_adjustment(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
+        cdef double discount_rate = self.design.discount_rate, now = year + 1, cut
+        cdef double logs[LANES]
+        cdef double adjustment[LANES]
+        for lane in range(LANES):
+            logs[lane] = (
+                (self.state.account_growth[lane] - discount_rate) + self.design.increase[lane]
+            )
+        if self.lifetimes is not None:
+            self.lifetimes.record(year, logs)
+        if self.outputs.first_cut.wanted:
+            for lane in range(LANES):
+                # NaN fails the comparison, so ruin counts as a cut.
+                cut = INFINITY if logs[lane] >= -SMALLEST_CUT else now
+                self.first_cut[lane] = at_most(self.first_cut[lane], cut)
+        if self.outputs.adjustments.wanted:
+            for lane in range(LANES):
+                logs[lane] = 0.0 if fabs(logs[lane]) <= SMALLEST_CUT else logs[lane]
+            exp_row(logs, adjustment)
+            self.outputs.adjustments.store(year, block, adjustment, 1.0)

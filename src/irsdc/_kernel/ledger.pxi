@@ -1,5 +1,6 @@
 # The accounts of the working generations, which all grow by the same factor in a year.
-# Money is counted in contributions throughout the kernel.
+# Money is counted in contributions throughout the kernel. The two ledgers here are short cuts for
+# lump sums out of level contributions; rights.pxi has the one for any plan.
 
 cdef class Ledger:
     """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
@@ -7,9 +8,13 @@ cdef class Ledger:
     cdef Py_ssize_t generations
     cdef double[:, ::1] accounts
     cdef double* liabilities
+    # What the year's new rights are worth beyond its contributions, and the factor that turns last
+    # year's unit of money into this year's. The short cuts have neither, and leave `subsidy` NULL.
+    cdef double* subsidy
+    cdef double deflator
 
-    cdef double open(self, const double* entry) noexcept nogil:
-        """Start from the entry accounts; return the first year's contributions."""
+    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
+        """Start from `ages` entry accounts, and give the liabilities before any cash flow."""
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         """Grow the accounts, retire the oldest generation and admit a new one."""
@@ -58,9 +63,10 @@ cdef class EqualCohorts(Ledger):
         self.running = <Running*>&self.running_rows[0, 0]
         self.liabilities = self.running.liabilities
 
-    cdef double open(self, const double* entry) noexcept nogil:
+    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         self.restart(entry)
-        return self.generations * self.contribution
+        fill(opening, -self.generations * self.contribution)
+        add_multiple(1.0, self.liabilities, opening)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t staying = self.generations - 1 - self.years_since
@@ -130,7 +136,7 @@ cdef class UnequalCohorts(Ledger):
         self.accounts = scratch(self.generations + 1)
         self.liabilities = &self.accounts[self.generations, 0]
 
-    cdef double open(self, const double* entry) noexcept nogil:
+    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         cdef double members = 0.0
         cdef double* account
         fill(self.liabilities, 0.0)
@@ -140,7 +146,8 @@ cdef class UnequalCohorts(Ledger):
             add_multiple(1.0, entry + service * LANES, account)
             add_multiple(self.headcounts[0, service], account, self.liabilities)
             members += self.headcounts[0, service]
-        return members
+        fill(opening, -members)
+        add_multiple(1.0, self.liabilities, opening)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t row = year % self.generations
@@ -175,6 +182,17 @@ cdef inline void extend_back(lanes_in factor, double contribution, double openin
 cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept nogil:
     for lane in range(LANES):
         total[lane] = first[lane] + second[lane]
+
+
+cdef inline void multiply(lanes_in factor, lanes_out row) noexcept nogil:
+    for lane in range(LANES):
+        row[lane] *= factor[lane]
+
+
+cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:
+    cdef double ones[LANES]
+    fill(ones, 1.0)
+    divide_row(ones, row, inverse)
 
 
 cdef inline void add_multiple(double weight, lanes_in row, lanes_out total) noexcept nogil:

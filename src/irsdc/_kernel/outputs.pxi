@@ -34,31 +34,39 @@ cdef class Outputs:
     """The arrays of a run by name; _engine/outputs.py says what each holds."""
 
     cdef Py_ssize_t first, paths
-    cdef double contribution
+    cdef double contribution, pay_growth
     cdef dict arrays
-    cdef Output log_equivalent, lowest, final_ratio, final_liabilities
-    cdef Output benefits, funding_ratio, indexation
+    cdef Output log_equivalent, lowest, final_ratio, final_liabilities, first_cut
+    cdef Output benefits, first_pensions, funding_ratio, indexation, adjustments
+    cdef Output net_values, paid_in
     cdef Output step_log_ratio, step_share, step_growth
     cdef bint by_step
     cdef Tallies tallies
 
-    def __init__(self, dict arrays, Py_ssize_t first, Py_ssize_t paths, double contribution):
+    def __init__(self, dict arrays, Py_ssize_t first, Py_ssize_t paths, double contribution,
+                 double pay_growth=0.0):
         self.arrays = arrays
         self.first = first
         self.paths = paths
         self.contribution = contribution
+        self.pay_growth = pay_growth
         if "tallies" in arrays:
             require(first % LANES == 0, "chunks of whole blocks")
             self.tallies = Tallies(arrays["tallies"][first // LANES:], paths)
 
-    cdef int bind(self, Feed feed) except -1:
+    cdef int bind(self, Feed feed, Py_ssize_t horizon) except -1:
         cdef Py_ssize_t years = feed.market.years, steps = years * feed.market.steps_per_year
         require(self.first >= 0 and blocks_for(self.paths) == feed.blocks, "a block for each path")
         self.log_equivalent = self.output("log_equivalent", 1)
         self.lowest = self.output("lowest", 1)
         self.final_ratio = self.output("final_ratio", 1)
         self.final_liabilities = self.output("final_liabilities", 1)
-        self.benefits = self.output("benefits", years)
+        self.first_cut = self.output("first_cut", 1)
+        self.benefits = self.output("benefits", horizon)
+        self.first_pensions = self.output("first_pensions", horizon)
+        self.net_values = self.output("net_values", horizon + 1)
+        self.paid_in = self.output("paid_in", horizon + 1)
+        self.adjustments = self.output("adjustments", years)
         self.funding_ratio = self.output("funding_ratio", years)
         self.indexation = self.output("indexation", years)
         self.step_log_ratio = self.output("step_log_ratio", steps)
@@ -68,6 +76,9 @@ cdef class Outputs:
             self.step_log_ratio.wanted or self.step_share.wanted or self.step_growth.wanted
         )
         return 0
+
+    cdef inline double contribution_in(self, Py_ssize_t year) noexcept nogil:
+        return self.contribution * vector_exp(self.pay_growth * year)
 
     cdef Output output(self, str name, Py_ssize_t rows):
         cdef Output output = Output.__new__(Output)

@@ -14,14 +14,18 @@ cdef class Simulation:
     """One chunk of paths under one plan.
 
     `entry` holds the accounts at t = 0 by years of service, in tiles of shape
-    (blocks, generations, LANES), or (1, generations, LANES) if all paths share them.
+    (blocks, generations, LANES), or (1, generations, LANES) if all paths share them. The first
+    `horizon` generations are judged, and the market lasts for `years`, until they have all died.
     """
 
     cdef Feed feed
     cdef const double[:, :, ::1] entry
     cdef Utility utility
     cdef Outputs outputs
-    cdef Py_ssize_t generations, horizon
+    # Both are None unless a subclass has use for them.
+    cdef Lifetimes lifetimes
+    cdef Transfers transfers
+    cdef Py_ssize_t generations, horizon, years
     cdef double[:, ::1] benefits
     cdef double[:, ::1] state_rows
     cdef Block* state
@@ -30,19 +34,29 @@ cdef class Simulation:
                  Utility utility not None, Outputs outputs not None):
         require(entry.shape[0] in (1, feed.blocks) and entry.shape[1] > 0
                 and entry.shape[2] == LANES, "entry tiles of shape (blocks, generations, LANES)")
-        require(utility.weights.shape[0] == feed.market.years, "a weight for each year")
-        require(outputs.tallies is None or outputs.tallies.sums.shape[2] == feed.market.years,
+        self.horizon = utility.weights.shape[0]
+        self.years = feed.market.years
+        require(0 < self.horizon <= self.years, "a year for each generation")
+        require(outputs.tallies is None or outputs.tallies.sums.shape[2] == self.horizon,
                 "a tally for each generation")
-        outputs.bind(feed)
+        outputs.bind(feed, self.horizon)
         self.feed = feed
         self.entry = entry
         self.utility = utility
         self.outputs = outputs
         self.generations = entry.shape[1]
-        self.horizon = feed.market.years
-        self.benefits = scratch(self.horizon)
+        self.benefits = scratch(self.years)
         self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
         self.state = <Block*>&self.state_rows[0, 0]
+
+    cdef int pay_for_life(self, Lifetimes lifetimes) except -1:
+        """Without `lifetimes`, a generation's first payment is its benefit."""
+        cdef Py_ssize_t payments = 1 if lifetimes is None else lifetimes.length
+        require(self.years == self.horizon + payments - 1
+                and (lifetimes is None or lifetimes.years == self.years),
+                "a market that lasts until the last pension")
+        self.lifetimes = lifetimes
+        return 0
 
     def run(self, Tickets tickets not None, bint backwards):
         cdef double log_equivalent[LANES]
@@ -54,6 +68,10 @@ cdef class Simulation:
                 block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
+                if self.lifetimes is not None:
+                    self.lifetimes.level(&self.benefits[0, 0])
+                    for generation in range(self.horizon):
+                        self.store_benefit(block, generation)
                 if self.outputs.tallies is not None:
                     self.outputs.tallies.add(block, self.utility.exponent, &self.benefits[0, 0],
                                              self.state.lowest)
@@ -62,12 +80,20 @@ cdef class Simulation:
                 self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
-        """Fill `benefits`, and set `state.lowest` to 0 on ruined paths."""
+        """Fill `benefits` with first payments, and set `state.lowest` to 0 on ruined paths."""
+
+    @cython.final
+    cdef inline void store_benefit(self, Py_ssize_t block, Py_ssize_t row) noexcept nogil:
+        self.outputs.benefits.store(row, block, &self.benefits[row, 0], self.outputs.contribution)
 
     @cython.final
     cdef inline void end_year(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         """Memory traffic that would stall if it came all at once is spread over the years."""
-        self.outputs.benefits.store(year, block, &self.benefits[year, 0], self.outputs.contribution)
+        if self.lifetimes is None:
+            self.store_benefit(block, year)
+        if self.outputs.first_pensions.wanted and year < self.horizon:
+            self.outputs.first_pensions.store(year, block, &self.benefits[year, 0],
+                                              self.outputs.contribution_in(year + 1))
         if year < self.generations and block + 1 < self.entry.shape[0]:
             prefetch_row(&self.entry[block + 1, year, 0])
 
@@ -84,8 +110,10 @@ cdef class Simulation:
         cdef double growth[LANES]
         cdef double total[LANES]
         self.feed.load(block, year, &market)
-        if not self.outputs.by_step:
+        if not self.outputs.by_step and (self.transfers is None or stepper.market.lognormal):
             stepper.advance(&market, 0, steps, self.state)
+            if self.transfers is not None:
+                self.transfers.earn_year(self.state.asset_growth, stepper.market.r)
             return
 
         fill(total, 0.0)
@@ -97,6 +125,8 @@ cdef class Simulation:
             self.outputs.step_share.store(row, block, shares, 1.0)
             self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)
+            if self.transfers is not None:
+                self.transfers.earn_step(&market, step, stepper.dt, shares)
             add_multiple(1.0, credited, total)
             copy(growth, credited)
             self.blank_if_ruined(growth)

@@ -1,12 +1,27 @@
 """The fund's designs. Each has a file here, and one of the same name in `_kernel/designs`."""
 
 from ..parameters import defaults_of, parameters_of
+from .corridor import Corridor
 from .design import Design
 from .indexation import Policy
+from .sustainable_increase import SustainableIncrease
 
-__all__ = ["DEFAULT_DESIGN", "DESIGNS", "Design", "Policy", "design_name", "searched_by_default"]
+__all__ = [
+    "DEFAULT_DESIGN",
+    "DESIGNS",
+    "Corridor",
+    "Design",
+    "Policy",
+    "SustainableIncrease",
+    "design_name",
+    "searched_by_default",
+]
 
-DESIGNS: dict[str, type[Design]] = {"indexation": Policy}
+DESIGNS: dict[str, type[Design]] = {
+    "indexation": Policy,
+    "corridor": Corridor,
+    "sustainable-increase": SustainableIncrease,
+}
 DEFAULT_DESIGN = "indexation"
 
 

@@ -69,3 +69,10 @@ class LifeTable(Sourced):
     def last_age(self) -> int:
         """The age that nobody outlives."""
         return self.first_age + len(self.death_probabilities) - 1
+
+
+def survival_from(table: LifeTable, age: int) -> FloatArray:
+    """The chance that someone of `age` lives j more years, for every j at which it is above 0."""
+    living = 1 - table.death_probabilities[age - table.first_age : -1]
+    chances = np.append(1.0, np.cumprod(living))
+    return chances[chances > 0]

@@ -1,6 +1,6 @@
 """The plan: who is in the fund, for how long, and what they bring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,13 @@ from ..._public import public
 from .. import checks, limits
 from ..checks import BoolArray, FloatArray
 from ..value import Value, assign
+from .life_table import survival_from
+from .pay import Pay, plan_rate
+from .pension import Pension
 from .population import DEFAULT_ENTRY_AGE, Population
 
-ENTRY_RULES = ("life-cycle", "risk-free")
+ENTRY_RULES = ("life-cycle", "risk-free", "empty")
+_PAID_ONCE = np.ones(1)
 
 
 @public
@@ -31,12 +35,20 @@ class Plan(Value):
     initial_funding_ratio : float, default 1
         Assets over liabilities at t = 0.
     entry : str or array_like, default "life-cycle"
-        The accounts held at t = 0: "life-cycle", "risk-free", or amounts by years of service, of
-        shape (generations,) or (paths, generations).
+        The accounts held at t = 0: "life-cycle", "risk-free", "empty", or amounts by years of
+        service, of shape (generations,) or (paths, generations). With a pension the amounts may go
+        on with the capital of a pensioner of each age; otherwise those retired have none.
     population : Population or array_like, optional
-        Cohort sizes, of shape (horizon, generations). Without it all cohorts are the same size.
+        Working cohorts' sizes, of shape (horizon, generations). With a pension it needs more rows,
+        until the last generation has died. Without it all cohorts are the same size.
     entry_age : int, optional
         The age at which members join: the population's, or else 25.
+    pay : Pay, optional
+        How contributions grow, and what share of pay they are. Without it they are level.
+    inflation : float, default 0
+        The yearly rise in prices, continuously compounded. Pensions are judged net of it.
+    pension : Pension, optional
+        A pension for life. Without it each generation takes a lump sum.
 
     Examples
     --------
@@ -51,6 +63,9 @@ class Plan(Value):
     entry: str | FloatArray
     population: Population | None
     entry_age: int
+    pay: Pay | None = None
+    inflation: float = 0.0
+    pension: Pension | None = None
 
     def __init__(
         self,
@@ -61,6 +76,9 @@ class Plan(Value):
         entry: str | ArrayLike = "life-cycle",
         population: Population | ArrayLike | None = None,
         entry_age: int | None = None,
+        pay: Pay | None = None,
+        inflation: float = 0.0,
+        pension: Pension | None = None,
     ) -> None:
         assign(
             self,
@@ -75,22 +93,65 @@ class Plan(Value):
             initial_funding_ratio=checks.number(
                 "initial_funding_ratio", initial_funding_ratio, above=0, maximum=limits.MAX_AMOUNT
             ),
+            pay=pay if pay is None else checks.instance("pay", pay, Pay),
+            inflation=plan_rate("inflation", inflation),
+            pension=pension if pension is None else checks.instance("pension", pension, Pension),
         )
         if entry_age is None:
             entry_age = getattr(population, "entry_age", DEFAULT_ENTRY_AGE)
         assign(self, entry_age=checks.integer("entry_age", entry_age, 0, limits.MAX_AGE))
+        self._check_pension()
+        self._check_pay()
         assign(
             self, entry=self._checked_entry(entry), population=self._checked_population(population)
         )
+
+    def _check_pension(self) -> None:
+        if self.pension is None:
+            return
+        table, age = self.pension.table, self.entry_age + self.generations
+        if not table.first_age <= age <= table.last_age:
+            raise checks.refusal(
+                "table",
+                f"must cover the age of retirement, entry_age + generations = {age}, got ages "
+                f"{table.first_age} to {table.last_age}; use another table or change that age",
+            )
+        self._check_by_service("accrual", self.pension.accrual)
+        if self.pension.accrual is not None and contribution_rate(self) is None:
+            raise checks.refusal(
+                "accrual", "is a share of pay, so the plan needs a Pay with a contribution_rate"
+            )
+
+    def _check_pay(self) -> None:
+        if self.pay is None:
+            return
+        self._check_by_service("scale", self.pay.scale)
+        years = max(simulated_years(self), self.generations)
+        if abs(self.pay.growth) * years > limits.MAX_LOG_PAY_GROWTH:
+            raise checks.refusal(
+                "growth",
+                f"must be at most {limits.MAX_LOG_PAY_GROWTH / years:.3g} in size, or pay leaves "
+                f"the range of floating-point numbers in {years:,} years; got {self.pay.growth:g}",
+            )
+
+    def _check_by_service(self, name: str, values: object) -> None:
+        if isinstance(values, np.ndarray) and values.shape != (self.generations,):
+            raise checks.refusal(
+                name,
+                f"must have shape ({self.generations},), one value for each year of service, "
+                f"got {values.shape}",
+            )
 
     def _checked_entry(self, entry: str | ArrayLike) -> str | FloatArray:
         if isinstance(entry, str):
             return checks.choice("entry", entry, ENTRY_RULES)
         accounts = checks.array("entry", entry, minimum=0, maximum=limits.MAX_AMOUNT)
-        if accounts.ndim not in (1, 2) or accounts.shape[-1] != self.generations:
+        ages = self.generations + (0 if self.pension is None else len(survival(self)))
+        if accounts.ndim not in (1, 2) or accounts.shape[-1] not in (self.generations, ages):
+            retired = "" if self.pension is None else f", or {ages} with the pensioners' capital"
             raise InputError(
                 f"entry must have shape ({self.generations},) or (paths, {self.generations}), "
-                f"one account for each year of service, got {accounts.shape}"
+                f"one account for each year of service{retired}, got {accounts.shape}"
             )
         return accounts
 
@@ -99,7 +160,16 @@ class Plan(Value):
             return None
         if not isinstance(population, Population):
             population = Population(population, self.entry_age)
-        if population.headcounts.shape != (self.horizon, self.generations):
+        (covered, cohorts), years = population.headcounts.shape, simulated_years(self)
+        if self.pension is not None and (covered < years or cohorts != self.generations):
+            longest = covered - (years - self.horizon)
+            remedy = f" or a horizon of at most {longest}" if 0 < longest < self.horizon else ""
+            raise checks.refusal(
+                "population",
+                f"must cover {self.generations} cohorts for {years} years, until the last pension "
+                f"is paid, got {cohorts} for {covered}; use a population that does{remedy}",
+            )
+        if self.pension is None and (covered, cohorts) != (self.horizon, self.generations):
             raise InputError(
                 f"population must have shape (horizon, generations) = "
                 f"({self.horizon}, {self.generations}), got {population.headcounts.shape}"
@@ -113,7 +183,64 @@ class Plan(Value):
 
 def simulated_years(plan: Plan) -> int:
     """How long the fund runs: until the last generation that is judged has been paid."""
-    return plan.horizon
+    return plan.horizon + len(survival(plan)) - 1
+
+
+def survival(plan: Plan) -> FloatArray:
+    """The chance of drawing each pension, from the first. A lump sum is a single one."""
+    if plan.pension is None:
+        return _PAID_ONCE
+    return survival_from(plan.pension.table, plan.entry_age + plan.generations)
+
+
+def pay_growth(plan: Plan) -> float:
+    return 0.0 if plan.pay is None else plan.pay.growth
+
+
+def pay_scale(plan: Plan) -> FloatArray:
+    if plan.pay is None or plan.pay.scale is None:
+        return np.ones(plan.generations)
+    return plan.pay.scale
+
+
+def contribution_rate(plan: Plan) -> float | None:
+    return None if plan.pay is None else plan.pay.contribution_rate
+
+
+def final_pay(plan: Plan) -> FloatArray | None:
+    """Each judged generation's pay in its last year of work, if the plan says what pay is."""
+    rate = contribution_rate(plan)
+    if rate is None:
+        return None
+    level = np.exp(pay_growth(plan) * np.arange(plan.horizon))
+    return np.asarray(plan.contribution * pay_scale(plan)[-1] / rate * level)
+
+
+def has_level_contributions(plan: Plan) -> bool:
+    return plan.pay is None or (plan.pay.growth == 0 and bool((pay_scale(plan) == 1).all()))
+
+
+def pays_level_lump_sums(plan: Plan) -> bool:
+    """Whether this is the paper's plan: one payment, out of contributions that never change."""
+    return plan.pension is None and has_level_contributions(plan)
+
+
+def extended(plan: Plan, horizon: int) -> Plan:
+    """The same plan with another horizon.
+
+    Past its last year a population goes on by ageing, with as many entrants as in that year.
+    """
+    population = plan.population
+    if population is not None:
+        horizon = checks.integer("horizon", horizon, 1, limits.MAX_HORIZON)
+        years = simulated_years(plan) + horizon - plan.horizon
+        rows = list(population.headcounts[:years])
+        while len(rows) < years:
+            rows.append(np.append(rows[-1][0], rows[-1][:-1]))
+        population = Population(
+            rows, population.entry_age, population.start_year, sources=population.sources
+        )
+    return replace(plan, horizon=horizon, population=population)
 
 
 def enters_from_life_cycle(plan: Plan) -> bool:

@@ -15,6 +15,18 @@ cdef struct PolicyRules:
     double a
 
 
+@cython.final
+cdef class Policy(Design):
+    """The accounts have been indexed step by step, so nothing is left to do at the year's end."""
+
+    def __init__(self, Feed feed not None, discount_rate, increase, **policy):
+        Design.__init__(self, Stepper(feed.market, policy), discount_rate, increase)
+
+    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
+        exp_row(state.log_ratio, ratio)
+        copy(ratio_after, ratio)
+
+
 cdef Stepper constant_mix(MarketRules market, double share):
     """A stepper that only invests, with a share that may lie outside [0, 1]."""
     cdef PolicyRules policy

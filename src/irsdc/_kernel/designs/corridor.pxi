@@ -1,0 +1,24 @@
+# Rights rise as planned while the funding ratio is inside a corridor. Outside it, they take the
+# share 1 / spread of the log distance to its edge.
+
+@cython.final
+cdef class Corridor(Design):
+    cdef double log_lower, log_upper, share
+
+    def __init__(self, Feed feed not None, discount_rate, increase, double pi, double lower,
+                 double upper, double spread):
+        Design.__init__(self, constant_mix(feed.market, pi), discount_rate, increase)
+        self.log_lower = vector_log(at_least(lower, 1e-200))
+        self.log_upper = vector_log(at_least(upper, 1e-200))
+        self.share = 1.0 / spread
+
+    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
+        cdef double lower = self.log_lower, upper = self.log_upper, share = self.share
+        cdef double discount_rate = self.discount_rate, log_ratio, passed_on
+        self.value_at_discount_rate(state, ratio)
+        for lane in range(LANES):
+            log_ratio = state.log_ratio[lane]
+            passed_on = share * (log_ratio - at_least(at_most(log_ratio, upper), lower))
+            state.account_growth[lane] = discount_rate + passed_on
+            state.log_ratio[lane] = log_ratio - passed_on
+        exp_row(state.log_ratio, ratio_after)

@@ -1,0 +1,149 @@
+# Each year the increase h becomes the one that the assets can pay for ever, within a floor and a
+# cap. What the limits leave over is passed on at once, so the fund ends each year fully funded.
+#
+# The logarithm of the rights' value is convex in h, with a slope of at least 1. So Newton's method
+# on it converges from any start: after one step it is above the root, and from there it only falls.
+
+cdef enum:
+    # Far more than any path takes. It only bounds the loop.
+    MOST_NEWTON_STEPS = 200
+    # Four running sums over this many lanes fit in a processor's registers.
+    PART = 32
+
+
+@cython.final
+cdef class SustainableIncrease(Design):
+    cdef double floor, cap
+    cdef FloatingRights rights
+
+    def __init__(self, Feed feed not None, discount_rate, increase, double pi, double floor,
+                 double cap):
+        Design.__init__(self, constant_mix(feed.market, pi), discount_rate, increase)
+        self.floor = floor
+        self.cap = cap
+
+    cdef Ledger new_ledger(self, Members members, Py_ssize_t ages, Transfers transfers):
+        self.rights = FloatingRights(members, self.opening_increase - self.discount_rate, transfers)
+        return self.rights
+
+    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
+        cdef double discount_rate = self.discount_rate
+        cdef double moving[LANES]
+        cdef double gap[LANES]
+        cdef double value[LANES]
+        # ln of the rights' value at the increase on trial, over their value at last year's.
+        cdef double dearer[LANES]
+        self.value_at_discount_rate(state, ratio)
+        fill(moving, 1.0)
+        fill(dearer, 0.0)
+        fill(gap, 0.0)
+        for _ in range(MOST_NEWTON_STEPS):
+            newton_step(state.log_ratio, dearer, self.rights.duration, self.floor, self.cap,
+                        self.increase, gap, moving)
+            for lane in range(LANES):
+                value[lane] = self.increase[lane] - discount_rate
+            exp_row(value, self.rights.yearly)
+            if row_sum(moving) == 0.0:
+                break
+            self.rights.revalue(value)
+            log_ratio_row(value, self.rights.liabilities, dearer)
+        for lane in range(LANES):
+            state.account_growth[lane] = discount_rate + gap[lane]
+            dearer[lane] = state.log_ratio[lane] - gap[lane]
+        exp_row(dearer, value)
+        multiply(value, self.rights.liabilities)
+        fill(ratio_after, 1.0)
+
+
+cdef inline void newton_step(lanes_in log_ratio, lanes_in dearer, lanes_in duration, double floor,
+                             double cap, lanes_out increase, lanes_out gap,
+                             lanes_out moving) noexcept nogil:
+    """Move the increase, and give the log funding ratio there as `gap`.
+
+    A step under 1e-7 leaves an error of the order of its square, and is that path's last. The path
+    then stays where it is, so its result does not depend on how long its neighbours take.
+    """
+    cdef double inverse[LANES]
+    cdef double before, trial, step, after
+    invert(duration, inverse)
+    for lane in range(LANES):
+        before = log_ratio[lane] - dearer[lane]
+        trial = at_least(at_most(muladd(before, inverse[lane], increase[lane]), cap), floor)
+        step = trial - increase[lane]
+        after = muladd(-step, duration[lane], before)
+        gap[lane] = after if moving[lane] > 0.0 else gap[lane]
+        increase[lane] = trial if moving[lane] > 0.0 else increase[lane]
+        moving[lane] = moving[lane] if fabs(step) > 1e-7 else 0.0
+
+
+@cython.final
+cdef class FloatingRights(Rights):
+    """Rights whose increase, and so whose price, differs from path to path."""
+
+    # The slope of ln(liabilities) in the increase.
+    cdef double duration[LANES]
+
+    cdef void accrue(self) noexcept nogil:
+        cdef double price[LANES]
+        cdef double bought[LANES]
+        cdef double cheaper[LANES]
+        cdef double headcount, accrual, paid = 0.0
+        self.price_new_pension(price)
+        invert(self.index, bought)
+        if self.members.fair:
+            invert(price, cheaper)
+            multiply(cheaper, bought)
+            invert(self.yearly, cheaper)
+            for service in range(self.generations - 1, -1, -1):
+                multiply(cheaper, bought)
+                add_multiple(self.members.contributions[service], bought, self.right(service))
+        else:
+            fill(cheaper, 0.0)
+            for service in range(self.generations - 1, -1, -1):
+                headcount = self.members.headcount(self.year, service)
+                accrual = self.accruals[service]
+                multiply(self.yearly, price)
+                add_multiple(accrual, bought, self.right(service))
+                add_multiple(headcount * accrual, price, cheaper)
+                paid += headcount * self.members.contributions[service]
+            for lane in range(LANES):
+                self.subsidy[lane] = cheaper[lane] - paid
+        self.revalue(self.liabilities)
+
+    cdef void revalue(self, lanes_out value) noexcept nogil:
+        """The value of all payments after this year's, and its duration, by Horner's rule.
+
+        `carried` is the sum of all rights of this age or younger, each times `yearly` for every
+        year until it reaches this age. A name that ends in "slope" is a derivative in `yearly`.
+        """
+        cdef double yearly[PART]
+        cdef double carried[PART]
+        cdef double carried_slope[PART]
+        cdef double total[PART]
+        cdef double total_slope[PART]
+        cdef double headcount, alive
+        cdef const double* right
+        cdef Py_ssize_t first, last_worker = self.generations - 1
+        for part in range(LANES // PART):
+            first = part * PART
+            for lane in range(PART):
+                yearly[lane] = self.yearly[first + lane]
+                carried[lane] = carried_slope[lane] = total[lane] = total_slope[lane] = 0.0
+            for service in range(last_worker):
+                right = self.right(service) + first
+                headcount = self.members.headcount(self.year, service)
+                for lane in range(PART):
+                    carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
+                    carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])
+            for service in range(last_worker, self.members.ages - 1):
+                right = self.right(service) + first
+                headcount = self.members.headcount(self.year, service)
+                alive = self.members.survival[service - last_worker]
+                for lane in range(PART):
+                    carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
+                    carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])
+                    total[lane] = muladd(alive, carried[lane], total[lane])
+                    total_slope[lane] = muladd(alive, carried_slope[lane], total_slope[lane])
+            for lane in range(PART):
+                value[first + lane] = total[lane] * yearly[lane] * self.index[first + lane]
+                self.duration[first + lane] = 1.0 + yearly[lane] * total_slope[lane] / total[lane]
