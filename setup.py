@@ -23,6 +23,8 @@ if MODE not in ("release", "checked", "sanitized"):
 GCC_FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 # Interleave independent vectors, and keep short copies inline. Clang refuses these.
 GCC_TUNING = ["-fschedule-insns", "-fsched-pressure", "-fno-tree-loop-distribute-patterns"]
+# Merging two passes of a loop over ages leaves its inner loop, over paths, without vectors.
+GCC_TUNING += ["-fno-loop-unroll-and-jam"]
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 AVX2 = ["-mavx2", "-mfma"]

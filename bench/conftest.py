@@ -28,6 +28,17 @@ RATIOS = [
     ("One thread / two, from a seed", "simulate_fund, 1 thread", "simulate_fund", ">= 1.7"),
     ("Ten times the paths", "objective, 10x paths", "objective", "<= 11"),
     ("Ten times the horizon", "objective, 10x horizon", "objective", "<= 11"),
+    *(
+        row
+        for design, most in [("indexation", 8), ("corridor", 8), ("sustainable-increase", 25)]
+        for row in [
+            (f"{design} / lump sum", f"pension, {design}", "pension, lump sum", f"<= {most}"),
+            (f"{design}: NumPy / irsdc", f"numpy {design},", f"pension, {design}", ">= 15"),
+        ]
+    ),
+    ("Pensions: four times the paths", "pension, 4x paths", "pension, corridor", "<= 4.4"),
+    ("Pensions: four times the years", "pension, 4x years", "pension, corridor", "<= 4.4"),
+    ("Pensions: twice the ages", "pension, corridor", "pension, half the ages", "<= 2.2"),
     ("import irsdc / import numpy", "import irsdc", "import numpy", "<= 2"),
     ("... and simulate_fund", "import irsdc.simulate_fund", "import numpy", ""),
 ]

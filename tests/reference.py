@@ -171,7 +171,9 @@ def survival(plan):
 def contributions_in(plan, year):
     """What each worker pays in a year, by years of service."""
     growth = 0.0 if plan.pay is None else plan.pay.growth
-    scale = np.ones(plan.generations) if getattr(plan.pay, "scale", None) is None else plan.pay.scale
+    scale = (
+        np.ones(plan.generations) if getattr(plan.pay, "scale", None) is None else plan.pay.scale
+    )
     return plan.contribution * scale * np.exp(growth * year)
 
 
@@ -257,7 +259,10 @@ def pension_fund(market, design, plan, entry, growth, steps_per_year):
         rights = np.column_stack([np.zeros(paths), rights[:, :-1]])
         heads = np.append(0, heads[:-1] * np.append(np.ones(workers), alive[1:] / alive[:-1]))
         if kind == "Policy":
-            ratio, adjustment = assets / liabilities, liabilities / opening * np.exp(increase - rate)
+            ratio, adjustment = (
+                assets / liabilities,
+                liabilities / opening * np.exp(increase - rate),
+            )
         elif kind == "Corridor":
             ratio = assets / cost(increase)
             beyond = ratio / np.clip(ratio, design.lower, design.upper)
@@ -268,7 +273,10 @@ def pension_fund(market, design, plan, entry, growth, steps_per_year):
             for _ in range(50):
                 increase = (low + high) / 2
                 affordable = cost(increase) < assets
-                low, high = np.where(affordable, increase, low), np.where(affordable, high, increase)
+                low, high = (
+                    np.where(affordable, increase, low),
+                    np.where(affordable, high, increase),
+                )
             adjustment = np.exp(increase) * assets / cost(increase)
         rights *= adjustment
         ratios.append(ratio)

@@ -50,7 +50,9 @@ def test_check_values(build, case):
         pension=Pension(None, case["increase"], case["discount_rate"], case["accrual"]),
     )
     shocks = np.sqrt(2) * np.sin((path + 1) * (step + 1) ** 2 % 10007)
-    fund = run(getattr(irsdc, case["design"])(**case["parameters"]), plan=plan, gamma=5, shocks=shocks)
+    fund = run(
+        getattr(irsdc, case["design"])(**case["parameters"]), plan=plan, gamma=5, shocks=shocks
+    )
     for name, found in {
         "first_pensions": fund.first_pensions[:, [0, 14, 29]],
         "benefits_gamma_5": fund.benefits[:, [0, 14, 29]],
