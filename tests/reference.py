@@ -186,7 +186,7 @@ def payment_chances(plan):
 
 
 def level_benefits(plan, pensions, gamma, beta):
-    """`pensions` has shape (paths, generations judged, years in retirement), in money of the day."""
+    """`pensions` has shape (paths, generations judged, years in retirement), and is nominal."""
     generation, retired_for = np.ogrid[1 : plan.horizon + 1, : pensions.shape[2]]
     growth = 0.0 if plan.pay is None else plan.pay.growth
     logs = np.log(pensions) - growth * generation - plan.inflation * retired_for
