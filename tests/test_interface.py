@@ -19,7 +19,7 @@ HERE = Path(__file__).parent
 # Users receive results and studies, and do not build them.
 BUILT_BY_USERS = (
     *(irsdc.Market, irsdc.Design, irsdc.Source, irsdc.Plan, irsdc.Population, irsdc.Solvency),
-    *(irsdc.GlidePath, irsdc.Setting, irsdc.Objective),
+    *(irsdc.GlidePath, irsdc.Setting, irsdc.Objective, irsdc.Pay, irsdc.Pension, irsdc.LifeTable),
 )
 
 

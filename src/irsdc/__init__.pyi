@@ -8,13 +8,18 @@ from ._analysis.theory import BenefitTerms, benefit_terms, log_ratio_moments
 from ._engine.kernel import kernel_name
 from ._errors import EstimateWarning, InputError, NoSolventPolicyError, SweepWarning
 from ._inputs.constraints import Solvency
+from ._inputs.designs.corridor import Corridor
 from ._inputs.designs.design import Design
 from ._inputs.designs.indexation import Policy
+from ._inputs.designs.sustainable_increase import SustainableIncrease
 from ._inputs.markets.black_scholes import MARKETS, BlackScholes
 from ._inputs.markets.given_returns import Bootstrap, Scenarios
 from ._inputs.markets.jump_diffusion import JumpDiffusion
 from ._inputs.markets.market import Market
 from ._inputs.markets.vasicek import Vasicek
+from ._inputs.membership.life_table import LifeTable
+from ._inputs.membership.pay import Pay
+from ._inputs.membership.pension import Pension
 from ._inputs.membership.plan import Plan
 from ._inputs.membership.population import Population
 from ._inputs.savers import GlidePath
@@ -56,6 +61,7 @@ __all__ = [
     "Bootstrap",
     "Calibration",
     "Comparison",
+    "Corridor",
     "Design",
     "EstimateWarning",
     "Evaluation",
@@ -64,11 +70,14 @@ __all__ = [
     "GlidePath",
     "InputError",
     "JumpDiffusion",
+    "LifeTable",
     "Market",
     "MonthlyPaths",
     "NoSolventPolicyError",
     "Objective",
     "Optimum",
+    "Pay",
+    "Pension",
     "Plan",
     "Policy",
     "Population",
@@ -80,6 +89,7 @@ __all__ = [
     "SolvencyCheck",
     "Source",
     "Study",
+    "SustainableIncrease",
     "SweepWarning",
     "Validation",
     "Vasicek",

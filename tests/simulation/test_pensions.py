@@ -193,6 +193,33 @@ def test_the_replacement_rate_is_the_first_pension_over_the_last_pay():
     assert pickle.loads(pickle.dumps(fund)) == fund
 
 
+@pytest.mark.parametrize("accrual", [None, 0.05, [0.05, 0.04, 0.03, 0.02]])
+def test_a_fund_with_pensions_is_saved_whole(tmp_path, accrual):
+    plan = dataclasses.replace(SMALL, pension=Pension(SMALL.pension.table, 0.01, 0.04, accrual))
+    fund = irsdc.simulate_fund(MARKET, Corridor(0.5, 0.9, 1.1), plan=plan, paths=4)
+    irsdc.save(fund, tmp_path / "fund.json")
+    assert irsdc.load(tmp_path / "fund.json") == fund
+    assert "pensions from 29 on a given life table" in " ".join(fund.summary().split())
+
+
+@pytest.mark.parametrize(
+    ("design", "plan", "reason"),
+    [
+        (Corridor(0.5, 0.9, 1.1), Plan(), "once a year|must be a Policy"),
+        (Policy(0.5, 0.1), SMALL, "yearly rights"),
+        (Policy(0.5, 0.1), Plan(pay=Pay(growth=0.01)), "yearly rights"),
+    ],
+)
+def test_what_needs_monthly_accounts_is_refused(design, plan, reason):
+    fund = irsdc.simulate_fund(MARKET, design, plan=plan, paths=2)
+    with pytest.raises(irsdc.InputError, match=reason):
+        irsdc.monthly_paths(fund)
+    with pytest.raises(irsdc.InputError, match=reason):
+        irsdc.benefit_terms(fund, plan.horizon)
+    with pytest.raises(irsdc.InputError, match="for the propositions to hold"):
+        irsdc.log_ratio_moments(MARKET, SustainableIncrease(0.5), 0.0)
+
+
 def test_terms_that_change_nothing_keep_the_lump_sum():
     plain = irsdc.simulate_fund("M2", Policy(0.4, 0.1), paths=100)
     plan = Plan(pay=Pay(0.1), inflation=0.02)

@@ -12,7 +12,8 @@ from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs import Design
+from .._inputs.designs import Design, Policy
+from .._inputs.membership.plan import pays_level_lump_sums
 from .._inputs.savers import Saver, future_contributions, merton_share, wealth_is_geometric
 from .._inputs.setting import Setting, thread_count, total_steps
 from .._machine import require_memory
@@ -130,6 +131,7 @@ def monthly_paths(
     workers = thread_count(threads)
     fund = as_fund(fund, workers)
     setting = fund.setting
+    check_has_monthly_accounts(fund)
     ids = chosen_paths(setting, paths)
     names = [
         checks.choice("series", name, FUND_SERIES + GENERATION_SERIES)
@@ -159,6 +161,23 @@ def monthly_paths(
                 arrays[name][key][rows] = values.T
     fields: dict[str, Any] = {name: by_key.get(0, by_key) for name, by_key in arrays.items()}
     return MonthlyPaths(setting=setting, policy=fund.policy, paths=ids, **fields)
+
+
+def has_monthly_accounts(fund: FundResult) -> bool:
+    return isinstance(fund.policy, Policy) and pays_level_lump_sums(fund.setting.plan)
+
+
+def check_has_monthly_accounts(fund: FundResult) -> None:
+    if has_monthly_accounts(fund):
+        return
+    reason = "rising pay and pensions are recorded as yearly rights, not as accounts"
+    if not isinstance(fund.policy, Policy):
+        reason = f"a {type(fund.policy).__name__} adjusts rights only once a year"
+    raise checks.refusal(
+        "fund",
+        f"must follow a Policy and pay lump sums out of level contributions, because {reason}; "
+        f"see its adjustments and funding_ratio instead",
+    )
 
 
 def first_full_generation(setting: Setting) -> int:

@@ -27,7 +27,7 @@ from .._public import public
 from .._simulation.outcomes import FundResult
 from .._simulation.result import PER_PATH, Result, frame
 from .._text.outcomes import terms_headline, terms_summary
-from .monthly import batches, chosen_paths
+from .monthly import batches, check_has_monthly_accounts, chosen_paths
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,6 +149,7 @@ def benefit_terms(
     setting, workers = checks.instance("fund", fund, FundResult).setting, thread_count(threads)
     plan, steps = setting.plan, setting.steps_per_year
     policy = _constant_mix(setting.market, fund.policy)
+    check_has_monthly_accounts(fund)
     generation = checks.integer("generation", generation, 1, plan.horizon)
     newest_has_account = isinstance(plan.entry, np.ndarray) and bool(plan.entry[..., 0].any())
     first = plan.generations + newest_has_account

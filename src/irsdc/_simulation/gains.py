@@ -7,7 +7,12 @@ from .._engine.entry import entry_accounts
 from .._errors import InputError
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.membership.plan import enters_from_life_cycle, has_entry_by_path
-from .._inputs.savers import future_contributions, merton_share
+from .._inputs.savers import (
+    future_contributions,
+    life_cycle_benefit_per_wealth,
+    life_cycle_drawdown,
+    merton_share,
+)
 from .._inputs.setting import Setting
 from .welfare import certainty_equivalent
 
@@ -32,7 +37,7 @@ def standings(gains: FloatArray, errors: FloatArray, has_members: BoolArray) -> 
 
 def life_cycle_closed_form(setting: Setting) -> FloatArray:
     """Total wealth grows, in certainty equivalent, at r + λ²/2γ for as long as it is invested."""
-    plan, market = setting.plan, setting.market
+    plan = setting.plan
     wealth = np.full(plan.horizon, future_contributions(setting)[0])
     years = np.full(plan.horizon, plan.generations)
     if not enters_from_life_cycle(plan):
@@ -42,10 +47,11 @@ def life_cycle_closed_form(setting: Setting) -> FloatArray:
         for index, opening in enumerate(oldest_first):
             wealth[index] = certainty_equivalent(np.log(opening), setting.gamma).value
             years[index] = index + 1
-    rate = market.r + merton_share(setting) * (market.mu - market.r) / 2
-    if rate * years.max() > _LARGEST_LOG_GROWTH:
+    rate = life_cycle_drawdown(setting).certain_return
+    per_wealth = life_cycle_benefit_per_wealth(setting)
+    if rate * years.max() > _LARGEST_LOG_GROWTH or not 0 < per_wealth < np.inf:
         raise InputError(
             f"the life cycle's certainty equivalent overflows, since its stock share "
             f"(mu - r) / (gamma x sigma^2) is {merton_share(setting):.3g}; check sigma and gamma"
         )
-    return np.asarray(plan.contribution * wealth * np.exp(rate * years))
+    return np.asarray(plan.contribution * wealth * np.exp(rate * years) * per_wealth)

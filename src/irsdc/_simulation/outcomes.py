@@ -10,6 +10,7 @@ import numpy as np
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
+from .._inputs.membership.plan import final_pay
 from .._inputs.savers import GlidePath, SaverKind
 from .._public import public
 from .._text.outcomes import fund_headline, fund_summary, saver_headline, saver_summary
@@ -31,6 +32,13 @@ class Outcome(Result):
     benefits: FloatArray = field(metadata=PER_PATH)
     ruined: BoolArray = field(metadata=PER_PATH)
     path_equivalents: FloatArray = field(metadata=PER_PATH)
+    first_pensions: FloatArray | None = field(default=None, metadata=PER_PATH)
+
+    @property
+    def replacement_rates(self) -> FloatArray | None:
+        """(paths, T), first pension over last year's pay; None without a contribution rate."""
+        pay = final_pay(self.setting.plan)
+        return None if pay is None or self.first_pensions is None else self.first_pensions / pay
 
     @cached_property
     def certainty_equivalents(self) -> FloatArray:
@@ -64,12 +72,19 @@ class FundResult(Outcome, wording=(fund_headline, fund_summary)):
     ----------
     welfare : Welfare
     benefits : ndarray of shape (paths, T)
-        Column i − 1 is generation i. Values after a path's ruin are NaN.
+        Column i − 1 is generation i, in pay of t = 0. With a pension it is the level real pension
+        that is worth as much as the generation's own. Values that a path's ruin affects are NaN.
+    first_pensions : ndarray of shape (paths, T)
+        The first pension, or the lump sum, in money of the day.
+    adjustments : ndarray of shape (paths, years), or None
+        The factor on every right at each year's end; under 1 is a cut. It is None for the paper's
+        fund: a `Policy` in a plan without pay, inflation or pension.
     ruined : ndarray of shape (paths,)
     path_equivalents : ndarray of shape (paths,)
         Each path's own equivalent benefit, or NaN if it is ruined.
-    funding_ratio : ndarray of shape (paths, T + 1)
-        Assets over liabilities, before each year's cash flows.
+    funding_ratio : ndarray of shape (paths, years + 1)
+        Assets over liabilities, before each year's adjustment and cash flows. The fund runs for T
+        years, or with a pension until generation T has died.
     policy : Design
     solvency_check : SolvencyCheck
     """
@@ -77,6 +92,7 @@ class FundResult(Outcome, wording=(fund_headline, fund_summary)):
     policy: Design
     solvency_check: SolvencyCheck
     funding_ratio: FloatArray = field(metadata=PER_PATH)
+    adjustments: FloatArray | None = field(default=None, metadata=PER_PATH)
 
     @property
     def solvency(self) -> Solvency:
@@ -95,7 +111,8 @@ class FundResult(Outcome, wording=(fund_headline, fund_summary)):
 
     def to_frame(self) -> "pd.DataFrame":
         """By generation: its welfare and benefits, and the funding ratio when it retires."""
-        quantiles = survivor_quantiles(self.funding_ratio[:, 1:], self.ruined)
+        at_retirement = self.funding_ratio[:, 1 : self.setting.plan.horizon + 1]
+        quantiles = survivor_quantiles(at_retirement, self.ruined)
         ratios = {f"ratio_{name}": row for name, row in zip(QUANTILES, quantiles, strict=True)}
         return super().to_frame().assign(**ratios)
 
@@ -107,7 +124,7 @@ class SaverResult(Outcome, wording=(saver_headline, saver_summary)):
 
     Attributes
     ----------
-    welfare, benefits, ruined, path_equivalents
+    welfare, benefits, first_pensions, ruined, path_equivalents
         As for `FundResult`.
     strategy : {"dc", "life_cycle", "no_borrowing", "glide_path"}
     pi : float or None

@@ -10,10 +10,10 @@ from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Solvency, checked_solvency
-from .._inputs.designs import Design
+from .._inputs.designs import Design, Policy
 from .._inputs.designs.design import STOCK_SHARE
 from .._inputs.markets.market import Stream
-from .._inputs.membership.plan import Plan
+from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, glide_path_saver
 from .._inputs.setting import Setting, checked_policy
 from .._machine import require_memory
@@ -49,7 +49,8 @@ def simulate_fund(
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     policy : Design
-        Such as `Policy(pi, theta)`. It may be left out where `market` is a result that has one.
+        A `Policy`, a `Corridor` or a `SustainableIncrease`. It may be left out where `market` is a
+        result that has one.
     solvency : Solvency, optional
         The rule to check the fund against. By default no path may be ruined.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
@@ -221,11 +222,15 @@ def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
 
 
 def run_fund(setting: Setting, threads: int, policy: object, solvency: Solvency) -> FundResult:
-    design = checked_policy(setting, policy)
-    outputs = PathSet(setting, threads).run(design, ["benefits", "funding_ratio"])
+    design, plan = checked_policy(setting, policy), setting.plan
+    names = [*_payments(plan), "funding_ratio"]
+    if not isinstance(design, Policy) or plan.pay or plan.inflation or plan.pension:
+        names.append("adjustments")
+    outputs = PathSet(setting, threads).run(design, names)
     return FundResult(
         policy=design,
         funding_ratio=outputs["funding_ratio"].T,
+        adjustments=outputs["adjustments"].T if "adjustments" in outputs else None,
         solvency_check=check_solvency(solvency, outputs["lowest"][0]),
         **_common_fields(setting, outputs),
     )
@@ -241,7 +246,7 @@ def as_fund(result: Result, threads: int) -> FundResult:
 
 
 def run_saver(setting: Setting, threads: int, saver: Saver) -> SaverResult:
-    outputs = PathSet(setting, threads).run(saver, ["benefits"])
+    outputs = PathSet(setting, threads).run(saver, _payments(setting.plan))
     return SaverResult(
         strategy=saver.kind,
         pi=saver.pi if saver.kind == "dc" else None,
@@ -250,11 +255,17 @@ def run_saver(setting: Setting, threads: int, saver: Saver) -> SaverResult:
     )
 
 
+def _payments(plan: Plan) -> list[str]:
+    """A lump sum out of level contributions is the benefit itself, so one array serves for both."""
+    return ["benefits"] if pays_level_lump_sums(plan) else ["benefits", "first_pensions"]
+
+
 def _common_fields(setting: Setting, outputs: dict[str, FloatArray]) -> dict[str, Any]:
     return {
         "setting": setting,
         "welfare": planner_welfare(setting, outputs),
         "benefits": outputs["benefits"].T,
+        "first_pensions": outputs.get("first_pensions", outputs["benefits"]).T,
         "ruined": outputs["lowest"][0] == 0,
         "path_equivalents": setting.plan.contribution * np.exp(outputs["log_equivalent"][0]),
     }

@@ -1,9 +1,12 @@
 """Inputs in words."""
 
+from collections.abc import Iterator
+
 from .._inputs.constraints import Solvency
 from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
 from .._inputs.markets import GivenReturns, Market, Scenarios
-from .._inputs.membership.plan import Plan
+from .._inputs.membership.life_table import LifeTable
+from .._inputs.membership.plan import Plan, simulated_years
 from .._inputs.parameters import defaults_of
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
@@ -54,10 +57,31 @@ def plan_text(plan: Plan) -> str:
     if plan.population is not None and plan.population.start_year is not None:
         cohorts += f" from {plan.population.start_year} on"
     return (
-        f"{plan.generations} generations, {plan.horizon} years, contribution "
+        f"{plan.generations} generations, {simulated_years(plan)} years, contribution "
         f"{plan.contribution:,g}, initial funding ratio {plan.initial_funding_ratio:g}, "
-        f"{entry} entry accounts, {cohorts}"
+        f"{entry} entry accounts, {', '.join([cohorts, *_plan_terms(plan)])}"
     )
+
+
+def _plan_terms(plan: Plan) -> Iterator[str]:
+    """What sets the plan apart from the paper's."""
+    if pay := plan.pay:
+        if pay.contribution_rate is not None:
+            yield f"contributions {100 * pay.contribution_rate:.4g}% of pay"
+        yield f"pay growth {pay.growth:.4g}" + " on a given scale" * (pay.scale is not None)
+    if plan.inflation:
+        yield f"inflation {plan.inflation:.4g}"
+    if pension := plan.pension:
+        table = "the standard" if pension.table == LifeTable.standard() else "a given"
+        age = plan.entry_age + plan.generations
+        yield f"pensions from {age} on {table} life table, judged for {plan.horizon} generations"
+        for name in ("increase", "discount_rate"):
+            if (rate := getattr(pension, name)) is not None:
+                yield f"{name.replace('_', ' ')} {rate:.4g}"
+        if isinstance(pension.accrual, float):
+            yield f"accrual 1/{1 / pension.accrual:.4g}"
+        else:
+            yield "fair accrual" if pension.accrual is None else "accrual by years of service"
 
 
 def setting_facts(setting: Setting) -> dict[str, str]:

@@ -7,11 +7,14 @@ from ..._analysis.risk import Risk
 from ..._analysis.theory import BenefitTerms
 from ..._errors import InputError
 from ..._inputs.constraints import Solvency
-from ..._inputs.designs import Policy
+from ..._inputs.designs import DESIGNS
 from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.markets.given_returns import Bootstrap, Scenarios
 from ..._inputs.markets.jump_diffusion import JumpDiffusion
 from ..._inputs.markets.vasicek import Vasicek
+from ..._inputs.membership.life_table import LifeTable
+from ..._inputs.membership.pay import Pay
+from ..._inputs.membership.pension import Pension
 from ..._inputs.membership.plan import Plan
 from ..._inputs.membership.population import Population
 from ..._inputs.savers import GlidePath
@@ -37,7 +40,8 @@ _CLASSES: dict[str, type] = {
     kind.__name__: kind
     for kind in (
         *(BlackScholes, JumpDiffusion, Vasicek, Scenarios, Bootstrap),
-        *(Plan, Population, Policy, Solvency, GlidePath, Setting, Source),
+        *DESIGNS.values(),
+        *(Plan, Population, Pay, Pension, LifeTable, Solvency, GlidePath, Setting, Source),
         *(Welfare, SolvencyCheck, Validation, Evaluation),
         *(FundResult, SaverResult, Optimum, Frontier, Comparison),
         *(MonthlyPaths, BenefitTerms, Risk, Calibration, SeriesReading),
