@@ -81,7 +81,8 @@ def allocate(
 def refuse_overflow(outputs: dict[str, FloatArray]) -> None:
     """Ruin is the only NaN that may reach a user."""
     finite = np.isfinite(outputs["log_equivalent"])
-    if not finite.all() and (outputs["lowest"][~finite] > 0).any():
+    overflowed = not finite.all() and (outputs["lowest"][~finite] > 0).any()
+    if overflowed or ("net_values" in outputs and not np.isfinite(outputs["net_values"]).all()):
         raise InputError(
             "on some paths the assets or accounts leave the range of floating-point numbers; "
             "shorten the horizon, or check mu, r, sigma, the shocks and the life cycle's stock "

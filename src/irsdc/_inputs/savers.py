@@ -163,6 +163,8 @@ def life_cycle_drawdown(setting: Setting) -> Drawdown:
     market, inflation = setting.market, setting.plan.inflation
     certain_return = market.r + merton_share(setting) * (market.mu - market.r) / 2
     increase = (math.log(setting.beta) + certain_return - inflation) / setting.gamma
+    # A tiny gamma would make it infinite, and spoil even the first pension with inf × 0.
+    increase = min(max(increase, -1e100), 1e100)
     price = annuity_due(setting.plan, increase + inflation - certain_return)
     return Drawdown(1 / price, certain_return, increase)
 
