@@ -1,10 +1,12 @@
 import importlib
 import os
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from irsdc import _core
+from irsdc._cli.main import main
 from irsdc._engine import kernel
 
 os.environ["MPLBACKEND"] = "agg"
@@ -16,6 +18,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """A function that runs a command line in an empty folder, and gives its output."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        with pytest.raises(SystemExit) as exited:
+            main(line.split())
+        output = SimpleNamespace(**capsys.readouterr()._asdict())
+        assert exited.value.code == status, output.err
+        return output
+
+    return call
 
 
 @pytest.fixture

@@ -42,6 +42,10 @@ def results():
         "terms": irsdc.benefit_terms(fund, 4),
         "risk": irsdc.risk(fund),
         "calibration": calibration,
+        "long-run": irsdc.long_run(fund, against=glide_path),
+        "transfers": irsdc.transfers(fund),
+        "entry-threshold": irsdc.entry_threshold(fund),
+        "fair-optimum": irsdc.optimize("M1", fairness=irsdc.Fairness(0.5, glide_path), **search),
     }
 
 

@@ -1,13 +1,22 @@
 # The public interface. __init__.py reads this list, and imports each name on first use.
 
 from . import plots
+from ._analysis.entry_threshold import EntryThreshold, entry_threshold
+from ._analysis.long_run import LongRun, long_run
 from ._analysis.monthly import MonthlyPaths, monthly_paths
 from ._analysis.risk import Risk, representative_scenarios, risk
 from ._analysis.roughness import roughness
 from ._analysis.theory import BenefitTerms, benefit_terms, log_ratio_moments
+from ._analysis.transfers import Transfers, transfers
 from ._engine.kernel import kernel_name
-from ._errors import EstimateWarning, InputError, NoSolventPolicyError, SweepWarning
-from ._inputs.constraints import Solvency
+from ._errors import (
+    EstimateWarning,
+    InputError,
+    NoFairPolicyError,
+    NoSolventPolicyError,
+    SweepWarning,
+)
+from ._inputs.constraints import Fairness, Solvency
 from ._inputs.designs.corridor import Corridor
 from ._inputs.designs.design import Design
 from ._inputs.designs.indexation import Policy
@@ -38,6 +47,7 @@ from ._search.optimize import optimize
 from ._search.optimum import Optimum
 from ._search.trials import Evaluation
 from ._search.validation import Validation
+from ._simulation.fairness import FairnessCheck
 from ._simulation.objective import Objective
 from ._simulation.outcomes import FundResult, SaverResult
 from ._simulation.simulate import (
@@ -63,16 +73,21 @@ __all__ = [
     "Comparison",
     "Corridor",
     "Design",
+    "EntryThreshold",
     "EstimateWarning",
     "Evaluation",
+    "Fairness",
+    "FairnessCheck",
     "Frontier",
     "FundResult",
     "GlidePath",
     "InputError",
     "JumpDiffusion",
     "LifeTable",
+    "LongRun",
     "Market",
     "MonthlyPaths",
+    "NoFairPolicyError",
     "NoSolventPolicyError",
     "Objective",
     "Optimum",
@@ -91,6 +106,7 @@ __all__ = [
     "Study",
     "SustainableIncrease",
     "SweepWarning",
+    "Transfers",
     "Validation",
     "Vasicek",
     "Welfare",
@@ -99,10 +115,12 @@ __all__ = [
     "calibrate",
     "compare",
     "draw_shocks",
+    "entry_threshold",
     "frontier",
     "kernel_name",
     "load",
     "log_ratio_moments",
+    "long_run",
     "monthly_paths",
     "optimize",
     "plots",
@@ -120,4 +138,5 @@ __all__ = [
     "simulate_glide_path",
     "simulate_life_cycle",
     "sweep",
+    "transfers",
 ]

@@ -1,7 +1,7 @@
 """What irsdc raises and warns with."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ._public import public
 
@@ -51,6 +51,30 @@ def respelled(error: InputError, spell: Callable[[Option], Option | str]) -> Inp
 @public
 class NoSolventPolicyError(RuntimeError):
     """The search found no policy that meets the solvency constraint."""
+
+
+@public
+class NoFairPolicyError(RuntimeError):
+    """The search found solvent policies, but each leaves some generation too far behind.
+
+    That is an answer too: risk sharing of this design cannot make everyone better off here.
+
+    Attributes
+    ----------
+    worst_loss : float
+        The least that the search could make the worst generation's loss, as a fraction.
+    policy : Design
+        The policy that does so.
+    generation : int
+        The generation that bears that loss.
+    """
+
+    def __init__(self, message: str, worst_loss: float, policy: Any, generation: int) -> None:
+        super().__init__(message, worst_loss, policy, generation)
+        self.worst_loss, self.policy, self.generation = worst_loss, policy, generation
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 @public

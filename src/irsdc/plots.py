@@ -10,17 +10,21 @@ from ._plots.paths import (
 )
 from ._plots.searches import frontier, search
 from ._plots.welfare import benefit_histogram, certainty_equivalents, gains
+from ._plots.who_pays import entry_threshold, long_run, transfers
 
 __all__ = [
     "accounts",
     "benefit_histogram",
     "certainty_equivalents",
+    "entry_threshold",
     "frontier",
     "funding_ratio",
     "funding_scenarios",
     "gains",
     "life_cycle_shares",
+    "long_run",
     "population",
     "search",
     "stock_share",
+    "transfers",
 ]

@@ -3,7 +3,6 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,24 +10,9 @@ import pytest
 
 import irsdc
 from irsdc import Plan, Policy, Solvency
-from irsdc._cli.main import main
 
 FUND = "--market M2 --pi 0.4 --theta 0.1 --paths 200"
 SEARCH = "--market M2 --paths 200 --evaluations 12"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        with pytest.raises(SystemExit) as exited:
-            main(line.split())
-        output = SimpleNamespace(**capsys.readouterr()._asdict())
-        assert exited.value.code == status, output.err
-        return output
-
-    return call
 
 
 def test_runs_as_a_module_and_names_its_kernel():

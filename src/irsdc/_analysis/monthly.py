@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._engine.batches import batches
 from .._engine.entry import entry_accounts
 from .._engine.feeds import step_returns
 from .._engine.paths import PathSet
@@ -28,8 +29,6 @@ if TYPE_CHECKING:
 
 FUND_SERIES = ("funding_ratio", "stock_share")
 GENERATION_SERIES = ("fund_accounts", "dc_accounts", "life_cycle_accounts", "life_cycle_share")
-# Path-steps traced at once. This bounds the memory beyond the result itself.
-_BATCH = 500_000
 
 
 @public
@@ -155,7 +154,7 @@ def monthly_paths(
         name: {key: np.empty((len(ids), width)) for key, width in by_cohort.items()}
         for name, by_cohort in widths.items()
     }
-    for rows in batches(setting, len(ids)):
+    for rows in batches(len(ids), total_steps(setting)):
         for name, key, values in _trace(fund, PathSet(setting, workers, ids[rows]), names, cohorts):
             if name in arrays:
                 arrays[name][key][rows] = values.T
@@ -192,11 +191,6 @@ def chosen_paths(setting: Setting, paths: Iterable[int] | None) -> IntArray:
         # Elsewhere a single `paths` is a count, so here it could mean either.
         raise InputError(f"paths must list row numbers, such as [7] or range(100), got {paths!r}")
     return checks.integers("paths", paths, 0, setting.paths - 1)
-
-
-def batches(setting: Setting, paths: int) -> Iterator[slice]:
-    size = max(1, _BATCH // total_steps(setting))
-    return (slice(first, first + size) for first in range(0, paths, size))
 
 
 def _years_of(setting: Setting, generation: int) -> range:

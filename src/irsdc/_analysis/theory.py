@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._engine.batches import batches
 from .._engine.feeds import step_shocks
 from .._engine.paths import PathSet
 from .._errors import InputError
@@ -27,7 +28,7 @@ from .._public import public
 from .._simulation.outcomes import FundResult
 from .._simulation.result import PER_PATH, Result, frame
 from .._text.outcomes import terms_headline, terms_summary
-from .monthly import batches, check_has_monthly_accounts, chosen_paths
+from .monthly import check_has_monthly_accounts, chosen_paths
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -165,7 +166,7 @@ def benefit_terms(
     # The integral's weight, taken at the middle of each step.
     damping = -np.expm1(-policy.theta * (1 - (np.arange(steps) + 0.5) / steps))
     surplus, damped, full = np.empty((3, len(ids), plan.generations))
-    for rows in batches(setting, len(ids)):
+    for rows in batches(len(ids), plan.horizon * steps):
         traced = PathSet(setting, workers, ids[rows]).run(policy, ["step_log_ratio"])
         moves = volatility * step_shocks(setting, ids[rows]).reshape(plan.horizon, steps, -1)[years]
         opening = traced["step_log_ratio"][years * steps]

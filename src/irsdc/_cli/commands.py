@@ -7,6 +7,10 @@ from typing import Any
 
 import click
 
+from .._analysis.entry_threshold import entry_threshold
+from .._analysis.long_run import long_run
+from .._analysis.risk import risk
+from .._analysis.transfers import transfers
 from .._engine.kernel import kernel_name
 from .._errors import InputError, Option
 from .._io.files import csv_bytes, writable_file, write_atomically
@@ -30,7 +34,10 @@ from .._text.sweeps import sweep_text
 from .._version import __version__
 from .flags import Request, StudyCommand, keys_for, parse_flag
 
-_SETTING = ("market", "market_data", "reading", "plan", "population", "policy", "solvency", "run")
+_FUND = ("market", "market_data", "reading", "plan", "population", "policy", "run")
+_SETTING = (*_FUND, "solvency")
+_FUND_AND_BENCHMARK = keys_for(*_FUND, "fairness", "compare", without=["max_loss", "no_borrowing"])
+_SEARCH = (*_SETTING, "fairness", "search")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".parquet", ".html")
 
 _json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")
@@ -43,18 +50,20 @@ def _printing(command: Callable[..., Result | Calibration]) -> Callable[..., Non
     """Adds --json and --save to a command that returns a result."""
 
     @_json
+    @click.option("--all-rows", is_flag=True, help="print every row of a long table")
     @click.option(
         "--save", "save_to", type=Path, metavar="FILE", help="save the whole result as JSON"
     )
     @functools.wraps(command)
-    def run(as_json: bool, save_to: Path | None, **arguments: Any) -> None:
+    def run(as_json: bool, all_rows: bool, save_to: Path | None, **arguments: Any) -> None:
         file = save_to and writable_file("--save", save_to)
         result = command(**arguments)
         try:
             if file:
                 save(result, file)
         finally:
-            click.echo(_json_text(result) if as_json else result.summary())
+            rows = {"all_rows": all_rows} if isinstance(result, Result) else {}
+            click.echo(_json_text(result) if as_json else result.summary(**rows))
 
     return run
 
@@ -96,20 +105,54 @@ def irsdc() -> None:
 @_printing
 def simulate_command(request: Request) -> Result:
     """Simulate the fund under a policy."""
+    return simulate_fund(**_fund_arguments(request), solvency=request.study.solvency)
+
+
+def _fund_arguments(request: Request) -> dict[str, Any]:
     study = request.study
-    market, policy = study.market, study.policy
-    if policy is None:
+    arguments = {"market": study.market, "policy": study.policy, **study.options}
+    if arguments["policy"] is None:
+        example = (Option("pi", "0.3"), " with ", Option("theta", "0.1"))
         raise InputError(
-            "a policy is needed, such as ",
-            Option("pi", "0.3"),
-            " with ",
-            Option("theta", "0.1"),
-            "; irsdc optimize finds the best",
+            "a policy is needed, such as ", *example, "; irsdc optimize finds the best"
         )
-    return simulate_fund(market, policy, solvency=study.solvency, **study.options)
+    return arguments
 
 
-@irsdc.command("optimize", cls=StudyCommand, keys=keys_for(*_SETTING, "search"))
+@irsdc.command("risk", cls=StudyCommand, keys=keys_for(*_FUND))
+@_printing
+def risk_command(request: Request) -> Result:
+    """Measure a policy's underfunding, cuts and shortfalls."""
+    arguments = _fund_arguments(request)
+    return risk(simulate_fund(**arguments), threads=arguments.get("threads"))
+
+
+@irsdc.command("long-run", cls=StudyCommand, keys=[*_FUND_AND_BENCHMARK, *keys_for("long_run")])
+@_printing
+def long_run_command(request: Request) -> Result:
+    """Show what a policy gives each generation over 300 years."""
+    arguments = _fund_arguments(request) | request.sections["long_run"]
+    return long_run(**arguments, against=request.study.against)
+
+
+@irsdc.command("transfers", cls=StudyCommand, keys=keys_for(*_FUND))
+@_printing
+def transfers_command(request: Request) -> Result:
+    """Value each generation's gain or loss at market prices.
+
+    The market must be Black-Scholes, or risk-neutral --scenarios with the fund's own --mu.
+    """
+    return transfers(**_fund_arguments(request))
+
+
+@irsdc.command("entry-threshold", cls=StudyCommand, keys=_FUND_AND_BENCHMARK)
+@_printing
+def entry_threshold_command(request: Request) -> Result:
+    """Find the funding ratio under which a newcomer stays out."""
+    return entry_threshold(**_fund_arguments(request), against=request.study.against)
+
+
+@irsdc.command("optimize", cls=StudyCommand, keys=keys_for(*_SEARCH))
 @_printing
 def optimize_command(request: Request) -> Result:
     """Find the best solvent policy and validate it.
@@ -124,7 +167,7 @@ def optimize_command(request: Request) -> Result:
 @irsdc.command(
     "frontier",
     cls=StudyCommand,
-    keys=[key for key in keys_for(*_SETTING, "search") if key.name != "floor"],
+    keys=keys_for(*_SEARCH, without=["floor"]),
 )
 @_printing
 @click.option("--floors", metavar="X,Y,...", help="the floors; by default 0,0.2,0.4,0.6,0.8")
@@ -143,7 +186,7 @@ def frontier_command(request: Request, floors: str | None) -> Result:
     return frontier(study.market, **options)
 
 
-@irsdc.command("compare", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "compare"))
+@irsdc.command("compare", cls=StudyCommand, keys=keys_for(*_SEARCH, "compare"))
 @_printing
 @_optimize
 def compare_command(request: Request, search: bool) -> Result:
@@ -154,7 +197,7 @@ def compare_command(request: Request, search: bool) -> Result:
     return compare(**_comparison_arguments(request, search))
 
 
-@irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "compare", "report"))
+@irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SEARCH, "compare", "report"))
 @click.option(
     "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
 )
@@ -182,7 +225,7 @@ def _comparison_arguments(request: Request, search: bool) -> dict[str, Any]:
     )
 
 
-@irsdc.command("sweep", cls=StudyCommand, keys=keys_for(*_SETTING, "search", "sweep"))
+@irsdc.command("sweep", cls=StudyCommand, keys=keys_for(*_SEARCH, "sweep"))
 @_json
 @click.option("--out", type=Path, metavar="FILE", help="write the table as CSV too")
 @_optimize

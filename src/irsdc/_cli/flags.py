@@ -1,16 +1,24 @@
 """A flag for each key of a study file, and how flags override the file."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .._analysis.long_run import long_run
 from .._errors import InputError, Option, respelled
+from .._inputs.constraints import Solvency
+from .._inputs.designs import DESIGNS
+from .._inputs.markets import PARAMETRIC_MARKETS
 from .._inputs.markets.market import MOMENTS
+from .._inputs.membership.plan import Plan
+from .._inputs.parameters import defaults_of, key_names
 from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key
 from .._io.study_files.study import Study, searched_keys
 from .._io.study_files.toml import Sections, read_sections
+from .._search.optimize import optimize
 
 
 def _number(text: str) -> int | float:
@@ -55,6 +63,23 @@ _KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
 }
 
 
+# The flags that most people need, which help shows first.
+_COMMON = (
+    *("--market", "--mu", "--r", "--sigma", "--gamma", "--pi", "--theta", "--floor"),
+    *("--probability", "--max-loss", "--horizon", "--initial-funding-ratio", "--paths"),
+)
+_DEFAULTS = {
+    name: parameter.default
+    for function in (Plan, Solvency, optimize, long_run)
+    for name, parameter in inspect.signature(function).parameters.items()
+    if isinstance(parameter.default, int | float | str)
+} | {
+    key_names(kind)[name]: value
+    for kind in (*PARAMETRIC_MARKETS, *DESIGNS.values())
+    for name, value in defaults_of(kind).items()
+}
+
+
 class _KeyOption(click.Option):
     def __init__(self, key: Key) -> None:
         self.key = key
@@ -62,8 +87,11 @@ class _KeyOption(click.Option):
         if key.kind == "switch":
             super().__init__([key.flag, name], is_flag=True, default=None, help=key.help)
         else:
+            default = _DEFAULTS.get(key.name)
+            shown = f"{default:g}" if isinstance(default, float) else default
+            text = key.help if default is None else f"{key.help}  [default: {shown}]"
             super().__init__(
-                [key.flag, name], metavar=_KINDS[key.kind][0], multiple=True, help=key.help
+                [key.flag, name], metavar=_KINDS[key.kind][0], multiple=True, help=text
             )
 
     def parsed(self, given: Any) -> Any:
@@ -100,6 +128,8 @@ class StudyCommand(click.Command):
         try:
             for name in ("save_to", "out"):
                 request.refuse_to_overwrite(context.params.get(name))
+            if "--max-loss" in {option.key.flag for option in self._options}:
+                request.refuse_idle_benchmark()
             return super().invoke(context)
         except InputError as error:
             raise respelled(error, self._as_flag) from None
@@ -112,24 +142,25 @@ class StudyCommand(click.Command):
         return option
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {}
+        groups: dict[str, list[tuple[str, str]]] = {"Most used": [], "Output": []}
         for parameter in self.get_params(context):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(context)):
-                title = (
-                    SECTIONS[parameter.key.section]
-                    if isinstance(parameter, _KeyOption)
-                    else "Options"
-                )
+                title = "Output"
+                if isinstance(parameter, _KeyOption):
+                    common = parameter.key.flag in _COMMON
+                    title = "Most used" if common else SECTIONS[parameter.key.section]
                 groups.setdefault(title, []).append(row)
         # What is seldom needed comes last.
         for title in sorted(groups, key=lambda title: title == SECTIONS["reading"]):
-            with formatter.section(title):
-                formatter.write_dl(groups[title])
+            if groups[title]:
+                with formatter.section(title):
+                    formatter.write_dl(groups[title])
 
 
-def keys_for(*sections: str) -> list[Key]:
+def keys_for(*sections: str, without: Iterable[str] = ()) -> list[Key]:
     """The keys of these sections. Of two with one flag the later wins, as a sweep's lists do."""
-    return list({key.flag: key for key in KEYS if key.section in sections}.values())
+    chosen = (key for key in KEYS if key.section in sections and key.name not in without)
+    return list({key.flag: key for key in chosen}.values())
 
 
 class Request:
@@ -180,6 +211,10 @@ class Request:
             given = value.expanduser() if isinstance(value, Path) else None
             if given and given.exists() and given.samefile(output):
                 raise InputError(f"{output} is an input of this run; write the result elsewhere")
+
+    def refuse_idle_benchmark(self) -> None:
+        if "--against" in self._given("fairness") and self.study.fairness is None:
+            raise InputError("--against has no effect here without --max-loss")
 
     def refuse_search_flags(self) -> None:
         if unused := self._given("search"):

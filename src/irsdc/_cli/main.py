@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
-from .._errors import InputError, NoSolventPolicyError
+from .._errors import InputError, NoFairPolicyError, NoSolventPolicyError
 from .commands import irsdc
 
 _NO_ANSWER, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail("interrupted", _INTERRUPTED)
     except MemoryError:
         _fail("there is not enough memory; use fewer paths or threads", _BAD_INPUT)
-    except NoSolventPolicyError as error:
+    except (NoSolventPolicyError, NoFairPolicyError) as error:
         _fail(str(error), _NO_ANSWER)
     except OSError as error:
         _fail(str(error) if error.filename else error.strerror or str(error), _NO_ANSWER)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.membership.plan import pay_growth
+from .._inputs.membership.plan import pay_growth, survival
 from .._inputs.savers import career, expected_log_return, future_contributions, merton_share
 from .._inputs.setting import Setting
 from . import kernel
@@ -46,6 +46,18 @@ def entry_accounts(setting: Setting, path_ids: IntArray, total_wealth: bool = Fa
     tiles, generations = entry_tiles(setting, path_ids, total_wealth), setting.plan.generations
     shape = (math.ceil(len(path_ids) / kernel.BLOCK_PATHS), *tiles.shape[1:])
     return from_tiles(np.broadcast_to(tiles, shape), generations, len(path_ids))
+
+
+def opening_liabilities(setting: Setting, path_ids: IntArray) -> FloatArray:
+    """L at t = 0 on each path, in money."""
+    plan, tiles = setting.plan, entry_tiles(setting, path_ids, pensioners=True)
+    workers = (
+        np.ones(plan.generations) if plan.population is None else plan.population.headcounts[0]
+    )
+    headcounts = np.append(workers, workers[-1] * survival(plan))[: tiles.shape[1]]
+    levels = np.exp(pay_growth(plan) * (plan.generations - np.arange(tiles.shape[1])))
+    totals = np.einsum("k,bkp->bp", plan.contribution * headcounts * levels, tiles)
+    return np.resize(totals, len(path_ids))
 
 
 def _life_cycle_tiles(setting: Setting, path_ids: IntArray, less: FloatArray) -> FloatArray:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from .._public import public
 from . import checks
+from .savers import GlidePath, checked_benchmark
 from .value import assign
 
 
@@ -35,13 +36,48 @@ class Solvency:
         )
 
 
+@public
+@dataclass(frozen=True)
+class Fairness:
+    """A limit on how far any generation up to the horizon may fall behind saving alone.
+
+    Parameters
+    ----------
+    max_loss : float, default 0
+        The fraction by which a generation's certainty equivalent may be under its benchmark's.
+    against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
+        The benchmark. Pure DC holds the fund's own stock share.
+
+    Examples
+    --------
+    >>> irsdc.Fairness(max_loss=0.01)
+    Fairness(max_loss=0.01, against='life_cycle')
+    """
+
+    max_loss: float = 0.0
+    against: str | GlidePath = "life_cycle"
+
+    def __post_init__(self) -> None:
+        hint = "; it is a fraction, so 2% is 0.02"
+        assign(
+            self,
+            max_loss=checks.number("max_loss", self.max_loss, minimum=0, below=1, hint=hint),
+            against=checked_benchmark(self.against),
+        )
+
+
 class Constraints(NamedTuple):
     solvency: Solvency
+    fairness: Fairness | None = None
 
 
 def constraints_of(arguments: Mapping[str, Any]) -> Constraints:
     """The constraints among a call's arguments."""
-    return Constraints(checked_solvency(arguments.get("solvency")))
+    fairness = arguments.get("fairness")
+    return Constraints(
+        checked_solvency(arguments.get("solvency")),
+        None if fairness is None else checks.instance("fairness", fairness, Fairness),
+    )
 
 
 def checked_solvency(solvency: Solvency | None) -> Solvency:

@@ -11,7 +11,7 @@ import functools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -86,6 +86,25 @@ def glide_path_saver(glide_path: GlidePath, plan: Plan) -> Saver:
             f"{ages[-1]}",
         )
     return Saver("glide_path", glide_path=glide_path)
+
+
+def checked_benchmark(against: object) -> str | GlidePath:
+    if isinstance(against, GlidePath):
+        return against
+    if isinstance(against, str) and against == "glide_path":
+        raise checks.refusal("against", "must be the GlidePath itself, which gives its shares")
+    return checks.choice("against", against, ("life_cycle", "dc", "no_borrowing"))
+
+
+def benchmark_name(against: str | GlidePath) -> SaverKind:
+    return "glide_path" if isinstance(against, GlidePath) else cast(SaverKind, against)
+
+
+def benchmark_saver(against: str | GlidePath, plan: Plan, pi: float) -> Saver:
+    """Pure DC holds the fund's own stock share, `pi`."""
+    if isinstance(against, GlidePath):
+        return glide_path_saver(against, plan)
+    return Saver(benchmark_name(against), pi if against == "dc" else 0.0)
 
 
 def wealth_is_geometric(setting: Setting) -> bool:

@@ -1,7 +1,7 @@
 """Everything but the policy that fixes a run's numbers, and the keywords that build it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from . import checks, limits
 from .checks import FloatArray
 from .designs import Design
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
-from .membership.plan import Plan, has_entry_by_path, simulated_years
+from .membership.plan import Plan, extended, has_entry_by_path, simulated_years
 from .parameters import parameters_of
 from .value import Value, assign
 
@@ -179,6 +179,22 @@ class Setting(Value):
 
 def total_steps(setting: Setting) -> int:
     return simulated_years(setting.plan) * setting.steps_per_year
+
+
+def longest_horizon(setting: Setting) -> int:
+    """How far the setting's market reaches. Given returns and shocks come to an end."""
+    steps = limits.MAX_STEPS if setting.shocks is None else setting.shocks.shape[1]
+    if isinstance(setting.market, Scenarios):
+        steps = min(steps, setting.market.stock_returns.shape[1])
+    return steps // setting.steps_per_year - (simulated_years(setting.plan) - setting.plan.horizon)
+
+
+def with_horizon(setting: Setting, horizon: int) -> Setting:
+    """The same fund on the same paths, run for a longer or a shorter time."""
+    plan, shocks = extended(setting.plan, horizon), setting.shocks
+    if shocks is not None:
+        shocks = shocks[:, : simulated_years(plan) * setting.steps_per_year]
+    return replace(setting, plan=plan, shocks=shocks)
 
 
 def checked_policy(setting: Setting, policy: object) -> Design:

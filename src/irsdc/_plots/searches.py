@@ -86,7 +86,12 @@ def search(
         )
         ax.add_patch(
             patches.Rectangle(
-                (np.nan, np.nan), 0, 0, facecolor="0.8", hatch="//", label="insolvent"
+                (np.nan, np.nan),
+                0,
+                0,
+                facecolor="0.8",
+                hatch="//",
+                label="insolvent" if optimum.fairness is None else "insolvent or unfair",
             )
         )
 

@@ -20,6 +20,7 @@ _FUND_COLOURS = (COLOURS[0], COLOURS[6], COLOURS[4], COLOURS[5])
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
 BAND_OPACITY = 0.16
+BAND_TITLE = "bands: ± 2 standard errors"
 _LEGEND_ROW_INCHES = 0.175
 # Matplotlib leaves a label out of the legend if it starts with "_", so this goes before it.
 _ZERO_WIDTH_SPACE = "\u200b"
@@ -94,6 +95,14 @@ def _short_amount(value: float, position: float) -> str:
         if unit <= abs(value) < 1000 * unit:
             return f"{value / unit:.8g}{suffix}"
     return f"{value:.8g}"
+
+
+def draw_with_errors(
+    ax: "Axes", x: Any, values: Any, errors: Any, label: str, look: dict[str, Any]
+) -> None:
+    low, high = values - 2 * errors, values + 2 * errors
+    ax.fill_between(x, low, high, color=look["color"], alpha=BAND_OPACITY, linewidth=0)
+    ax.plot(x, values, label=label, marker="o" if len(x) == 1 else "", **look)
 
 
 def reference_line(ax: "Axes", level: float) -> None:

@@ -14,8 +14,10 @@ from .._studies.comparison import Comparison
 from .._text.inputs import STRATEGY_LABELS
 from .style import (
     BAND_OPACITY,
+    BAND_TITLE,
     axes,
     by_label,
+    draw_with_errors,
     fund_line,
     label_amounts,
     line,
@@ -25,8 +27,6 @@ from .style import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_BAND_TITLE = "bands: ± 2 standard errors"
 
 
 def benefit_histogram(
@@ -114,7 +114,7 @@ def certainty_equivalents(
             STRATEGY_LABELS[name],
             line(name),
         )
-    return with_legend(ax, _BAND_TITLE)
+    return with_legend(ax, BAND_TITLE)
 
 
 def gains(
@@ -153,7 +153,7 @@ def gains(
             f"fund against {STRATEGY_LABELS[name]}",
             line(name),
         )
-    return with_legend(ax, _BAND_TITLE)
+    return with_legend(ax, BAND_TITLE)
 
 
 def _generations(generations: Iterable[int] | None, horizon: int) -> IntArray:
@@ -174,13 +174,4 @@ def _draw(
     label: str,
     look: dict[str, Any],
 ) -> None:
-    middle, margin = values[generations - 1], 2 * errors[generations - 1]
-    ax.fill_between(
-        generations,
-        middle - margin,
-        middle + margin,
-        color=look["color"],
-        alpha=BAND_OPACITY,
-        linewidth=0,
-    )
-    ax.plot(generations, middle, label=label, marker="o" if len(generations) == 1 else "", **look)
+    draw_with_errors(ax, generations, values[generations - 1], errors[generations - 1], label, look)

@@ -68,14 +68,14 @@ def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
 
 
 def _ruin_scores_zero(trials: Trials) -> FloatArray:
-    scores = [np.exp(-trial.loss) if trial.evaluation.solvent else 0.0 for trial in trials.all]
+    scores = [np.exp(-trial.loss) if trial.feasible else 0.0 for trial in trials.all]
     return -_standardised(np.array(scores))
 
 
 def _compressed_losses(trials: Trials) -> FloatArray:
-    """No insolvent point may look better than the best solvent one, which is the one to beat."""
+    """No point that breaks a constraint may look better than the best that does not."""
     losses = np.array([trial.loss for trial in trials.all])
-    best = trials.best.loss if trials.best.evaluation.solvent else losses.min()
+    best = trials.best.loss if trials.best.feasible else losses.min()
     if np.isinf(best):
         return np.zeros_like(losses)
     return _standardised(np.log(np.clip(losses - best, 0, 1) + _LINEAR_LOSS))

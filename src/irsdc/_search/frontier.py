@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._errors import NoSolventPolicyError
+from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.constraints import Fairness, Solvency, constraints_of
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import values_by_key
 from .._progress import Progress, reporting
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.fairness import fairness_columns
 from .._simulation.result import Result
 from .._simulation.welfare import welfare_columns
 from .._text.searches import frontier_headline, frontier_summary
@@ -60,6 +61,7 @@ class Frontier(Result, wording=(frontier_headline, frontier_summary)):
                 **welfare_columns(optimum.welfare),
                 "fresh_breach_probability": optimum.validation.breach_probability,
                 "solvency_verdict": optimum.solvency_verdict,
+                **fairness_columns(optimum.fairness_check),
             }
             for optimum in self.optima
         ]
@@ -74,6 +76,7 @@ def frontier(
     *,
     floors: Iterable[float] = DEFAULT_FLOORS,
     probability: float = 0.01,
+    fairness: Fairness | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -103,6 +106,8 @@ def frontier(
     floors : iterable of float, default (0, 0.2, 0.4, 0.6, 0.8)
     probability : float, default 0.01
         The share of paths that may be ruined or touch a floor.
+    fairness : Fairness, optional
+        A further constraint, at every floor.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
@@ -116,8 +121,8 @@ def frontier(
 
     Raises
     ------
-    NoSolventPolicyError
-        Only if no floor can be met.
+    NoSolventPolicyError, NoFairPolicyError
+        Only if there is no policy at any floor.
 
     Examples
     --------
@@ -138,7 +143,7 @@ def frontier(
                 constraints = constraints_of(arguments | {"solvency": rule})
                 optima[rule.floor], point = problem.run(constraints, hints=hints)
                 hints = [point]
-            except NoSolventPolicyError:
+            except (NoSolventPolicyError, NoFairPolicyError):
                 optima[rule.floor] = None
                 if len(optima) == len(rules) and not hints:
                     raise

@@ -8,22 +8,22 @@ from numpy.typing import ArrayLike
 
 from .._engine.outputs import require_room
 from .._engine.paths import PathSet
-from .._errors import EstimateWarning, NoSolventPolicyError
+from .._errors import EstimateWarning, NoFairPolicyError, NoSolventPolicyError
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Constraints, Solvency, constraints_of
+from .._inputs.constraints import Constraints, Fairness, Solvency, constraints_of
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Setting
 from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, resolve
 from .._simulation.welfare import warn_if_unreliable
-from .._text.searches import DIFFERENT_PARTS, no_solvent_policy
+from .._text.searches import DIFFERENT_PARTS, no_fair_policy, no_solvent_policy
 from .optimum import Optimum
 from .options import SearchOptions, search_options
 from .polish import polish
 from .trials import Trials
-from .validation import fresh_paths, hold_out, shuffled, validate
+from .validation import fresh_long_run, fresh_paths, hold_out, shuffled, validate
 
-# An insolvent policy this near the optimum, in the unit cube, shows that the constraint binds.
+# A constraint binds if a policy this near the optimum, in the unit cube, breaks it.
 _BINDING_DISTANCE = 0.01
 
 
@@ -32,6 +32,7 @@ def optimize(
     market: MarketOrResult,
     *,
     solvency: Solvency | None = None,
+    fairness: Fairness | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -59,7 +60,9 @@ def optimize(
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     solvency : Solvency, optional
-        The constraint. By default no simulated path may be ruined.
+        By default no simulated path may be ruined.
+    fairness : Fairness, optional
+        A limit on any generation's loss against saving alone.
     design : str, default "indexation"
         The kind of policy to look for. The default is the paper's `Policy`.
     search : iterable of str, optional
@@ -94,6 +97,8 @@ def optimize(
     ------
     NoSolventPolicyError
         If no policy that was tried meets `solvency`.
+    NoFairPolicyError
+        If some do, but none of those meets `fairness`.
 
     Examples
     --------
@@ -124,6 +129,7 @@ class Search:
         constraints: Constraints,
         report: Report = lambda done, total: None,
         hints: Sequence[FloatArray] = (),
+        look_ahead: bool = True,
     ) -> tuple[Optimum, FloatArray]:
         """The optimum, and its point in the unit cube as a hint for a related search."""
         options, unseen = self.options, fresh_paths(self.setting, self.threads)
@@ -141,20 +147,29 @@ class Search:
         point, best = trials.best.point, trials.best.evaluation
         if not best.solvent:
             raise NoSolventPolicyError(no_solvent_policy(trials))
+        validation, fairness = validate(unseen, best.policy, constraints)
+        if best.broken and (own := best.fairness_check) and fairness:
+            message = no_fair_policy(self.setting, best, own, fairness, options.margin)
+            raise NoFairPolicyError(message, own.worst_loss, best.policy, own.generation)
+        near = [
+            trial.evaluation
+            for trial in trials.all
+            if np.linalg.norm(trial.point - point) < _BINDING_DISTANCE
+        ]
         optimum = Optimum(
             setting=self.setting,
             policy=best.policy,
             welfare=best.welfare,
-            validation=validate(unseen, best.policy, constraints.solvency),
+            validation=validation,
             history=tuple(trial.evaluation for trial in trials.all),
             solvency=constraints.solvency,
             method=options.method,
             bounds=self.space.bounds,
-            constraint_binds=any(
-                np.linalg.norm(trial.point - point) < _BINDING_DISTANCE
-                for trial in trials.all
-                if not trial.evaluation.solvent
-            ),
+            constraint_binds=not all(tried.solvent for tried in near),
+            others_binding=tuple(sorted({name for tried in near for name in tried.broken})),
+            fairness=constraints.fairness,
+            fairness_check=fairness,
+            long_run=fresh_long_run(unseen, best.policy, constraints) if look_ahead else None,
         )
         if optimum.validation.differs_from_search:
             warnings.warn(DIFFERENT_PARTS, EstimateWarning, stacklevel=4)

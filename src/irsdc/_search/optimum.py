@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .._inputs.constraints import Solvency
+from .._analysis.long_run import LongRun
+from .._inputs.constraints import Fairness, Solvency
 from .._inputs.designs import Design, design_name
 from .._inputs.parameters import parameters_of, values_by_key
 from .._public import public
+from .._simulation.fairness import FairnessCheck, fairness_columns
 from .._simulation.result import Result
 from .._simulation.solvency import Judgement, Verdict
 from .._simulation.welfare import Welfare, welfare_columns
@@ -35,12 +37,18 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
         On paths that the search never saw.
     history : tuple of Evaluation
         Every policy tried, in order.
-    solvency, method
+    long_run : LongRun or None
+        The policy over 300 years, on fresh paths. It is None if stored in format version 1.
+    fairness_check : FairnessCheck or None
+        The verdict on fairness, on the validation's paths.
+    solvency, fairness, method
         As they were asked for.
     bounds : dict
         Each parameter's range. Equal ends mean that it was held there.
     constraint_binds : bool
         Whether policies right beside this one are insolvent.
+    others_binding : tuple of str
+        The other constraints that policies right beside this one break.
     """
 
     policy: Design
@@ -51,6 +59,15 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
     method: str
     bounds: dict[str, tuple[float, float]]
     constraint_binds: bool
+    others_binding: tuple[str, ...] = ()
+    fairness: Fairness | None = None
+    fairness_check: FairnessCheck | None = None
+    long_run: LongRun | None = None
+
+    @property
+    def binding_constraints(self) -> tuple[str, ...]:
+        """The names of all the constraints that bind, such as ("solvency", "fairness")."""
+        return ("solvency",) * self.constraint_binds + self.others_binding
 
     @property
     def close_to_ruin(self) -> bool:
@@ -94,6 +111,7 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
                 **welfare_columns(evaluation.welfare),
                 "breach_probability": evaluation.breach_probability,
                 "solvent": evaluation.solvent,
+                **fairness_columns(evaluation.fairness_check),
             }
             for evaluation in self.history
         ]

@@ -25,7 +25,7 @@ def polish(trials: Trials, hints: Sequence[FloatArray] = ()) -> None:
     """Climb each promising basin roughly, then the best one finely. `hints` are tried first."""
     for point in hints:
         trials.evaluate(point, "polish")
-    if not trials.best.evaluation.solvent:
+    if not trials.best.feasible:
         trials.evaluate(trials.space.safest_point(), "polish")
     for start in _basins(trials.all):
         _simplex(trials, start, 0.05, _ROUGH)

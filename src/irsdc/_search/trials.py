@@ -13,12 +13,16 @@ from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._progress import Report
 from .._public import public
+from .._simulation.benchmarks import Benchmark
+from .._simulation.fairness import FairnessCheck, check_fairness, excess_loss
 from .._simulation.solvency import SolvencyCheck, allowed_breaches, check_solvency
 from .._simulation.welfare import Welfare, planner_welfare
 from .space import Space
 
 # A typical spread of the lowest funding ratio. It only sets the slope of the solvent side.
 _RATIO_SPREAD = 0.15
+# The like for a generation's loss.
+_LOSS_SPREAD = 0.01
 
 
 @public
@@ -35,6 +39,9 @@ class Evaluation:
         The share of paths that are ruined or touch the solvency floor.
     solvent : bool
         Whether that share is within the limit, less any margin.
+    fairness_check : FairnessCheck or None
+    broken : tuple of str
+        The constraints besides solvency that it fails, such as "fairness".
     """
 
     stage: str
@@ -42,6 +49,8 @@ class Evaluation:
     welfare: Welfare
     breach_probability: float
     solvent: bool
+    fairness_check: FairnessCheck | None = None
+    broken: tuple[str, ...] = ()
 
 
 class Trial(NamedTuple):
@@ -49,13 +58,25 @@ class Trial(NamedTuple):
     evaluation: Evaluation
     # −ln(equivalent benefit), or infinity if no path survives.
     loss: float
-    # Negative if solvent and positive if not, in something like standard deviations.
-    violation: float
+    # Negative if that constraint is met and positive if not, in something like standard deviations.
+    violations: dict[str, float]
+
+    @property
+    def feasible(self) -> bool:
+        return self.evaluation.solvent and not self.evaluation.broken
+
+    @property
+    def violation(self) -> float:
+        return max(self.violations.values())
 
     @property
     def rank(self) -> float:
-        """Lower is better: the solvent by welfare, then the rest by how far off they are."""
-        return self.loss if self.evaluation.solvent else 1e4 + self.violation
+        """Lower is better. The feasible go by welfare, then the merely unfair, then the rest."""
+        if self.feasible:
+            return self.loss
+        if self.evaluation.solvent and self.evaluation.broken == ("fairness",):
+            return 1e3 + self.violations["fairness"] * _LOSS_SPREAD
+        return 1e4 + max(value for name, value in self.violations.items() if name != "fairness")
 
 
 class Trials:
@@ -71,20 +92,31 @@ class Trials:
         self.space, self.constraints, self.margin = space, constraints, margin
         self.all: list[Trial] = []
         self._paths, self._report, self._planned = paths, report, planned
+        fairness = constraints.fairness
+        self._benchmark = Benchmark(paths, fairness.against) if fairness else None
 
     @property
     def best(self) -> Trial:
         return min(self.all, key=lambda trial: trial.rank)
 
     def evaluate(self, point: FloatArray, stage: str) -> Trial:
-        policy = self.space.policy(point)
-        outputs = self._paths.run(policy)
-        welfare = planner_welfare(self._paths.setting, outputs)
+        policy, setting = self.space.policy(point), self._paths.setting
+        outputs = self._paths.run(policy, [self._benchmark.output] if self._benchmark else [])
+        welfare = planner_welfare(setting, outputs)
         check = check_solvency(self.constraints.solvency, outputs["lowest"][0], self.margin)
-        violation = _violation(outputs["lowest"][0], check, self.margin)
-        evaluation = Evaluation(stage, policy, welfare, check.breach_probability, check.solvent)
-        loss = -math.log(welfare.equivalent_benefit) if welfare.ruin_probability < 1 else math.inf
-        self.all.append(Trial(point.copy(), evaluation, loss, violation))
+        others, fairness = {}, None
+        if self._benchmark and (rule := self.constraints.fairness):
+            gains, errors, _, _ = self._benchmark.gains(policy, outputs)
+            fairness = check_fairness(rule, setting.plan, gains, errors)
+            excess = excess_loss(rule, setting.plan, gains, errors, self.margin)
+            others["fairness"] = excess / _LOSS_SPREAD
+        broken = tuple(name for name, violation in others.items() if violation > 0)
+        evaluation = Evaluation(
+            stage, policy, welfare, check.breach_probability, check.solvent, fairness, broken
+        )
+        violations = {"solvency": _violation(outputs["lowest"][0], check, self.margin), **others}
+        loss = -math.log(welfare.equivalent_benefit) if welfare.survivors else math.inf
+        self.all.append(Trial(point.copy(), evaluation, loss, violations))
         self._report(len(self.all), max(self._planned, len(self.all)))
         return self.all[-1]
 

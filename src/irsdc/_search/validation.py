@@ -1,23 +1,29 @@
 """A policy's welfare and risk on paths that the search never saw."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
 from .._engine.paths import PathSet
-from .._errors import InputError
+from .._errors import EstimateWarning, InputError
 from .._inputs import checks
-from .._inputs.constraints import Solvency
+from .._inputs.checks import FloatArray
+from .._inputs.constraints import Constraints, Solvency
 from .._inputs.designs import Design
-from .._inputs.markets import Market, Scenarios
+from .._inputs.markets import BlackScholes, Market, Scenarios
 from .._inputs.membership.plan import has_entry_by_path
-from .._inputs.setting import Setting
+from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._inputs.value import fields_of
 from .._public import public
+from .._simulation.benchmarks import Benchmark
+from .._simulation.fairness import FairnessCheck, check_fairness
 from .._simulation.solvency import check_solvency, exact_interval
 from .._simulation.welfare import Welfare, planner_welfare
 
 _FRESH_PATHS_FACTOR = 10
+_FEWEST_LONG_PATHS = 1024
 _QUANTILE_LEVELS = (0.001, 0.01, 0.05)
 # The chance of calling two parts of a well-mixed scenario set different.
 _FALSE_ALARM = 0.003
@@ -100,8 +106,37 @@ def fresh_count(market: Market, searched: int) -> int:
     return _FRESH_PATHS_FACTOR * searched
 
 
-def validate(paths: PathSet, policy: Design, solvency: Solvency) -> Validation:
-    outputs = paths.run(policy, ["final_ratio"])
+def validate(
+    paths: PathSet, policy: Design, constraints: Constraints
+) -> tuple[Validation, FairnessCheck | None]:
+    if (rule := constraints.fairness) is None:
+        return _validation(paths, paths.run(policy, ["final_ratio"]), constraints.solvency), None
+    benchmark = Benchmark(paths, rule.against)
+    outputs = paths.run(policy, ["final_ratio", benchmark.output])
+    gains = benchmark.gains(policy, outputs)
+    fairness = check_fairness(rule, paths.setting.plan, gains.percent, gains.errors)
+    return _validation(paths, outputs, constraints.solvency), fairness
+
+
+def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) -> LongRun | None:
+    """The long run on some of the validation's paths, few enough to add little to a search."""
+    setting = unseen.setting
+    against = constraints.fairness.against if constraints.fairness else "life_cycle"
+    closed_form = against == "life_cycle" and isinstance(setting.market, BlackScholes)
+    count = max(setting.paths // (2 if closed_form else 5), _FEWEST_LONG_PATHS)
+    years = max(DEFAULT_YEARS, setting.plan.horizon)
+    try:
+        drawn = replace(setting, shocks=None)
+        far = with_horizon(drawn, min(years, longest_horizon(drawn)))
+        paths = PathSet(far, unseen.threads, unseen.ids[:count])
+        return run_long(setting, paths, policy, against, years)
+    except InputError as error:
+        # The search's own answer must not be lost to a run that was not asked for.
+        warnings.warn(f"the long run is left out: {error}", EstimateWarning, stacklevel=5)
+        return None
+
+
+def _validation(paths: PathSet, outputs: dict[str, FloatArray], solvency: Solvency) -> Validation:
     lowest = outputs["lowest"][0]
     final = np.where(lowest > 0, outputs["final_ratio"][0], 0)
     welfare, check = planner_welfare(paths.setting, outputs), check_solvency(solvency, lowest)

@@ -12,21 +12,22 @@ from .._engine.outputs import require_room
 from .._errors import EstimateWarning
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.constraints import Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import Plan
-from .._inputs.savers import GlidePath, Saver, glide_path_saver
+from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
 from .._progress import Progress, reporting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
 from .._search.options import search_options
 from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.fairness import check_fairness
 from .._simulation.gains import life_cycle_closed_form
 from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
-from .._text.comparison import unreliable_note
 from .._text.outcomes import welfare_caveat
+from .._text.standings import unreliable_note
 from .comparison import Comparison
 
 
@@ -36,6 +37,7 @@ def compare(
     policy: Design | None = None,
     *,
     solvency: Solvency | None = None,
+    fairness: Fairness | None = None,
     no_borrowing: bool = False,
     glide_path: GlidePath | None = None,
     design: str = "indexation",
@@ -71,6 +73,8 @@ def compare(
         Without one, the best is found first.
     solvency : Solvency, optional
         By default no path may be ruined.
+    fairness : Fairness, optional
+        A rule to check the policy against, and to search under. Its benchmark is added.
     no_borrowing : bool, default False
         Whether to add the life cycle without borrowing, which a real saver can have.
     glide_path : GlidePath, optional
@@ -105,11 +109,7 @@ def simulate_and_compare(arguments: Mapping[str, Any]) -> tuple[FundResult, Comp
     policy, constraints = arguments.get("policy"), constraints_of(arguments)
     setting, threads = resolve(arguments)
     options = search_options(arguments, searching=policy is None)
-    extras = []
-    if checks.flag("no_borrowing", arguments.get("no_borrowing", False)):
-        extras.append(Saver("no_borrowing"))
-    if arguments.get("glide_path") is not None:
-        extras.append(glide_path_saver(arguments["glide_path"], setting.plan))
+    extras = _further_benchmarks(arguments, constraints.fairness, setting.plan)
     require_room(setting, 2 * setting.paths, ["benefits", "funding_ratio"])
     label = "optimize" if policy is None else "compare"
     with reporting(arguments.get("progress"), label) as report:
@@ -125,7 +125,20 @@ def simulate_and_compare(arguments: Mapping[str, Any]) -> tuple[FundResult, Comp
         fund = run_fund(
             setting, threads, optimum.policy if optimum else policy, constraints.solvency
         )
-        return fund, _compare_fund(fund, threads, extras, optimum)
+        return fund, _compare_fund(fund, threads, extras, optimum, constraints.fairness)
+
+
+def _further_benchmarks(
+    arguments: Mapping[str, Any], fairness: Fairness | None, plan: Plan
+) -> list[Saver]:
+    against, glide_path = fairness.against if fairness else None, arguments.get("glide_path")
+    if isinstance(against, GlidePath):
+        if glide_path not in (None, against):
+            raise checks.refusal("glide_path", "must be the one that fairness is measured against")
+        glide_path = against
+    wanted = checks.flag("no_borrowing", arguments.get("no_borrowing", False))
+    savers = [Saver("no_borrowing")] if wanted or against == "no_borrowing" else []
+    return savers + ([] if glide_path is None else [glide_path_saver(glide_path, plan)])
 
 
 def _problem_solved(optimum: Optimum) -> tuple[object, ...]:
@@ -133,7 +146,11 @@ def _problem_solved(optimum: Optimum) -> tuple[object, ...]:
 
 
 def _compare_fund(
-    fund: FundResult, threads: int, extras: list[Saver], optimum: Optimum | None
+    fund: FundResult,
+    threads: int,
+    extras: list[Saver],
+    optimum: Optimum | None,
+    fairness: Fairness | None,
 ) -> Comparison:
     setting = fund.setting
     savers = [Saver("dc", fund.policy.pi), Saver("life_cycle"), *extras]
@@ -167,6 +184,12 @@ def _compare_fund(
     for saver in savers:
         add(saver.kind, run_saver(setting, threads, saver))
     ratios = {saver.kind: values["fund"] / values[saver.kind] for saver in savers}
+    gains: dict[str, FloatArray] = {name: 100 * (ratio - 1) for name, ratio in ratios.items()}
+    gain_errors = {name: 100 * ratio * gain_errors[name] for name, ratio in ratios.items()}
+    check = optimum.fairness_check if optimum else None
+    if fairness and not check:
+        name = benchmark_name(fairness.against)
+        check = check_fairness(fairness, setting.plan, gains[name], gain_errors[name])
     return Comparison(
         setting=setting,
         policy=fund.policy,
@@ -176,8 +199,9 @@ def _compare_fund(
         optimum=optimum,
         certainty_equivalents=values,
         standard_errors=errors,
-        gains={name: 100 * (ratio - 1) for name, ratio in ratios.items()},
-        gain_errors={name: 100 * ratio * gain_errors[name] for name, ratio in ratios.items()},
+        gains=gains,
+        gain_errors=gain_errors,
+        fairness_check=check,
         benefit_quantiles=quantiles,
         unreliable=tuple(unreliable),
         ruin_probabilities=ruin,

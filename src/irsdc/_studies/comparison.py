@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Solvency
+from .._inputs.constraints import Fairness, Solvency
 from .._inputs.designs import Design
 from .._inputs.membership.plan import has_members
 from .._inputs.savers import GlidePath
 from .._public import public
 from .._search.optimum import Optimum
+from .._simulation.fairness import FairnessCheck
 from .._simulation.gains import standings
 from .._simulation.outcomes import QUANTILES
 from .._simulation.result import Result, frame
@@ -44,6 +45,8 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
         It is None in a comparison that was stored in format version 1.
     unreliable : tuple of str
         Those in which a few paths carry some generation's expected utility.
+    fairness_check : FairnessCheck or None
+        The verdict on a fairness rule, on paths that no search saw.
     optimum : Optimum or None
         The search that chose the policy.
     policy, glide_path, welfare, solvency_check
@@ -62,6 +65,12 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     benefit_quantiles: dict[str, FloatArray]
     unreliable: tuple[str, ...]
     ruin_probabilities: dict[str, float] | None = None
+    fairness_check: FairnessCheck | None = None
+
+    @property
+    def fairness(self) -> Fairness | None:
+        """The fairness rule that the fund was checked against, if any."""
+        return self.fairness_check.rule if self.fairness_check else None
 
     @property
     def standings(self) -> dict[str, NDArray[np.str_]]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, SweepWarning
 from .._inputs import checks, limits
-from .._inputs.constraints import Solvency, constraints_of
+from .._inputs.constraints import Fairness, Solvency, constraints_of
 from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, design_name
 from .._inputs.markets import MARKETS, GivenReturns, Market, as_market
 from .._inputs.membership.plan import Plan
@@ -40,6 +40,7 @@ def sweep(
     gammas: float | Iterable[float] = 3.0,
     policies: Design | Iterable[Design] | None = None,
     solvencies: Solvency | Iterable[Solvency] | None = None,
+    fairness: Fairness | None = None,
     plans: Plan | Iterable[Plan] | Mapping[str, Plan] | None = None,
     betas: float | Iterable[float] | None = None,
     executor: "Executor | None" = None,
@@ -73,6 +74,8 @@ def sweep(
     policies : Design or several, optional
         Each is evaluated. Without any, each setting is optimised.
     solvencies : Solvency or several, optional
+    fairness : Fairness, optional
+        A rule for every setting. It adds the worst loss and a verdict to the table.
     plans, betas : optional
         Several in place of one `plan` or `beta`. A dict gives the plans labels of your own.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -90,8 +93,8 @@ def sweep(
     Returns
     -------
     pandas.DataFrame
-        A row for each setting, in the grid's order. Its `status` is "ok", "no solvent policy" or
-        "failed", with the cause in `message`.
+        A row for each setting, in the grid's order. Its `status` is "ok", "no solvent policy", "no
+        fair policy" or "failed", with the cause in `message`.
 
     Examples
     --------
@@ -114,6 +117,11 @@ def sweep(
     size = math.prod(map(len, axes.values()))
     checks.integer("the number of settings", size, 1, limits.MAX_SWEEP_SETTINGS)
     inputs = _checkpoint_record(axes, shared, options if policies is None else None)
+    inputs |= {
+        k: rule
+        for k, rule in constraints_of(arguments)._asdict().items()
+        if k != "solvency" and rule
+    }
     grid = [
         _cell(dict(zip(axes, values, strict=True)), arguments | shared, options)
         for values in itertools.product(*axes.values())

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._engine.paths import PathSet
-from .._errors import NoSolventPolicyError
+from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs.constraints import Constraints
 from .._inputs.designs import DESIGNS, Design
 from .._inputs.markets import Market
@@ -15,7 +15,9 @@ from .._inputs.setting import checked_policy
 from .._search.optimize import Search
 from .._search.options import SearchOptions
 from .._search.validation import fresh_count
+from .._simulation.benchmarks import Benchmark
 from .._simulation.calls import resolve
+from .._simulation.fairness import check_fairness, fairness_columns
 from .._simulation.solvency import Judgement, check_solvency
 from .._simulation.welfare import planner_welfare, welfare_columns
 from .._text.outcomes import welfare_caveat
@@ -42,20 +44,29 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
     row: dict[str, Any] = {"status": "ok", "version": __version__}
     setting, threads = resolve({"market": market, **cell.keywords})
     if cell.policy is not None:
-        outputs = PathSet(setting, threads).run(checked_policy(setting, cell.policy))
+        paths, rule = PathSet(setting, threads), cell.constraints.fairness
+        benchmark = Benchmark(paths, rule.against) if rule else None
+        names = [benchmark.output] if benchmark else []
+        outputs = paths.run(checked_policy(setting, cell.policy), names)
+        if benchmark and rule:
+            gains, errors, _, _ = benchmark.gains(cell.policy, outputs)
+            row |= fairness_columns(check_fairness(rule, setting.plan, gains, errors))
         welfare = planner_welfare(setting, outputs)
         check = check_solvency(cell.constraints.solvency, outputs["lowest"][0])
         row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
     else:
         problem = Search(setting, threads, cell.search, cell.keywords["paths"] is not None)
         try:
-            best, _ = problem.run(cell.constraints)
+            best, _ = problem.run(cell.constraints, look_ahead=False)
         except NoSolventPolicyError as error:
             return row | {"status": "no solvent policy", "message": str(error), "solvent": False}
+        except NoFairPolicyError as error:
+            row |= {"worst_loss": error.worst_loss, "worst_generation": error.generation}
+            return row | {"status": "no fair policy", "message": str(error)}
         welfare = best.welfare
         found = next(tried for tried in best.history if tried.policy == best.policy)
         row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
-        row |= values_by_key(best.policy)
+        row |= values_by_key(best.policy) | fairness_columns(best.fairness_check)
         row |= {"breach_probability": found.breach_probability, "solvent": True}
     caveat = welfare_caveat(welfare, setting)
     return row | welfare_columns(welfare) | {"paths": welfare.paths, "message": caveat}

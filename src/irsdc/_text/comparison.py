@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._inputs.markets import BlackScholes
-from .._inputs.membership.plan import Plan, enters_from_life_cycle
-from .._inputs.setting import Setting
 from .blocks import Block, Table
-from .inputs import STRATEGY_LABELS, more_paths, policy_text
-from .numbers import percent, ranges, with_error
+from .inputs import STRATEGY_LABELS, policy_text
+from .numbers import percent, with_error
 from .outcomes import solvency_verdict_text, welfare_caveat, welfare_text
 from .searches import optimum_facts, optimum_notes
+from .standings import fairness_verdict_text, opening_notes, ruin_note, unreliable_note, verdict
 
 if TYPE_CHECKING:
     from .._studies.comparison import Comparison
@@ -44,6 +40,8 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
         "Welfare": welfare_text(comparison.welfare),
         "Solvency": solvency_verdict_text(comparison.solvency_judgement),
     }
+    if comparison.fairness_check:
+        facts["Fairness"] = fairness_verdict_text(comparison.setting, comparison.fairness_check)
     if comparison.optimum:
         facts = optimum_facts(comparison.optimum)
     if any((ruin := comparison.ruin_probabilities or {}).values()):
@@ -54,32 +52,6 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
 def verdicts(comparison: Comparison) -> list[str]:
     standings = comparison.standings.items()
     return [verdict(comparison.setting, name, by_generation) for name, by_generation in standings]
-
-
-def verdict(setting: Setting, benchmark: str, standings: NDArray[np.str_]) -> str:
-    opening = f"Against {benchmark_text(setting, benchmark)}"
-    counted = np.sum(standings != "no members")
-    if np.sum(standings == "unknown") == counted:
-        return f"{opening}, nothing can be said, since one of the two is ruined on every path."
-    better, worse = standings == "better", standings == "worse"
-    rest = {
-        "equal": "it is the same for {}",
-        "too close to call": "{} are too close to call",
-        "no members": "{} more have no members",
-    }
-    clauses = (text.format(n) for kind, text in rest.items() if (n := np.sum(standings == kind)))
-    counts = (
-        f"{opening}, the fund is better for {better.sum()} of {counted} generations"
-        f"{ranges(better)} and worse for {worse.sum()}{ranges(worse)}"
-    )
-    return "; ".join([counts, *clauses]) + "."
-
-
-def benchmark_text(setting: Setting, name: str) -> str:
-    if name == "dc":
-        return "pure DC with the same stock share"
-    optimal = name == "life_cycle" and isinstance(setting.market, BlackScholes)
-    return f"the {'optimal ' if optimal else ''}{STRATEGY_LABELS[name]}"
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
@@ -93,43 +65,6 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     notes += opening_notes(comparison.setting.plan)
     notes.append(unreliable_note(comparison.setting, comparison.unreliable))
     return [note for note in notes if note]
-
-
-def ruin_note(ruin: dict[str, float]) -> str:
-    left_out = [f"{percent(p)} for the {STRATEGY_LABELS[n]}" for n, p in ruin.items() if p]
-    if not left_out:
-        return ""
-    return (
-        f"Figures leave out every path on which that way of saving is ever ruined: "
-        f"{' and '.join(left_out)}. That can tilt a gain either way."
-    )
-
-
-def opening_notes(plan: Plan) -> list[str]:
-    """What the fund's members are given, or charged, at the start, and lone savers are not."""
-    notes = []
-    if (ratio := plan.initial_funding_ratio) != 1:
-        gap, effect = ("surplus", "flatters") if ratio > 1 else ("deficit", "counts against")
-        notes.append(
-            f"The fund opens with a {gap} of {percent(abs(ratio - 1))} of its liabilities. Those "
-            f"who save alone have no such {gap}, so it {effect} the fund in every gain shown."
-        )
-    if enters_from_life_cycle(plan) and plan.generations > 1:
-        notes.append(
-            f"Generations before no. {plan.generations} enter with any life-cycle debt forgiven. "
-            f"A saver who stays in the life cycle gets no such gift, so it is part of their gain."
-        )
-    return notes
-
-
-def unreliable_note(setting: Setting, names: Iterable[str]) -> str:
-    if not (affected := ", ".join(STRATEGY_LABELS[name] for name in names)):
-        return ""
-    return (
-        f"For some generations a few paths carry most of the expected utility, so those "
-        f"certainty equivalents and their errors cannot be trusted; this affects: {affected}. "
-        f"Use {more_paths(setting)}."
-    )
 
 
 def _table(comparison: Comparison) -> Table:

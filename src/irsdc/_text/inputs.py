@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from .._inputs.constraints import Solvency
+from .._inputs.constraints import Fairness, Solvency
 from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
-from .._inputs.markets import GivenReturns, Market, Scenarios
+from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from .._inputs.membership.life_table import LifeTable
 from .._inputs.membership.plan import Plan, simulated_years
 from .._inputs.parameters import defaults_of
-from .._inputs.savers import GlidePath
+from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting
 from .._inputs.value import fields_of
 
@@ -33,6 +33,18 @@ def solvency_text(rule: Solvency) -> str:
     share = f"at most {100 * rule.probability:g}% of paths" if rule.probability else "no path"
     floor = f" or at or under a funding ratio of {rule.floor:g}" if rule.floor else ""
     return f"{share} ruined{floor}"
+
+
+def fairness_text(setting: Setting, rule: Fairness) -> str:
+    limit = f"more than {100 * rule.max_loss:g}% " if rule.max_loss else ""
+    return f"no generation {limit}behind {benchmark_text(setting, benchmark_name(rule.against))}"
+
+
+def benchmark_text(setting: Setting, name: str) -> str:
+    if name == "dc":
+        return "pure DC with the same stock share"
+    optimal = name == "life_cycle" and isinstance(setting.market, BlackScholes)
+    return f"the {'optimal ' if optimal else ''}{STRATEGY_LABELS[name]}"
 
 
 def glide_path_text(glide_path: GlidePath) -> str:

@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING
 
+from .._inputs.setting import Setting
 from .blocks import Block, Table
-from .inputs import more_paths, policy_text, solvency_text
+from .inputs import fairness_text, more_paths, policy_text, solvency_text
 from .numbers import percent, with_interval
 from .outcomes import solvency_verdict_text, welfare_caveat, welfare_text
+from .standings import fairness_verdict_text, worst_off
+from .who_pays import long_run_facts, past_the_horizon
 
 if TYPE_CHECKING:
     from .._search.frontier import Frontier
     from .._search.optimum import Optimum
-    from .._search.trials import Trials
+    from .._search.trials import Evaluation, Trials
+    from .._simulation.fairness import FairnessCheck
 
 DIFFERENT_PARTS = (
     "The scenarios held out differ from those searched on by more than chance explains, as they "
@@ -31,11 +35,14 @@ def optimum_summary(optimum: Optimum) -> list[Block]:
 
 
 def optimum_facts(optimum: Optimum) -> dict[str, str]:
-    return {
+    facts = {
         "Best policy": policy_text(optimum.policy),
         "Welfare": welfare_text(optimum.welfare),
         "Solvency": solvency_verdict_text(optimum.solvency_judgement, unseen_paths(optimum)),
     }
+    if optimum.fairness_check:
+        facts["Fairness"] = fairness_verdict_text(optimum.setting, optimum.fairness_check)
+    return facts | (long_run_facts(optimum.long_run) if optimum.long_run else {})
 
 
 def unseen_paths(optimum: Optimum) -> str:
@@ -65,14 +72,17 @@ def optimum_notes(optimum: Optimum) -> list[str]:
     notes = [
         welfare_caveat(optimum.welfare, setting) or welfare_caveat(optimum.validation, setting)
     ]
+    if optimum.long_run:
+        notes.append(past_the_horizon(optimum.long_run))
     if optimum.validation.differs_from_search:
         notes.append(DIFFERENT_PARTS)
-    if optimum.constraint_binds:
+    if binding := optimum.binding_constraints:
         notes.append(
-            "The solvency constraint binds: policies right beside this one break it, so the "
-            "constraint, not welfare alone, decides the answer."
+            f"The {' and the '.join(binding)} constraint bind{'s' * (len(binding) == 1)}: policies "
+            f"right beside this one are ruled out, so welfare alone does not decide the answer."
         )
-    if optimum.solvency_verdict != "met" and optimum.solvency.probability:
+    unsure = optimum.fairness_check and optimum.fairness_check.verdict != "met"
+    if unsure or (optimum.solvency_verdict != "met" and optimum.solvency.probability):
         notes.append(
             f"A search goes right up to the limit on its own paths, so on other paths its policy "
             f"may pass it. To stay inside, use {more_paths(setting)} and margin=3 or --margin 3."
@@ -98,6 +108,24 @@ def no_solvent_policy(trials: Trials) -> str:
         f"{solvency_text(trials.constraints.solvency)}{inside}. The nearest, "
         f"{policy_text(nearest.policy)}, fails on {percent(nearest.breach_probability)} of paths; "
         f"lower the floor, allow a higher probability or widen the bounds"
+    )
+
+
+def no_fair_policy(
+    setting: Setting, nearest: Evaluation, own: FairnessCheck, fresh: FairnessCheck, margin: float
+) -> str:
+    rule = fairness_text(setting, own.rule)
+    if own.worst_loss <= own.rule.max_loss:
+        cause = f"none keeps {margin:g} standard errors inside the rule, {rule}"
+        remedy = f"use {more_paths(setting)} or a smaller margin"
+    else:
+        cause = f"no solvent policy that was tried leaves {rule}"
+        remedy = "risk sharing of this design cannot make everyone better off here, so allow a "
+        remedy += "larger max_loss, or choose another benchmark"
+    return (
+        f"no fair policy found: {cause}. The nearest is {policy_text(nearest.policy)}, where "
+        f"{worst_off(own)}; on paths that the search did not see, {worst_off(fresh)}. "
+        f"{remedy[0].upper()}{remedy[1:]}"
     )
 
 

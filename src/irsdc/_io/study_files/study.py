@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._errors import InputError, Option, respelled
 from ..._inputs import checks
-from ..._inputs.constraints import Solvency
+from ..._inputs.constraints import Fairness, Solvency
 from ..._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, searched_by_default
 from ..._inputs.markets import BlackScholes, GivenReturns, Market
 from ..._inputs.markets.market import MOMENTS
@@ -70,6 +70,24 @@ class Study:
         return Solvency(**self._sections["solvency"])
 
     @property
+    def fairness(self) -> Fairness | None:
+        """The fairness rule, or None if the study gives no `max_loss`."""
+        loss = self._sections["fairness"].get("max_loss")
+        return None if loss is None else Fairness(loss, self.against)
+
+    @property
+    def against(self) -> str | GlidePath:
+        """The benchmark of fairness, of the long run and of the entry threshold."""
+        name: str = self._sections["fairness"].get("against", "life_cycle")
+        if name != "glide_path":
+            return name
+        if "glide_path" not in self._sections["compare"]:
+            raise InputError(
+                "a glide path is needed to measure against: give ", Option("glide_path")
+            )
+        return GlidePath(self._sections["compare"]["glide_path"])
+
+    @property
     def options(self) -> dict[str, Any]:
         """The keywords that every simulation takes."""
         return {"plan": self.plan, **self._sections["run"]}
@@ -88,6 +106,7 @@ class Study:
             "search": tuple(_by_field(self._sections, dict.fromkeys(searched))),
             "bounds": _by_field(self._sections, bounds),
             "fixed": _by_field(self._sections, fixed),
+            **self._further_constraints(),
             **options,
         }
 
@@ -97,7 +116,10 @@ class Study:
         options = dict(self._sections["compare"])
         if "glide_path" in options:
             options["glide_path"] = GlidePath(options["glide_path"])
-        return options
+        return options | self._further_constraints()
+
+    def _further_constraints(self) -> dict[str, Any]:
+        return {"fairness": self.fairness} if self.fairness else {}
 
     def sweep_options(self, optimize: bool = False) -> dict[str, Any]:
         """All the arguments of `sweep`: with the study's policies, unless told to `optimize`.
@@ -142,7 +164,7 @@ class Study:
             options["fixed"] |= _by_field(self._sections, {key: grid[key] for key in sorted(held)})
         else:
             options["policies"] = [_policy(self._sections, values) for values in policies]
-        return {"markets": markets, **options}
+        return {"markets": markets, **options, **self._further_constraints()}
 
     def _grid(self, keys: Iterable[str]) -> list[dict[str, Any]]:
         """Every combination of the sweep's lists for these keys."""

@@ -1,0 +1,174 @@
+"""The same fund and policy, run on past the horizon to see who pays for the generations in it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._engine.paths import PathSet
+from .._errors import EstimateWarning
+from .._inputs import checks, limits
+from .._inputs.checks import FloatArray
+from .._inputs.designs import Design
+from .._inputs.membership.plan import Plan, extended, has_members
+from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
+from .._inputs.setting import Setting, checked_policy, longest_horizon, with_horizon
+from .._public import public
+from .._simulation.benchmarks import Benchmark, group_errors
+from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.gains import standings
+from .._simulation.result import Result, frame
+from .._simulation.welfare import Welfare, planner_welfare
+from .._text.who_pays import long_run_caveat, long_run_headline, long_run_summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_YEARS = 300
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LongRun(Result, wording=(long_run_headline, long_run_summary)):
+    """A policy's welfare and gains over many years. Arrays have one value for each generation.
+
+    Attributes
+    ----------
+    welfare : Welfare
+        The planner's, over all of the `years`.
+    gains, gain_errors : ndarray of shape (years,)
+        The percentage by which a generation's certainty equivalent is above its benchmark's.
+    certainty_equivalents, standard_errors, benchmark_equivalents : ndarray of shape (years,)
+    years, years_asked : int
+        The first is smaller where a scenario set or given shocks end too soon.
+    benchmark_ruin_probability : float
+    unreliable : tuple of str
+        Those of the fund and the benchmark in which a few paths carry some generation's utility.
+    policy, against, setting
+        As they were given. The setting keeps its own horizon.
+    """
+
+    policy: Design
+    against: str | GlidePath
+    years: int
+    years_asked: int
+    welfare: Welfare
+    gains: FloatArray
+    gain_errors: FloatArray
+    certainty_equivalents: FloatArray
+    standard_errors: FloatArray
+    benchmark_equivalents: FloatArray
+    benchmark_ruin_probability: float
+    unreliable: tuple[str, ...]
+
+    @property
+    def standings(self) -> NDArray[np.str_]:
+        """Where each generation stands, as in `Comparison.standings`."""
+        members = has_members(extended(self.setting.plan, self.years))
+        return standings(self.gains, self.gain_errors, members)
+
+    @property
+    def losers_past_horizon(self) -> tuple[int, ...]:
+        """The generations past the horizon that are clearly worse off, the worst off first."""
+        losers = np.flatnonzero(self.standings == "worse")
+        losers = losers[losers >= self.setting.plan.horizon]
+        return tuple((losers[self.gains[losers].argsort(kind="stable")] + 1).tolist())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The arrays and the standings, by generation."""
+        columns = {
+            "generation": np.arange(1, self.years + 1),
+            "certainty_equivalent": self.certainty_equivalents,
+            "standard_error": self.standard_errors,
+            "benchmark": self.benchmark_equivalents,
+            "gain_percent": self.gains,
+            "gain_error": self.gain_errors,
+            "standing": self.standings,
+        }
+        return frame(columns, "generation")
+
+
+@public_call
+def long_run(
+    market: MarketOrResult,
+    policy: Design | None = None,
+    years: int = 300,
+    against: str | GlidePath = "life_cycle",
+    *,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
+) -> LongRun:
+    """Run a fund on past its horizon, and measure its welfare and each generation's gain.
+
+    A population goes on by ageing, with as many entrants as in its last year. A scenario set goes
+    as far as it reaches.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    policy : Design
+        It may be left out where `market` is a result that has one.
+    years : int, default 300
+        The number of generations to judge.
+    against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
+        The way of saving alone to measure against.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    LongRun
+
+    Examples
+    --------
+    >>> later = irsdc.long_run("M2", irsdc.Policy(pi=0.245, theta=0.0098), gamma=10)
+    >>> str(later.standings[40]), str(later.standings[-1])
+    ('better', 'worse')
+    """
+    setting, workers = resolve(locals())
+    years = checks.integer("years", years, 1, limits.MAX_HORIZON)
+    far = PathSet(with_horizon(setting, min(years, longest_horizon(setting))), workers)
+    later = run_long(
+        setting, far, checked_policy(setting, policy), checked_benchmark(against), years
+    )
+    if caveat := long_run_caveat(later):
+        warnings.warn(caveat, EstimateWarning, stacklevel=3)
+    return later
+
+
+def run_long(
+    setting: Setting, far: PathSet, policy: Design, against: str | GlidePath, years_asked: int
+) -> LongRun:
+    """`far` holds the paths of `setting` with a longer horizon."""
+    benchmark = Benchmark(far, against)
+    outputs = far.run(policy, [benchmark.output])
+    gains = benchmark.gains(policy, outputs)
+    ours, theirs = gains.fund, gains.benchmark
+    both = {"fund": ours, benchmark_name(against): theirs}
+    return LongRun(
+        setting=setting,
+        policy=policy,
+        against=against,
+        years=far.setting.plan.horizon,
+        years_asked=years_asked,
+        welfare=planner_welfare(far.setting, outputs),
+        gains=gains.percent,
+        gain_errors=gains.errors,
+        certainty_equivalents=ours.values,
+        standard_errors=ours.values * group_errors(setting, ours.effects),
+        benchmark_equivalents=theirs.values,
+        benchmark_ruin_probability=theirs.ruin_probability,
+        unreliable=tuple(name for name, values in both.items() if not values.reliable),
+    )

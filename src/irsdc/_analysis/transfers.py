@@ -1,0 +1,198 @@
+"""Generational accounts at market value: what each generation takes out, less what it puts in.
+
+Values are expectations under the pricing measure, discounted by cash. Investing creates no value
+there, so whatever one generation gains another pays, and all the net values sum to the opening
+surplus. The remainder is simulated like the rest, which makes that sum a test.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._engine.batches import batches
+from .._engine.entry import opening_liabilities
+from .._engine.paths import PathSet
+from .._engine.simulations import Priced
+from .._inputs import checks
+from .._inputs.checks import FloatArray
+from .._inputs.designs import Design
+from .._inputs.markets import BlackScholes, Scenarios
+from .._inputs.markets.market import MOMENTS
+from .._inputs.membership.plan import Plan, simulated_years
+from .._inputs.setting import Setting, checked_policy
+from .._public import public
+from .._simulation.benchmarks import group_errors, group_size
+from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.gains import DECISIVE
+from .._simulation.result import Result, frame
+from .._text.who_pays import transfers_headline, transfers_summary
+from .martingale import require_risk_neutral
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Transfers(Result, wording=(transfers_headline, transfers_summary)):
+    """Market values at t = 0, for all the members of each generation together.
+
+    Each figure has its standard error beside it. A percentage is NaN where nothing was put in.
+
+    Attributes
+    ----------
+    net_values, net_value_errors : ndarray of shape (T,)
+        What a generation takes out, less what it puts in.
+    net_percent, net_percent_errors : ndarray of shape (T,)
+        The same as a percentage of `paid_in`.
+    paid_in : ndarray of shape (T,)
+        Its entry accounts and its discounted contributions.
+    remaining, remaining_error, remaining_percent, remaining_percent_error : float
+        The same for all later members, who get the assets that are left at the end.
+    total, total_error, opening_surplus : float
+        The sum of all net values, and the A − L at t = 0 that it should equal.
+    ruin_probability : float
+        The share of pricing paths that are ruined. They are not left out.
+    policy : Design
+    """
+
+    policy: Design
+    net_values: FloatArray
+    net_value_errors: FloatArray
+    net_percent: FloatArray
+    net_percent_errors: FloatArray
+    paid_in: FloatArray
+    remaining: float
+    remaining_error: float
+    remaining_percent: float
+    remaining_percent_error: float
+    total: float
+    total_error: float
+    opening_surplus: float
+    ruin_probability: float
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the total is within four standard errors of the opening surplus."""
+        allowed = 2 * DECISIVE * self.total_error + 1e-9 * self.paid_in.sum()
+        return not abs(self.total - self.opening_surplus) > allowed
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The arrays, by generation."""
+        columns = {
+            "generation": np.arange(1, self.setting.plan.horizon + 1),
+            "paid_in": self.paid_in,
+            "net_value": self.net_values,
+            "net_value_error": self.net_value_errors,
+            "net_percent": self.net_percent,
+            "net_percent_error": self.net_percent_errors,
+        }
+        return frame(columns, "generation")
+
+
+@public_call
+def transfers(
+    market: MarketOrResult,
+    policy: Design | None = None,
+    *,
+    pricing: Scenarios | None = None,
+    gamma: float = 3.0,
+    beta: float = 0.98,
+    plan: Plan | None = None,
+    paths: int | float | None = None,
+    seed: int = 0,
+    steps_per_year: int | None = None,
+    scheme: str | None = None,
+    shocks: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Transfers:
+    """Value what each generation gets from the fund and pays into it, at market prices.
+
+    In Black-Scholes the pricing paths come from the seed. Otherwise `market` or `pricing` must be
+    a risk-neutral scenario set. The fund's rules and entry accounts go on using the market's mu.
+
+    Parameters
+    ----------
+    market : Market, str or result
+        A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
+    policy : Design
+        It may be left out where `market` is a result that has one.
+    pricing : Scenarios, optional
+        Risk-neutral scenarios, which take the place of the market's own paths. All are used.
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+        See `Setting`.
+    threads : int, optional
+        By default, all that this process may use. Results do not depend on it.
+
+    Returns
+    -------
+    Transfers
+
+    Examples
+    --------
+    >>> value = irsdc.transfers("M2", irsdc.Policy(pi=0.245, theta=0.0098), gamma=10)
+    >>> value.remaining_percent < -50, value.adds_up
+    (True, True)
+    """
+    setting, workers = resolve(locals())
+    return run_transfers(pricing_setting(setting, pricing), workers, policy)
+
+
+def pricing_setting(setting: Setting, pricing: Scenarios | None) -> Setting:
+    if pricing is not None:
+        moments = {name: getattr(setting.market, name) for name in MOMENTS}
+        market = replace(checks.instance("pricing", pricing, Scenarios), **moments)
+        own = {name: getattr(setting, name) for name in ("gamma", "beta", "plan", "seed")}
+        setting = Setting(market, **own)
+    if isinstance(setting.market, Scenarios):
+        require_risk_neutral(setting.market, setting.paths, simulated_years(setting.plan))
+    elif not isinstance(setting.market, BlackScholes):
+        raise checks.refusal(
+            "market",
+            f"must be BlackScholes or risk-neutral Scenarios, since a "
+            f"{type(setting.market).__name__} market does not fix the prices of its risks",
+        )
+    return setting
+
+
+def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
+    design, count, size = checked_policy(setting, policy), setting.paths, group_size(setting.paths)
+    strategy = Priced(design) if isinstance(setting.market, BlackScholes) else design
+    # Sums by group of paths, with a column for each generation and one for the remainder.
+    net, paid = np.zeros((2, -(-count // size), setting.plan.horizon + 1))
+    liabilities, ruined = 0.0, 0
+    for rows in batches(count, 2 * setting.plan.horizon):
+        ids = np.arange(*rows.indices(count))
+        outputs = PathSet(setting, threads, ids).run(strategy, ["net_values", "paid_in"])
+        starts = np.flatnonzero(np.diff(ids // size, prepend=-1))
+        groups = ids[starts] // size
+        net[groups] += np.add.reduceat(outputs["net_values"], starts, axis=1).T
+        paid[groups] += np.add.reduceat(outputs["paid_in"], starts, axis=1).T
+        liabilities += float(opening_liabilities(setting, ids).sum())
+        ruined += int(np.count_nonzero(outputs["lowest"] == 0))
+
+    shares = np.diff(np.arange(0, count, size), append=count)[:, None] / count
+    values, payments = net.sum(axis=0) / count, paid.sum(axis=0) / count
+    effects = net / count - shares * values
+    errors, base = group_errors(setting, effects), np.where(payments > 0, payments, np.nan)
+    percent = 100 * values / base
+    percent_errors = 100 * group_errors(setting, (net - paid * values / base) / count / base)
+    return Transfers(
+        setting=setting,
+        policy=design,
+        net_values=values[:-1],
+        net_value_errors=errors[:-1],
+        net_percent=percent[:-1],
+        net_percent_errors=percent_errors[:-1],
+        paid_in=payments[:-1],
+        remaining=float(values[-1]),
+        remaining_error=float(errors[-1]),
+        remaining_percent=float(percent[-1]),
+        remaining_percent_error=float(percent_errors[-1]),
+        total=float(values.sum()),
+        total_error=float(group_errors(setting, effects.sum(axis=1))),
+        opening_surplus=(setting.plan.initial_funding_ratio - 1) * liabilities / count,
+        ruin_probability=ruined / count,
+    )

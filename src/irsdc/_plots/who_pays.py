@@ -1,0 +1,94 @@
+"""Plots of the long run, of market values and of voluntary entry."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._analysis.entry_threshold import EntryThreshold
+from .._analysis.long_run import LongRun
+from .._analysis.transfers import Transfers
+from .._inputs import checks
+from .._inputs.savers import benchmark_name
+from .._text.inputs import STRATEGY_LABELS
+from .style import BAND_TITLE, axes, draw_with_errors, line, reference_line, with_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def long_run(later: LongRun, *, ax: "Axes | None" = None) -> "Axes":
+    """Each generation's gain over the long run, with those past the horizon shaded.
+
+    Parameters
+    ----------
+    later : LongRun
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    name = benchmark_name(checks.instance("later", later, LongRun).against)
+    ax = axes(ax, "Generation", "Gain in certainty equivalent (%)")
+    reference_line(ax, 0)
+    generations, label = np.arange(1, later.years + 1), f"fund against {STRATEGY_LABELS[name]}"
+    draw_with_errors(ax, generations, later.gains, later.gain_errors, label, line(name))
+    if (horizon := later.setting.plan.horizon) < later.years:
+        ax.axvspan(horizon + 0.5, later.years, color="0.94", zorder=0, label="past the horizon")
+    return with_legend(ax, BAND_TITLE)
+
+
+def transfers(value: Transfers, *, ax: "Axes | None" = None) -> "Axes":
+    """Each generation's net value as a percentage of what it put in, and the remaining members'.
+
+    Parameters
+    ----------
+    value : Transfers
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    horizon = len(checks.instance("value", value, Transfers).net_percent)
+    ax = axes(ax, "Generation", "Net value (% of what was put in)")
+    reference_line(ax, 0)
+    generations, errors = np.arange(1, horizon + 1), value.net_percent_errors
+    draw_with_errors(ax, generations, value.net_percent, errors, "each generation", line("fund"))
+    ax.errorbar(
+        [1.05 * horizon + 1],
+        [value.remaining_percent],
+        2 * value.remaining_percent_error,
+        fmt="D",
+        color=line(1)["color"],
+        label="members who remain at the end",
+    )
+    return with_legend(ax, BAND_TITLE)
+
+
+def entry_threshold(door: EntryThreshold, *, ax: "Axes | None" = None) -> "Axes":
+    """A newcomer's gain from joining, by the funding ratio at that time.
+
+    Parameters
+    ----------
+    door : EntryThreshold
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    name = benchmark_name(checks.instance("door", door, EntryThreshold).against)
+    ax = axes(ax, "Funding ratio on joining", "Newcomer's gain (%)")
+    reference_line(ax, 0)
+    # Gains at the far ends are so large that they would flatten the part that matters.
+    shown = np.abs(np.log(door.ratios / (door.funding_ratio or 1))) < 1.2
+    label = f"fund against {STRATEGY_LABELS[name]}"
+    series = (door.ratios[shown], door.gains[shown], door.gain_errors[shown])
+    draw_with_errors(ax, *series, label, line(name))
+    if door.funding_ratio is not None:
+        ax.axvline(door.funding_ratio, label=f"threshold, {door.funding_ratio:.2f}", **line(1))
+    return with_legend(ax, BAND_TITLE)
