@@ -16,7 +16,7 @@ from ._errors import (
     NoSolventPolicyError,
     SweepWarning,
 )
-from ._inputs.constraints import Fairness, Solvency
+from ._inputs.constraints import CutLimit, Fairness, Solvency
 from ._inputs.designs.corridor import Corridor
 from ._inputs.designs.design import Design
 from ._inputs.designs.indexation import Policy
@@ -57,7 +57,7 @@ from ._simulation.simulate import (
     simulate_glide_path,
     simulate_life_cycle,
 )
-from ._simulation.solvency import SolvencyCheck
+from ._simulation.solvency import CutCheck, SolvencyCheck
 from ._simulation.welfare import Welfare
 from ._studies.compare import compare
 from ._studies.comparison import Comparison
@@ -72,6 +72,8 @@ __all__ = [
     "Calibration",
     "Comparison",
     "Corridor",
+    "CutCheck",
+    "CutLimit",
     "Design",
     "EntryThreshold",
     "EstimateWarning",

@@ -37,7 +37,7 @@ from .flags import Request, StudyCommand, keys_for, parse_flag
 _FUND = ("market", "market_data", "reading", "plan", "population", "policy", "run")
 _SETTING = (*_FUND, "solvency")
 _FUND_AND_BENCHMARK = keys_for(*_FUND, "fairness", "compare", without=["max_loss", "no_borrowing"])
-_SEARCH = (*_SETTING, "fairness", "search")
+_SEARCH = (*_SETTING, "fairness", "cuts", "search")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".parquet", ".html")
 
 _json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._public import public
-from . import checks
+from . import checks, limits
 from .savers import GlidePath, checked_benchmark
 from .value import assign
 
@@ -66,17 +66,53 @@ class Fairness:
         )
 
 
+@public
+@dataclass(frozen=True)
+class CutLimit:
+    """A limit on the chance of any cut in the first years. Ruin counts as a cut.
+
+    A cut is a year in which every right, or every account, is lowered in money of the day.
+
+    Parameters
+    ----------
+    probability : float, default 0.025
+        The share of paths that may see a cut.
+    years : int, default 20
+        How many years from the start are looked at.
+
+    Examples
+    --------
+    >>> irsdc.CutLimit(probability=0.05)
+    CutLimit(probability=0.05, years=20)
+    """
+
+    probability: float = 0.025
+    years: int = 20
+
+    def __post_init__(self) -> None:
+        hint = "; it is a fraction, so 2.5% is 0.025"
+        assign(
+            self,
+            probability=checks.number(
+                "probability", self.probability, minimum=0, below=1, hint=hint
+            ),
+            years=checks.integer("years", self.years, 1, limits.MAX_HORIZON),
+        )
+
+
 class Constraints(NamedTuple):
     solvency: Solvency
     fairness: Fairness | None = None
+    cuts: CutLimit | None = None
 
 
 def constraints_of(arguments: Mapping[str, Any]) -> Constraints:
     """The constraints among a call's arguments."""
-    fairness = arguments.get("fairness")
+    fairness, cuts = arguments.get("fairness"), arguments.get("cuts")
     return Constraints(
         checked_solvency(arguments.get("solvency")),
         None if fairness is None else checks.instance("fairness", fairness, Fairness),
+        None if cuts is None else checks.instance("cuts", cuts, CutLimit),
     )
 
 

@@ -91,7 +91,7 @@ def search(
                 0,
                 facecolor="0.8",
                 hatch="//",
-                label="insolvent" if optimum.fairness is None else "insolvent or unfair",
+                label="ruled out" if optimum.fairness or optimum.cuts else "insolvent",
             )
         )
 

@@ -9,7 +9,7 @@ from .. import plots
 from .._analysis.risk import Risk, risk
 from .._engine.kernel import kernel_name
 from .._inputs import checks
-from .._inputs.constraints import Fairness, Solvency
+from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath, Saver
@@ -40,6 +40,7 @@ def report(
     note: str = "",
     solvency: Solvency | None = None,
     fairness: Fairness | None = None,
+    cuts: CutLimit | None = None,
     no_borrowing: bool = False,
     glide_path: GlidePath | None = None,
     design: str = "indexation",
@@ -75,7 +76,7 @@ def report(
         .html gets the page alone.
     title, note : str, optional
         The page's title and a paragraph of your own, as plain text.
-    solvency, fairness, no_borrowing, glide_path
+    solvency, fairness, cuts, no_borrowing, glide_path
         See `compare`.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.

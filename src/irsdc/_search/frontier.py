@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Fairness, Solvency, constraints_of
+from .._inputs.constraints import CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import values_by_key
 from .._progress import Progress, reporting
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, resolve
-from .._simulation.fairness import fairness_columns
+from .._simulation.examiner import check_columns
 from .._simulation.result import Result
 from .._simulation.welfare import welfare_columns
 from .._text.searches import frontier_headline, frontier_summary
@@ -61,7 +61,7 @@ class Frontier(Result, wording=(frontier_headline, frontier_summary)):
                 **welfare_columns(optimum.welfare),
                 "fresh_breach_probability": optimum.validation.breach_probability,
                 "solvency_verdict": optimum.solvency_verdict,
-                **fairness_columns(optimum.fairness_check),
+                **check_columns(optimum.fairness_check, optimum.cut_check),
             }
             for optimum in self.optima
         ]
@@ -77,6 +77,7 @@ def frontier(
     floors: Iterable[float] = DEFAULT_FLOORS,
     probability: float = 0.01,
     fairness: Fairness | None = None,
+    cuts: CutLimit | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -108,6 +109,8 @@ def frontier(
         The share of paths that may be ruined or touch a floor.
     fairness : Fairness, optional
         A further constraint, at every floor.
+    cuts : CutLimit, optional
+        A limit on the chance of a cut in the first years.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks

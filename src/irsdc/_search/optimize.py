@@ -10,18 +10,19 @@ from .._engine.outputs import require_room
 from .._engine.paths import PathSet
 from .._errors import EstimateWarning, NoFairPolicyError, NoSolventPolicyError
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Constraints, Fairness, Solvency, constraints_of
+from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Setting
 from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.examiner import Examiner
 from .._simulation.welfare import warn_if_unreliable
 from .._text.searches import DIFFERENT_PARTS, no_fair_policy, no_solvent_policy
 from .optimum import Optimum
 from .options import SearchOptions, search_options
 from .polish import polish
 from .trials import Trials
-from .validation import fresh_long_run, fresh_paths, hold_out, shuffled, validate
+from .validation import fresh_long_run, fresh_paths, hold_out, shuffled, validation_of
 
 # A constraint binds if a policy this near the optimum, in the unit cube, breaks it.
 _BINDING_DISTANCE = 0.01
@@ -33,6 +34,7 @@ def optimize(
     *,
     solvency: Solvency | None = None,
     fairness: Fairness | None = None,
+    cuts: CutLimit | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -63,6 +65,8 @@ def optimize(
         By default no simulated path may be ruined.
     fairness : Fairness, optional
         A limit on any generation's loss against saving alone.
+    cuts : CutLimit, optional
+        A limit on the chance of a cut in the first years.
     design : str, default "indexation"
         The kind of policy to look for. The default is the paper's `Policy`.
     search : iterable of str, optional
@@ -96,7 +100,7 @@ def optimize(
     Raises
     ------
     NoSolventPolicyError
-        If no policy that was tried meets `solvency`.
+        If no policy that was tried meets both `solvency` and `cuts`.
     NoFairPolicyError
         If some do, but none of those meets `fairness`.
 
@@ -145,11 +149,11 @@ class Search:
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
-        if not best.solvent:
+        if not best.solvent or "cuts" in best.broken:
             raise NoSolventPolicyError(no_solvent_policy(trials))
-        validation, fairness = validate(unseen, best.policy, constraints)
-        if best.broken and (own := best.fairness_check) and fairness:
-            message = no_fair_policy(self.setting, best, own, fairness, options.margin)
+        fresh = Examiner(unseen, constraints).examine(best.policy, ["final_ratio"])
+        if best.broken and (own := best.fairness_check) and fresh.fairness:
+            message = no_fair_policy(self.setting, best, own, fresh.fairness, options.margin)
             raise NoFairPolicyError(message, own.worst_loss, best.policy, own.generation)
         near = [
             trial.evaluation
@@ -160,7 +164,7 @@ class Search:
             setting=self.setting,
             policy=best.policy,
             welfare=best.welfare,
-            validation=validation,
+            validation=validation_of(fresh, self.setting),
             history=tuple(trial.evaluation for trial in trials.all),
             solvency=constraints.solvency,
             method=options.method,
@@ -168,7 +172,9 @@ class Search:
             constraint_binds=not all(tried.solvent for tried in near),
             others_binding=tuple(sorted({name for tried in near for name in tried.broken})),
             fairness=constraints.fairness,
-            fairness_check=fairness,
+            fairness_check=fresh.fairness,
+            cuts=constraints.cuts,
+            cut_check=fresh.cuts,
             long_run=fresh_long_run(unseen, best.policy, constraints) if look_ahead else None,
         )
         if optimum.validation.differs_from_search:

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .._analysis.long_run import LongRun
-from .._inputs.constraints import Fairness, Solvency
+from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design, design_name
 from .._inputs.parameters import parameters_of, values_by_key
 from .._public import public
-from .._simulation.fairness import FairnessCheck, fairness_columns
+from .._simulation.examiner import check_columns
+from .._simulation.fairness import FairnessCheck
 from .._simulation.result import Result
-from .._simulation.solvency import Judgement, Verdict
+from .._simulation.solvency import CutCheck, Judgement, Verdict
 from .._simulation.welfare import Welfare, welfare_columns
 from .._text.searches import optimum_headline, optimum_summary
 from .trials import Evaluation
@@ -39,9 +40,9 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
         Every policy tried, in order.
     long_run : LongRun or None
         The policy over 300 years, on fresh paths. It is None if stored in format version 1.
-    fairness_check : FairnessCheck or None
-        The verdict on fairness, on the validation's paths.
-    solvency, fairness, method
+    fairness_check, cut_check : FairnessCheck, CutCheck or None
+        The verdicts on fairness and on cuts, on the validation's paths.
+    solvency, fairness, cuts, method
         As they were asked for.
     bounds : dict
         Each parameter's range. Equal ends mean that it was held there.
@@ -62,6 +63,8 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
     others_binding: tuple[str, ...] = ()
     fairness: Fairness | None = None
     fairness_check: FairnessCheck | None = None
+    cuts: CutLimit | None = None
+    cut_check: CutCheck | None = None
     long_run: LongRun | None = None
 
     @property
@@ -111,7 +114,7 @@ class Optimum(Result, wording=(optimum_headline, optimum_summary)):
                 **welfare_columns(evaluation.welfare),
                 "breach_probability": evaluation.breach_probability,
                 "solvent": evaluation.solvent,
-                **fairness_columns(evaluation.fairness_check),
+                **check_columns(evaluation.fairness_check, evaluation.cut_check),
             }
             for evaluation in self.history
         ]

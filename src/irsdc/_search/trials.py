@@ -13,10 +13,10 @@ from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._progress import Report
 from .._public import public
-from .._simulation.benchmarks import Benchmark
-from .._simulation.fairness import FairnessCheck, check_fairness, excess_loss
-from .._simulation.solvency import SolvencyCheck, allowed_breaches, check_solvency
-from .._simulation.welfare import Welfare, planner_welfare
+from .._simulation.examiner import Examiner
+from .._simulation.fairness import FairnessCheck
+from .._simulation.solvency import CutCheck, SolvencyCheck, allowed_breaches
+from .._simulation.welfare import Welfare
 from .space import Space
 
 # A typical spread of the lowest funding ratio. It only sets the slope of the solvent side.
@@ -40,8 +40,9 @@ class Evaluation:
     solvent : bool
         Whether that share is within the limit, less any margin.
     fairness_check : FairnessCheck or None
+    cut_check : CutCheck or None
     broken : tuple of str
-        The constraints besides solvency that it fails, such as "fairness".
+        The constraints besides solvency that it fails, of "fairness" and "cuts".
     """
 
     stage: str
@@ -50,6 +51,7 @@ class Evaluation:
     breach_probability: float
     solvent: bool
     fairness_check: FairnessCheck | None = None
+    cut_check: CutCheck | None = None
     broken: tuple[str, ...] = ()
 
 
@@ -91,28 +93,23 @@ class Trials:
     ) -> None:
         self.space, self.constraints, self.margin = space, constraints, margin
         self.all: list[Trial] = []
-        self._paths, self._report, self._planned = paths, report, planned
-        fairness = constraints.fairness
-        self._benchmark = Benchmark(paths, fairness.against) if fairness else None
+        self._examiner = Examiner(paths, constraints, margin)
+        self._report, self._planned = report, planned
 
     @property
     def best(self) -> Trial:
         return min(self.all, key=lambda trial: trial.rank)
 
     def evaluate(self, point: FloatArray, stage: str) -> Trial:
-        policy, setting = self.space.policy(point), self._paths.setting
-        outputs = self._paths.run(policy, [self._benchmark.output] if self._benchmark else [])
-        welfare = planner_welfare(setting, outputs)
-        check = check_solvency(self.constraints.solvency, outputs["lowest"][0], self.margin)
-        others, fairness = {}, None
-        if self._benchmark and (rule := self.constraints.fairness):
-            gains, errors, _, _ = self._benchmark.gains(policy, outputs)
-            fairness = check_fairness(rule, setting.plan, gains, errors)
-            excess = excess_loss(rule, setting.plan, gains, errors, self.margin)
-            others["fairness"] = excess / _LOSS_SPREAD
+        policy = self.space.policy(point)
+        outputs, welfare, check, fairness, cuts, excess = self._examiner.examine(policy)
+        others = {"fairness": excess / _LOSS_SPREAD} if fairness else {}
+        if cuts:
+            allowed = allowed_breaches(cuts.rule.probability, cuts.paths, self.margin)
+            others["cuts"] = _score_over(cuts.probability * cuts.paths, allowed, cuts.paths)
         broken = tuple(name for name, violation in others.items() if violation > 0)
         evaluation = Evaluation(
-            stage, policy, welfare, check.breach_probability, check.solvent, fairness, broken
+            stage, policy, welfare, check.breach_probability, check.solvent, fairness, cuts, broken
         )
         violations = {"solvency": _violation(outputs["lowest"][0], check, self.margin), **others}
         loss = -math.log(welfare.equivalent_benefit) if welfare.survivors else math.inf
@@ -133,5 +130,10 @@ def _violation(lowest: FloatArray, check: SolvencyCheck, margin: float) -> float
     gap = (floor - min(critical, floor + 1)) / _RATIO_SPREAD
     if critical > 0:
         return gap
-    score, breaches = NormalDist().inv_cdf, check.breach_probability * paths
-    return gap + score(breaches / (paths + 1)) - score((allowed + 0.5) / (paths + 1))
+    return gap + _score_over(check.breach_probability * paths, allowed, paths)
+
+
+def _score_over(count: float, allowed: int, paths: int) -> float:
+    """How far a count of paths is over what is allowed, as a difference of normal quantiles."""
+    score = NormalDist().inv_cdf
+    return score(max(count, 0.25) / (paths + 1)) - score((allowed + 0.5) / (paths + 1))

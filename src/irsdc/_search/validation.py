@@ -9,18 +9,16 @@ from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
 from .._engine.paths import PathSet
 from .._errors import EstimateWarning, InputError
 from .._inputs import checks
-from .._inputs.checks import FloatArray
-from .._inputs.constraints import Constraints, Solvency
+from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Market, Scenarios
 from .._inputs.membership.plan import has_entry_by_path
 from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._inputs.value import fields_of
 from .._public import public
-from .._simulation.benchmarks import Benchmark
-from .._simulation.fairness import FairnessCheck, check_fairness
-from .._simulation.solvency import check_solvency, exact_interval
-from .._simulation.welfare import Welfare, planner_welfare
+from .._simulation.examiner import Findings
+from .._simulation.solvency import exact_interval
+from .._simulation.welfare import Welfare
 
 _FRESH_PATHS_FACTOR = 10
 _FEWEST_LONG_PATHS = 1024
@@ -106,18 +104,6 @@ def fresh_count(market: Market, searched: int) -> int:
     return _FRESH_PATHS_FACTOR * searched
 
 
-def validate(
-    paths: PathSet, policy: Design, constraints: Constraints
-) -> tuple[Validation, FairnessCheck | None]:
-    if (rule := constraints.fairness) is None:
-        return _validation(paths, paths.run(policy, ["final_ratio"]), constraints.solvency), None
-    benchmark = Benchmark(paths, rule.against)
-    outputs = paths.run(policy, ["final_ratio", benchmark.output])
-    gains = benchmark.gains(policy, outputs)
-    fairness = check_fairness(rule, paths.setting.plan, gains.percent, gains.errors)
-    return _validation(paths, outputs, constraints.solvency), fairness
-
-
 def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) -> LongRun | None:
     """The long run on some of the validation's paths, few enough to add little to a search."""
     setting = unseen.setting
@@ -136,10 +122,10 @@ def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) ->
         return None
 
 
-def _validation(paths: PathSet, outputs: dict[str, FloatArray], solvency: Solvency) -> Validation:
-    lowest = outputs["lowest"][0]
-    final = np.where(lowest > 0, outputs["final_ratio"][0], 0)
-    welfare, check = planner_welfare(paths.setting, outputs), check_solvency(solvency, lowest)
+def validation_of(found: Findings, setting: Setting) -> Validation:
+    """`found` has the output "final_ratio"."""
+    lowest, welfare, check = found.outputs["lowest"][0], found.welfare, found.solvency
+    final = np.where(lowest > 0, found.outputs["final_ratio"][0], 0)
     return Validation(
         **fields_of(welfare),
         ruin_interval=exact_interval(welfare.ruin_probability, welfare.paths),
@@ -148,8 +134,8 @@ def _validation(paths: PathSet, outputs: dict[str, FloatArray], solvency: Solven
         quantile_levels=_QUANTILE_LEVELS,
         lowest_ratio_quantiles=tuple(np.quantile(lowest, _QUANTILE_LEVELS).tolist()),
         final_ratio_quantiles=tuple(np.quantile(final, _QUANTILE_LEVELS).tolist()),
-        held_out=isinstance(paths.setting.market, Scenarios),
-        differs_from_search=_parts_differ(paths.setting),
+        held_out=isinstance(setting.market, Scenarios),
+        differs_from_search=_parts_differ(setting),
     )
 
 

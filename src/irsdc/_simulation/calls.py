@@ -15,7 +15,7 @@ Returned = TypeVar("Returned")
 MarketOrResult: TypeAlias = Market | str | Result
 
 # Beside its setting, a result hands these on to the next call, if it has them.
-_HANDED_ON = ("policy", "design", "solvency", "fairness", "glide_path")
+_HANDED_ON = ("policy", "design", "solvency", "fairness", "cuts", "glide_path")
 
 
 def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

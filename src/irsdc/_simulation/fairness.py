@@ -59,16 +59,5 @@ def excess_loss(
     return float((_losses(plan, gains) + margin * widths).max() - rule.max_loss - ROUNDING / 100)
 
 
-def fairness_columns(check: FairnessCheck | None) -> dict[str, object]:
-    """The columns that stand for a check in a wider table."""
-    if check is None:
-        return {}
-    return {
-        "worst_loss": check.worst_loss,
-        "worst_generation": check.generation,
-        "fairness_verdict": check.verdict,
-    }
-
-
 def _losses(plan: Plan, gains: FloatArray) -> FloatArray:
     return np.where(has_members(plan), np.nan_to_num(-gains / 100, nan=1), -1)

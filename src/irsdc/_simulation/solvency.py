@@ -1,11 +1,11 @@
-"""Whether a fund keeps to a solvency rule: on the paths simulated, and in truth."""
+"""Whether a fund keeps to a limit on insolvency or cuts: on the paths simulated, and in truth."""
 
 import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Solvency
+from .._inputs.constraints import CutLimit, Solvency
 from .._public import public
 
 Verdict: TypeAlias = Literal["met", "not met", "too few paths to tell"]
@@ -46,11 +46,41 @@ class Judgement(NamedTuple):
 
     @property
     def verdict(self) -> Verdict:
-        low, high = self.interval
-        if low > self.rule.probability:
-            return "not met"
-        met = high <= (self.rule.probability or _AS_GOOD_AS_NEVER)
-        return "met" if met else "too few paths to tell"
+        return _verdict(self.interval, self.rule.probability)
+
+
+@public
+@dataclass(frozen=True)
+class CutCheck:
+    """How a policy keeps to a limit on cuts.
+
+    Attributes
+    ----------
+    rule : CutLimit
+    probability : float
+        The share of the `paths` that see a cut, or ruin, within the rule's years.
+    paths : int
+    """
+
+    rule: CutLimit
+    probability: float
+    paths: int
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """An exact 95% interval for the chance of a cut."""
+        return exact_interval(self.probability, self.paths)
+
+    @property
+    def verdict(self) -> Verdict:
+        """One of "met", "not met" and "too few paths to tell", from that interval."""
+        return _verdict(self.interval, self.rule.probability)
+
+
+def _verdict(interval: tuple[float, float], limit: float) -> Verdict:
+    if interval[0] > limit:
+        return "not met"
+    return "met" if interval[1] <= (limit or _AS_GOOD_AS_NEVER) else "too few paths to tell"
 
 
 def exact_interval(share: float, paths: int) -> tuple[float, float]:

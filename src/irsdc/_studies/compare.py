@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._engine.outputs import require_room
+from .._engine.paths import PathSet
 from .._errors import EstimateWarning
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.constraints import Fairness, Solvency, constraints_of
+from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import Plan
@@ -22,6 +23,7 @@ from .._search.optimize import Search
 from .._search.optimum import Optimum
 from .._search.options import search_options
 from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.examiner import Examiner
 from .._simulation.fairness import check_fairness
 from .._simulation.gains import life_cycle_closed_form
 from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
@@ -38,6 +40,7 @@ def compare(
     *,
     solvency: Solvency | None = None,
     fairness: Fairness | None = None,
+    cuts: CutLimit | None = None,
     no_borrowing: bool = False,
     glide_path: GlidePath | None = None,
     design: str = "indexation",
@@ -75,6 +78,8 @@ def compare(
         By default no path may be ruined.
     fairness : Fairness, optional
         A rule to check the policy against, and to search under. Its benchmark is added.
+    cuts : CutLimit, optional
+        A limit on the chance of a cut in the first years.
     no_borrowing : bool, default False
         Whether to add the life cycle without borrowing, which a real saver can have.
     glide_path : GlidePath, optional
@@ -125,7 +130,7 @@ def simulate_and_compare(arguments: Mapping[str, Any]) -> tuple[FundResult, Comp
         fund = run_fund(
             setting, threads, optimum.policy if optimum else policy, constraints.solvency
         )
-        return fund, _compare_fund(fund, threads, extras, optimum, constraints.fairness)
+        return fund, _compare_fund(fund, threads, extras, optimum, constraints)
 
 
 def _further_benchmarks(
@@ -150,9 +155,9 @@ def _compare_fund(
     threads: int,
     extras: list[Saver],
     optimum: Optimum | None,
-    fairness: Fairness | None,
+    constraints: Constraints,
 ) -> Comparison:
-    setting = fund.setting
+    setting, fairness = fund.setting, constraints.fairness
     savers = [Saver("dc", fund.policy.pi), Saver("life_cycle"), *extras]
     values, errors, unreliable = {}, {}, []
     gain_errors, quantiles, ruin = {}, {}, {}
@@ -190,7 +195,12 @@ def _compare_fund(
     if fairness and not check:
         name = benchmark_name(fairness.against)
         check = check_fairness(fairness, setting.plan, gains[name], gain_errors[name])
+    cuts = optimum.cut_check if optimum else None
+    if constraints.cuts and not cuts:
+        examiner = Examiner(PathSet(setting, threads), constraints._replace(fairness=None))
+        cuts = examiner.examine(fund.policy).cuts
     return Comparison(
+        cut_check=cuts,
         setting=setting,
         policy=fund.policy,
         glide_path=savers[-1].glide_path,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Fairness, Solvency
+from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
 from .._inputs.membership.plan import has_members
 from .._inputs.savers import GlidePath
@@ -17,7 +17,7 @@ from .._simulation.fairness import FairnessCheck
 from .._simulation.gains import standings
 from .._simulation.outcomes import QUANTILES
 from .._simulation.result import Result, frame
-from .._simulation.solvency import Judgement, SolvencyCheck, Verdict
+from .._simulation.solvency import CutCheck, Judgement, SolvencyCheck, Verdict
 from .._simulation.welfare import Welfare
 from .._text.comparison import comparison_headline, comparison_summary
 
@@ -45,8 +45,8 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
         It is None in a comparison that was stored in format version 1.
     unreliable : tuple of str
         Those in which a few paths carry some generation's expected utility.
-    fairness_check : FairnessCheck or None
-        The verdict on a fairness rule, on paths that no search saw.
+    fairness_check, cut_check : FairnessCheck, CutCheck or None
+        The verdicts on fairness and on cuts, on paths that no search saw.
     optimum : Optimum or None
         The search that chose the policy.
     policy, glide_path, welfare, solvency_check
@@ -66,6 +66,12 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     unreliable: tuple[str, ...]
     ruin_probabilities: dict[str, float] | None = None
     fairness_check: FairnessCheck | None = None
+    cut_check: CutCheck | None = None
+
+    @property
+    def cuts(self) -> CutLimit | None:
+        """The limit on cuts that the fund was checked against, if any."""
+        return self.cut_check.rule if self.cut_check else None
 
     @property
     def fairness(self) -> Fairness | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, SweepWarning
 from .._inputs import checks, limits
-from .._inputs.constraints import Fairness, Solvency, constraints_of
+from .._inputs.constraints import CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, design_name
 from .._inputs.markets import MARKETS, GivenReturns, Market, as_market
 from .._inputs.membership.plan import Plan
@@ -41,6 +41,7 @@ def sweep(
     policies: Design | Iterable[Design] | None = None,
     solvencies: Solvency | Iterable[Solvency] | None = None,
     fairness: Fairness | None = None,
+    cuts: CutLimit | None = None,
     plans: Plan | Iterable[Plan] | Mapping[str, Plan] | None = None,
     betas: float | Iterable[float] | None = None,
     executor: "Executor | None" = None,
@@ -76,6 +77,8 @@ def sweep(
     solvencies : Solvency or several, optional
     fairness : Fairness, optional
         A rule for every setting. It adds the worst loss and a verdict to the table.
+    cuts : CutLimit, optional
+        A limit on the chance of a cut in the first years.
     plans, betas : optional
         Several in place of one `plan` or `beta`. A dict gives the plans labels of your own.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional

@@ -15,11 +15,10 @@ from .._inputs.setting import checked_policy
 from .._search.optimize import Search
 from .._search.options import SearchOptions
 from .._search.validation import fresh_count
-from .._simulation.benchmarks import Benchmark
 from .._simulation.calls import resolve
-from .._simulation.fairness import check_fairness, fairness_columns
-from .._simulation.solvency import Judgement, check_solvency
-from .._simulation.welfare import planner_welfare, welfare_columns
+from .._simulation.examiner import Examiner, check_columns
+from .._simulation.solvency import Judgement
+from .._simulation.welfare import welfare_columns
 from .._text.outcomes import welfare_caveat
 from .._version import __version__
 
@@ -44,15 +43,11 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
     row: dict[str, Any] = {"status": "ok", "version": __version__}
     setting, threads = resolve({"market": market, **cell.keywords})
     if cell.policy is not None:
-        paths, rule = PathSet(setting, threads), cell.constraints.fairness
-        benchmark = Benchmark(paths, rule.against) if rule else None
-        names = [benchmark.output] if benchmark else []
-        outputs = paths.run(checked_policy(setting, cell.policy), names)
-        if benchmark and rule:
-            gains, errors, _, _ = benchmark.gains(cell.policy, outputs)
-            row |= fairness_columns(check_fairness(rule, setting.plan, gains, errors))
-        welfare = planner_welfare(setting, outputs)
-        check = check_solvency(cell.constraints.solvency, outputs["lowest"][0])
+        examiner = Examiner(PathSet(setting, threads), cell.constraints)
+        _, welfare, check, fairness, cuts, _ = examiner.examine(
+            checked_policy(setting, cell.policy)
+        )
+        row |= check_columns(fairness, cuts)
         row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
     else:
         problem = Search(setting, threads, cell.search, cell.keywords["paths"] is not None)
@@ -66,7 +61,7 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
         welfare = best.welfare
         found = next(tried for tried in best.history if tried.policy == best.policy)
         row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
-        row |= values_by_key(best.policy) | fairness_columns(best.fairness_check)
+        row |= values_by_key(best.policy) | check_columns(best.fairness_check, best.cut_check)
         row |= {"breach_probability": found.breach_probability, "solvent": True}
     caveat = welfare_caveat(welfare, setting)
     return row | welfare_columns(welfare) | {"paths": welfare.paths, "message": caveat}

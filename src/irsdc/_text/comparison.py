@@ -9,7 +9,7 @@ import numpy as np
 from .blocks import Block, Table
 from .inputs import STRATEGY_LABELS, policy_text
 from .numbers import percent, with_error
-from .outcomes import solvency_verdict_text, welfare_caveat, welfare_text
+from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
 from .searches import optimum_facts, optimum_notes
 from .standings import fairness_verdict_text, opening_notes, ruin_note, unreliable_note, verdict
 
@@ -42,6 +42,8 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
     }
     if comparison.fairness_check:
         facts["Fairness"] = fairness_verdict_text(comparison.setting, comparison.fairness_check)
+    if comparison.cut_check:
+        facts["Cuts"] = cut_verdict_text(comparison.cut_check)
     if comparison.optimum:
         facts = optimum_facts(comparison.optimum)
     if any((ruin := comparison.ruin_probabilities or {}).values()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .._inputs.constraints import Fairness, Solvency
+from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
 from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from .._inputs.membership.life_table import LifeTable
@@ -33,6 +33,10 @@ def solvency_text(rule: Solvency) -> str:
     share = f"at most {100 * rule.probability:g}% of paths" if rule.probability else "no path"
     floor = f" or at or under a funding ratio of {rule.floor:g}" if rule.floor else ""
     return f"{share} ruined{floor}"
+
+
+def cut_limit_text(rule: CutLimit) -> str:
+    return f"at most a {100 * rule.probability:g}% chance of a cut in the first {rule.years} years"
 
 
 def fairness_text(setting: Setting, rule: Fairness) -> str:

@@ -6,14 +6,21 @@ from typing import TYPE_CHECKING
 
 from .._inputs.setting import Setting
 from .blocks import Block, Table
-from .inputs import STRATEGY_LABELS, glide_path_text, more_paths, policy_text, solvency_text
+from .inputs import (
+    STRATEGY_LABELS,
+    cut_limit_text,
+    glide_path_text,
+    more_paths,
+    policy_text,
+    solvency_text,
+)
 from .numbers import amount, percent, with_interval
 
 if TYPE_CHECKING:
     from .._analysis.monthly import MonthlyPaths
     from .._analysis.theory import BenefitTerms
     from .._simulation.outcomes import FundResult, SaverResult
-    from .._simulation.solvency import Judgement
+    from .._simulation.solvency import CutCheck, Judgement
     from .._simulation.welfare import Welfare
 
 
@@ -48,6 +55,13 @@ def solvency_verdict_text(judged: Judgement, paths: str = "paths") -> str:
     return (
         f"{judged.verdict}: {with_interval(judged.share, judged.interval)} of {judged.paths:,} "
         f"{paths} are in breach, and the rule is {solvency_text(judged.rule)}"
+    )
+
+
+def cut_verdict_text(check: CutCheck) -> str:
+    return (
+        f"{check.verdict}: {with_interval(check.probability, check.interval)} of {check.paths:,} "
+        f"paths see one, and the rule is {cut_limit_text(check.rule)}"
     )
 
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from .._inputs.setting import Setting
 from .blocks import Block, Table
-from .inputs import fairness_text, more_paths, policy_text, solvency_text
+from .inputs import cut_limit_text, fairness_text, more_paths, policy_text, solvency_text
 from .numbers import percent, with_interval
-from .outcomes import solvency_verdict_text, welfare_caveat, welfare_text
+from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
 from .standings import fairness_verdict_text, worst_off
 from .who_pays import long_run_facts, past_the_horizon
 
@@ -42,6 +42,8 @@ def optimum_facts(optimum: Optimum) -> dict[str, str]:
     }
     if optimum.fairness_check:
         facts["Fairness"] = fairness_verdict_text(optimum.setting, optimum.fairness_check)
+    if optimum.cut_check:
+        facts["Cuts"] = cut_verdict_text(optimum.cut_check)
     return facts | (long_run_facts(optimum.long_run) if optimum.long_run else {})
 
 
@@ -78,10 +80,11 @@ def optimum_notes(optimum: Optimum) -> list[str]:
         notes.append(DIFFERENT_PARTS)
     if binding := optimum.binding_constraints:
         notes.append(
-            f"The {' and the '.join(binding)} constraint bind{'s' * (len(binding) == 1)}: policies "
-            f"right beside this one are ruled out, so welfare alone does not decide the answer."
+            f"The search ends at the limit on {' and on '.join(binding)}: policies right beside "
+            f"this one are ruled out, so welfare alone does not decide the answer."
         )
-    unsure = optimum.fairness_check and optimum.fairness_check.verdict != "met"
+    others = (optimum.fairness_check, optimum.cut_check)
+    unsure = any(check and check.verdict != "met" for check in others)
     if unsure or (optimum.solvency_verdict != "met" and optimum.solvency.probability):
         notes.append(
             f"A search goes right up to the limit on its own paths, so on other paths its policy "
@@ -103,6 +106,13 @@ def optimum_notes(optimum: Optimum) -> list[str]:
 def no_solvent_policy(trials: Trials) -> str:
     nearest = trials.best.evaluation
     inside = f", by a margin of {trials.margin:g} standard errors" if trials.margin else ""
+    if nearest.solvent and (cuts := nearest.cut_check):
+        return (
+            f"no policy found: none of the {len(trials.all)} tried is solvent with "
+            f"{cut_limit_text(cuts.rule)}{inside}. The nearest, {policy_text(nearest.policy)}, "
+            f"cuts on {percent(cuts.probability)} of paths; allow a higher chance or widen the "
+            f"bounds"
+        )
     return (
         f"no solvent policy found: none of the {len(trials.all)} tried has "
         f"{solvency_text(trials.constraints.solvency)}{inside}. The nearest, "
@@ -119,7 +129,7 @@ def no_fair_policy(
         cause = f"none keeps {margin:g} standard errors inside the rule, {rule}"
         remedy = f"use {more_paths(setting)} or a smaller margin"
     else:
-        cause = f"no solvent policy that was tried leaves {rule}"
+        cause = f"the rule is {rule}, and every solvent policy that was tried breaks it"
         remedy = "risk sharing of this design cannot make everyone better off here, so allow a "
         remedy += "larger max_loss, or choose another benchmark"
     return (

@@ -75,6 +75,7 @@ SECTIONS = {
     "policy": "Policy",
     "solvency": "Solvency",
     "fairness": "Fairness (a constraint once max_loss is given), and the benchmark",
+    "cuts": "Limit on cuts",
     "long_run": "Long run",
     "run": "Preferences and simulation",
     "search": "Search",
@@ -143,6 +144,11 @@ KEYS = (
         "fairness",
         ("max_loss", "number", "0.0", "fraction by which a generation may trail its benchmark"),
         ("against", "text", '"life_cycle"', "life_cycle, dc, no_borrowing or glide_path"),
+    ),
+    *_section(
+        "cuts",
+        ("cut_probability", "number", "0.025", "share of paths that may see a cut"),
+        ("cut_years", "number", "20", "years from the start in which cuts count; by default 20"),
     ),
     *_section("long_run", ("years", "number", "300", "generations that irsdc long-run judges")),
     *_section(

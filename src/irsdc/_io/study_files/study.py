@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._errors import InputError, Option, respelled
 from ..._inputs import checks
-from ..._inputs.constraints import Fairness, Solvency
+from ..._inputs.constraints import CutLimit, Fairness, Solvency
 from ..._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, searched_by_default
 from ..._inputs.markets import BlackScholes, GivenReturns, Market
 from ..._inputs.markets.market import MOMENTS
@@ -76,6 +76,12 @@ class Study:
         return None if loss is None else Fairness(loss, self.against)
 
     @property
+    def cuts(self) -> CutLimit | None:
+        """The limit on cuts, or None if the study has none."""
+        given = {key.removeprefix("cut_"): value for key, value in self._sections["cuts"].items()}
+        return CutLimit(**given) if given else None
+
+    @property
     def against(self) -> str | GlidePath:
         """The benchmark of fairness, of the long run and of the entry threshold."""
         name: str = self._sections["fairness"].get("against", "life_cycle")
@@ -119,7 +125,8 @@ class Study:
         return options | self._further_constraints()
 
     def _further_constraints(self) -> dict[str, Any]:
-        return {"fairness": self.fairness} if self.fairness else {}
+        rules = {"fairness": self.fairness, "cuts": self.cuts}
+        return {name: rule for name, rule in rules.items() if rule}
 
     def sweep_options(self, optimize: bool = False) -> dict[str, Any]:
         """All the arguments of `sweep`: with the study's policies, unless told to `optimize`.
