@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -122,3 +123,33 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result():
         assert victim.exitcode not in (0, None)
     assert unfinished_at_loss[0] > 0
     assert_frame_equal(table, irsdc.sweep(**grid), check_exact=True)
+
+
+def test_an_optimising_sweep_goes_over_what_is_listed_and_not_searched(run, tmp_path):
+    study = "[market]\nname = 'M2'\n[run]\npaths = 100\n[search]\nevaluations = 10\n"
+    (tmp_path / "study.toml").write_text(study + "[sweep]\na = [0, 0.2, 0.5]\npi = [0.1, 0.2]\n")
+    for flags, thetas in {"": None, "--theta 0.1,0.3": [0.1, 0.3] * 3}.items():
+        run(f"sweep study.toml --optimize --checkpoint kept{len(flags)} --out table.csv {flags}")
+        table = pd.read_csv(tmp_path / "table.csv")
+        assert table.a.tolist() == sorted([0, 0.2, 0.5] * (2 if thetas else 1))
+        assert thetas is None or table.theta.tolist() == thetas
+    alone = irsdc.optimize("M2", paths=100, evaluations=10, fixed={"a": 0.5, "theta": 0.3})
+    assert table.equivalent_benefit.iloc[-1] == pytest.approx(alone.welfare.equivalent_benefit)
+
+
+def test_several_plans_and_discount_factors(run, tmp_path):
+    plans = [irsdc.Plan(initial_funding_ratio=ratio) for ratio in (0.9, 1.0)]
+    policy, options = irsdc.Policy(0.3, 0.1), {"paths": 100, "checkpoint": tmp_path / "kept"}
+    table = irsdc.sweep("M2", policies=policy, plans=plans, betas=[0.9, 1], **options)
+    assert table.plan.tolist() == [f"initial_funding_ratio={r}" for r in (0.9, 0.9, 1.0, 1.0)]
+    for row, plan in zip(table.itertuples(), [plans[0]] * 2 + [plans[1]] * 2, strict=True):
+        welfare = irsdc.Objective("M2", plan=plan, beta=row.beta, paths=100)(policy)
+        assert row.equivalent_benefit == welfare.equivalent_benefit
+    with pytest.raises(irsdc.InputError, match="other inputs"):
+        irsdc.sweep("M2", policies=policy, betas=[0.9, 1], **options)
+    with pytest.raises(irsdc.InputError, match="plan and plans cannot both"):
+        irsdc.sweep("M2", policies=policy, plan=plans[0], plans=plans)
+    flags = "--initial-funding-ratio 0.9,1 --beta 0.9,1 --paths 100 --out table.csv"
+    run(f"sweep --market M2 --pi 0.3 --theta 0.1 {flags}")
+    printed = pd.read_csv(tmp_path / "table.csv").equivalent_benefit
+    assert printed.tolist() == pytest.approx(table.equivalent_benefit.tolist())
