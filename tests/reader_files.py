@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 import statistics
 
 import numpy as np
@@ -62,6 +63,16 @@ def refusal(reader, *args, **options):
     """The message of the refusal, which must be one line."""
     with pytest.raises(InputError) as caught:
         reader(*args, **options)
-    message = str(caught.value)
-    assert len(message.splitlines()) == 1
-    return message
+    error = caught.value
+    assert len(str(error).splitlines()) == 1
+    # An option in the prose would reach the command line in Python's spelling.
+    prose = "".join(part for part in error.parts if isinstance(part, str))
+    assert not re.search(r"(?<![\w'/])[a-z_]+=", prose)
+    return str(error)
+
+
+def asked(reader, *args, **options):
+    """The option that the refusal asks for."""
+    with pytest.raises(InputError) as caught:
+        reader(*args, **options)
+    return caught.value.option

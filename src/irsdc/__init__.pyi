@@ -35,7 +35,7 @@ from ._inputs.savers import GlidePath
 from ._inputs.setting import Setting
 from ._inputs.source import Source
 from ._io.histories.calibrate import calibrate
-from ._io.histories.calibration import Calibration
+from ._io.histories.calibration import Calibration, SeriesReading
 from ._io.populations.read import read_population
 from ._io.results.saved import load, save
 from ._io.scenarios.read import read_scenarios
@@ -101,6 +101,7 @@ __all__ = [
     "Risk",
     "SaverResult",
     "Scenarios",
+    "SeriesReading",
     "Setting",
     "Solvency",
     "SolvencyCheck",

@@ -240,8 +240,8 @@ def test_daily_returns_compound_to_months(daily):
 
 
 def test_weeks_without_a_price_are_a_gap_only_inside_the_period(daily):
-    daily["2003-03-03":"2003-03-21"] = np.nan
-    assert "between 2003-02-28 and 2003-03-24" in refusal(calibrate, daily, 0.02)
+    daily["2003-03-03":"2003-04-04"] = np.nan
+    assert "between 2003-02-28 and 2003-04-07" in refusal(calibrate, daily, 0.02)
     assert_moments(calibrate(daily, 0.02, end="2003-02"), CLOSES[:27])
 
 

@@ -20,7 +20,7 @@ LAYOUTS = {
     "numbered steps": [STEPS, *ROWS],
     "calendar years": [range(2025, 2037), *ROWS],
     "numbered scenarios": NUMBERED,
-    "as pandas writes it": [["", *range(12)], *NUMBERED],
+    "as pandas writes it": [["scenario", *range(12)], *NUMBERED],
     "named": [["Scenario", *(f"Year {step}" for step in STEPS)], *NUMBERED],
     "named, last step first": [["id", *STEPS[::-1]], *([i, *row[::-1]] for i, *row in NUMBERED)],
     "text labels": [[f"run {i}", "equity", *row] for i, *row in NUMBERED],

@@ -66,6 +66,11 @@ def test_prose_is_never_read_in_a_guessed_code_page(tmp_path, title, code_page):
         study(tmp_path, text, code_page)
 
 
+def test_a_code_page_that_breaks_the_syntax_is_named_as_the_cause(tmp_path):
+    with pytest.raises(irsdc.InputError, match=r"line 2 is in an unknown code page.*UTF-8"):
+        study(tmp_path, '[report]\ntitle = "予算表示"', "shift_jis")
+
+
 def test_every_line_of_the_template_is_a_valid_key(tmp_path):
     uncommented = re.sub(r"^# (\w+ = )", r"\1", template(), flags=re.MULTILINE)
     everything = study(tmp_path, uncommented)
@@ -85,6 +90,7 @@ def test_every_line_of_the_template_is_a_valid_key(tmp_path):
         ("[market]\nmu = '6.5%'", r"mu in \[market\] must be a number"),
         ("[market]\nmu = 0,065", r"not valid TOML.*line 2.*0,065"),
         ('[population]\nfile = "C:\\data\\p.csv"', "single quotes"),
+        ('format_version = "1"', "format_version must be a number, without quotes"),
         ("format_version = 2", "reads format_version 1, got 2"),
         ("[market]\nmu = 0.05", "needs r= and sigma="),
         ("[market]\nname = 'M1'\njump_rate = 1", "needs jump_mean= and jump_sigma="),

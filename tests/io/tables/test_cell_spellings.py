@@ -26,6 +26,7 @@ from irsdc._io.tables.numerals import is_ambiguous, is_missing, parse_number
         ("12,50 €", ",", 12.5),
         ("1,5E-03", ",", 0.0015),
         (".5", ".", 0.5),
+        ("7870 ep", ".", 7870),
         ("１２.５", ".", 12.5),
     ],
 )
@@ -40,13 +41,18 @@ def test_near_numbers_are_none(cell):
     assert parse_number(cell, ".") is None
 
 
+@pytest.mark.parametrize("cell", ["3 m", "25 bp", "2 bn", "5 k", "4 pc"])
+def test_letters_that_scale_a_number_are_no_flags(cell):
+    assert parse_number(cell, ".") is None
+
+
 def test_only_three_digits_after_a_short_number_are_ambiguous():
     cells = ["1.234", "12,345", "0.234", "1234.567", "1.23", "1,234.5", "1234"]
     assert [cell for cell in cells if is_ambiguous(cell)] == ["1.234", "12,345"]
 
 
 def test_missing_marks():
-    assert all(map(is_missing, ["", ".", "-", "null", "NaN", "n/a", "#N/A", "ND", "n.a."]))
+    assert all(map(is_missing, ["", ".", "-", "null", "NaN", "n/a", "#N/A", "ND", "n.a.", ": c"]))
     assert not any(map(is_missing, ["0", "#DIV/0!", "no", "inf"]))
 
 

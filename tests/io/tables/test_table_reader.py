@@ -133,7 +133,7 @@ def test_options_are_checked(tmp_path, options, words):
     [
         (b"", "it is empty"),
         (b"Date,Close\n", "no rows of numbers"),
-        (gzip.compress(b"1,2"), "gzip"),
+        (gzip.compress(b"1,2", mtime=0)[:-3], "not a readable workbook or archive"),
         (b"<!DOCTYPE html><p>1,2</p>", "HTML"),
         (b'[{"a": 1}]', "JSON"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

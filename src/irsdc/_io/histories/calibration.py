@@ -8,14 +8,33 @@ from ..._inputs.checks import FloatArray
 from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.markets.given_returns import Bootstrap
 from ..._inputs.value import Value
+from ..._public import public
+from ..._text import calibration as wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@public
 @dataclass(frozen=True)
 class SeriesReading:
-    """How a series was read. `units` is None for prices; `lines` are the first and last used."""
+    """How `calibrate` read one column of a file.
+
+    Attributes
+    ----------
+    source : str
+        The file, and the sheet if it is a workbook. For a pandas object it is the argument's name.
+    column : str
+        The column that was used.
+    frequency : str
+        "daily", "weekly", "monthly", "quarterly", "half-yearly" or "annual".
+    values : str
+        What the numbers were taken to be, such as "prices", "returns" or "yields".
+    units : str or None
+        "percent" or "fraction". Prices and gross returns have None.
+    lines : tuple of int
+        The first and last line that were used, counted from 1.
+    """
 
     source: str
     column: str
@@ -25,17 +44,50 @@ class SeriesReading:
     lines: tuple[int, int]
 
     def __str__(self) -> str:
-        units = {None: "", "percent": " in percent", "fraction": " as fractions"}[self.units]
-        return f"{self.source}, {self.column}: {self.frequency} {self.values}{units}"
+        return f"{self.source}, {wording.content(self)}"
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration(Value):
     """An estimated market, how far to trust it, and how the files were read.
 
-    `start` and `end` are the first and last month of the returns. `stock_returns` and
-    `cash_returns` are simple returns, `steps_per_year` a year, with `dividend_yield` included.
-    `rates` is None where the rate was a constant.
+    Attributes
+    ----------
+    market : BlackScholes
+        The estimates of mu, r and sigma, as a market to simulate.
+    mu_standard_error, r_standard_error, sigma_standard_error : float
+        Their standard errors.
+    sharpe_ratio : float
+        (mu - r) / sigma.
+    paper_sharpe_ratio : float
+        The same with the mean log return in place of mu, as the paper has it.
+    start, end : str
+        The first and last month of the returns, such as "1992-01".
+    steps_per_year : int
+        The number of returns in a year.
+    dividend_yield : float
+        The yearly fraction that was added to the stock's returns.
+    prices : SeriesReading
+        How the stock's history was read.
+    rates : SeriesReading or None
+        How the interest rate was read, or None if it was a constant.
+    stock_returns, cash_returns : ndarray
+        The simple returns that the estimates rest on, with the dividend yield included.
+    notes : tuple of str
+        What looked suspicious in the data, or had to be assumed.
+    version : str
+        The version of irsdc that made the estimates.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> returns = pd.Series([0.2, -0.1] * 10, index=range(2001, 2021), name="Return")
+    >>> fit = irsdc.calibrate(returns, 0.02)
+    >>> round(fit.mu_standard_error, 3)
+    0.033
+    >>> print(fit.prices)
+    prices, column 'Return': annual returns as fractions
     """
 
     market: BlackScholes
@@ -56,28 +108,36 @@ class Calibration(Value):
     version: str
 
     def bootstrap(self, block_years: float = 5) -> Bootstrap:
-        """A market that replays random stretches of this history."""
+        """A market that replays random stretches of this history.
+
+        Parameters
+        ----------
+        block_years : float, default 5
+            The length of each stretch, in years.
+
+        Returns
+        -------
+        Bootstrap
+        """
         return Bootstrap(self.stock_returns, self.cash_returns, self.steps_per_year, block_years)
 
     def summary(self) -> str:
-        """The estimates, and the columns, frequency and units that they rest on."""
-        market = self.market
-        lines = [
-            f"Calibration to {len(self.stock_returns):,} returns, {self.steps_per_year} a year, "
-            f"{self.start} to {self.end}",
-            f"  mu     {market.mu:7.4f}  (standard error {self.mu_standard_error:.4f})",
-            f"  r      {market.r:7.4f}  (standard error {self.r_standard_error:.4f})",
-            f"  sigma  {market.sigma:7.4f}  (standard error {self.sigma_standard_error:.4f})",
-            f"Sharpe ratio {self.sharpe_ratio:.4f} for the model's drift, "
-            f"{self.paper_sharpe_ratio:.4f} in the paper's convention (mean log return)",
-            f"Stock: {self.prices}; dividend yield of {self.dividend_yield:.2%} added",
-            f"Cash: {self.rates or 'a constant rate'}",
-            *(f"Note: {note}" for note in self.notes),
-        ]
-        return "\n".join(lines)
+        """The estimates, and the columns, frequency and units that they rest on.
+
+        Returns
+        -------
+        str
+        """
+        return wording.summary(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row an estimate, with its standard error where there is one."""
+        """The estimates as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each estimate, with its standard error where there is one.
+        """
         import pandas as pd
 
         rows = {
@@ -91,8 +151,4 @@ class Calibration(Value):
         return frame.rename_axis("parameter")
 
     def __repr__(self) -> str:
-        market = self.market
-        return (
-            f"Calibration(mu={market.mu:.4f}, r={market.r:.4f}, sigma={market.sigma:.4f}, "
-            f"{self.start} to {self.end})"
-        )
+        return wording.headline(self)

@@ -8,21 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._inputs.checks import FloatArray, IntArray
-from ..tables.dates import is_date
-from ..tables.frequency import DateArray, Frequency, frequency_of, read_dates
+from ..._errors import InputError, Option
+from ..._inputs.checks import IntArray
+from ..tables.dates import DateArray, Frequency, frequency_of, is_date, months_of, read_dates
 from ..tables.loading import read_table
 from ..tables.numerals import parse_whole_number
-from ..tables.options import FileOptions, Source
+from ..tables.options import FileOptions, Part, Tabular
 from ..tables.origin import listing, quote
+from ..tables.selection import how_to_tell_apart, selected_rows
 from ..tables.table import Table
 
 _DATE_NAMES = (
     "date|dates|datum|datetime|observationdate",
     ".*date|timestamp|time|(time)?period|month|monat|maand|quarter|year|jahr|jaar|yyyymm.*",
 )
-_LONGEST_CLOSURE = 11  # days between closes, as over Japan's Golden Week of 2019
+# Holidays can leave this many days between closes, as Japan's Golden Week did in 2019.
+LONGEST_HOLIDAY = np.timedelta64(11, "D")
+AVOID_GAP = "; fill it, or avoid it with ", Option("start"), " or ", Option("end")
 
 
 class Months(NamedTuple):
@@ -42,33 +44,20 @@ def month_name(month: int) -> str:
 @dataclass(frozen=True, eq=False)
 class History:
     table: Table
-    date_columns: list[int]
-    dates: DateArray  # in the table's order
+    value_columns: list[int]
+    dates: DateArray  # These are in the table's order.
     frequency: Frequency
-
-    @property
-    def value_columns(self) -> list[int]:
-        return [column for column in self.table.columns if column not in self.date_columns]
 
     def periods(self, rows: IntArray) -> IntArray:
         """The calendar month, quarter, half or year that each row falls in."""
-        return self.dates[rows].astype("datetime64[M]").astype(np.int64) // self.frequency.months
+        return months_of(self.dates[rows]) // self.frequency.months
 
-    def extent(self, values: FloatArray, *, whole_first_month: bool) -> Months:
-        """The months for which there are values. An unfinished last month does not count."""
-        dates = self.dates[~np.isnan(values)]
-        first, last = dates.min(), dates.max()
-        if self.frequency.is_finer_than_monthly:
-            last = (last + self._slack + np.timedelta64(1, "D")).astype("datetime64[M]")
-            last -= np.timedelta64(1, "M")
-            if whole_first_month:
-                first = (first - self._slack - np.timedelta64(1, "D")).astype("datetime64[M]")
-                first += np.timedelta64(1, "M")
+    def extent(self, dates: DateArray, *, whole_first_month: bool) -> Months:
+        """The months that some of the dates cover. An unfinished last month does not count."""
+        first, last = dates.min(keepdims=True), dates.max(keepdims=True)
+        start = self._month_beside(first, -1) + 1 if whole_first_month else months_of(first)
         length = self.frequency.months
-        start, end = (
-            int(d.astype("datetime64[M]").astype(np.int64)) // length for d in (first, last)
-        )
-        return Months(start * length, (end + 1) * length - 1)
+        return Months(int(start[0]) // length * length, int(self._month_beside(last, 1)[0]) - 1)
 
     def rows_in(self, months: Months) -> IntArray:
         """The rows of the periods that touch `months`, oldest first. No date may come twice."""
@@ -81,56 +70,66 @@ class History:
             raise self.table.error(
                 f"duplicate date in {self.frequency.name} data: {self.dates[later]}, after "
                 f"{self.dates[earlier]} in {self.table.origin.unit} {self.table.lines[earlier]}",
-                later,
+                row=later,
             )
         return rows
 
-    def require_no_gap(self, usable: IntArray, months: Months) -> None:
-        """Refuse a hole in the dates of the `usable` rows that reaches into `months`."""
+    def require_no_gap(self, usable: IntArray, months: Months, *, are_returns: bool) -> None:
+        """Refuse a hole among the `usable` rows that costs one of `months` its value.
+
+        A month of prices needs only its close, but a month of returns needs every one of them.
+        """
         rows = usable[np.argsort(self.dates[usable], kind="stable")]
-        if self.frequency.is_finer_than_monthly:
-            times = self.dates[rows].astype(np.int64)
-            edges = np.array([months.first, months.last + 1], dtype="datetime64[M]")
-            start, stop = edges.astype("datetime64[D]").astype(np.int64)
-            slack = self.frequency.most_days
-            first, last, longest = start + slack, stop - 1 - slack, _LONGEST_CLOSURE
-        else:
-            times, length = self.periods(rows), self.frequency.months
-            first, last, longest = months.first // length, months.last // length, 1
-        gaps = (np.diff(times) > longest) & (times[1:] > first) & (times[:-1] < last)
-        if gaps.any():
-            before, after = rows[gaps.argmax()], rows[gaps.argmax() + 1]
-            raise self.table.error(
-                f"gap in {self.frequency.name} data between {self.dates[before]} and "
-                f"{self.dates[after]}; fill it, or avoid it with start= or end=",
-                after,
+        before, after = self.dates[rows[:-1]], self.dates[rows[1:]]
+        first_lost, last_lost = self._month_beside(before, 1), self._month_beside(after, -1)
+        if self.frequency.is_finer_than_monthly and not are_returns:
+            last_lost = months_of(after) - 1
+        gaps = np.maximum(first_lost, months.first) <= np.minimum(last_lost, months.last)
+        if (gaps := gaps & (after - before > LONGEST_HOLIDAY)).any():
+            at = gaps.argmax()
+            gap = f"gap in {self.frequency.name} data between {before[at]} and {after[at]}"
+            raise self.table.error(gap, *AVOID_GAP, row=rows[at + 1])
+
+    def _month_beside(self, dates: DateArray, side: int) -> IntArray:
+        """The month in which the next value is due (side 1), or the one before was (side -1)."""
+        if self.frequency.name == "daily":  # One weekday may be a holiday, such as 31 December.
+            return months_of(
+                np.busday_offset(dates, 2 * side, "backward" if side > 0 else "forward")
             )
+        if self.frequency.name == "weekly":
+            return months_of(dates + np.timedelta64(7 * side, "D"))
+        start = months_of(dates) // self.frequency.months * self.frequency.months
+        return start + self.frequency.months if side > 0 else start - 1
 
-    @property
-    def _slack(self) -> np.timedelta64:
-        """How far from a month's edge its first or last observation may lie."""
-        return np.timedelta64(self.frequency.most_days, "D")
 
+def read_history(argument: str, data: Tabular, options: FileOptions) -> History:
+    table = read_table(argument, data, options, _is_annual_digest)
+    columns = _date_columns(table)
+    others = [column for column in table.columns if column not in columns]
+    table = table.only(selected_rows(table, others))
+    cells = table.texts(columns[0])
+    if len(columns) > 1:
+        rows = zip(*map(table.texts, columns), strict=True)
+        cells = ["-".join(str(parse_whole_number(cell) or cell) for cell in row) for row in rows]
 
-def read_history(argument: str, source: Source, options: FileOptions) -> History:
-    table = read_table(argument, source, options, _is_annual_digest)
-    columns, cells = _date_cells(table)
-
-    def refuse(row: int, complaint: str) -> InputError:
+    def refuse(row: int, *complaint: Part) -> InputError:
         if row in (0, len(table) - 1) and not is_date(cells[row]):
-            complaint += f"; if this is no data, leave it out with {options.flag('rows')}"
-        return table.error(f"{quote(cells[row])} in {table.title(columns[0])} {complaint}", row)
+            complaint += "; if this is no data, leave it out with ", options.flag("rows")
+        return table.error(
+            f"{quote(cells[row])} in {table.title(columns[0])} ", *complaint, row=row
+        )
 
     dates = read_dates(cells, options, refuse)
-    if dates.min() == dates.max():
+    distinct, counts = np.unique(dates, return_counts=True)
+    if len(distinct) == 1:
         raise table.error(f"the history is too short: its only date is {dates[0]}")
-    frequency = frequency_of(dates)
-    if frequency is None:
-        raise table.error(
-            f"the dates in {table.title(columns[0])} are not daily, weekly, monthly, quarterly, "
-            f"half-yearly or annual"
-        )
-    return History(table, columns, dates, frequency)
+    repeats = np.flatnonzero(dates == distinct[counts.argmax()])
+    if counts.mean() > 1.2 and (advice := how_to_tell_apart(table, others, repeats)):
+        raise table.error("the dates repeat, so there are several series", *advice)
+    if (frequency := frequency_of(dates)) is None:
+        allowed = "daily, weekly, monthly, quarterly, half-yearly or annual"
+        raise table.error(f"the dates in {table.title(columns[0])} are not {allowed}")
+    return History(table, others, dates, frequency)
 
 
 def _is_annual_digest(first: Table, second: Table) -> bool:
@@ -140,19 +139,17 @@ def _is_annual_digest(first: Table, second: Table) -> bool:
     return holds_years(second) and not holds_years(first)
 
 
-def _date_cells(table: Table) -> tuple[list[int], list[str]]:
-    """The columns that give the date, and each row's date as text."""
+def _date_columns(table: Table) -> list[int]:
+    """The column of dates, or those of the year, the month and perhaps the day."""
+
+    def holds_dates(column: int) -> bool:
+        sample = table.sample(column)
+        return 2 * sum(map(is_date, sample)) > len(sample)
+
     parts = [table.named(name) for name in ("year|jahr|jaar", "month|monat|maand", "day|tag|dag")]
     if parts[0] and parts[1] and not any(map(is_date, table.sample(parts[1][0]))):
-        columns = [found[0] for found in parts if found]
-        rows = zip(*map(table.texts, columns), strict=True)
-        return columns, ["-".join(str(parse_whole_number(c) or c) for c in row) for row in rows]
-    column = _date_column(table)
-    return [column], table.texts(column)
-
-
-def _date_column(table: Table) -> int:
-    dated = [column for column in table.columns if _holds_dates(table.sample(column))]
+        return [found[0] for found in parts if found]
+    dated = list(filter(holds_dates, table.columns))
     # A price of 2019 or 43210 passes for a date too, so a bare number needs a name or first place.
     spelled_out = [column for column in dated if not table.is_numeric(column)]
     leading = [column for column in dated if column == 0]
@@ -163,12 +160,6 @@ def _date_column(table: Table) -> int:
     if found is None:
         raise table.error("no column holds dates, such as 2024-01-31, 31/01/2024 or 202401")
     if any(table.texts(column) != table.texts(found[0]) for column in found[1:]):
-        raise table.error(
-            f"columns {listing(str(column + 1) for column in found)} hold different dates; "
-            f"name only one of them 'date'"
-        )
-    return found[0]
-
-
-def _holds_dates(sample: list[str]) -> bool:
-    return 2 * sum(map(is_date, sample)) > len(sample)
+        which = listing(str(column + 1) for column in found)
+        raise table.error(f"columns {which} hold different dates; name only one of them 'date'")
+    return found[:1]

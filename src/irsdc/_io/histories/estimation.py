@@ -5,6 +5,7 @@ Chen, Kanagawa and Zhang takes f mean(x) itself for μ, so their Sharpe ratio is
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,15 +13,18 @@ from ..._errors import InputError
 from ..._inputs import checks
 from ..._inputs.checks import FloatArray
 from ..._inputs.markets.black_scholes import BlackScholes
+from ..._text.calibration import NOTES
 from ..._version import __version__
+from ..tables.dates import months_of
 from .alignment import LogReturns
 from .calibration import Calibration
 from .columns import MarketSeries
-from .dated_table import month_name
+from .dated_table import LONGEST_HOLIDAY, Months, month_name
 
 # Averaging a random walk over each period gives its changes an autocorrelation of 0.25.
 _AUTOCORRELATION_OF_AVERAGES = 0.15
-_SUSPECT_FACTOR = 1.7  # a rise or fall that is rare in a month; twice it in a longer period
+# A price seldom rises or falls by this factor in a month, or by twice it in a longer period.
+_SUSPECT_FACTOR = 1.7
 
 
 def estimate(
@@ -36,9 +40,10 @@ def estimate(
     try:
         market = BlackScholes(mean + sigma**2 / 2, r, sigma if np.ptp(logs) > 1e-12 else 0.0)
     except InputError as error:
-        raise stock.history.table.error(
-            f"{reading.column}, read as {reading.values}, gives no market ({error}); "
-            f"check column=, values=, units= and rate_units="
+        table = stock.history.table
+        raise table.error(
+            f"{reading.column}, read as {reading.values}, gives no market ({error}); check ",
+            *table.options.any_of("column", "values", "units", "rate_units"),
         ) from None
     return Calibration(
         market=market,
@@ -66,7 +71,7 @@ def _standard_error(terms: FloatArray) -> float:
 
 
 def _persistent_standard_error(terms: FloatArray) -> float:
-    """Of the mean of an AR(1) series: decades of yields hold only a few independent values."""
+    """The standard error of an AR(1) mean. Decades of yields hold few independent values."""
     if not np.ptp(terms):
         return 0.0
     rho = max(_autocorrelation(terms), 0.0)
@@ -81,30 +86,32 @@ def _autocorrelation(terms: FloatArray) -> float:
 
 def _notes(
     returns: LogReturns, dividends: float, stock: MarketSeries, cash: MarketSeries | float
-) -> list[str]:
-    notes = []
+) -> Iterator[str]:
     if stock.values == "prices" and not dividends:
-        notes.append("if these prices leave dividends out, give a dividend yield, or mu is too low")
-    if skipped := stock.days_skipped(returns.months):
-        notes.append(f"dates without a price, taken as holidays: {skipped:,}")
+        yield NOTES["dividends"]
+    if skipped := np.isnan(stock.numbers[stock.history.rows_in(returns.months)]).sum():
+        yield NOTES["holidays"].format(skipped)
     for series in (stock, cash):
-        if not isinstance(series, float) and series.blank_ends:
-            notes.append(
-                f"rows without a value at the ends of {series.title}: {series.blank_ends:,}"
-            )
-    largest = int(np.abs(returns.stock).argmax())
-    length = stock.history.frequency.months
-    if abs(returns.stock[largest]) > math.log(
-        _SUSPECT_FACTOR if length == 1 else 2 * _SUSPECT_FACTOR
-    ):
-        notes.append(
-            f"the return of {month_name(returns.months.first + largest * length)} is "
-            f"{math.expm1(returns.stock[largest]):+.0%}; check for a misprint or a stock split"
-        )
+        if isinstance(series, MarketSeries):
+            yield from _notes_on_dates(series, returns.months)
+    largest, length = int(np.abs(returns.stock).argmax()), stock.history.frequency.months
+    if abs(returns.stock[largest]) > math.log(_SUSPECT_FACTOR * min(length, 2)):
+        month = month_name(returns.months.first + largest * length)
+        yield NOTES["jump"].format(month, math.expm1(returns.stock[largest]))
     rho = _autocorrelation(returns.stock)
     if rho > max(_AUTOCORRELATION_OF_AVERAGES, 3 / math.sqrt(len(returns.stock))):
-        notes.append(
-            f"successive returns have a correlation of {rho:.2f}; if the prices are averages "
-            f"and not closes, sigma is too low"
-        )
-    return notes
+        yield NOTES["averages"].format(rho)
+
+
+def _notes_on_dates(series: MarketSeries, months: Months) -> Iterator[str]:
+    dates, last = series.history.dates, series.dates.max()
+    if blank := np.count_nonzero((dates < series.dates.min()) | (dates > last)):
+        yield NOTES["blank_ends"].format(series.title, blank)
+    if series.history.frequency.is_finer_than_monthly:
+        used = dates[series.rows_used(months)]
+        pauses = np.diff(used)
+        if pauses.max() > LONGEST_HOLIDAY:
+            yield NOTES["closure"].format(series.title, *used[pauses.argmax() :][:2])
+        is_early = months_of(np.busday_offset(used[-1:], 1, "backward"))[0] == months.last
+        if is_early and used[-1] == last and series.history.frequency.name == "daily":
+            yield NOTES["early_close"].format(series.title, last)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..tables.numerals import is_number, parse_whole_number
 from ..tables.words import TOTAL, matches, plain
 
-OPEN = 1000  # the last age of a group such as 100+
+OPEN = 1000  # This stands for the last age of a group such as 100+.
 _OLDEST = 150
 _NO_AGE = f"({TOTAL})(ages?|years?|leeftijd)?|unk|unknown|notstated|unbekannt|onbekend|yopen"
 _UNDER = re.compile(r"<|(?<![a-z])(under|unter|less|below|lt|moins|jonger|tot(?! en met))(?![a-z])")

@@ -1,86 +1,89 @@
-"""From a census's records to headcounts for every year and single age."""
+"""From a table's records to headcounts for every year and single age."""
 
 import numpy as np
 import pandas as pd
 
+from ..._errors import InputError, Option
 from ..._inputs.checks import FloatArray, IntArray
-from ..tables.origin import listing, quote
+from ..tables.options import Part
+from ..tables.selection import how_to_tell_apart
 from ..tables.table import Table
 from .ages import OPEN, AgeGroup
-from .layouts import BOTH_SEXES, NO_YEAR, Census, varying_labels
+from .layouts import BOTH_SEXES, NO_YEAR, UNREADABLE_AGE, AgeTable
 
 _GROUP = ["year", "first", "last"]
+_AGE_OPTIONS = Option("entry_age"), " or ", Option("generations")
 
 
 def project(
-    census: Census, ages: AgeGroup, start_year: int | None, horizon: int, extend: str | None
+    by_age: AgeTable, ages: AgeGroup, start_year: int | None, horizon: int, extend: str | None
 ) -> tuple[FloatArray, int | None]:
     """Headcounts of shape (horizon, ages), and the first year if the table or the user gives it."""
-    table = census.table
-    known = np.unique(census.records["year"].to_numpy())
-    if not known.size:
-        raise table.error("there are only totals, and no ages")
+    table, known = by_age.table, np.unique(by_age.records["year"].to_numpy())
     undated = known[0] == NO_YEAR
     start = int(known[0]) if start_year is None or undated else start_year
     years = np.arange(start, start + horizon)
     if start < known[0]:
-        raise table.error(f"the table starts in {known[0]}, after start_year={start}")
+        raise table.error(
+            f"the table starts in {known[0]}, after ", Option("start_year", str(start))
+        )
     if years[-1] > known[-1] and extend is None:
         extent = "has only one year" if len(known) == 1 else f"ends in {known[-1]}"
         needed = f"{horizon} years" if undated else f"{start}-{years[-1]}"
         raise table.error(
-            f"the table {extent}, and the horizon needs {needed}; pass extend='constant' to keep "
-            f"its last year's headcounts, or extend='cohort' to let its last cohorts age"
+            f"the table {extent}, and the horizon needs {needed}; keep its last year's headcounts "
+            f"('constant') or let its last cohorts age ('cohort')",
+            *table.options.ask("extend", "constant", "cohort"),
         )
     # Only the years that the horizon touches have to be sound.
     first = np.searchsorted(known, start, side="right") - 1
     known = known[first : np.searchsorted(known, years[-1]) + 1]
-    counts = _by_year_and_age(census, known, ages)
+    counts = _by_year_and_age(by_age, known, ages)
     headcounts = np.column_stack([np.interp(years, known, by_year) for by_year in counts.T])
     if extend == "cohort":
         later = years > known[-1]
         service_in_last_year = np.arange(counts.shape[1]) - (years[later, None] - known[-1])
         headcounts[later] = counts[-1][np.maximum(service_in_last_year, 0)]
     if not (populated := headcounts.any(axis=1)).all():
-        raise table.error(
-            f"there is nobody of {ages}{_in_year(years[populated.argmin()], undated)}"
-        )
+        when = _in_year(NO_YEAR if undated else years[populated.argmin()])
+        raise table.error(f"there is nobody of {ages}{when}")
     return headcounts, start_year if undated else start
 
 
-def _by_year_and_age(census: Census, years: IntArray, ages: AgeGroup) -> FloatArray:
-    records = census.records
+def _by_year_and_age(by_age: AgeTable, years: IntArray, ages: AgeGroup) -> FloatArray:
+    records = by_age.records
     overlaps = (records["first"] <= ages.last) & (records["last"] >= ages.first)
     records = records[overlaps & records["year"].isin(years)]
-    _refuse_duplicates(census, records)
-    groups = _sum_sexes(census.table, records)
+    refuse_duplicates(by_age, records)
+    groups = _sum_sexes(by_age.table, records)
     by_year = dict(list(groups.groupby("year")))
-    return np.array(
-        [_spread(census.table, by_year.get(year, groups[:0]), ages, year) for year in years]
-    )
+    return np.array([_spread(by_age, by_year.get(year, groups[:0]), ages, year) for year in years])
 
 
-def _refuse_duplicates(census: Census, records: pd.DataFrame) -> None:
-    table, key = census.table, [*_GROUP, "sex"]
-    repeats = records[records.duplicated(key)]
-    if repeats.empty:
-        return
-    repeat = repeats.iloc[0]
-    rows = records.loc[(records[key] == repeat[key]).all(axis=1), "row"].to_numpy()
-    advice = ""
-    # A label column that tells the repeats apart has few values; a column of figures has many.
-    for column in sorted(census.label_columns, key=table.is_numeric):
-        labels = varying_labels(table, column, rows)
-        if labels and len(table.distinct(column)[1]) <= max(len(table) // 2, 2):
-            advice = (
-                f"; choose with select= from {table.title(column)}: {listing(map(quote, labels))}"
-            )
-            break
-    raise table.error(
-        f"duplicate of {table.origin.unit} {table.lines[rows[0]]}: "
-        f"{_describe(repeat)} occurs twice{advice}",
-        repeat["row"],
-    )
+def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:
+    table, key = by_age.table, [*_GROUP, "sex"]
+    if not (repeats := records[records.duplicated(key)]).empty:
+        repeat = repeats.iloc[0]
+        rows = records.loc[(records[key] == repeat[key]).all(axis=1), "row"].to_numpy()
+        advice = how_to_tell_apart(table, by_age.label_columns, rows)
+        raise table.error(
+            f"duplicate of {table.origin.unit} {table.lines[rows[0]]}: "
+            f"{_describe(repeat)} occurs twice",
+            *(advice or ("; delete one, or leave it out with ", table.options.flag("rows"))),
+            row=repeat["row"],
+        )
+
+
+def missing_age(by_age: AgeTable, age: int, year: int, *advice: Part) -> InputError:
+    """The refusal of a gap. A label that is no age does no harm unless it leaves such a gap."""
+    table, records = by_age.table, by_age.records[by_age.records["year"] == year]
+    gap = f"age {age} is missing{_in_year(year)}"
+    unreadable = records.loc[records["first"] == UNREADABLE_AGE.first, "row"].tolist()
+    if unreadable and by_age.age_column is not None:
+        complaint = f"is not an age such as 25, 25-29 or 100+, and {gap}"
+        return table.cell_error(unreadable[0], by_age.age_column, complaint, *advice)
+    before = records.loc[(records["last"] == age - 1) & (age > 0), "row"].tolist()
+    return table.error(f"gap: {gap}", *advice, row=before[0] if before else None)
 
 
 def _sum_sexes(table: Table, records: pd.DataFrame) -> pd.DataFrame:
@@ -91,61 +94,49 @@ def _sum_sexes(table: Table, records: pd.DataFrame) -> pd.DataFrame:
     lone = records[(records["sex"] != BOTH_SEXES) & ~records.duplicated(_GROUP, keep=False)]
     if not lone.empty:
         record = lone.iloc[0]
-        raise table.error(f"{_describe(record)} has only {record['sex']}s", record["row"])
-    records = records.assign(count=_read_counts(table, records))
+        raise table.error(f"{_describe(record)} has only {record['sex']}s", row=record["row"])
+    records = records.assign(count=read_figures(table, records, np.inf, "a headcount"))
     return records.groupby(_GROUP, as_index=False).agg(count=("count", "sum"), row=("row", "first"))
 
 
-def _read_counts(table: Table, records: pd.DataFrame) -> FloatArray:
-    counts = np.empty(len(records))
+def read_figures(table: Table, records: pd.DataFrame, largest: float, what: str) -> FloatArray:
+    """The number in each record's cell, which must lie between 0 and `largest`."""
+    figures = np.empty(len(records))
     every_row, every_column = records["row"].to_numpy(), records["column"].to_numpy()
     for column in np.unique(every_column).tolist():
         rows = every_row[every_column == column]
         values = table.numbers([column], rows).values[:, 0]
-        table.require(~np.isnan(values), [column], "leaves a gap", rows)
-        table.require(values >= 0, [column], "is not a headcount", rows)
-        counts[every_column == column] = values
-    return counts
+        table.require(~np.isnan(values), [column], "leaves a gap", rows=rows)
+        table.require((values >= 0) & (values <= largest), [column], f"is not {what}", rows=rows)
+        figures[every_column == column] = values
+    return figures
 
 
-def _spread(table: Table, groups: pd.DataFrame, ages: AgeGroup, year: int) -> FloatArray:
+def _spread(by_age: AgeTable, groups: pd.DataFrame, ages: AgeGroup, year: int) -> FloatArray:
     """One year's headcounts by single age, with each group spread evenly over its ages."""
-    counts = np.full(OPEN + 1, np.nan)
-    narrowest_first = groups.iloc[
-        np.argsort((groups["last"] - groups["first"]).to_numpy(), kind="stable")
-    ]
-    for first, last, count, row in zip(
-        *(narrowest_first[name].tolist() for name in ("first", "last", "count", "row")), strict=True
-    ):
+    table, counts = by_age.table, np.full(OPEN + 1, np.nan)
+    rows = zip(*(groups[name].tolist() for name in ("first", "last", "count", "row")), strict=True)
+    for first, last, count, row in sorted(rows, key=lambda row: row[1] - row[0]):
         group = AgeGroup(first, last)
         taken = ~np.isnan(counts[max(first, ages.first) : min(last, ages.last) + 1])
         if taken.all():
-            continue  # a subtotal of finer groups
+            continue  # This is a subtotal of finer groups.
         if taken.any():
-            raise table.error(f"the group of {group} partly overlaps other groups", row)
+            raise table.error(f"the group of {group} partly overlaps other groups", row=row)
         if last == OPEN:
-            raise table.error(
-                f"the open group of {group} cannot be split into single ages, and the fund needs "
-                f"{ages}; lower entry_age= or generations=",
-                row,
-            )
+            complaint = f"the open group of {group} cannot be split, and the fund needs {ages}"
+            raise table.error(complaint, "; lower ", *_AGE_OPTIONS, row=row)
         counts[first : last + 1] = count / (last - first + 1)
     counts = counts[ages.first : ages.last + 1]
     if np.isnan(counts).any():
         age = ages.first + int(np.isnan(counts).argmax())
-        before = groups.loc[groups["last"] == age - 1, "row"].tolist()
-        raise table.error(
-            f"gap: age {age} is missing{_in_year(year, year == NO_YEAR)}, and entry_age= and "
-            f"generations= ask for {ages}",
-            before[0] if before else None,
-        )
+        raise missing_age(by_age, age, year, f"; the fund needs {ages}, so check ", *_AGE_OPTIONS)
     return counts
 
 
 def _describe(record: "pd.Series[int]") -> str:
-    group = AgeGroup(record["first"], record["last"])
-    return f"{group}{_in_year(record['year'], record['year'] == NO_YEAR)}"
+    return f"{AgeGroup(record['first'], record['last'])}{_in_year(record['year'])}"
 
 
-def _in_year(year: int, undated: bool) -> str:
-    return "" if undated else f" in {year}"
+def _in_year(year: int) -> str:
+    return "" if year == NO_YEAR else f" in {year}"

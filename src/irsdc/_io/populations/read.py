@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from ..._inputs import checks, limits
 from ..._inputs.membership.population import DEFAULT_ENTRY_AGE, Population
-from ..tables.options import FileOptions, Rows, Source, optional_choice
+from ..tables.options import FileOptions, Rows, Tabular, optional_choice
 
 EXTENSIONS = ("constant", "cohort")
 
 
 def read_population(
-    path: Source,
+    path: Tabular,
     start_year: int | None = None,
     entry_age: int = DEFAULT_ENTRY_AGE,
     *,
@@ -30,24 +30,52 @@ def read_population(
     Sexes are summed, totals are not counted twice, a group is spread evenly over its ages, and
     years missing between others are interpolated linearly at each age.
 
-    Args:
-        path: A file or a pandas object.
-        start_year: The calendar year of t = 0; by default the table's first.
-        entry_age, generations, horizon: Those of the plan.
-        country: The name or code of the country to keep.
-        select: Other labels of the rows to keep, each as "label" or "column=label".
-        extend: What follows the table's last year. "constant" keeps its headcounts at each age;
-            "cohort" lets its cohorts age at their size, with as many entrants as in that year.
-        column: The column of headcounts, by name or by number from 1.
-        sheet: A workbook's sheet, by name or by number from 1.
-        rows: The first and last line to read, counted from 1.
-        decimal: "." or ",".
-        encoding: The code page of a text file that is not Unicode.
+    Parameters
+    ----------
+    path : path, DataFrame or Series
+        The table. It needs a header.
+    start_year : int, optional
+        The calendar year of t = 0. The default is the table's first year.
+    entry_age : int, default 25
+        The age at which members join.
+    generations : int, default 40
+        The number of working ages to read, as in the plan.
+    horizon : int, default 80
+        The number of years to read. It must cover all the years that the plan simulates.
+    country : str, optional
+        The name or code of the country to keep.
+    select : str or sequence of str, optional
+        Other labels of the rows to keep, each as "label" or "column=label".
+    extend : {"constant", "cohort"}, optional
+        What follows the table's last year. "constant" keeps that year's headcount at each age.
+        "cohort" lets its cohorts age at their size, with as many entrants as in that year.
+    column : str or int, optional
+        The column of headcounts, by name or by number from 1.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1.
+    rows : tuple of int or str, optional
+        The first and last line to read, counted from 1: (5, 104) or "5-104".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The code page of a text file that is not Unicode.
+
+    Returns
+    -------
+    Population
+        The headcounts, in the table's own unit, for `Plan(population=...)`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("members.csv").write_text("age,2030,2032\\n25,100,120\\n26,90,80\\n")
+    >>> irsdc.read_population("members.csv", generations=2, horizon=3).headcounts.tolist()
+    [[100.0, 90.0], [110.0, 85.0], [120.0, 80.0]]
     """
     from ..tables.loading import read_table
     from .ages import AgeGroup
     from .interpolation import project
-    from .layouts import read_census
+    from .layouts import headcount_columns, read_by_age
 
     if start_year is not None:
         start_year = checks.integer("start_year", start_year, 0, 9999)
@@ -56,11 +84,10 @@ def read_population(
     horizon = checks.integer("horizon", horizon, 1, limits.MAX_HORIZON)
     if country is not None:
         checks.instance("country", country, str)
-    labels = () if select is None else checks.several("select", select, str)
     optional_choice("extend", extend, EXTENSIONS)
-    options = FileOptions(sheet=sheet, rows=rows, column=column, decimal=decimal, encoding=encoding)
+    options = FileOptions("", sheet, rows, column, None, decimal, None, encoding, select=select)
 
-    census = read_census(read_table("path", path, options), country, labels)
+    by_age = read_by_age(read_table("path", path, options), headcount_columns, country, "country")
     ages = AgeGroup(entry_age, entry_age + generations - 1)
-    headcounts, first_year = project(census, ages, start_year, horizon, extend)
+    headcounts, first_year = project(by_age, ages, start_year, horizon, extend)
     return Population(headcounts, entry_age, first_year)

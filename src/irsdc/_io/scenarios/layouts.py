@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,9 @@ import pandas as pd
 from ..._errors import InputError
 from ..._inputs.checks import FloatArray, IntArray
 from ..tables.cells import has_digit
-from ..tables.dates import is_date
-from ..tables.frequency import Refusal, frequency_of, read_dates
+from ..tables.dates import Refusal, frequency_of, is_date, months_of, read_dates
 from ..tables.numerals import is_missing, is_number, parse_number, parse_whole_number
-from ..tables.options import refuse_unused
+from ..tables.options import Part
 from ..tables.origin import quote
 from ..tables.table import Table
 from ..tables.words import fold, is_summary, matches
@@ -26,11 +25,12 @@ _STEP_NAMES = (
     f"(projection|time)?({'|'.join(_STEPS_PER_YEAR)}|step|period|time|t|date|datum|week|day)s?"
 )
 _FIRST_ROWS = 100
+_UNDATED = "the steps have no dates"
+_STACKED = "; if several variables are stacked, choose one with "
 _WEIGHT_NAMES = ".*(weight|probability|gewicht).*|prob"
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
+class Layout(NamedTuple):
     """Where the numbers of a scenario set lie in a table."""
 
     table: Table
@@ -38,8 +38,8 @@ class Layout:
     # For each scenario and step, an index into the flattened `table.numbers(columns)`; None where
     # those are in order already.
     positions: IntArray | None = None
-    steps_per_year: int | None = None  # where the labels of the steps show it
-    scenarios: Sequence[str] | None = None  # their labels, if the table has any
+    steps_per_year: int | None = None  # This is set where the labels of the steps show it.
+    scenarios: Sequence[str] | None = None  # These are their labels, if the table has any.
 
     def arrange(self, numbers: FloatArray) -> FloatArray:
         return numbers if self.positions is None else numbers.ravel()[self.positions]
@@ -62,7 +62,7 @@ def find_layout(table: Table, layout: str | None, value_names: Sequence[str], wh
     layout = layout or ("long" if keys else _wide_layout(table))
     if layout == "long":
         return _long(table, keys, value_names, what)
-    refuse_unused(table.options.given("column"), f"the scenarios are in {layout}")
+    table.options.refuse_unused(f"the scenarios are in {layout}", "column")
     return _in_rows(table) if layout == "rows" else _in_columns(table)
 
 
@@ -95,23 +95,29 @@ def _wide_layout(table: Table) -> str:
         return "columns"
     names_scenarios = bool(table.named(_SCENARIO_NAMES))
     sample = table.sample(0)
-    if not names_scenarios and sample and all(map(is_date, sample)) and _holds_labels(table, 0):
+    are_times = all(is_date(cell) or matches(rf"{_STEP_NAMES}\d+", cell) for cell in sample)
+    if not names_scenarios and sample and are_times and _holds_labels(table, 0):
         return "columns"
     steps = [column for column in table.columns if matches(_STEP_NAMES, table.names[column])]
+    names_steps = any(is_date(name) or matches(rf"{_STEP_NAMES}\d+", name) for name in table.names)
+    numbers_rows = bool(table.header) and table.is_numeric(0) and _counts_rows(table)
     if steps and not names_scenarios:
         doubt = f"{table.title(steps[0])} may name the steps along the header or down the rows"
     elif table.header and len(table.columns) > 1 and not any(map(has_digit, table.names)):
         doubt = "the header does not number the steps, so its columns may be something else"
+    elif numbers_rows and not names_scenarios and not names_steps:
+        doubt = "both the rows and the columns are numbered"
     else:
         return "rows"
-    raise table.error(f"{doubt}; say where each scenario lies with layout='rows' or 'columns'")
+    doubt += ", and each scenario could be a row or a column"
+    raise table.error(doubt, *table.options.ask("layout", "rows", "columns"))
 
 
 def _label_columns(table: Table, names: str) -> list[int]:
     """The columns beside a wide table's numbers."""
     by_name = [c for c in table.columns if matches(names, table.names[c])]
     text = [c for c in table.columns if table.sample(c) and not table.is_numeric(c)]
-    margin = takewhile(lambda c: not table.labels(c) and not table.sample(c), table.columns)
+    margin = takewhile(lambda c: not table.labels(c) and not any(table.texts(c)), table.columns)
     counter = [0] if _counts_rows(table) else []
     return sorted({*by_name, *text, *margin, *counter})
 
@@ -124,7 +130,7 @@ def _counts_rows(table: Table) -> bool:
         return True
     numbers = [parse_whole_number(cell) for cell in table.cells[:_FIRST_ROWS, 0].tolist()]
     if len(set(numbers)) == 1:
-        return False  # the price that all scenarios start from
+        return False  # This is the price that all scenarios start from.
     if any(parse_whole_number(cell) is None for cell in table.sample(1)):
         return True
     # Beside returns in whole percent, only a count in steps of one is a counter.
@@ -137,11 +143,11 @@ def _in_rows(table: Table) -> Layout:
     names = _scenario_names(table, labels)
     steps = [table.names[column] for column in columns]
     if not all(map(_has_time, steps)):
-        refuse_unused(table.options.given("date_order"), "the steps have no dates")
+        table.options.refuse_unused(_UNDATED, "date_order")
         return Layout(table, columns, scenarios=names)
 
-    def refuse(step: int, complaint: str) -> InputError:
-        return table.error(f"{quote(steps[step])} in the header {complaint}")
+    def refuse(step: int, *complaint: Part) -> InputError:
+        return table.error(f"{quote(steps[step])} in the header ", *complaint)
 
     order, per_year = _order_steps(table, steps, " ".join(table.labels(columns[0])), refuse)
     return Layout(table, [columns[i] for i in order], None, per_year, names)
@@ -154,9 +160,8 @@ def _value_columns(table: Table, labels: list[int]) -> list[int]:
         raise table.error("no column holds returns")
     odd = [column for column in columns if not has_digit(table.names[column])]
     if 0 < 2 * len(odd) < len(columns):
-        raise table.error(
-            f"{table.title(odd[0])} is not numbered like the others; number it or delete it"
-        )
+        title = table.title(odd[0])
+        raise table.error(f"{title} is not numbered like the others; number it or delete it")
     return columns
 
 
@@ -169,12 +174,8 @@ def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
             names = names if names and not table.named(_SCENARIO_NAMES, [column]) else cells
         elif len(set(map(fold, cells)) - {""}) > 1:
             row = int(pd.Series(codes).duplicated().to_numpy().argmax())
-            raise table.cell_error(
-                row,
-                column,
-                f"labels more than one row; if several variables are stacked, choose one with "
-                f"{table.options.flag('rows')}",
-            )
+            advice = _STACKED, table.options.flag("rows")
+            raise table.cell_error(row, column, "labels more than one row", *advice)
     return names
 
 
@@ -184,37 +185,25 @@ def _in_columns(table: Table) -> Layout:
     order, per_year = np.arange(len(table)), None
     if labels:
         step = (table.named(_STEP_NAMES, labels) or labels)[0]
-        order, per_year = _order_steps(
-            table,
-            table.texts(step),
-            table.names[step],
-            lambda row, why: table.cell_error(row, step, why),
-        )
+        steps, refuse = table.texts(step), _refusing_cells(table, step, order)
+        order, per_year = _order_steps(table, steps, f"{table.names[step]} {steps[0]}", refuse)
     else:
-        refuse_unused(table.options.given("date_order"), "the steps have no dates")
+        table.options.refuse_unused(_UNDATED, "date_order")
     positions = order * len(columns) + np.arange(len(columns))[:, None]
     return Layout(table, columns, positions, per_year)
 
 
 def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what: str) -> Layout:
     if keys is None:
-        raise table.error(
-            "a long table needs columns named 'scenario' and 'step' beside the returns"
-        )
+        raise table.error("a long table needs columns named 'scenario' and 'step'")
     scenario_column, step_column = keys
     among = [column for column in table.columns if column not in keys]
     column = table.choose_column(among, names, what)
     scenario, scenarios = table.distinct(scenario_column)
     step_codes, steps = table.distinct(step_column)
-    table.require(
-        ~np.array(list(map(is_missing, scenarios)))[scenario],
-        [scenario_column],
-        "names no scenario",
-    )
-
-    def refuse(step: int, complaint: str) -> InputError:
-        return table.cell_error((step_codes == step).argmax(), step_column, complaint)
-
+    is_nameless = np.array(list(map(is_missing, scenarios)))[scenario]
+    table.require(~is_nameless, [scenario_column], "names no scenario")
+    refuse = _refusing_cells(table, step_column, np.unique(step_codes, return_index=True)[1])
     order, per_year = _order_steps(table, steps, table.names[step_column], refuse)
     if all(name.isdecimal() and len(name) < 19 for name in scenarios):
         ranks = np.argsort(np.argsort([int(name) for name in scenarios], kind="stable"))
@@ -227,12 +216,14 @@ def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what
         is_repeat = at < len(cells) and cells[positions[at]] < at
         which, step = divmod(at - is_repeat, len(steps))
         place = f"step {quote(steps[order[step]])} of scenario {quote(scenarios[which])}"
-        stacked = f"; if variables are stacked, choose one with {table.options.flag('rows')}"
-        message = (
-            f"duplicate: {place} occurs twice{stacked}" if is_repeat else f"gap: {place} is missing"
-        )
-        raise table.error(message, positions[min(at, len(cells) - 1)])
+        repeat = f"duplicate: {place} occurs twice", _STACKED, table.options.flag("rows")
+        message = repeat if is_repeat else (f"gap: {place} is missing",)
+        raise table.error(*message, row=positions[min(at, len(cells) - 1)])
     return Layout(table, [column], positions.reshape(-1, len(steps)), per_year, scenarios)
+
+
+def _refusing_cells(table: Table, column: int, rows: IntArray) -> Refusal:
+    return lambda step, *complaint: table.cell_error(rows[step], column, *complaint)
 
 
 def _has_time(label: str) -> bool:
@@ -253,18 +244,17 @@ def _order_steps(
     table: Table, labels: Sequence[str], name: str, refuse: Refusal
 ) -> tuple[IntArray, int | None]:
     """The order of the steps in time, and how many make a year if the labels or name show it."""
-    per_year = next(
-        (count for unit, count in _STEPS_PER_YEAR.items() if re.search(unit, name.lower())), None
-    )
+    named = (count for unit, count in _STEPS_PER_YEAR.items() if re.search(unit, name.lower()))
+    per_year = next(named, None)
     if len(labels) > 1 and is_date(labels[0]) and is_date(labels[-1]):
         dates = read_dates(labels, table.options, refuse)
         frequency = frequency_of(dates)
         if frequency is None or frequency.is_finer_than_monthly:
             raise refuse(0, "starts dates that are not monthly, quarterly, half-yearly or annual")
-        times = (dates.astype("datetime64[M]").astype(np.int64) // frequency.months).astype(float)
+        times = (months_of(dates) // frequency.months).astype(float)
         per_year = frequency.per_year
     else:
-        refuse_unused(table.options.given("date_order"), "the steps have no dates")
+        table.options.refuse_unused(_UNDATED, "date_order")
         times = np.array([_step_number(label) for label in labels], dtype=np.float64)
         if (unknown := ~(np.abs(times) < 1e9)).any():
             raise refuse(int(unknown.argmax()), "is not the number or date of a step")
@@ -276,7 +266,7 @@ def _order_steps(
             raise refuse(int(order[(spacing == 0).argmax() + 1]), "is a duplicate step")
         if (uneven := np.abs(spacing - usual) > usual / 4).any():
             raise refuse(int(order[uneven.argmax() + 1]), "follows a gap in the steps")
-        if usual < 1:  # times in years, such as 0.25, 0.5, 0.75
+        if usual < 1:  # The times are in years, such as 0.25, 0.5, 0.75.
             per_year = round(min((per_year or 1) / spacing.mean(), 1e9))
         elif per_year and usual > 1:
             per_year = per_year // int(usual) if per_year % usual == 0 else None

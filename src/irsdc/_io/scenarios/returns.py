@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import Option
 from ..._inputs.checks import FloatArray
 from ..tables import units
 from ..tables.table import Table
@@ -15,7 +16,7 @@ _STOCK_NAMES = (
 )
 _CASH_NAMES = ("(cash|rf|riskfree)(returns?)?", "returns?|value")
 _SHORT_STEP_NAMES = r"(day|week)s?\d*|[dwmq]1"
-_FEWEST_TO_JUDGE = 10  # scenarios, on each side of a break
+_FEWEST_TO_JUDGE = 10  # A break in volatility needs this many scenarios on each side.
 _BREAK_IN_VOLATILITY = 2.5
 
 
@@ -26,33 +27,33 @@ class StockReturns(NamedTuple):
     steps_per_year: int | None
 
 
-def read_stock(
-    table: Table, layout: str | None, values: str | None, steps_per_year: int | None
-) -> StockReturns:
+def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> StockReturns:
     found = find_layout(table, layout, _STOCK_NAMES, "the stock's returns")
     if found.steps_per_year and steps_per_year not in (None, found.steps_per_year):
-        raise table.error(
-            f"the labels of the steps show {found.steps_per_year} a year, against "
-            f"steps_per_year={steps_per_year}"
-        )
+        complaint = f"the labels of the steps show {found.steps_per_year} a year, against "
+        raise table.error(complaint, Option("steps_per_year", str(steps_per_year)))
     steps_per_year = steps_per_year or found.steps_per_year
     if steps_per_year is None and (short := table.named(_SHORT_STEP_NAMES)):
-        raise table.error(f"{table.title(short[0])} may be less than a year; pass steps_per_year=")
+        complaint = f"{table.title(short[0])} may be less than a year; pass "
+        raise table.error(complaint, Option("steps_per_year"))
     numbers = table.numbers(found.columns)
     table.require(~np.isnan(numbers.values), found.columns, "leaves a gap")
     if not table.header:
         _refuse_header_among_numbers(table, numbers.values)
-    if values is None:
+    if (values := table.options.values) is None:
         values = "log-returns" if table.named(units.LOG_RETURN_NAMES, found.columns) else "returns"
         _require_look_of_returns(found, found.arrange(numbers.values), numbers.percent_signs)
     growth, unit = units.stock_growth(table, found.columns, numbers, values, steps_per_year or 1)
-    units.require_possible(table, found.columns, growth, values == "prices")
     returns = found.arrange(growth)
     if values == "prices":
+        table.require(growth > 0, found.columns, "is not a price above 0")
         if returns.shape[1] < 2:
             raise table.error("one price for each scenario gives no return")
         with np.errstate(over="ignore"):
             returns = returns[:, 1:] / returns[:, :-1] - 1
+    else:
+        units.require_returns(table, found.columns, growth)
+        returns = _without_time_zero(returns)
     if found.positions is None and found.scenarios is None:
         _refuse_stacked_variables(table, returns)
     return StockReturns(found, returns, unit, steps_per_year)
@@ -61,57 +62,58 @@ def read_stock(
 def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArray:
     found = find_layout(table, layout, _CASH_NAMES, "the cash returns")
     numbers = table.numbers(found.columns)
-    if_small = None if stock.units == "percent" else "fraction"
+    if_small = "" if stock.units == "percent" else "fraction"
     unit = units.rate_units(table, found.columns, numbers, stock.steps_per_year or 1, if_small)
     returns = numbers.values * units.SCALES[unit]
-    units.require_possible(table, found.columns, returns, are_prices=False)
+    units.require_returns(table, found.columns, returns)
     returns = found.arrange(returns)
+    if returns.shape[1] > stock.returns.shape[1]:
+        returns = _without_time_zero(returns)
+    advice = table.options.any_of("sheet", "rows", "column")
     if returns.shape != stock.returns.shape:
-        raise table.error(
-            "cash has {} scenarios of {} steps, and the stock {} of {}; check cash_rows= and "
-            "cash_sheet=".format(*returns.shape, *stock.returns.shape)
-        )
+        sizes = "cash has {} scenarios of {} steps, and the stock {} of {}; check "
+        raise table.error(sizes.format(*returns.shape, *stock.returns.shape), *advice)
     if np.array_equal(returns, stock.returns):
-        raise table.error(
-            "cash and the stock are the same numbers; choose with cash_sheet=, cash_rows= or "
-            "cash_column="
-        )
+        raise table.error("cash and the stock are the same numbers; choose with ", *advice)
     ours, theirs = found.scenarios, stock.layout.scenarios
     if ours and theirs and list(ours) != list(theirs):
         row = next(i for i, name in enumerate(ours) if name != theirs[i])
-        raise table.error(
-            f"scenario {ours[row]!r} stands where the stock has {theirs[row]!r}",
-            found.first_row(row),
-        )
+        complaint = f"scenario {ours[row]!r} stands where the stock has {theirs[row]!r}"
+        raise table.error(complaint, row=found.first_row(row))
     return returns
+
+
+def _without_time_zero(returns: FloatArray) -> FloatArray:
+    """A first step in which no scenario moves is the starting point, and not a step."""
+    is_start = min(returns.shape) > 1 and not returns[:, 0].any() and returns[:, 1].any()
+    return returns[:, 1:] if is_start else returns
 
 
 def _refuse_header_among_numbers(table: Table, numbers: FloatArray) -> None:
     """Steps such as 1, 2, 5, 10 are too uneven to have been taken for a header."""
     whole = (numbers[:2] % 1 == 0).all(axis=1).tolist()
     if whole == [True, False] and numbers.shape[1] > 1 and (numbers[0, 1:] > numbers[0, :-1]).all():
-        raise table.error(
-            f"this looks like a header of steps, but they do not run 1, 2, 3; fill any gap, or "
-            f"leave the {table.origin.unit} out with {table.options.flag('rows')}",
-            0,
-        )
+        complaint = "this looks like a header of steps, but they do not run 1, 2, 3; fill any gap"
+        raise table.error(complaint, ", or leave it out with ", table.options.flag("rows"), row=0)
 
 
 def _require_look_of_returns(layout: Layout, numbers: FloatArray, percent_signs: bool) -> None:
-    table, flag = layout.table, layout.table.options.flag
+    table, options = layout.table, layout.table.options
     repeats = np.count_nonzero(numbers[1:] == numbers[:-1], axis=0) / max(len(numbers) - 1, 1)
-    if len(numbers) > 2 and repeats[0] > 0.5 > repeats[-1]:
-        raise table.error(
-            f"the scenarios all start from the same value, {numbers[0, 0]:g}, as prices or a "
-            f"model's state do and returns do not; choose other numbers with {flag('rows')} or "
-            f"{flag('sheet')}, delete a column for time 0, or pass values='prices' or 'returns'",
-            layout.first_row(0),
-        )
-    if not percent_signs and numbers.min() > 0 and np.median(numbers) > 0.5:
-        raise table.error(
-            "no number is negative, so they may not be returns; say what they are with "
-            "values='prices', 'gross-returns' (1.05 for 5%) or 'returns'"
-        )
+    start_alike = len(numbers) > 1 and repeats[0] > 0.5 > repeats[-1]
+    are_large = not percent_signs and numbers.min() > 0 and np.median(numbers) > 0.5
+    if not are_large and not (start_alike and len(numbers) > 2):
+        return
+    doubt = "no number is negative"
+    if start_alike:
+        doubt = f"the scenarios all start from the same value, {numbers[0, 0]:g}"
+    if not are_large:
+        doubt += ", as a model's state does; choose other numbers with "
+        remedy = *options.any_of("rows", "sheet"), ", or pass ", options.flag("values", "returns")
+        raise table.error(doubt, *remedy, row=layout.first_row(0))
+    likely = "prices" if units.moves_like_prices(numbers) else "gross-returns"
+    doubt += f", and they move like {likely.replace('-', ' ')}"
+    raise table.error(doubt, *options.ask("values", likely, "returns"))
 
 
 def _refuse_stacked_variables(table: Table, returns: FloatArray) -> None:
@@ -130,6 +132,7 @@ def _refuse_stacked_variables(table: Table, returns: FloatArray) -> None:
         spans = (table.origin.span(*table.lines[[i, j]]) for i, j in ((0, split - 1), (split, -1)))
         raise table.error(
             f"the volatility changes abruptly between {' and '.join(spans)}, as where two "
-            f"variables are stacked; choose the stock's with {table.options.flag('rows')}",
-            split,
+            f"variables are stacked; choose the stock's with ",
+            table.options.flag("rows"),
+            row=split,
         )

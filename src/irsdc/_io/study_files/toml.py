@@ -7,9 +7,9 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._inputs import checks
-from ..tables.decoding import is_unicode, read_lines
 from ..tables.options import FileOptions
 from ..tables.origin import Origin
+from ..tables.text_files import detect_encoding, read_lines
 from .keys import FORMAT_VERSION, KEYS, SECTIONS, Key, keys_of
 
 Sections = dict[str, dict[str, Any]]
@@ -39,19 +39,21 @@ def read_sections(path: Path) -> Sections:
     except OSError as error:
         raise origin.error(f"cannot be read: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise origin.error(f"not valid TOML: {error}{_offending_line(str(error), lines)}") from None
+        raise origin.error(_syntax_complaint(error, lines, path)) from None
     try:
         version = document.pop("format_version", FORMAT_VERSION)
+        if type(version) not in (int, float):
+            raise InputError(f"format_version must be a number, without quotes; got {version!r}")
         if version != FORMAT_VERSION:
             raise InputError(f"this irsdc reads format_version {FORMAT_VERSION}, got {version!r}")
         sections = {
             name: _checked_section(name, table, path.parent) for name, table in document.items()
         }
     except InputError as error:
-        raise origin.error(str(error)) from None
+        raise origin.error(*error.parts) from None
     # A wrongly guessed code page makes a file name or a label fail, but would garble prose unseen.
     for name, text in sections.get("report", {}).items():
-        if not text.isascii() and not is_unicode(path):
+        if not text.isascii() and not _is_unicode(path):
             raise origin.error(f"{name} in [report] is in an unknown code page; save as UTF-8")
     return sections
 
@@ -71,13 +73,25 @@ def template() -> str:
     return "\n".join(lines) + "\n"
 
 
-def _offending_line(message: str, lines: list[str]) -> str:
-    found = re.search(r"line (\d+)", message)
+def _is_unicode(path: Path) -> bool:
+    """False where `read_lines` has to guess a code page."""
+    try:
+        path.read_text(detect_encoding(path))
+    except UnicodeError:
+        return False
+    return True
+
+
+def _syntax_complaint(error: Exception, lines: list[str], path: Path) -> str:
+    found = re.search(r"line (\d+)", str(error))
     if not found or int(found[1]) > len(lines):
-        return ""
+        return f"not valid TOML: {error}"
     line = lines[int(found[1]) - 1].strip()
+    # In some code pages, the second byte of a letter is a backslash.
+    if not line.isascii() and not _is_unicode(path):
+        return f"line {found[1]} is in an unknown code page and is not valid TOML; save as UTF-8"
     hint = "; write a Windows path in single quotes" if "\\" in line else ""
-    return f": {line[:60]!r}{hint}"
+    return f"not valid TOML: {error}: {line[:60]!r}{hint}"
 
 
 def _checked_section(section: str, table: Any, folder: Path) -> dict[str, Any]:

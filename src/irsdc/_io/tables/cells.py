@@ -1,4 +1,4 @@
-"""Rows of text cells, the form that every kind of source is brought into."""
+"""Rows of text cells, the form that every kind of file is brought into."""
 
 import datetime
 import re
@@ -12,6 +12,10 @@ from .origin import Origin
 # A line number and the trimmed cells. A plain tuple, since a file can have millions.
 Row: TypeAlias = tuple[int, list[str]]
 
+# The largest input accepted. Time and memory grow linearly up to it.
+MAX_FILE_BYTES = 4 * 10**9  # A workbook or an archive counts as unpacked.
+MAX_TABLE_CELLS = 50_000_000  # These are counted after `rows` has cut the table.
+
 _ORDINARY_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?")
 _LONGEST_VALUE = 60
 
@@ -20,7 +24,7 @@ class Grid(NamedTuple):
     """Rows that can be gone through more than once, so that a large file is never held whole."""
 
     origin: Origin
-    rows_from: Callable[[int], Iterator[Row]]  # the rows from a line on
+    rows_from: Callable[[int], Iterator[Row]]  # Gives the rows from a line on.
     delimiter: str | None = None
 
 

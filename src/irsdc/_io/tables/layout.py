@@ -7,6 +7,7 @@ a row of years or step numbers can be a header, and "Exported, 2024-01-31" is a 
 
 import re
 from array import array
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import groupby, islice, pairwise
 
@@ -14,10 +15,10 @@ import numpy as np
 
 from .cells import Grid, Row, filled_width, has_digit, is_value
 from .dates import is_date, is_year
-from .numerals import is_missing, is_number, parse_number, parse_whole_number
+from .numerals import is_error, is_number, is_void, parse_number, parse_whole_number
 from .options import FileOptions
 from .origin import listing
-from .splitting import SPACE, WIDE_SPACE
+from .text_files import SPACE, WIDE_SPACE
 
 _MOST_HEADER_ROWS = 4
 _MOST_PROSE_ROWS = 4
@@ -47,9 +48,9 @@ class Block:
         self.widths.append(len(cells))
         self.filled_widths.append(filled)
 
-    def keep(self, rows: slice) -> None:
-        self.lines, self.widths = self.lines[rows], self.widths[rows]
-        self.filled_widths = self.filled_widths[rows]
+    def drop_lines_before(self, first: int) -> None:
+        count = bisect_left(self.lines, first)
+        del self.lines[:count], self.widths[:count], self.filled_widths[:count]
 
 
 class _Scanner:
@@ -73,6 +74,8 @@ class _Scanner:
             is_data = self._continues(block, cells, filled)
         else:
             is_data = any(map(is_value, cells)) and not self._heads_columns(cells[:filled])
+        # A row of errors is data that was lost. It stays in the table, to be refused there.
+        is_data = is_data or 2 * sum(map(is_error, cells)) >= filled
         if is_data:
             self._add_data(line, cells, filled)
         else:
@@ -96,7 +99,7 @@ class _Scanner:
         return (
             any(map(is_value, cells))
             or (has_digit(text) and not re.search(r"[^\W\deE_]", text))
-            or (filled > 1 and all(map(is_missing, cells)))
+            or (filled > 1 and all(map(is_void, cells[1:])))
         )
 
     def _heads_columns(self, cells: list[str]) -> bool:
@@ -114,7 +117,7 @@ class _Scanner:
         rows_so_far = len(block.lines) if block else 0
         is_note = _is_note(cells, filled) or (rows_so_far < _MOST_PROSE_ROWS and _is_prose(cells))
         if block and not is_note and filled > block.header_width and not _is_prose(cells):
-            block = None  # the rows so far were a preamble
+            block = None  # The rows so far were a preamble.
         if block is None:
             last = self.blocks[-1] if self.blocks else None
             # A header that is repeated without a title, as on each page, does not start a table.
@@ -136,13 +139,15 @@ class _Scanner:
 
 def _is_note(cells: list[str], filled: int) -> bool:
     """Whether a row is one cell, or a caption and its value."""
-    return filled == 1 or (filled == 2 and not has_digit(cells[0]) and not is_missing(cells[0]))
+    return filled == 1 or (filled == 2 and not has_digit(cells[0]) and not is_void(cells[0]))
 
 
 def _is_prose(cells: list[str]) -> bool:
     """Whether a row may be a sentence with a number in it, cut up by the delimiter."""
-    words = [cell for cell in cells if not is_missing(cell)]
-    return bool(words) and not is_value(words[0]) and 2 * sum(map(is_value, words)) < len(words)
+    values = [
+        is_value(cell) or is_error(cell) for cell in cells if is_error(cell) or not is_void(cell)
+    ]
+    return bool(values) and not values[0] and 2 * sum(values) < len(values)
 
 
 def _names_every_column(row: list[str], width: int) -> bool:
@@ -187,11 +192,10 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
             break
         scanner.feed(row)
     if last is not None and line < last:
-        raise grid.origin.error(
-            f"{options.flag('rows')} reaches {grid.origin.unit} {last}, but the last is {line}"
-        )
+        complaint = f" reaches {grid.origin.unit} {last}, but the last is {line}"
+        raise grid.origin.error(options.flag("rows"), complaint)
     for block in scanner.blocks:
-        block.keep(slice(int(np.searchsorted(block.lines, first)), None))
+        block.drop_lines_before(first)
     blocks = [block for block in scanner.blocks if block.lines]
     if not blocks:
         place = f" in {grid.origin.span(first, last)}" if last else ""
@@ -221,15 +225,15 @@ def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:
     """Refuse rows whose cells may have slipped out of their columns."""
     lines, widths, filled = map(np.asarray, (block.lines, block.widths, block.filled_widths))
     origin = grid.origin
-    if not block.header:
-        if len(np.unique(filled[filled > 1])) > 1:
-            raise origin.error(
-                f"the rows differ in length ({_describe_stretches(block, grid)}); if tables are "
-                f"stacked, give the first and last {origin.unit} of one with "
-                f"{options.flag('rows')}, and mind that tables of one width can follow each other"
-            )
-        return
-    if grid.delimiter is None:
+    is_ragged = not block.header and np.unique(filled[filled > 1]).size > 1
+    # Dated rows of one width are one table, in which a series starts late or ends early.
+    if is_ragged and (np.ptp(widths) or not any(map(is_date, next(grid.rows_from(lines[0]))[1]))):
+        raise origin.error(
+            f"the rows differ in length ({_describe_stretches(block, grid)}); tables may be "
+            f"stacked, even several of one width, so give the {origin.unit}s of one with ",
+            options.flag("rows"),
+        )
+    if not block.header or grid.delimiter is None:
         return
     header_width = max(map(len, block.header))
     spaced = grid.delimiter in (SPACE, WIDE_SPACE)
@@ -241,7 +245,7 @@ def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:
         raise origin.error(
             f"there are {filled[row]} cells under a header of {block.header_width}; a cell that "
             f"holds the separator {grid.delimiter!r} needs quotes, and none may be left out",
-            lines[row],
+            line=lines[row],
         )
 
 

@@ -1,11 +1,16 @@
 """From a path or a pandas object to tables: the one way in for every reader."""
 
+import bz2
 import contextlib
+import gzip
+import lzma
 import os
+import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -13,18 +18,19 @@ from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
 from ..._errors import InputError
-from .cells import Grid, cell_text
+from .cells import MAX_FILE_BYTES, MAX_TABLE_CELLS, Grid, cell_text
 from .layout import Block, check_shape, find_blocks
-from .limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
-from .options import FileOptions, Source, refuse_unused
-from .origin import Origin, listing
-from .splitting import text_grid
+from .options import FileOptions, Tabular
+from .origin import Origin, listing, quote
 from .table import CHUNK_CELLS, Table
+from .text_files import text_grid
 from .words import is_summary
-from .workbooks import is_workbook, workbook_grid
+from .workbooks import refusing_damage, workbook_grid
 
+# A format is known by the first bytes of its files.
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _OTHER_FORMATS = {
-    b"\x1f\x8b": "a gzip archive; unpack it",
     b"%PDF": "a PDF; save its table as CSV or xlsx",
     b"PAR1": "a Parquet file; pass pandas.read_parquet(path)",
     b"\x93NUMPY": "a NumPy file; pass pandas.DataFrame(numpy.load(path))",
@@ -34,23 +40,22 @@ _MOST_SUMMARY_ROWS = 8
 
 def read_table(
     argument: str,
-    source: Source,
+    data: Tabular,
     options: FileOptions,
     is_digest: Callable[[Table, Table], bool] | None = None,
 ) -> Table:
-    """The table in `source`, which the user passed as `argument`.
+    """The table in `data`, which the user passed as `argument`.
 
     A file with several tables is refused, unless it has two and `is_digest(first, second)` says
     that the second only sums up the first.
     """
-    if isinstance(source, pd.DataFrame | pd.Series):
-        return _pandas_table(Origin(argument, "row"), source, options)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"{argument} must be a path or a pandas object, got {type(source).__name__}"
-        )
-    with _refusing_unreadable(Origin(str(source))):
-        grid = _open_grid(source, options)
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return _pandas_table(Origin(argument, "row"), data, options)
+    if not isinstance(data, str | os.PathLike):
+        complaint = f"must be a path or a pandas object, got {type(data).__name__}"
+        raise InputError(f"{argument} {complaint}", option=argument)
+    with unpacked(data) as (path, origin):
+        grid = _open_grid(path, origin, options)
         blocks = find_blocks(grid, options)
         if len(blocks) == 1:
             return _load(blocks[0], grid, options)
@@ -59,39 +64,64 @@ def read_table(
             if is_digest(first, second):
                 return first
     spans = listing(grid.origin.span(block.lines[0], block.lines[-1]) for block in blocks)
-    raise grid.origin.error(
-        f"text divides the numbers into {len(blocks)} tables ({spans}); "
-        f"choose one with {options.flag('rows')}"
-    )
+    complaint = f"text divides the numbers into {len(blocks)} tables ({spans}); choose one with "
+    raise grid.origin.error(complaint, options.flag("rows"))
 
 
 @contextlib.contextmanager
-def _refusing_unreadable(origin: Origin) -> Iterator[None]:
+def unpacked(file: str | os.PathLike[str]) -> Iterator[tuple[Path, Origin]]:
+    """The file itself or, if it is an archive, a temporary copy of the one file in it."""
+    name = os.fsdecode(file)
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser can raise)
+    origin = Origin(str(path) if name else "''")
     try:
-        yield
+        if not path.is_file():
+            reason = "it is not a regular file" if path.exists() else "there is no such file"
+            remote = "addresses are not fetched; download the file first"
+            raise Origin(name or "''").error(remote if "://" in name else reason)
+        with contextlib.ExitStack() as stack:
+            if packed := _open_packed(path, origin):
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "unpacked"
+                with refusing_damage(origin), packed, path.open("wb") as copy:
+                    while copy.tell() <= MAX_FILE_BYTES and copy.write(packed.read(2**20)):
+                        pass
+            if path.stat().st_size > MAX_FILE_BYTES:
+                raise origin.error(f"it holds over the limit of {MAX_FILE_BYTES / 1e9:g} GB")
+            yield path, origin
     except OSError as error:
         raise origin.error(f"cannot read it: {error.strerror or error}") from None
 
 
-def _open_grid(source: str | os.PathLike[str], options: FileOptions) -> Grid:
-    name = os.fsdecode(source)
-    origin, path = Origin(name or "''"), Path(os.path.expanduser(name))  # noqa: PTH111 (never raises)
-    if not path.is_file():
-        if "://" in name:
-            raise origin.error("addresses are not fetched; download the file first")
-        raise origin.error("it is not a regular file" if path.exists() else "there is no such file")
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise origin.error(f"it is over the limit of {MAX_FILE_BYTES / 1e9:g} GB")
+def first_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
-        first_bytes = file.read(8)
+        return file.read(1024)
+
+
+def _open_packed(path: Path, origin: Origin) -> IO[bytes] | None:
+    start = first_bytes(path)
+    if not start.startswith(_ZIP):
+        return next(
+            (kind.open(path) for k, kind in _COMPRESSED.items() if start.startswith(k)), None
+        )
+    with refusing_damage(origin), zipfile.ZipFile(path) as archive:
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        if {"[Content_Types].xml", "mimetype"} & set(names):
+            return None  # A workbook is a zip archive too.
+        if len(names) != 1:
+            raise origin.error(f"it holds {listing(map(quote, names))}; unpack the one to read")
+        return archive.open(names[0])
+
+
+def _open_grid(path: Path, origin: Origin, options: FileOptions) -> Grid:
+    start = first_bytes(path)
     for signature, description in _OTHER_FORMATS.items():
-        if first_bytes.startswith(signature):
+        if start.startswith(signature):
             raise origin.error(f"this is {description}")
-    if is_workbook(first_bytes):
-        refuse_unused(options.given("encoding"), f"{path.name!r} is a workbook")
-        return workbook_grid(path, options)
-    refuse_unused(options.given("sheet"), f"{path.name!r} is a text file")
-    return text_grid(path, options)
+    if start.startswith((_ZIP, _OLD_EXCEL)):
+        options.refuse_unused(f"{origin.name!r} is a workbook", "encoding")
+        return workbook_grid(path, origin, options)
+    options.refuse_unused(f"{origin.name!r} is a text file", "sheet")
+    return text_grid(path, origin, options)
 
 
 def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
@@ -102,16 +132,10 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
     step = max(1, CHUNK_CELLS // width)
     for start in range(0, len(cells), step):
         cells[start : start + step] = list(islice(rows, step))
-    length = _length_without_summary(cells)
-    return Table(
-        grid.origin,
-        options,
-        [_to_width(row, width) for row in block.header],
-        cells[:length],
-        np.array(block.lines[:length], dtype=np.int64),
-        is_text=grid.delimiter is not None,
-        usual_decimal="." if grid.delimiter == "," else None,
-    )
+    header, cells = _split_joined_keys([_to_width(row, width) for row in block.header], cells)
+    lines = np.array(block.lines, dtype=np.int64)
+    is_text, decimal = grid.delimiter is not None, "." if grid.delimiter == "," else None
+    return _without_summary(Table(grid.origin, options, header, cells, lines, is_text, decimal))
 
 
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:
@@ -131,37 +155,47 @@ def _to_width(cells: list[str], width: int) -> list[str]:
 
 def _allocate(length: int, width: int, origin: Origin, options: FileOptions) -> NDArray[Any]:
     if length * width > MAX_TABLE_CELLS:
-        raise origin.error(
-            f"the table has {length * width:,} cells, over the limit of {MAX_TABLE_CELLS:,}; "
-            f"read a part with {options.flag('rows')}"
-        )
+        size = f"the table has {length * width:,} cells, over the limit of {MAX_TABLE_CELLS:,}"
+        raise origin.error(f"{size}; read a part with ", options.flag("rows"))
     return np.empty((length, width), dtype=StringDType())
 
 
-def _length_without_summary(cells: NDArray[Any]) -> int:
+def _split_joined_keys(
+    header: list[list[str]], cells: NDArray[Any]
+) -> tuple[list[list[str]], NDArray[Any]]:
+    """Make columns of a first one that joins keys, like "Y25,F,DE" under "age,sex,geo\\time"."""
+    names = header[0][0].partition("\\")[0].split(",") if len(header) == 1 else []
+    if len(names) < 2 or " " in "".join(names):
+        return header, cells
+    keys = [cell.split(",") for cell in cells[:, 0].tolist()]
+    if any(len(row) != len(names) for row in keys):
+        return header, cells
+    return [names + header[0][1:]], np.hstack([np.array(keys, dtype=cells.dtype), cells[:, 1:]])
+
+
+def _without_summary(table: Table) -> Table:
     """Leave out closing rows such as "Total", unless the same caption also labels other rows."""
-    length = len(cells)
-    while length > max(1, len(cells) - _MOST_SUMMARY_ROWS):
+    cells, length = table.cells, len(table)
+    while length > max(1, len(table) - _MOST_SUMMARY_ROWS):
         row = cells[length - 1].tolist()
         column = next((i for i, cell in enumerate(row) if cell), 0)
         if not is_summary(row[column]) or (cells[: length - 1, column] == row[column]).any():
             break
         length -= 1
-    return length
+    return table.only(slice(length))
 
 
 def _pandas_table(
     origin: Origin, data: "pd.DataFrame | pd.Series[Any]", options: FileOptions
 ) -> Table:
-    refuse_unused(options.given("sheet", "encoding"), f"{origin.name} is a pandas object")
+    options.refuse_unused(f"{origin.name} is a pandas object", "sheet", "encoding")
     frame = data.to_frame(data.name or "") if isinstance(data, pd.Series) else data
     if frame.empty:
         raise origin.error("it is empty")
     first, last = options.line_range() or (1, len(frame))
     if last > len(frame):
-        raise origin.error(
-            f"{options.flag('rows')} reaches row {last}, but the last is {len(frame)}"
-        )
+        complaint = f" reaches row {last}, but the last is {len(frame)}"
+        raise origin.error(options.flag("rows"), complaint)
     only_counts_rows = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
     frame = frame.iloc[first - 1 : last]
     levels = range(0 if only_counts_rows else frame.index.nlevels)
@@ -171,14 +205,7 @@ def _pandas_table(
     for i, column in enumerate(columns):
         cells[:, i] = list(map(cell_text, column.tolist()))
         cells[pd.isna(column.to_numpy()), i] = ""
-    header = [
-        [
-            *(cell_text(each.name) for each in index),
-            *map(cell_text, frame.columns.get_level_values(i)),
-        ]
-        for i in range(frame.columns.nlevels)
-    ]
-    lines = np.arange(first, last + 1)[: _length_without_summary(cells)]
-    return Table(
-        origin, options, header, cells[: len(lines)], lines, is_text=False, usual_decimal="."
-    )
+    names = map(frame.columns.get_level_values, range(frame.columns.nlevels))
+    header = [list(map(cell_text, [*(each.name for each in index), *row])) for row in names]
+    lines = np.arange(first, last + 1)
+    return _without_summary(Table(origin, options, header, cells, lines, False, "."))

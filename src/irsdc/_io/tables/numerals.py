@@ -12,9 +12,14 @@ import numpy as np
 
 from ..._inputs.checks import FloatArray
 
-_MISSING = re.compile(r"[-–—.…:]{0,3}|#?n[/.]?[adv]\.?|nan|null|none", re.IGNORECASE)
+# Statistical offices put letters after a number, such as "7870 p" for a provisional one. Letters
+# that could scale it, as in "3 m" and "25 bp", are not taken for such flags.
+_FLAGS = " +(?!bn|bp|pc|pp)[bcdefnprsuz]{1,3}"
+_MISSING = re.compile(rf"[-–—.…:]{{0,3}}|:{_FLAGS}|(?i:#?n[/.]?[adv]\.?|nan|null|none)")
+_ERROR = re.compile(r"#\S+[!?]|##+|#N/?[AVD]|Err:\d+|[-+]?(?i:inf|nan)")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys("$€£¥"))
 _SIGNED = re.compile(r"\((?P<bracketed>.*)\)|(?P<trailing>.*\d)-|(?P<sign>[-+]?) ?(?P<digits>.*)")
+_FLAGGED = re.compile(rf"(?<=\d){_FLAGS}$")
 _CELLS_THAT_VOTE = 200
 
 
@@ -33,13 +38,19 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def is_error(cell: str) -> bool:
+    """Whether a cell is what a failed calculation leaves, such as #DIV/0! or inf."""
+    return _ERROR.fullmatch(cell) is not None
+
+
+def is_void(cell: str) -> bool:
+    """Whether a cell stands in for a number that is missing or could not be calculated."""
+    return is_missing(cell) or is_error(cell)
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
-
-
-def has_percent_sign(cell: str) -> bool:
-    return "%" in cell or "％" in cell
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
@@ -48,7 +59,7 @@ def parse_number(cell: str, decimal: str) -> float | None:
         if any(letter.isdigit() and not letter.isdecimal() for letter in cell):
             return None  # a footnote mark such as ¹, which would be normalised to a digit
         cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
-    parts = _SIGNED.fullmatch(cell.replace("%", "", 1).strip())
+    parts = _SIGNED.fullmatch(_FLAGGED.sub("", cell).replace("%", "", 1).strip())
     if parts is None:
         return None
     digits = (parts["bracketed"] or parts["trailing"] or parts["digits"] or "").strip()
@@ -84,9 +95,8 @@ def parse_ordinary_numbers(cells: list[str], decimal: str) -> FloatArray | None:
 
 def is_ambiguous(cell: str) -> bool:
     """Whether a cell is a different number under each decimal mark, as 1.234 is."""
-    if "." not in cell and "," not in cell:
-        return False
-    return parse_number(cell, ".") is not None and parse_number(cell, ",") is not None
+    has_mark = "." in cell or "," in cell
+    return has_mark and all(parse_number(cell, decimal) is not None for decimal in ".,")
 
 
 def shown_decimal_mark(cells: Iterable[str]) -> str | None:

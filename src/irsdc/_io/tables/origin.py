@@ -1,7 +1,7 @@
 """Where a table came from, and refusals that point there."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..._errors import InputError
 
@@ -9,16 +9,16 @@ _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """A file, a sheet or a pandas object. `unit` is what its user counts in: lines or rows."""
 
     name: str
     unit: str = "line"
 
-    def error(self, message: str, line: int | None = None) -> InputError:
-        place = self.name if line is None else f"{self.name}, {self.unit} {line}"
-        return InputError(" ".join(f"{place}: {message}".splitlines()))
+    def error(self, *parts: object, line: int | None = None) -> InputError:
+        """A refusal of one line, which opens with the place."""
+        parts = (self.name, ": " if line is None else f", {self.unit} {line}: ", *parts)
+        return InputError(*(" ".join(p.splitlines()) if isinstance(p, str) else p for p in parts))
 
     def span(self, first: int, last: int) -> str:
         return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}-{last}"

@@ -1,10 +1,10 @@
 """A table of text cells that know their lines, and its columns as numbers."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, SupportsIndex
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,18 @@ from ..._errors import InputError
 from ..._inputs.checks import BoolArray, FloatArray, IntArray
 from . import numerals
 from .dates import parse_date
-from .options import FileOptions
+from .options import FileOptions, Part
 from .origin import Origin, listing, quote
 from .words import fold, matches
 
-CHUNK_CELLS = 50_000  # held as Python strings at one time
+CHUNK_CELLS = 50_000  # No more than these are held as Python strings at one time.
 _SAMPLE_ROWS = 100
 # These tell the names from a title above them or units below, when the rows are otherwise alike.
 _KEY_NAMES = "date|datum|time|year|month|age|scenario"
-_LARGEST_NUMBER = 1e30  # leaves sums and squares finite
+_UNITS = (
+    "|(in)?(percent|pct|points|index|thousands?|millions?|number|usd|eur|gbp|jpy|chf|[ca][au]d)"
+)
+_LARGEST_NUMBER = 1e30  # This leaves sums and squares finite.
 
 
 class Numbers(NamedTuple):
@@ -36,11 +39,11 @@ class Table:
 
     origin: Origin
     options: FileOptions
-    header: list[list[str]]  # several rows where there are group names or units, or none
-    cells: NDArray[Any]  # of StringDType, which takes half the memory of Python strings
+    header: list[list[str]]  # It may have no rows, or several where there are groups or units.
+    cells: NDArray[Any]  # StringDType takes half the memory of Python strings.
     lines: IntArray
-    is_text: bool  # from a text file, where no cell format can hide a percent sign
-    usual_decimal: str | None = None  # for 1.234, where no other cell shows the mark
+    is_text: bool  # In a text file, no cell format can hide a percent sign.
+    usual_decimal: str | None = None  # This settles 1.234 where no other cell shows the mark.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -62,25 +65,39 @@ class Table:
         """All that the header says about a column."""
         return [row[column] for row in self.header if row[column]]
 
+    def name_parts(self, column: int) -> list[str]:
+        """The labels that make up a column's whole name, without a title that spans all columns."""
+
+        def spans_all(row: list[str]) -> bool:
+            return row is not self.names and all(row[1:2]) and len(set(row[1:]) - {""}) <= 1
+
+        return [row[column] for row in self.header if row[column] and not spans_all(row)]
+
     def title(self, column: int) -> str:
-        name = self.names[column]
+        name = " ".join(self.name_parts(column))
         return f"column {quote(name) if name else column + 1}"
 
-    def error(self, message: str, row: int | np.integer[Any] | None = None) -> InputError:
-        return self.origin.error(message, None if row is None else int(self.lines[row]))
+    def only(self, rows: slice | BoolArray) -> Self:
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
-    def cell_error(self, row: int | np.integer[Any], column: int, complaint: str) -> InputError:
+    def error(self, *parts: Part, row: SupportsIndex | None = None) -> InputError:
+        return self.origin.error(*parts, line=None if row is None else int(self.lines[row]))
+
+    def cell_error(self, row: SupportsIndex, column: int, *complaint: Part) -> InputError:
         cell = self.cells[row, column]
         shown = quote(cell) if cell else "the empty cell"
-        return self.error(f"{shown} in {self.title(column)} {complaint}", row)
+        return self.error(f"{shown} in {self.title(column)} ", *complaint, row=row)
 
     def require(
-        self, valid: BoolArray, columns: Sequence[int], complaint: str, rows: IntArray | None = None
+        self,
+        valid: BoolArray,
+        columns: Sequence[int],
+        *complaint: Part,
+        rows: IntArray | None = None,
     ) -> None:
         """Refuse the first cell that is not valid. `valid` has the shape that `numbers` gives."""
         if not valid.all():
-            row, column = divmod(int(valid.argmin()), len(columns))
-            raise self.cell_error(row if rows is None else rows[row], columns[column], complaint)
+            raise self.cell_error(*locate(valid.argmin(), columns, rows), *complaint)
 
     def texts(self, column: int) -> list[str]:
         return list(self.cells[:, column].tolist())
@@ -90,10 +107,17 @@ class Table:
         codes, cells = pd.factorize(self.cells[:, column].astype(object))
         return codes.astype(np.int64), list(cells)
 
+    def read_labels(self, column: int, parse: Callable[[str], object] = str) -> NDArray[Any]:
+        """Each row's label, parsed. An empty cell takes the label above it, as merged cells do."""
+        codes, cells = self.distinct(column)
+        is_labelled = np.array(list(map(bool, cells)))[codes]
+        codes = codes[np.maximum.accumulate(np.where(is_labelled, np.arange(len(codes)), 0))]
+        return np.fromiter(map(parse, cells), object)[codes]
+
     def sample(self, column: int) -> list[str]:
-        """Cells from all along a column, without the missing ones."""
+        """Cells from all along a column, without missing ones and errors."""
         cells = self.cells[:: max(1, len(self) // _SAMPLE_ROWS), column].tolist()
-        return [cell for cell in cells if not numerals.is_missing(cell)]
+        return [cell for cell in cells if not numerals.is_void(cell)]
 
     def is_numeric(self, column: int) -> bool:
         sample = self.sample(column)
@@ -113,36 +137,52 @@ class Table:
         numeric = [column for column in among if self.is_numeric(column)]
         # Beside named columns, a nameless one is a row counter.
         numeric = [column for column in numeric if self.labels(column)] or numeric
-        by_name = ([c for c in among if matches(each, self.names[c])] for each in patterns)
-        candidates = next(filter(None, by_name), numeric)
-        if len(candidates) == 1:
-            return candidates[0]
+        by_name = [[c for c in among if self._is_called(each, c)] for each in patterns]
+        usable = ([column for column in found if column in numeric] for found in by_name)
+        candidates = next(filter(None, usable), None) or next(filter(None, by_name), numeric)
         if not candidates:
             raise self.error(f"no column holds numbers that could be {what}")
-        raise self.error(f"more than one column could hold {what}; {self._offer(numeric or among)}")
+        if len(candidates) > 1:
+            raise self.error(f"more than one column could hold {what}", *self._offer(numeric))
+        if not self.sample(candidates[0]):
+            raise self.error(f"{self.title(candidates[0])} has no values", *self._offer(numeric))
+        return candidates[0]
+
+    def _is_called(self, pattern: str, column: int) -> bool:
+        """Whether the whole name fits the pattern, so that "Real" above "Price" is not a price."""
+        parts = [part for part in self.name_parts(column) if not matches(_UNITS, part)]
+        says_it_twice = len(parts) > 1 and all(matches(pattern, part) for part in parts)
+        return says_it_twice or matches(pattern, " ".join(parts) or self.names[column])
 
     def _asked_column(self, among: Sequence[int]) -> int:
         wanted = str(self.options.column)
+        names = {c: [*self.labels(c), " ".join(self.name_parts(c))] for c in among}
         for found in (
-            [c for c in among if wanted in self.labels(c)],
-            [c for c in among if fold(wanted) and fold(wanted) in map(fold, self.labels(c))],
+            [c for c in among if wanted and wanted in names[c]],
+            [c for c in among if fold(wanted) and fold(wanted) in map(fold, names[c])],
             [c for c in among if wanted == str(c + 1)],
         ):
             if len(found) == 1:
                 return found[0]
             if found:
+                same = f"columns {listing(str(c + 1) for c in found)} are all named {quote(wanted)}"
                 raise self.error(
-                    f"columns {listing(str(c + 1) for c in found)} are all named {quote(wanted)}; "
-                    f"give the number of one with {self.options.flag('column')}"
+                    same, "; give the number of one with ", self.options.flag("column")
                 )
-        raise self.error(f"there is no column {quote(wanted)} of values; {self._offer(among)}")
+        raise self.error(f"there is no column {quote(wanted)} of values", *self._offer(among))
 
-    def _offer(self, columns: Sequence[int]) -> str:
-        titles = (self.title(column).removeprefix("column ") for column in columns)
-        return f"choose with {self.options.flag('column')} from {listing(titles) or 'none'}"
+    def _offer(self, columns: Sequence[int]) -> tuple[Part, ...]:
+        titles = listing(self.title(column).removeprefix("column ") for column in columns)
+        return ("; choose with ", self.options.flag("column"), f" from {titles}") if titles else ()
 
-    def numbers(self, columns: Sequence[int], rows: IntArray | None = None) -> Numbers:
-        """Some columns as an array of shape (rows, columns). Text that is no number is refused."""
+    def numbers(
+        self, columns: Sequence[int], rows: IntArray | None = None, *, lenient: bool = False
+    ) -> Numbers:
+        """Some columns as an array of shape (rows, columns).
+
+        Text that is no number is refused. If `lenient`, a minority of such cells become NaN, and
+        the caller has to read the rows that it uses again.
+        """
         decimal = self._decimal_mark(columns)
         length = len(self) if rows is None else len(rows)
         values = np.empty(length * len(columns))
@@ -153,18 +193,27 @@ class Table:
             ordinary = numerals.parse_ordinary_numbers(cells, decimal)
             if ordinary is None:
                 values[chunk] = [_number_or_mark(cell, decimal) for cell in cells]
-                signed[chunk] = list(map(numerals.has_percent_sign, cells))
+                signed[chunk] = ["%" in cell or "％" in cell for cell in cells]
             else:
                 values[chunk] = ordinary
             start = chunk.stop
-        complaint = f"is not a number with {self.options.flag('decimal')}{decimal!r}"
-        self.require(~np.isinf(values), columns, complaint, rows)
-        too_large = (values > _LARGEST_NUMBER) | (values < -_LARGEST_NUMBER)
-        self.require(~too_large, columns, "is too large to be data", rows)
+        unusable = (values > _LARGEST_NUMBER) | (values < -_LARGEST_NUMBER)
+        if unusable.any() and not (lenient and 2 * unusable.sum() < unusable.size):
+            raise self._unusable_cell(*locate(unusable.argmax(), columns, rows), decimal)
+        values[unusable] = np.nan
         if signed.any():
             bare = ~signed & (np.abs(values) > 0)
-            self.require(~bare, columns, "lacks the percent sign that others have", rows)
+            self.require(~bare, columns, "lacks the percent sign that others have", rows=rows)
         return Numbers(values.reshape(length, len(columns)), bool(signed.any()))
+
+    def _unusable_cell(self, row: int, column: int, decimal: str) -> InputError:
+        cell = self.cells[row, column]
+        if numerals.is_error(cell):
+            return self.cell_error(row, column, "marks a calculation that failed; correct it")
+        if numerals.parse_number(cell, decimal) is not None:
+            return self.cell_error(row, column, "is too large to be data")
+        mark = (" with ", self.options.flag("decimal", decimal)) if numerals.is_number(cell) else ()
+        return self.cell_error(row, column, "is not a number", *mark)
 
     def _chunks(self, columns: Sequence[int], rows: IntArray | None = None) -> Iterator[list[str]]:
         """The cells, row by row. NumPy 2.0 fails on indexing StringDType with arrays."""
@@ -197,13 +246,16 @@ class Table:
             return "."
         if mark := self._general_decimal_mark:
             return mark
-        row, column = divmod(position, len(columns))
-        raise self.cell_error(
-            row,
-            columns[column],
-            f"may have a decimal mark or a thousands separator; say which mark is the decimal "
-            f"one with {self.options.flag('decimal')}'.' or ','",
-        )
+        doubt = "depends on whether the decimal mark is a point or a comma"
+        raise self.cell_error(*locate(position, columns), doubt, *self.options.ask("decimal"))
+
+
+def locate(
+    position: SupportsIndex, columns: Sequence[int], rows: IntArray | None = None
+) -> tuple[int, int]:
+    """The table's row and column for a position in the flattened result of `Table.numbers`."""
+    row, column = divmod(int(position), len(columns))
+    return row if rows is None else int(rows[row]), columns[column]
 
 
 def _number_or_mark(cell: str, decimal: str) -> float:

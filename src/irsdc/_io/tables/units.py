@@ -7,8 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.checks import FloatArray, IntArray
-from .options import refuse_unused
-from .table import Numbers, Table
+from .table import Numbers, Table, locate
 from .words import plain
 
 LOG_RETURN_NAMES = "log.*|.*(log|ln)ret.*"
@@ -20,16 +19,16 @@ _LARGEST_FRACTION_MOVE, _SMALLEST_PERCENT_MOVE = 0.5, 1.5
 # countries' yields stayed near 0.05% for years.
 _LARGEST_FRACTION_RATE = 0.5
 _MISSING_RETURN = -0.9999
+_LARGEST_USUAL_CHANGE = 0.35  # A price seldom moves by more, even over a year.
 
 
-def _stated_units(table: Table, columns: Sequence[int], numbers: Numbers) -> str | None:
+def _stated_units(table: Table, numbers: Numbers) -> str | None:
     """The units that the user or the cells give."""
-    options = table.options
-    if numbers.percent_signs and options.units == "fraction":
-        raise table.error(
-            f"the numbers have percent signs, against {options.flag('units')}'fraction'"
-        )
-    return options.units or ("percent" if numbers.percent_signs else None)
+    units = table.options.units
+    if numbers.percent_signs and units == "fraction":
+        against = table.options.flag("units", units)
+        raise table.error("the numbers have percent signs, against ", against)
+    return units or ("percent" if numbers.percent_signs else None)
 
 
 def _header_says_percent(table: Table, columns: Sequence[int]) -> bool:
@@ -39,7 +38,7 @@ def _header_says_percent(table: Table, columns: Sequence[int]) -> bool:
 
 def _stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_year: int) -> str:
     """The units of stock returns, which their size gives away."""
-    if units := _stated_units(table, columns, numbers):
+    if units := _stated_units(table, numbers):
         return units
     sizes = np.abs(numbers.values)
     sizes = sizes[sizes > 0]
@@ -53,35 +52,38 @@ def _stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_yea
 
 
 def rate_units(
-    table: Table,
-    columns: Sequence[int],
-    numbers: Numbers,
-    per_year: int,
-    if_small: str | None = None,
+    table: Table, columns: Sequence[int], numbers: Numbers, per_year: int, if_small: str = ""
 ) -> str:
     """The units of rates that are each earned over 1/per_year of a year."""
-    if units := _stated_units(table, columns, numbers):
+    if units := _stated_units(table, numbers):
         return units
     sizes = np.abs(numbers.values[~np.isnan(numbers.values)])
     if 10 * np.count_nonzero(sizes > _LARGEST_FRACTION_RATE / per_year) > sizes.size:
         return "percent"
-    if not _header_says_percent(table, columns):
-        if if_small:
-            return if_small
-    elif table.is_text:  # a workbook stores 4% as 0.04, whatever the header says
+    marked = _header_says_percent(table, columns)
+    if marked and table.is_text:  # A workbook stores 4% as 0.04, whatever the header says.
         return "percent"
+    if if_small and not marked:
+        return if_small
     raise _doubt(table, columns, numbers)
 
 
 def _doubt(table: Table, columns: Sequence[int], numbers: Numbers) -> InputError:
-    first = int(np.argmax(np.abs(numbers.values.ravel()) > 0))
-    row, column = divmod(first, len(columns))
-    return table.cell_error(
-        row,
-        columns[column],
-        f"could be percent or a fraction; say which with "
-        f"{table.options.flag('units')}'percent' or 'fraction'",
-    )
+    first = locate(np.argmax(np.abs(numbers.values) > 0), columns)
+    return table.cell_error(*first, "could be percent or a fraction", *table.options.ask("units"))
+
+
+def moves_like_prices(series: FloatArray) -> bool:
+    """Whether each value stays near the last, along the last axis. Returns start afresh."""
+    if series.shape[-1] < 3:
+        return True
+    level = np.median(series)
+    if 0.8 < level < 1.25 or 90 < level < 115:
+        # Gross returns are all near 1, or 100, so only their lack of memory gives them away.
+        near = np.clip(series, 0, 10 * level)
+        return bool(np.mean(np.diff(near) ** 2) < near.var())
+    small_changes = np.abs(np.diff(series.clip(0))) < _LARGEST_USUAL_CHANGE * series[..., 1:]
+    return bool(small_changes.mean() > 0.7)
 
 
 def stock_growth(
@@ -89,11 +91,10 @@ def stock_growth(
 ) -> tuple[FloatArray, str | None]:
     """Prices as they are, or else simple returns as fractions; and the units that they had."""
     if values in ("prices", "gross-returns"):
-        refuse_unused(table.options.given("units"), f"{values} have no units")
+        table.options.refuse_unused(f"{values} have no units", "units")
         if numbers.percent_signs:
-            raise table.error(
-                f"{values} have no percent signs; check {table.options.flag('values')}"
-            )
+            complaint = f"{values} have no percent signs; check "
+            raise table.error(complaint, table.options.flag("values"))
         return (numbers.values if values == "prices" else numbers.values - 1), None
     units = _stock_units(table, columns, numbers, per_year)
     returns = numbers.values * SCALES[units]
@@ -103,20 +104,13 @@ def stock_growth(
     return returns, units
 
 
-def require_possible(
-    table: Table,
-    columns: Sequence[int],
-    numbers: FloatArray,
-    are_prices: bool,
-    rows: IntArray | None = None,
+def require_returns(
+    table: Table, columns: Sequence[int], returns: FloatArray, rows: IntArray | None = None
 ) -> None:
-    """Refuse the first price or simple return that is missing or cannot be."""
-    table.require(~np.isnan(numbers), columns, "leaves a gap", rows)
-    if are_prices:
-        table.require(numbers > 0, columns, "is not a price above 0", rows)
-        return
-    advice = f"if the returns are percent, pass {table.options.flag('units')}'percent'"
-    table.require(numbers > -1, columns, f"is a return of -100% or less; {advice}", rows)
-    is_placeholder = np.abs(numbers - _MISSING_RETURN) < 1e-9
-    table.require(~is_placeholder, columns, "is a common mark for a missing return", rows)
-    table.require(np.isfinite(numbers), columns, "is too large for a return", rows)
+    """Refuse the first simple return that is missing or cannot be."""
+    table.require(~np.isnan(returns), columns, "leaves a gap", rows=rows)
+    loss = "is a return of -100% or less; if the returns are percent, pass "
+    table.require(returns > -1, columns, loss, table.options.flag("units", "percent"), rows=rows)
+    is_placeholder = np.abs(returns - _MISSING_RETURN) < 1e-9
+    table.require(~is_placeholder, columns, "is a common mark for a missing return", rows=rows)
+    table.require(np.isfinite(returns), columns, "is too large for a return", rows=rows)

@@ -1,6 +1,7 @@
 """From a workbook (xlsx, xls, xlsb or ods) to rows of cells."""
 
 import contextlib
+import io
 import re
 import zipfile
 from collections.abc import Iterator
@@ -9,55 +10,45 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ..._errors import InputError
-from .cells import Grid, Row, cell_text
+from .cells import MAX_FILE_BYTES, MAX_TABLE_CELLS, Grid, Row, cell_text
 from .layout import holds_table
-from .limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
 from .options import FileOptions
 from .origin import Origin, listing, quote
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
+_STATED_SIZE = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
+_CELL_WITH_CONTENT = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>(?!</c>)')
+_ERROR_TYPE, _TEXT_TYPE = b' t="e"', b' t="str"'
 
 
-def is_workbook(first_bytes: bytes) -> bool:
-    return first_bytes.startswith((_ZIP, _OLD_EXCEL))
-
-
-def workbook_grid(path: Path, options: FileOptions) -> Grid:
+def workbook_grid(path: Path, origin: Origin, options: FileOptions) -> Grid:
     """The sheet that was asked for, or else the only visible one that holds a table."""
-    origin = Origin(str(path))
-    # Given an open file, calamine goes by the content and not by the extension.
-    with _refusing_damage(origin), path.open("rb") as file:
-        _check_size(path, origin)
-        book = CalamineWorkbook.from_filelike(file)
+    # Given bytes and not a path, calamine goes by the content and not by the extension.
+    with refusing_damage(origin):
+        is_zipped = zipfile.is_zipfile(path)
+        book = CalamineWorkbook.from_filelike(
+            _with_errors_as_text(path, origin) if is_zipped else io.BytesIO(path.read_bytes())
+        )
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
-    advice = f"choose with {options.flag('sheet')} from {listing(map(quote, names))}"
+    advice = "; choose with ", options.flag("sheet"), f" from {listing(map(quote, names))}"
     if options.sheet is not None:
-        name = _find_sheet(options.sheet, names)
-        if name is None:
-            raise origin.error(f"there is no sheet {options.sheet!r}; {advice}")
+        known = {str(position): name for position, name in enumerate(names, 1)}
+        known |= {name.strip().casefold(): name for name in reversed(names)}
+        if (name := known.get(str(options.sheet).strip().casefold())) is None:
+            raise origin.error(f"there is no sheet {options.sheet!r}", *advice)
         return _sheet_grid(book, name, origin)
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     grids = (_sheet_grid(book, name, origin) for name in visible)
     with_tables = grids if len(visible) == 1 else filter(holds_table, grids)
-    grid = next(with_tables, None)
-    if grid is None:
-        raise origin.error(f"no visible sheet holds a table of numbers; {advice}")
+    if (grid := next(with_tables, None)) is None:
+        raise origin.error("no visible sheet holds a table of numbers", *advice)
     if next(with_tables, None) is not None:
-        raise origin.error(f"several sheets hold a table; {advice}")
+        raise origin.error("several sheets hold a table", *advice)
     return grid
 
 
-def _find_sheet(wanted: str | int, names: list[str]) -> str | None:
-    for name in names:
-        if name.strip().casefold() == str(wanted).strip().casefold():
-            return name
-    return {str(position): name for position, name in enumerate(names, 1)}.get(str(wanted))
-
-
 def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
-    with _refusing_damage(file):
+    with refusing_damage(file):
         sheet = book.get_sheet_by_name(name)
         values = sheet.to_python()
     first_row = sheet.start[0] + 1 if sheet.start else 1
@@ -69,36 +60,52 @@ def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
     return Grid(Origin(f"{file.name}, sheet {quote(name)}", "row"), rows_from)
 
 
-def _check_size(path: Path, origin: Origin) -> None:
-    """Calamine lays a sheet out in full, and ends the process if memory does not allow it."""
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
+def _with_errors_as_text(path: Path, origin: Origin) -> io.BytesIO:
+    """The workbook, with errors such as #NUM! retyped as text. Calamine would show them as empty.
+
+    A sheet that is too large is refused here, because calamine lays a sheet out in full and ends
+    the process if memory does not allow it.
+    """
+    with zipfile.ZipFile(path) as book:
+        if sum(part.file_size for part in book.infolist()) > MAX_FILE_BYTES:
             raise origin.error(f"unpacked, it is over the limit of {MAX_FILE_BYTES / 1e9:g} GB")
-        for name in archive.namelist():
-            with archive.open(name) as part:
-                last = _LAST_CELL.search(part.read(4096))
-            if last and _column_number(last[1]) * int(last[2]) > MAX_TABLE_CELLS:
+        has_errors = False
+        for xml in map(book.read, book.namelist()):
+            has_errors |= _ERROR_TYPE in xml
+            # The stated size is quick to find, but it also counts cells that have only a style.
+            if _far_corner(_STATED_SIZE, xml[:4096]) and (
+                corner := _far_corner(_CELL_WITH_CONTENT, xml)
+            ):
                 raise origin.error(
-                    f"a sheet reaches to cell {(last[1] + last[2]).decode()}, over the limit of "
-                    f"{MAX_TABLE_CELLS:,} cells; delete stray cells or save the sheet as CSV"
+                    f"a sheet reaches to cell {corner}, over the limit of {MAX_TABLE_CELLS:,} "
+                    f"cells; delete stray cells or save the sheet as CSV"
                 )
+        if not has_errors:
+            return io.BytesIO(path.read_bytes())
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as retyped:
+            for name in book.namelist():
+                retyped.writestr(name, book.read(name).replace(_ERROR_TYPE, _TEXT_TYPE))
+    return io.BytesIO(copy.getvalue())
 
 
-def _column_number(letters: bytes) -> int:
-    digits = (letter - ord("A") + 1 for letter in reversed(letters))
-    return sum(digit * pow(26, place) for place, digit in enumerate(digits))
+def _far_corner(cells: re.Pattern[bytes], xml: bytes) -> str | None:
+    """The corner, such as ZZ90000, of the range that holds these cells, if it is too large."""
+    column, row = b"", 0
+    for cell in cells.finditer(xml):
+        column = max(column, cell[1], key=lambda letters: (len(letters), letters))
+        row = max(row, int(cell[2]))
+    width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(column[::-1]))
+    return f"{column.decode()}{row}" if width * row > MAX_TABLE_CELLS else None
 
 
 @contextlib.contextmanager
-def _refusing_damage(origin: Origin) -> Iterator[None]:
+def refusing_damage(origin: Origin) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except BaseException as error:  # a panic in calamine's Rust is not an Exception
+    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
+        remedy = "download it again, or save it again without a password"
         raise origin.error(
-            f"this is not a readable workbook ({error}); unpack it if it is an archive, "
-            f"or save it again as xlsx without a password"
+            f"this is not a readable workbook or archive ({error}); {remedy}"
         ) from None

@@ -1,5 +1,6 @@
-"""From the lines of a text file to rows of cells."""
+"""From the bytes of a text file to its lines, and on to rows of cells."""
 
+import codecs
 import csv
 import re
 from collections import Counter
@@ -7,9 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from ..._errors import InputError
 from .cells import Grid, Row, filled_width, has_digit, is_value
-from .decoding import read_lines
 from .options import FileOptions
 from .origin import Origin
 
@@ -20,10 +19,55 @@ _DOUBTFUL_DELIMITERS = (",", WIDE_SPACE, SPACE)
 _MARKUP = r'(?i)\s*(<([!?]|html|head|body|table|div)|[{\[]\s*($|["{\[]))'
 _SAMPLE_LINES = 120
 _SAMPLE_CHARACTERS = 400  # of each line
+_LONGEST_LINE = 10_000_000
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Bytes that are not UTF-8 are read as Windows-1252. Digits and separators are the same in every
+# legacy code page, so the wrong page can garble a label but never a number.
+_REPAIRS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+} | dict.fromkeys((0, 0xFEFF), "")
 
 
-def text_grid(path: Path, options: FileOptions) -> Grid:
-    origin = Origin(str(path))
+def read_lines(path: Path, origin: Origin, options: FileOptions) -> Iterator[str]:
+    """The lines with their ends, numbered as an editor would."""
+    encoding = options.encoding or detect_encoding(path)
+    lenient = options.encoding is None and encoding == "utf-8"
+    try:
+        errors = "surrogateescape" if lenient else "strict"
+        with path.open(encoding=encoding, errors=errors, newline="") as file:
+            previous = ""
+            while line := file.readline(_LONGEST_LINE):
+                if len(line) == _LONGEST_LINE:
+                    raise origin.error(f"a line has over {_LONGEST_LINE:,} characters")
+                # CR CR LF, which Windows text mode makes of CR LF, is one line end.
+                if not (line == "\r\n" and previous.endswith("\r")):
+                    yield line if line.isascii() and "\0" not in line else line.translate(_REPAIRS)
+                previous = line
+    except UnicodeError:
+        complaint = f"the text is not valid {encoding}; name its encoding with "
+        raise origin.error(complaint, options.flag("encoding")) from None
+
+
+def detect_encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(1024)
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def text_grid(path: Path, origin: Origin, options: FileOptions) -> Grid:
     lines = filter(str.strip, read_lines(path, origin, options))
     sample = [line[:_SAMPLE_CHARACTERS].strip("\r\n") for line in islice(lines, _SAMPLE_LINES)]
     if sample and re.match(_MARKUP, sample[0]):
@@ -82,11 +126,12 @@ def _split(lines: Iterable[str], first: int, delimiter: str, origin: Origin) -> 
         for cells in reader:
             following = first + reader.line_num
             if following > line + 1 and _swallows_rows(cells, delimiter):
-                raise _open_quote(origin, line)
+                raise csv.Error
             yield line, list(map(str.strip, cells))
             line = following
     except csv.Error:
-        raise _open_quote(origin, line) from None
+        complaint = "a cell runs on and on; is a quotation mark left open?"
+        raise origin.error(complaint, line=line) from None
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
@@ -94,7 +139,3 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     inner_lines = (line for cell in cells for line in cell.splitlines()[1:])
     rows = (_split_line(line, delimiter) for line in inner_lines)
     return any(2 * sum(map(is_value, row)) >= filled_width(row) > 1 for row in rows)
-
-
-def _open_quote(origin: Origin, line: int) -> InputError:
-    return origin.error("a cell runs on and on; is a quotation mark left open?", line)
