@@ -39,3 +39,8 @@ def test_a_colon_is_a_missing_value():
 def test_a_year_whose_ages_are_all_unreadable_is_not_interpolated(tmp_path):
     path = write(tmp_path, "year,age,n\n2020,25,1\n2021,XXV,9\n2022,25,3\n")
     assert "line 3: 'XXV'" in refusal(read_population, path, generations=1, horizon=3)
+
+
+def test_an_unreadable_age_is_named_where_it_leaves_one_sex_alone(tmp_path):
+    path = write(tmp_path, "year,age,sex,n\n2020,#REF!,M,1\n2020,25,F,9\n")
+    assert "line 2: '#REF!'" in refusal(read_population, path, generations=1, horizon=1)

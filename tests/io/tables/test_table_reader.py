@@ -132,6 +132,7 @@ def test_options_are_checked(tmp_path, options, words):
     ("content", "words"),
     [
         (b"", "it is empty"),
+        (b"Path,Year 1,Year 2,Year 3\n", "no rows of numbers"),
         (b"Date,Close\n", "no rows of numbers"),
         (gzip.compress(b"1,2", mtime=0)[:-3], "not a readable workbook or archive"),
         (b"<!DOCTYPE html><p>1,2</p>", "HTML"),

@@ -9,7 +9,7 @@ from ..tables.options import Part
 from ..tables.selection import how_to_tell_apart
 from ..tables.table import Table
 from .ages import OPEN, AgeGroup
-from .layouts import BOTH_SEXES, NO_YEAR, UNREADABLE_AGE, AgeTable
+from .layouts import BOTH_SEXES, NO_YEAR, AgeTable
 
 _GROUP = ["year", "first", "last"]
 _AGE_OPTIONS = Option("entry_age"), " or ", Option("generations")
@@ -55,7 +55,7 @@ def _by_year_and_age(by_age: AgeTable, years: IntArray, ages: AgeGroup) -> Float
     overlaps = (records["first"] <= ages.last) & (records["last"] >= ages.first)
     records = records[overlaps & records["year"].isin(years)]
     refuse_duplicates(by_age, records)
-    groups = _sum_sexes(by_age.table, records)
+    groups = _sum_sexes(by_age, records)
     by_year = dict(list(groups.groupby("year")))
     return np.array([_spread(by_age, by_year.get(year, groups[:0]), ages, year) for year in years])
 
@@ -74,19 +74,17 @@ def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:
         )
 
 
-def missing_age(by_age: AgeTable, age: int, year: int, *advice: Part) -> InputError:
-    """The refusal of a gap. A label that is no age does no harm unless it leaves such a gap."""
-    table, records = by_age.table, by_age.records[by_age.records["year"] == year]
-    gap = f"age {age} is missing{_in_year(year)}"
-    unreadable = records.loc[records["first"] == UNREADABLE_AGE.first, "row"].tolist()
+def gap_error(by_age: AgeTable, year: int, *gap: Part, row: int | None) -> InputError:
+    """The refusal of a gap. A label that is no age does no harm unless it may have left the gap."""
+    records = by_age.records
+    unreadable = records["row"][(records["year"] == year) & (records["first"] < 0)].tolist()
     if unreadable and by_age.age_column is not None:
-        complaint = f"is not an age such as 25, 25-29 or 100+, and {gap}"
-        return table.cell_error(unreadable[0], by_age.age_column, complaint, *advice)
-    before = records.loc[(records["last"] == age - 1) & (age > 0), "row"].tolist()
-    return table.error(f"gap: {gap}", *advice, row=before[0] if before else None)
+        complaint = "is not an age such as 25, 25-29 or 100+, and "
+        return by_age.table.cell_error(unreadable[0], by_age.age_column, complaint, *gap)
+    return by_age.table.error("gap: ", *gap, row=row)
 
 
-def _sum_sexes(table: Table, records: pd.DataFrame) -> pd.DataFrame:
+def _sum_sexes(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
     """One record for each year and age group: the total if it is given, else men and women."""
     is_total = records["sex"] == BOTH_SEXES
     has_total = is_total.groupby([records[name] for name in _GROUP]).transform("any")
@@ -94,8 +92,9 @@ def _sum_sexes(table: Table, records: pd.DataFrame) -> pd.DataFrame:
     lone = records[(records["sex"] != BOTH_SEXES) & ~records.duplicated(_GROUP, keep=False)]
     if not lone.empty:
         record = lone.iloc[0]
-        raise table.error(f"{_describe(record)} has only {record['sex']}s", row=record["row"])
-    records = records.assign(count=read_figures(table, records, np.inf, "a headcount"))
+        gap = f"{_describe(record)} has only {record['sex']}s"
+        raise gap_error(by_age, record["year"], gap, row=record["row"])
+    records = records.assign(count=read_figures(by_age.table, records, np.inf, "a headcount"))
     return records.groupby(_GROUP, as_index=False).agg(count=("count", "sum"), row=("row", "first"))
 
 
@@ -130,7 +129,9 @@ def _spread(by_age: AgeTable, groups: pd.DataFrame, ages: AgeGroup, year: int) -
     counts = counts[ages.first : ages.last + 1]
     if np.isnan(counts).any():
         age = ages.first + int(np.isnan(counts).argmax())
-        raise missing_age(by_age, age, year, f"; the fund needs {ages}, so check ", *_AGE_OPTIONS)
+        gap = f"age {age} is missing{_in_year(year)}; the fund needs {ages}, so check "
+        before = groups["row"][groups["last"] == age - 1].tolist()
+        raise gap_error(by_age, year, gap, *_AGE_OPTIONS, row=next(iter(before), None))
     return counts
 
 

@@ -17,7 +17,6 @@ from ..tables.words import TOTAL, is_summary, matches
 from .ages import AgeGroup, is_no_age, parse_age
 
 NO_YEAR = -1
-UNREADABLE_AGE = AgeGroup(-1, -1)
 BOTH_SEXES = "total"
 
 _PEOPLE = "(pop|population|persons|people|headcounts?|counts?|members|number|bevolkerung|bevolking)"
@@ -36,7 +35,10 @@ _SEX_NAMES = "sex|sexe|gender|geschlecht|geslacht"
 
 
 class AgeTable(NamedTuple):
-    """`records` has the columns row, column (of the table), year, first, last (ages) and sex."""
+    """`records` has the columns row, column (of the table), year, first, last (ages) and sex.
+
+    The ages are -1 where a label could not be read.
+    """
 
     table: Table
     records: pd.DataFrame
@@ -80,7 +82,7 @@ def read_by_age(
     if age_column is None:
         by_column[["first", "last"]] = list(across_ages.values())
     else:
-        ages = table.read_labels(age_column, lambda label: parse_age(label) or UNREADABLE_AGE)
+        ages = table.read_labels(age_column, lambda label: parse_age(label) or (-1, -1))
         by_row[["first", "last"]] = np.array(ages[rows].tolist())
     if across_years:
         by_column["year"] = list(across_years.values())

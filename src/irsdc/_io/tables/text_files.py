@@ -94,10 +94,11 @@ def _fit(sample: list[str], delimiter: str) -> tuple[int, float]:
     """How many lines split into the usual number of cells, and how cleanly the values come out."""
     rows = [_split_line(line, delimiter) for line in sample]
     widths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_value, row)))
-    if not widths:
+    values = [is_value(cell) for row in rows for cell in row if has_digit(cell)]
+    # Spaces also cut a stray number out of a header such as "Year 1,Year 2,Year 3".
+    if not widths or (delimiter == SPACE and 2 * sum(values) < len(values) and len(rows) == 1):
         return 0, 0.0
     usual = widths.most_common(1)[0][0]
-    values = [is_value(cell) for row in rows for cell in row if has_digit(cell)]
     # Lines cut short for the sample vary in width whatever the delimiter.
     regular = sum(
         len(row) == usual or (len(row) > 1 and len(line) == _SAMPLE_CHARACTERS and is_value(row[1]))
