@@ -18,8 +18,9 @@ NOTES = {
 UNITS = {None: "", "percent": " in percent", "fraction": " as fractions"}
 
 
-def content(reading: "SeriesReading") -> str:
-    return f"{reading.column}: {reading.frequency} {reading.values}{UNITS[reading.units]}"
+def content(reading: "SeriesReading", dividends: float = 0) -> str:
+    added = f", plus a dividend yield of {dividends:.2%}" if dividends else ""
+    return f"{reading.column}: {reading.frequency} {reading.values}{UNITS[reading.units]}{added}"
 
 
 def headline(fit: "Calibration") -> str:

@@ -90,7 +90,7 @@ def calibrate(
     >>> closes = [100, 112, 104, 121, 135, 118, 140, 151, 139, 160, 178]
     >>> pd.DataFrame({"Year": range(2010, 2021), "Close": closes}).to_csv("index.csv", index=False)
     >>> irsdc.calibrate("index.csv", 0.02)
-    Calibration(mu=0.0639, r=0.0200, sigma=0.1115, 2011-01 to 2020-12)
+    Calibration(mu=0.0638, r=0.0200, sigma=0.1111, 2011-01 to 2020-12)
     """
     from .alignment import align
     from .columns import rate_series, stock_series

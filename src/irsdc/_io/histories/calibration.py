@@ -119,7 +119,8 @@ class Calibration(Value):
         -------
         Bootstrap
         """
-        return Bootstrap(self.stock_returns, self.cash_returns, self.steps_per_year, block_years)
+        history = self.stock_returns, self.cash_returns, self.steps_per_year
+        return Bootstrap(*history, block_years, sources=self.market.sources)
 
     def summary(self) -> str:
         """The estimates, and the columns, frequency and units that they rest on.

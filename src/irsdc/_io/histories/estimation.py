@@ -6,6 +6,7 @@ Chen, Kanagawa and Zhang takes f mean(x) itself for μ, so their Sharpe ratio is
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from ..._errors import InputError
 from ..._inputs import checks
 from ..._inputs.checks import FloatArray
 from ..._inputs.markets.black_scholes import BlackScholes
-from ..._text.calibration import NOTES
+from ..._inputs.source import Source
+from ..._text.calibration import NOTES, content
 from ..._version import __version__
 from ..tables.dates import months_of
+from ..tables.selection import describe_selection
 from .alignment import LogReturns
 from .calibration import Calibration
 from .columns import MarketSeries
@@ -45,10 +48,15 @@ def estimate(
             f"{reading.column}, read as {reading.values}, gives no market ({error}); check ",
             *table.options.any_of("column", "values", "units", "rate_units"),
         ) from None
+    # The delta method uses the sample's own moments, since real returns have heavy tails.
+    mu_error = per_year * _standard_error(deviations + deviations**2 / 2)
+    of_stock = _source(stock, returns.months, _notes(returns, dividends, stock), dividends)
+    sources = [replace(of_stock, mu_standard_error=mu_error)]
+    if isinstance(cash, MarketSeries):
+        sources.append(_source(cash, returns.months, _notes_on_dates(cash, returns.months)))
     return Calibration(
-        market=market,
-        # The delta method on the sample's own moments, since real returns have heavy tails.
-        mu_standard_error=per_year * _standard_error(deviations + deviations**2 / 2),
+        market=replace(market, sources=tuple(sources)),
+        mu_standard_error=mu_error,
         r_standard_error=per_year * _persistent_standard_error(returns.cash),
         sigma_standard_error=per_year * _standard_error(deviations**2) / (2 * sigma),
         sharpe_ratio=market.sharpe_ratio,
@@ -61,9 +69,17 @@ def estimate(
         rates=None if isinstance(cash, float) else cash.reading(returns.months),
         stock_returns=checks.array("the stock's returns", np.expm1(logs)),
         cash_returns=checks.array("the cash returns", np.expm1(returns.cash)),
-        notes=tuple(_notes(returns, dividends, stock, cash)),
+        notes=tuple(note for source in sources for note in source.notes),
         version=__version__,
     )
+
+
+def _source(
+    series: MarketSeries, months: Months, notes: Iterator[str], dividends: float = 0
+) -> Source:
+    table = series.history.table
+    taken = content(series.reading(months), dividends) + describe_selection(table)
+    return table.origin.source(taken, str(months), notes)
 
 
 def _standard_error(terms: FloatArray) -> float:
@@ -84,16 +100,12 @@ def _autocorrelation(terms: FloatArray) -> float:
     return float(deviations[1:] @ deviations[:-1] / (deviations @ deviations))
 
 
-def _notes(
-    returns: LogReturns, dividends: float, stock: MarketSeries, cash: MarketSeries | float
-) -> Iterator[str]:
+def _notes(returns: LogReturns, dividends: float, stock: MarketSeries) -> Iterator[str]:
     if stock.values == "prices" and not dividends:
         yield NOTES["dividends"]
     if skipped := np.isnan(stock.numbers[stock.history.rows_in(returns.months)]).sum():
         yield NOTES["holidays"].format(skipped)
-    for series in (stock, cash):
-        if isinstance(series, MarketSeries):
-            yield from _notes_on_dates(series, returns.months)
+    yield from _notes_on_dates(stock, returns.months)
     largest, length = int(np.abs(returns.stock).argmax()), stock.history.frequency.months
     if abs(returns.stock[largest]) > math.log(_SUSPECT_FACTOR * min(length, 2)):
         month = month_name(returns.months.first + largest * length)

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, Option
-from ..._inputs.checks import FloatArray, IntArray
+from ..._inputs.checks import FloatArray
+from ..._inputs.membership.population import Population
 from ..tables.options import Part
 from ..tables.selection import how_to_tell_apart
 from ..tables.table import Table
@@ -17,8 +18,7 @@ _AGE_OPTIONS = Option("entry_age"), " or ", Option("generations")
 
 def project(
     by_age: AgeTable, ages: AgeGroup, start_year: int | None, horizon: int, extend: str | None
-) -> tuple[FloatArray, int | None]:
-    """Headcounts of shape (horizon, ages), and the first year if the table or the user gives it."""
+) -> Population:
     table, known = by_age.table, np.unique(by_age.records["year"].to_numpy())
     undated = known[0] == NO_YEAR
     start = int(known[0]) if start_year is None or undated else start_year
@@ -38,7 +38,14 @@ def project(
     # Only the years that the horizon touches have to be sound.
     first = np.searchsorted(known, start, side="right") - 1
     known = known[first : np.searchsorted(known, years[-1]) + 1]
-    counts = _by_year_and_age(by_age, known, ages)
+    records = by_age.records
+    overlaps = (records["first"] <= ages.last) & (records["last"] >= ages.first)
+    records = records[overlaps & records["year"].isin(known)]
+    refuse_duplicates(by_age, records)
+    records = _counted_once(by_age, records)
+    groups = records.groupby(_GROUP, as_index=False).agg({"count": "sum", "row": "first"})
+    by_year = dict(list(groups.groupby("year")))
+    counts = np.array([_spread(by_age, by_year.get(y, groups[:0]), ages, y) for y in known])
     headcounts = np.column_stack([np.interp(years, known, by_year) for by_year in counts.T])
     if extend == "cohort":
         later = years > known[-1]
@@ -47,17 +54,14 @@ def project(
     if not (populated := headcounts.any(axis=1)).all():
         when = _in_year(NO_YEAR if undated else years[populated.argmin()])
         raise table.error(f"there is nobody of {ages}{when}")
-    return headcounts, start_year if undated else start
-
-
-def _by_year_and_age(by_age: AgeTable, years: IntArray, ages: AgeGroup) -> FloatArray:
-    records = by_age.records
-    overlaps = (records["first"] <= ages.last) & (records["last"] >= ages.first)
-    records = records[overlaps & records["year"].isin(years)]
-    refuse_duplicates(by_age, records)
-    groups = _sum_sexes(by_age, records)
-    by_year = dict(list(groups.groupby("year")))
-    return np.array([_spread(by_age, by_year.get(year, groups[:0]), ages, year) for year in years])
+    assumptions = {
+        "each age group is spread evenly over its ages": (groups["first"] < groups["last"]).any(),
+        "years between the table's are interpolated": (np.diff(known) > 1).any(),
+        f"later years are extended by the rule {extend!r}": years[-1] > known[-1],
+    }
+    notes = [note for note, applies in assumptions.items() if applies]
+    source = by_age.source(records, f"headcounts of {ages}", notes)
+    return Population(headcounts, ages.first, start_year if undated else start, sources=(source,))
 
 
 def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:
@@ -84,8 +88,8 @@ def gap_error(by_age: AgeTable, year: int, *gap: Part, row: int | None) -> Input
     return by_age.table.error("gap: ", *gap, row=row)
 
 
-def _sum_sexes(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
-    """One record for each year and age group: the total if it is given, else men and women."""
+def _counted_once(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
+    """The records, with their counts, of the total if it is given, and else of men and women."""
     is_total = records["sex"] == BOTH_SEXES
     has_total = is_total.groupby([records[name] for name in _GROUP]).transform("any")
     records = records[is_total | ~has_total]
@@ -94,8 +98,7 @@ def _sum_sexes(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
         record = lone.iloc[0]
         gap = f"{_describe(record)} has only {record['sex']}s"
         raise gap_error(by_age, record["year"], gap, row=record["row"])
-    records = records.assign(count=read_figures(by_age.table, records, np.inf, "a headcount"))
-    return records.groupby(_GROUP, as_index=False).agg(count=("count", "sum"), row=("row", "first"))
+    return records.assign(count=read_figures(by_age.table, records, np.inf, "a headcount"))
 
 
 def read_figures(table: Table, records: pd.DataFrame, largest: float, what: str) -> FloatArray:

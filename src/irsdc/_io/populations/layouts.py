@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..._inputs.checks import IntArray
+from ..._inputs.source import Source
 from ..tables.dates import is_year, parse_date
 from ..tables.numerals import parse_whole_number
-from ..tables.origin import listing
-from ..tables.selection import selected_rows
+from ..tables.origin import listing, quote
+from ..tables.selection import describe_selection, selected_rows
 from ..tables.table import Table
 from ..tables.words import TOTAL, is_summary, matches
 from .ages import AgeGroup, is_no_age, parse_age
@@ -44,6 +45,21 @@ class AgeTable(NamedTuple):
     records: pd.DataFrame
     label_columns: list[int]
     age_column: int | None
+    selection: str
+
+    def source(self, records: pd.DataFrame, content: str, notes: list[str]) -> Source:
+        """Where some of the records came from."""
+        titles = list(map(self.table.title, records["column"].unique()))
+        columns = " and ".join(titles) if len(titles) < 3 else f"{titles[0]} to {titles[-1]}"
+        years = sorted({records["year"].min(), records["year"].max()} - {NO_YEAR})
+        if self.age_column is not None:
+            rows = self.records["row"][self.records["first"] < 0].to_numpy()
+            if unread := listing(
+                map(quote, pd.unique(self.table.read_labels(self.age_column)[rows]))
+            ):
+                notes = [*notes, f"left out, as they name no age: {unread}"]
+        content = f"{columns}: {content}{self.selection}"
+        return self.table.origin.source(content, " to ".join(map(str, years)), notes)
 
 
 def read_by_age(
@@ -92,7 +108,8 @@ def read_by_age(
         by_column["sex"] = list(sexes.values())
     else:
         by_row["sex"] = _sexes_down(table, sex_column, rows)
-    return AgeTable(table, by_row.merge(by_column, how="cross"), labels, age_column)
+    records = by_row.merge(by_column, how="cross")
+    return AgeTable(table, records, labels, age_column, describe_selection(table, country))
 
 
 def _parse_year(label: str) -> int | None:

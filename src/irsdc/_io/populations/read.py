@@ -89,5 +89,4 @@ def read_population(
 
     by_age = read_by_age(read_table("path", path, options), headcount_columns, country, "country")
     ages = AgeGroup(entry_age, entry_age + generations - 1)
-    headcounts, first_year = project(by_age, ages, start_year, horizon, extend)
-    return Population(headcounts, entry_age, first_year)
+    return project(by_age, ages, start_year, horizon, extend)

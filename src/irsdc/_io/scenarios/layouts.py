@@ -38,8 +38,9 @@ class Layout(NamedTuple):
     # For each scenario and step, an index into the flattened `table.numbers(columns)`; None where
     # those are in order already.
     positions: IntArray | None = None
-    steps_per_year: int | None = None  # This is set where the labels of the steps show it.
     scenarios: Sequence[str] | None = None  # These are their labels, if the table has any.
+    steps_per_year: int | None = None  # This is set where the labels of the steps show it.
+    period: str = ""  # This is set where the steps have dates.
 
     def arrange(self, numbers: FloatArray) -> FloatArray:
         return numbers if self.positions is None else numbers.ravel()[self.positions]
@@ -149,8 +150,8 @@ def _in_rows(table: Table) -> Layout:
     def refuse(step: int, *complaint: Part) -> InputError:
         return table.error(f"{quote(steps[step])} in the header ", *complaint)
 
-    order, per_year = _order_steps(table, steps, " ".join(table.labels(columns[0])), refuse)
-    return Layout(table, [columns[i] for i in order], None, per_year, names)
+    order, times = _order_steps(table, steps, " ".join(table.labels(columns[0])), refuse)
+    return Layout(table, [columns[i] for i in order], None, names, *times)
 
 
 def _value_columns(table: Table, labels: list[int]) -> list[int]:
@@ -182,15 +183,14 @@ def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
 def _in_columns(table: Table) -> Layout:
     labels = _label_columns(table, f"{_STEP_NAMES}|{_SCENARIO_NAMES}")
     columns = _value_columns(table, labels)
-    order, per_year = np.arange(len(table)), None
-    if labels:
-        step = (table.named(_STEP_NAMES, labels) or labels)[0]
-        steps, refuse = table.texts(step), _refusing_cells(table, step, order)
-        order, per_year = _order_steps(table, steps, f"{table.names[step]} {steps[0]}", refuse)
-    else:
+    order, starts = np.arange(len(table)), np.arange(len(columns))[:, None]
+    if not labels:
         table.options.refuse_unused(_UNDATED, "date_order")
-    positions = order * len(columns) + np.arange(len(columns))[:, None]
-    return Layout(table, columns, positions, per_year)
+        return Layout(table, columns, order * len(columns) + starts)
+    step = (table.named(_STEP_NAMES, labels) or labels)[0]
+    steps, refuse = table.texts(step), _refusing_cells(table, step, order)
+    order, times = _order_steps(table, steps, f"{table.names[step]} {steps[0]}", refuse)
+    return Layout(table, columns, order * len(columns) + starts, None, *times)
 
 
 def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what: str) -> Layout:
@@ -204,7 +204,7 @@ def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what
     is_nameless = np.array(list(map(is_missing, scenarios)))[scenario]
     table.require(~is_nameless, [scenario_column], "names no scenario")
     refuse = _refusing_cells(table, step_column, np.unique(step_codes, return_index=True)[1])
-    order, per_year = _order_steps(table, steps, table.names[step_column], refuse)
+    order, times = _order_steps(table, steps, table.names[step_column], refuse)
     if all(name.isdecimal() and len(name) < 19 for name in scenarios):
         ranks = np.argsort(np.argsort([int(name) for name in scenarios], kind="stable"))
         scenario, scenarios = ranks[scenario], sorted(scenarios, key=int)
@@ -219,7 +219,7 @@ def _long(table: Table, keys: tuple[int, int] | None, names: Sequence[str], what
         repeat = f"duplicate: {place} occurs twice", _STACKED, table.options.flag("rows")
         message = repeat if is_repeat else (f"gap: {place} is missing",)
         raise table.error(*message, row=positions[min(at, len(cells) - 1)])
-    return Layout(table, [column], positions.reshape(-1, len(steps)), per_year, scenarios)
+    return Layout(table, [column], positions.reshape(-1, len(steps)), scenarios, *times)
 
 
 def _refusing_cells(table: Table, column: int, rows: IntArray) -> Refusal:
@@ -242,11 +242,11 @@ def _step_number(label: str) -> float | None:
 
 def _order_steps(
     table: Table, labels: Sequence[str], name: str, refuse: Refusal
-) -> tuple[IntArray, int | None]:
-    """The order of the steps in time, and how many make a year if the labels or name show it."""
+) -> tuple[IntArray, tuple[int | None, str]]:
+    """The order of the steps in time, with how many make a year and their period, if known."""
     named = (count for unit, count in _STEPS_PER_YEAR.items() if re.search(unit, name.lower()))
     per_year = next(named, None)
-    if len(labels) > 1 and is_date(labels[0]) and is_date(labels[-1]):
+    if dated := len(labels) > 1 and is_date(labels[0]) and is_date(labels[-1]):
         dates = read_dates(labels, table.options, refuse)
         frequency = frequency_of(dates)
         if frequency is None or frequency.is_finer_than_monthly:
@@ -270,4 +270,4 @@ def _order_steps(
             per_year = round(min((per_year or 1) / spacing.mean(), 1e9))
         elif per_year and usual > 1:
             per_year = per_year // int(usual) if per_year % usual == 0 else None
-    return order, per_year
+    return order, (per_year, f"{labels[order[0]]} to {labels[order[-1]]}" if dated else "")

@@ -96,8 +96,13 @@ def read_scenarios(
         for_cash.refuse_unused("cash_returns is not a file or a pandas object")
 
     stock = read_stock(read_table("path", path, for_stock), layout, steps_per_year)
-    cash: Any = cash_returns
+    sources = [stock.source]
     if options.is_tabular(cash_returns):
         for_cash = for_cash.inheriting(for_stock, same_file=options.same_file(path, cash_returns))
-        cash = read_cash(read_table("cash_returns", cash_returns, for_cash), layout, stock)
-    return Scenarios(stock.returns, cash, stock.steps_per_year, mu, r, sigma)
+        table = read_table("cash_returns", cash_returns, for_cash)
+        cash_returns, source = read_cash(table, layout, stock)
+        sources.append(source)
+    cash: Any = cash_returns
+    return Scenarios(
+        stock.returns, cash, stock.steps_per_year, mu, r, sigma, sources=tuple(sources)
+    )

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..._errors import Option
 from ..._inputs.checks import FloatArray
+from ..._inputs.source import Source
+from ..._text.calibration import UNITS
 from ..tables import units
 from ..tables.table import Table
 from .layouts import Layout, find_layout
@@ -25,6 +27,7 @@ class StockReturns(NamedTuple):
     returns: FloatArray
     units: str | None
     steps_per_year: int | None
+    source: Source
 
 
 def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> StockReturns:
@@ -45,6 +48,7 @@ def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> 
         _require_look_of_returns(found, found.arrange(numbers.values), numbers.percent_signs)
     growth, unit = units.stock_growth(table, found.columns, numbers, values, steps_per_year or 1)
     returns = found.arrange(growth)
+    notes = [] if steps_per_year else ["the steps have no stated length, and are taken as years"]
     if values == "prices":
         table.require(growth > 0, found.columns, "is not a price above 0")
         if returns.shape[1] < 2:
@@ -53,13 +57,16 @@ def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> 
             returns = returns[:, 1:] / returns[:, :-1] - 1
     else:
         units.require_returns(table, found.columns, growth)
-        returns = _without_time_zero(returns)
+        if _starts_at_time_zero(returns):
+            returns = returns[:, 1:]
+            notes.append("no scenario moves in the first step, which is taken as time 0")
     if found.positions is None and found.scenarios is None:
         _refuse_stacked_variables(table, returns)
-    return StockReturns(found, returns, unit, steps_per_year)
+    source = _source(found, f"the stock's {values}{UNITS[unit]}", notes)
+    return StockReturns(found, returns, unit, steps_per_year, source)
 
 
-def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArray:
+def read_cash(table: Table, layout: str | None, stock: StockReturns) -> tuple[FloatArray, Source]:
     found = find_layout(table, layout, _CASH_NAMES, "the cash returns")
     numbers = table.numbers(found.columns)
     if_small = "" if stock.units == "percent" else "fraction"
@@ -67,8 +74,8 @@ def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArr
     returns = numbers.values * units.SCALES[unit]
     units.require_returns(table, found.columns, returns)
     returns = found.arrange(returns)
-    if returns.shape[1] > stock.returns.shape[1]:
-        returns = _without_time_zero(returns)
+    if returns.shape[1] > stock.returns.shape[1] and _starts_at_time_zero(returns):
+        returns = returns[:, 1:]
     advice = table.options.any_of("sheet", "rows", "column")
     if returns.shape != stock.returns.shape:
         sizes = "cash has {} scenarios of {} steps, and the stock {} of {}; check "
@@ -80,13 +87,20 @@ def read_cash(table: Table, layout: str | None, stock: StockReturns) -> FloatArr
         row = next(i for i, name in enumerate(ours) if name != theirs[i])
         complaint = f"scenario {ours[row]!r} stands where the stock has {theirs[row]!r}"
         raise table.error(complaint, row=found.first_row(row))
-    return returns
+    return returns, _source(found, f"cash returns{UNITS[unit]}", [])
 
 
-def _without_time_zero(returns: FloatArray) -> FloatArray:
+def _source(layout: Layout, what: str, notes: list[str]) -> Source:
+    table = layout.table
+    place = table.origin.span(*table.lines[[0, -1]])
+    how = f"one scenario a {'row' if layout.positions is None else 'column'}"
+    how = table.title(layout.columns[0]) if len(layout.columns) == 1 else how
+    return table.origin.source(f"{place}, {how}: {what}", layout.period, notes)
+
+
+def _starts_at_time_zero(returns: FloatArray) -> bool:
     """A first step in which no scenario moves is the starting point, and not a step."""
-    is_start = min(returns.shape) > 1 and not returns[:, 0].any() and returns[:, 1].any()
-    return returns[:, 1:] if is_start else returns
+    return min(returns.shape) > 1 and not returns[:, 0].any() and bool(returns[:, 1].any())
 
 
 def _refuse_header_among_numbers(table: Table, numbers: FloatArray) -> None:

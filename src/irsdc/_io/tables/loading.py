@@ -73,7 +73,7 @@ def unpacked(file: str | os.PathLike[str]) -> Iterator[tuple[Path, Origin]]:
     """The file itself or, if it is an archive, a temporary copy of the one file in it."""
     name = os.fsdecode(file)
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser can raise)
-    origin = Origin(str(path) if name else "''")
+    origin = Origin(str(path) if name else "''", short_name=path.name)
     try:
         if not path.is_file():
             reason = "it is not a regular file" if path.exists() else "there is no such file"

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..._errors import InputError
+from ..._inputs.source import Source
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
@@ -14,11 +15,15 @@ class Origin(NamedTuple):
 
     name: str
     unit: str = "line"
+    short_name: str = "a pandas object"  # Reports show this, so it leaves the folder out.
 
     def error(self, *parts: object, line: int | None = None) -> InputError:
         """A refusal of one line, which opens with the place."""
         parts = (self.name, ": " if line is None else f", {self.unit} {line}: ", *parts)
         return InputError(*(" ".join(p.splitlines()) if isinstance(p, str) else p for p in parts))
+
+    def source(self, content: str, period: str = "", notes: Iterable[str] = ()) -> Source:
+        return Source(self.short_name, content, period, tuple(notes))
 
     def span(self, first: int, last: int) -> str:
         return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}-{last}"

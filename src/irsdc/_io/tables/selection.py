@@ -41,6 +41,13 @@ def selected_rows(
     return wanted
 
 
+def describe_selection(table: Table, country: str | None = None) -> str:
+    """The labels that were asked for, as the end of a description of what was read."""
+    select = table.options.select or ()
+    labels = [country, *([select] if isinstance(select, str) else select)]
+    return "".join(f", for {label}" for label in labels if label)
+
+
 def how_to_tell_apart(table: Table, columns: Sequence[int], rows: IntArray) -> tuple[Part, ...]:
     """Advice to choose among the labels that some rows have, or nothing if none differ."""
     found = ": ".join(_varying(table, columns, rows))

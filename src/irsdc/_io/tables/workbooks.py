@@ -57,7 +57,8 @@ def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
         first = max(first, first_row)
         return enumerate((list(map(cell_text, row)) for row in values[first - first_row :]), first)
 
-    return Grid(Origin(f"{file.name}, sheet {quote(name)}", "row"), rows_from)
+    place = f", sheet {quote(name)}"
+    return Grid(Origin(file.name + place, "row", file.short_name + place), rows_from)
 
 
 def _with_errors_as_text(path: Path, origin: Origin) -> io.BytesIO:
