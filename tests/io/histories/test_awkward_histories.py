@@ -75,7 +75,7 @@ def test_units_and_titles_do_not_hide_a_name(tmp_path, header):
 
 @pytest.mark.parametrize("name", ["unfinished_month.csv", "long_holiday.csv"])
 def test_only_the_closes_of_finished_months_count(name):
-    result = calibrate(FILES / name, 0.02, dividend_yield=0)
+    result = calibrate(FILES / name, 0.02)
     assert len(result.stock_returns) == 12
     assert (result.market.mu, result.market.sigma) == near((0.02964, 0.15206))
     assert ("between 2025-02-03 and 2025-02-17" in result.summary()) == ("holiday" in name)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._errors import InputError, Option
+from ..._errors import Option
 from ..._inputs.checks import FloatArray, IntArray
 from ..tables import units
 from ..tables.dates import DateArray, months_of
@@ -21,18 +21,13 @@ _CLOSE = "(close|closing|last)(price)?|closelast|pxlast|schluss(kurs)?|zuletzt"
 _PRICE = f"{_STOCK}?(prices?|level)|kurs|koers"
 _ADJUSTED = "adj(usted)?close|totalreturnindex"
 _VALUE = "(obs|observation)value"
-_STOCK_NAMES = (
-    _ADJUSTED,
-    f"{_CLOSE}|{_PRICE}|{_STOCK}?(total|log|excess)?returns?|{_STOCK}(rf)?",
-    _VALUE,
-)
+_RETURN = f"{_STOCK}?(total|log|excess)?returns?|{_STOCK}(rf)?"
+_STOCK_NAMES = (_ADJUSTED, f"{_CLOSE}|{_PRICE}|{_RETURN}", _VALUE)
 _YIELD = "(?!.*(div|earning|exchange|inflation|growth)).*(yield|interest|rate|zins|rente).*"
-_CASH = "rf.*|riskfree.*|cash.*|tbills?.*"
-_RATE_NAMES = (_VALUE, f"{_YIELD}|{_CASH}", _CLOSE, _PRICE)
+_CASH = "rf|riskfree.*|cash.*|tbills?.*"
+_RATE_NAMES = (_VALUE, f"{_YIELD}|{_CASH}|rf.*", _CLOSE, _PRICE)
 # The end of a name such as "Mkt-RF", "MktRF" or "Equity minus cash".
-_LESS_CASH = re.compile(
-    rf"(?:[-−–]|minus|less|over|{_STOCK}|rm)[ _.]*(?P<cash>rf|risk.?free|cash|t.?bill)"
-)
+_LESS_CASH = rf"(?:[-−–]|minus|less|over|{_STOCK}|rm)[ _.]*(?P<cash>rf|risk.?free|cash|t.?bill)"
 # A yield does not drop from this to exactly 0 in one period; a placeholder does.
 _JUMP_TO_ZERO = 0.015
 # Numbers that would earn more than this in a year, were they returns on cash, must be yields.
@@ -68,8 +63,7 @@ class MarketSeries:
     def log_returns(self, months: Months) -> FloatArray:
         """The log return of each period that touches `months`. A yield compounds continuously."""
         rows = self.rows_used(months)
-        periods = self.history.periods(rows)
-        periods -= periods[0]
+        periods = self.history.periods[rows] - self.history.periods[rows[0]]
         numbers = self.numbers[rows]
         if self.values == "prices":
             closes = np.append(periods[1:] != periods[:-1], True)
@@ -80,12 +74,10 @@ class MarketSeries:
         return np.bincount(periods, np.log1p(numbers)).astype(np.float64)
 
     def reading(self, months: Months) -> SeriesReading:
-        table, frequency = self.history.table, self.history.frequency.name
-        lines = table.lines[self.rows_used(months)]
-        span = int(lines.min()), int(lines.max())
-        return SeriesReading(
-            table.origin.name, self.title, frequency, self.values, self.units, span
-        )
+        table = self.history.table
+        lines = table.lines[self.rows_used(months)].tolist()
+        meaning = self.history.frequency.name, self.values, self.units
+        return SeriesReading(table.origin.name, self.title, *meaning, (min(lines), max(lines)))
 
     @property
     def _are_returns(self) -> bool:
@@ -110,11 +102,8 @@ class MarketSeries:
         history.require_no_gap(usable, months, are_returns=self._are_returns)
         numbers = self.numbers[rows]
         if self.values == "yields":
-            advice = (
-                "is over 100% a year; check ",
-                *table.options.any_of("column", "units", "decimal"),
-            )
-            table.require(np.abs(numbers) <= 1, columns, *advice, rows=rows)
+            advice = "; check ", *table.options.any_of("column", "units", "decimal")
+            table.require(np.abs(numbers) <= 1, columns, "is over 100% a year", *advice, rows=rows)
             self._refuse_placeholders(rows)
         elif self.values == "prices":
             table.require(numbers > 0, columns, "is not a price above 0", rows=rows)
@@ -123,8 +112,7 @@ class MarketSeries:
         return rows
 
     def _refuse_placeholders(self, used: IntArray) -> None:
-        rows = np.argsort(self.history.dates, kind="stable")
-        rows = rows[~np.isnan(self.numbers[rows])]
+        rows = np.flatnonzero(~np.isnan(self.numbers))
         yields = self.numbers[rows]
         edges = np.flatnonzero(np.diff(yields == 0, prepend=False, append=False))
         is_used = np.isin(rows, used)
@@ -144,14 +132,12 @@ class MarketSeries:
 
 def stock_series(history: History) -> MarketSeries:
     table, values = history.table, history.table.options.values
-    column = table.choose_column(
-        history.value_columns, _STOCK_NAMES, "the stock's prices or returns"
-    )
-    columns, numbers = [column], _column_numbers(table, column)
+    column = table.choose_column(history.value_columns, _STOCK_NAMES, "the stock's history")
+    columns, numbers = [column], table.numbers([column], lenient=True)
     if values in (None, "excess-returns") and (base := _subtracted_column(history, column)):
-        numbers = numbers._replace(values=numbers.values + _column_numbers(table, *base).values)
+        numbers.values[:] += table.numbers(base, lenient=True).values
         columns, values = columns + base, "returns"
-    values = values or _infer_stock_values(history, column, numbers)
+    values = values or _infer_stock_values(table, column, numbers)
     growth, found = units.stock_growth(table, [column], numbers, values, history.frequency.per_year)
     return MarketSeries(history, columns, growth[:, 0], values, found)
 
@@ -160,38 +146,35 @@ def rate_series(history: History, stock_column: int | None) -> MarketSeries:
     table, per_year = history.table, history.frequency.per_year
     among = [column for column in history.value_columns if column != stock_column]
     column = table.choose_column(among, _RATE_NAMES, "the interest rate")
-    numbers = _column_numbers(table, column)
-    values = table.options.values or _rate_values_by_name(history, column)
+    numbers = table.numbers([column], lenient=True)
+    subtracted = (_subtracted_column(history, other) for other in history.value_columns)
+    are_returns = table.named(".*returns?", [column]) or [column] in subtracted
+    values = table.options.values or ("returns" if are_returns else None)
+    doubt = f"{table.title(column)} could hold yields per year or returns per period"
+    question = table.error(doubt, *table.options.ask("values", "yields", "returns"))
+    if not values and table.named(_CASH, [column]) and not table.named(".*yield.*", [column]):
+        raise question
     found = units.rate_units(table, [column], numbers, per_year if values == "returns" else 1)
     rates = numbers.values[:, 0] * units.SCALES[found]
-    if not values and per_year > 1 and np.nanmax(np.abs(rates)) * per_year < _HIGHEST_CASH_RETURN:
-        raise _yields_or_returns(table, column)
+    are_small = per_year > 1 and np.nanmax(np.abs(rates)) * per_year < _HIGHEST_CASH_RETURN
+    if not values and are_small and not table.named(_YIELD, [column]):
+        raise question
     return MarketSeries(history, [column], rates, values or "yields", found)
-
-
-def _column_numbers(table: Table, column: int) -> Numbers:
-    numbers = table.numbers([column], lenient=True)
-    if np.isnan(numbers.values).all():
-        complaint = f"{table.title(column)} has no values; choose another with "
-        raise table.error(complaint, table.options.flag("column"))
-    return numbers
 
 
 def _subtracted_column(history: History, column: int) -> list[int]:
     """The column of cash returns, such as "RF", that one named like "Mkt-RF" leaves out, if any."""
     table = history.table
-    if not (excess := _LESS_CASH.search(plain(table.names[column]))):
+    if not (excess := re.search(_LESS_CASH, plain(table.names[column]))):
         return []
     name = f"{fold(excess['cash'])}s?({fold(history.frequency.name)}|returns?)*"
     found = [c for c in history.value_columns if re.fullmatch(name, fold(table.names[c]))]
-    return found if len(found) == 1 else []
+    return found if len(found) == 1 and table.is_numeric(found[0]) else []
 
 
-def _infer_stock_values(history: History, column: int, numbers: Numbers) -> str:
-    table = history.table
+def _infer_stock_values(table: Table, column: int, numbers: Numbers) -> str:
     name = plain(" ".join(table.labels(column)))
-    series = numbers.values[np.argsort(history.dates, kind="stable"), 0]
-    series = series[~np.isnan(series)]
+    series = numbers.values[~np.isnan(numbers.values)]
     choices = ["prices", "returns", "gross-returns"]
     doubt = "could hold prices, returns or gross returns (1.05 for 5%)"
     if table.named(f"{_ADJUSTED}|{_CLOSE}|{_PRICE}", [column]):
@@ -199,25 +182,10 @@ def _infer_stock_values(history: History, column: int, numbers: Numbers) -> str:
     if numbers.percent_signs or 10 * np.count_nonzero(series < 0) > series.size:
         if "excess" in name:
             return "excess-returns"
-        if not _LESS_CASH.search(name) and "premium" not in name:
+        if not re.search(f"{_LESS_CASH}|premium", name):
             return "log-returns" if table.named(units.LOG_RETURN_NAMES, [column]) else "returns"
         choices = ["excess-returns", "returns"]
         doubt = "may hold returns in excess of cash, to which the interest rate must be added"
     elif units.moves_like_prices(series) and ("return" not in name or np.median(series) > 10):
         return "prices"
     raise table.error(f"{table.title(column)} {doubt}", *table.options.ask("values", *choices))
-
-
-def _rate_values_by_name(history: History, column: int) -> str | None:
-    table = history.table
-    subtracted = (_subtracted_column(history, other) for other in history.value_columns)
-    if table.named(".*returns?", [column]) or [column] in subtracted:
-        return "returns"
-    if table.named(_CASH, [column]) and not table.named(".*yield.*", [column]):
-        raise _yields_or_returns(table, column)
-    return "yields" if table.named(_YIELD, [column]) else None
-
-
-def _yields_or_returns(table: Table, column: int) -> InputError:
-    doubt = f"{table.title(column)} could hold yields per year or returns per period"
-    return table.error(doubt, *table.options.ask("values", "yields", "returns"))

@@ -3,8 +3,7 @@
 Months are counted from January 1970, as NumPy does.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,30 +40,30 @@ def month_name(month: int) -> str:
     return str(np.datetime64(month, "M"))
 
 
-@dataclass(frozen=True, eq=False)
-class History:
+class History(NamedTuple):
+    """A table whose rows are in order of date, oldest first."""
+
     table: Table
     value_columns: list[int]
-    dates: DateArray  # These are in the table's order.
+    dates: DateArray
     frequency: Frequency
 
-    def periods(self, rows: IntArray) -> IntArray:
+    @property
+    def periods(self) -> IntArray:
         """The calendar month, quarter, half or year that each row falls in."""
-        return months_of(self.dates[rows]) // self.frequency.months
+        return months_of(self.dates) // self.frequency.months
 
     def extent(self, dates: DateArray, *, whole_first_month: bool) -> Months:
         """The months that some of the dates cover. An unfinished last month does not count."""
-        first, last = dates.min(keepdims=True), dates.max(keepdims=True)
-        start = self._month_beside(first, -1) + 1 if whole_first_month else months_of(first)
+        start = self._month_beside(dates, -1) + 1 if whole_first_month else months_of(dates)
         length = self.frequency.months
-        return Months(int(start[0]) // length * length, int(self._month_beside(last, 1)[0]) - 1)
+        return Months(int(start[0]) // length * length, int(self._month_beside(dates, 1)[-1]) - 1)
 
     def rows_in(self, months: Months) -> IntArray:
-        """The rows of the periods that touch `months`, oldest first. No date may come twice."""
-        rows = np.argsort(self.dates, kind="stable")
-        periods, length = self.periods(rows), self.frequency.months
-        rows = rows[(periods >= months.first // length) & (periods <= months.last // length)]
-        keys = self.dates[rows] if self.frequency.is_finer_than_monthly else self.periods(rows)
+        """The rows of the periods that touch `months`. No date may come twice."""
+        first, last = np.array(months) // self.frequency.months
+        rows = np.flatnonzero((self.periods >= first) & (self.periods <= last))
+        keys = (self.dates if self.frequency.is_finer_than_monthly else self.periods)[rows]
         if (repeats := np.flatnonzero(keys[1:] == keys[:-1])).size:
             earlier, later = rows[repeats[0]], rows[repeats[0] + 1]
             raise self.table.error(
@@ -74,12 +73,11 @@ class History:
             )
         return rows
 
-    def require_no_gap(self, usable: IntArray, months: Months, *, are_returns: bool) -> None:
-        """Refuse a hole among the `usable` rows that costs one of `months` its value.
+    def require_no_gap(self, rows: IntArray, months: Months, *, are_returns: bool) -> None:
+        """Refuse a hole among `rows` that costs one of `months` its value.
 
         A month of prices needs only its close, but a month of returns needs every one of them.
         """
-        rows = usable[np.argsort(self.dates[usable], kind="stable")]
         before, after = self.dates[rows[:-1]], self.dates[rows[1:]]
         first_lost, last_lost = self._month_beside(before, 1), self._month_beside(after, -1)
         if self.frequency.is_finer_than_monthly and not are_returns:
@@ -93,9 +91,8 @@ class History:
     def _month_beside(self, dates: DateArray, side: int) -> IntArray:
         """The month in which the next value is due (side 1), or the one before was (side -1)."""
         if self.frequency.name == "daily":  # One weekday may be a holiday, such as 31 December.
-            return months_of(
-                np.busday_offset(dates, 2 * side, "backward" if side > 0 else "forward")
-            )
+            roll: Any = "backward" if side > 0 else "forward"
+            return months_of(np.busday_offset(dates, 2 * side, roll))
         if self.frequency.name == "weekly":
             return months_of(dates + np.timedelta64(7 * side, "D"))
         start = months_of(dates) // self.frequency.months * self.frequency.months
@@ -115,9 +112,8 @@ def read_history(argument: str, data: Tabular, options: FileOptions) -> History:
     def refuse(row: int, *complaint: Part) -> InputError:
         if row in (0, len(table) - 1) and not is_date(cells[row]):
             complaint += "; if this is no data, leave it out with ", options.flag("rows")
-        return table.error(
-            f"{quote(cells[row])} in {table.title(columns[0])} ", *complaint, row=row
-        )
+        cell = f"{quote(cells[row])} in {table.title(columns[0])} "
+        return table.error(cell, *complaint, row=row)
 
     dates = read_dates(cells, options, refuse)
     distinct, counts = np.unique(dates, return_counts=True)
@@ -129,35 +125,29 @@ def read_history(argument: str, data: Tabular, options: FileOptions) -> History:
     if (frequency := frequency_of(dates)) is None:
         allowed = "daily, weekly, monthly, quarterly, half-yearly or annual"
         raise table.error(f"the dates in {table.title(columns[0])} are not {allowed}")
-    return History(table, others, dates, frequency)
+    order = np.argsort(dates, kind="stable")
+    return History(table.only(order), others, dates[order], frequency)
 
 
 def _is_annual_digest(first: Table, second: Table) -> bool:
-    def holds_years(table: Table) -> bool:
-        return all(len(cell) == 4 and is_date(cell) for cell in table.texts(0))
-
-    return holds_years(second) and not holds_years(first)
+    years = [all(len(cell) == 4 and is_date(cell) for cell in t.texts(0)) for t in (first, second)]
+    return years == [False, True]
 
 
 def _date_columns(table: Table) -> list[int]:
     """The column of dates, or those of the year, the month and perhaps the day."""
-
-    def holds_dates(column: int) -> bool:
-        sample = table.sample(column)
-        return 2 * sum(map(is_date, sample)) > len(sample)
-
     parts = [table.named(name) for name in ("year|jahr|jaar", "month|monat|maand", "day|tag|dag")]
     if parts[0] and parts[1] and not any(map(is_date, table.sample(parts[1][0]))):
         return [found[0] for found in parts if found]
-    dated = list(filter(holds_dates, table.columns))
+    samples = dict(enumerate(map(table.sample, table.columns)))
+    dated = [c for c, cells in samples.items() if 2 * sum(map(is_date, cells)) > len(cells)]
     # A price of 2019 or 43210 passes for a date too, so a bare number needs a name or first place.
     spelled_out = [column for column in dated if not table.is_numeric(column)]
     leading = [column for column in dated if column == 0]
     named = [table.named(pattern, dated) for pattern in _DATE_NAMES]
-    compact = [c for c in dated if all(len(cell) in (6, 8) for cell in table.sample(c))]
+    compact = [c for c in dated if all(len(cell) in (6, 8) for cell in samples[c])]
     misspelt = [table.named(pattern) for pattern in _DATE_NAMES]
-    found = next(filter(None, (*named, spelled_out, leading, *misspelt, compact)), None)
-    if found is None:
+    if not (found := next(filter(None, (*named, spelled_out, leading, *misspelt, compact)), [])):
         raise table.error("no column holds dates, such as 2024-01-31, 31/01/2024 or 202401")
     if any(table.texts(column) != table.texts(found[0]) for column in found[1:]):
         which = listing(str(column + 1) for column in found)

@@ -39,34 +39,34 @@ def estimate(
     sigma = float(logs.std(ddof=1)) * math.sqrt(per_year)
     mean = float(logs.mean()) * per_year
     r = cash if isinstance(cash, float) else float(returns.cash.mean()) * per_year
-    reading = stock.reading(returns.months)
+    months = returns.months
     try:
         market = BlackScholes(mean + sigma**2 / 2, r, sigma if np.ptp(logs) > 1e-12 else 0.0)
     except InputError as error:
         table = stock.history.table
         raise table.error(
-            f"{reading.column}, read as {reading.values}, gives no market ({error}); check ",
+            f"{stock.title}, read as {stock.values}, gives no market ({error}); check ",
             *table.options.any_of("column", "values", "units", "rate_units"),
         ) from None
     # The delta method uses the sample's own moments, since real returns have heavy tails.
     mu_error = per_year * _standard_error(deviations + deviations**2 / 2)
-    of_stock = _source(stock, returns.months, _notes(returns, dividends, stock), dividends)
+    of_stock = _source(stock, months, _notes(returns, dividends, stock), dividends)
     sources = [replace(of_stock, mu_standard_error=mu_error)]
     if isinstance(cash, MarketSeries):
-        sources.append(_source(cash, returns.months, _notes_on_dates(cash, returns.months)))
+        sources.append(_source(cash, months, _notes_on_dates(cash, months), 0))
     return Calibration(
         market=replace(market, sources=tuple(sources)),
         mu_standard_error=mu_error,
-        r_standard_error=per_year * _persistent_standard_error(returns.cash),
+        r_standard_error=per_year * _standard_error(returns.cash, persistent=True),
         sigma_standard_error=per_year * _standard_error(deviations**2) / (2 * sigma),
         sharpe_ratio=market.sharpe_ratio,
         paper_sharpe_ratio=(mean - r) / sigma,
-        start=month_name(returns.months.first),
-        end=month_name(returns.months.last),
+        start=month_name(months.first),
+        end=month_name(months.last),
         steps_per_year=per_year,
         dividend_yield=dividends,
-        prices=reading,
-        rates=None if isinstance(cash, float) else cash.reading(returns.months),
+        prices=stock.reading(months),
+        rates=None if isinstance(cash, float) else cash.reading(months),
         stock_returns=checks.array("the stock's returns", np.expm1(logs)),
         cash_returns=checks.array("the cash returns", np.expm1(returns.cash)),
         notes=tuple(note for source in sources for note in source.notes),
@@ -74,23 +74,17 @@ def estimate(
     )
 
 
-def _source(
-    series: MarketSeries, months: Months, notes: Iterator[str], dividends: float = 0
-) -> Source:
+def _source(series: MarketSeries, months: Months, notes: Iterator[str], added: float) -> Source:
     table = series.history.table
-    taken = content(series.reading(months), dividends) + describe_selection(table)
+    taken = content(series.reading(months), added) + describe_selection(table)
     return table.origin.source(taken, str(months), notes)
 
 
-def _standard_error(terms: FloatArray) -> float:
-    return float(terms.std(ddof=1)) / math.sqrt(len(terms))
-
-
-def _persistent_standard_error(terms: FloatArray) -> float:
-    """The standard error of an AR(1) mean. Decades of yields hold few independent values."""
+def _standard_error(terms: FloatArray, *, persistent: bool = False) -> float:
+    """That of the mean. Decades of `persistent` yields, an AR(1), hold few independent values."""
     if not np.ptp(terms):
         return 0.0
-    rho = max(_autocorrelation(terms), 0.0)
+    rho = max(_autocorrelation(terms), 0.0) if persistent else 0.0
     independent = max(len(terms) * (1 - rho) / (1 + rho), 1.0)
     return float(terms.std(ddof=1)) / math.sqrt(independent)
 

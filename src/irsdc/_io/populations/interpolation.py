@@ -24,9 +24,7 @@ def project(
     start = int(known[0]) if start_year is None or undated else start_year
     years = np.arange(start, start + horizon)
     if start < known[0]:
-        raise table.error(
-            f"the table starts in {known[0]}, after ", Option("start_year", str(start))
-        )
+        raise table.error(f"it starts in {known[0]}, after ", Option("start_year", str(start)))
     if years[-1] > known[-1] and extend is None:
         extent = "has only one year" if len(known) == 1 else f"ends in {known[-1]}"
         needed = f"{horizon} years" if undated else f"{start}-{years[-1]}"

@@ -54,10 +54,8 @@ class AgeTable(NamedTuple):
         years = sorted({records["year"].min(), records["year"].max()} - {NO_YEAR})
         if self.age_column is not None:
             rows = self.records["row"][self.records["first"] < 0].to_numpy()
-            if unread := listing(
-                map(quote, pd.unique(self.table.read_labels(self.age_column)[rows]))
-            ):
-                notes = [*notes, f"left out, as they name no age: {unread}"]
+            if labels := list(pd.unique(self.table.read_labels(self.age_column)[rows])):
+                notes = [*notes, f"left out, as they name no age: {listing(map(quote, labels))}"]
         content = f"{columns}: {content}{self.selection}"
         return self.table.origin.source(content, " to ".join(map(str, years)), notes)
 
@@ -89,10 +87,10 @@ def read_by_age(
         sexes = figure_columns(table, [column for column in rest if column != sex_column])
     labels = [column for column in rest if column not in sexes]
 
-    wanted = selected_rows(table, labels, country, country_option)
+    rows = selected_rows(table, labels, country, country_option)
     if age_column is not None:
-        wanted &= ~table.read_labels(age_column, is_no_age).astype(bool)
-    if not (rows := np.flatnonzero(wanted)).size:
+        rows = rows[~table.read_labels(age_column, is_no_age).astype(bool)[rows]]
+    if not rows.size:
         raise table.error("there are only totals, and no ages")
     by_row, by_column = pd.DataFrame({"row": rows}), pd.DataFrame({"column": list(sexes)})
     if age_column is None:
@@ -187,10 +185,8 @@ def _find_age_column(table: Table, among: list[int]) -> int:
 def _find_year_column(table: Table, among: list[int]) -> int | None:
     def holds_years(column: int) -> bool:
         sample = table.sample(column)
-        years = [
-            cell for cell in sample if _parse_year(cell) and not (cell.isdigit() and len(cell) > 4)
-        ]
-        return len(years) == len(sample) > 0
+        is_count = any(cell.isdigit() and len(cell) > 4 for cell in sample)
+        return bool(sample) and all(map(_parse_year, sample)) and not is_count
 
     for pattern in _YEAR_NAMES:
         if found := table.named(pattern, among):
@@ -237,7 +233,6 @@ def _sexes_down(table: Table, column: int, rows: IntArray) -> list[str]:
         sexes = {label: "male" if parse_whole_number(label) == 1 else "female" for label in sexes}
     found = [sexes[label] or "" for label in labels]
     advice = "; keep one label with ", table.options.flag("select", f"{table.names[column]}=...")
-    table.require(
-        np.array(found) != "", [column], "is not male, female or total", *advice, rows=rows
-    )
+    is_known = np.array(found) != ""
+    table.require(is_known, [column], "is not male, female or total", *advice, rows=rows)
     return found

@@ -6,7 +6,6 @@ from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..._errors import InputError
 from ..._inputs.checks import FloatArray, IntArray
@@ -21,11 +20,10 @@ from ..tables.words import fold, is_summary, matches
 _SCENARIO = "(scenario|scen|szenario|path|pad|trial|sim|simulation|run|iteration)s?"
 _SCENARIO_NAMES = f"{_SCENARIO}(id|no|nr|number|name)?|id"
 _STEPS_PER_YEAR = {"year|jaar|jahr": 1, "quarter|kwartaal|quartal": 4, "month|maand|monat": 12}
-_STEP_NAMES = (
-    f"(projection|time)?({'|'.join(_STEPS_PER_YEAR)}|step|period|time|t|date|datum|week|day)s?"
-)
+_STEP = "|".join([*_STEPS_PER_YEAR, "step|period|time|t|date|datum|week|day"])
+_STEP_NAMES = f"(projection|time)?({_STEP})s?"
+_KEY_NAMES = f"{_SCENARIO_NAMES}|{_STEP_NAMES}"
 _FIRST_ROWS = 100
-_UNDATED = "the steps have no dates"
 _STACKED = "; if several variables are stacked, choose one with "
 _WEIGHT_NAMES = ".*(weight|probability|gewicht).*|prob"
 
@@ -47,24 +45,25 @@ class Layout(NamedTuple):
 
     def first_row(self, scenario: int) -> int:
         """The row of the table that holds a scenario's first step."""
-        if self.positions is None:
-            return scenario
-        return int(self.positions[scenario, 0]) // len(self.columns)
+        places = self.positions
+        return scenario if places is None else int(places[scenario, 0]) // len(self.columns)
 
 
 def find_layout(table: Table, layout: str | None, value_names: Sequence[str], what: str) -> Layout:
     """`value_names` pick the column that holds `what` in a long table."""
     if weights := table.named(_WEIGHT_NAMES):
-        raise table.error(
-            f"{table.title(weights[0])} gives weights, but scenarios count as equally likely; "
-            f"resample them, or delete the column"
-        )
+        complaint = f"{table.title(weights[0])} gives weights, but scenarios are equally likely"
+        raise table.error(f"{complaint}; resample them, or delete the column")
     keys = _long_keys(table)
     layout = layout or ("long" if keys else _wide_layout(table))
     if layout == "long":
-        return _long(table, keys, value_names, what)
-    table.options.refuse_unused(f"the scenarios are in {layout}", "column")
-    return _in_rows(table) if layout == "rows" else _in_columns(table)
+        found = _long(table, keys, value_names, what)
+    else:
+        table.options.refuse_unused(f"the scenarios are in {layout}", "column")
+        found = (_in_rows if layout == "rows" else _in_columns)(table, *_labels_and_values(table))
+    if not found.period:
+        table.options.refuse_unused("the steps have no dates", "date_order")
+    return found
 
 
 def _long_keys(table: Table) -> tuple[int, int] | None:
@@ -86,9 +85,7 @@ def _holds_labels(table: Table, column: int) -> bool:
     """Whether a column holds names, dates or whole numbers, as opposed to returns."""
     sample = table.sample(column)
     figures = [cell for cell in sample if is_number(cell)]
-    if 2 * len(figures) <= len(sample):
-        return True
-    return all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in figures)
+    return 2 * len(figures) <= len(sample) or all(re.fullmatch(r"\d+([.,]0+)?", f) for f in figures)
 
 
 def _wide_layout(table: Table) -> str:
@@ -96,17 +93,15 @@ def _wide_layout(table: Table) -> str:
         return "columns"
     names_scenarios = bool(table.named(_SCENARIO_NAMES))
     sample = table.sample(0)
-    are_times = all(is_date(cell) or matches(rf"{_STEP_NAMES}\d+", cell) for cell in sample)
-    if not names_scenarios and sample and are_times and _holds_labels(table, 0):
+    if not names_scenarios and sample and all(map(_names_time, sample)) and _holds_labels(table, 0):
         return "columns"
     steps = [column for column in table.columns if matches(_STEP_NAMES, table.names[column])]
-    names_steps = any(is_date(name) or matches(rf"{_STEP_NAMES}\d+", name) for name in table.names)
     numbers_rows = bool(table.header) and table.is_numeric(0) and _counts_rows(table)
     if steps and not names_scenarios:
         doubt = f"{table.title(steps[0])} may name the steps along the header or down the rows"
     elif table.header and len(table.columns) > 1 and not any(map(has_digit, table.names)):
         doubt = "the header does not number the steps, so its columns may be something else"
-    elif numbers_rows and not names_scenarios and not names_steps:
+    elif numbers_rows and not names_scenarios and not _names_time(table.names[1]):
         doubt = "both the rows and the columns are numbered"
     else:
         return "rows"
@@ -114,13 +109,23 @@ def _wide_layout(table: Table) -> str:
     raise table.error(doubt, *table.options.ask("layout", "rows", "columns"))
 
 
-def _label_columns(table: Table, names: str) -> list[int]:
-    """The columns beside a wide table's numbers."""
-    by_name = [c for c in table.columns if matches(names, table.names[c])]
+def _names_time(label: str) -> bool:
+    return is_date(label) or matches(rf"{_STEP_NAMES}\d+", label)
+
+
+def _labels_and_values(table: Table) -> tuple[list[int], list[int]]:
+    """A wide table's columns of labels and of numbers. A summary such as "Mean" is neither."""
+    named = [c for c, name in enumerate(table.names) if matches(_KEY_NAMES, name)]
     text = [c for c in table.columns if table.sample(c) and not table.is_numeric(c)]
     margin = takewhile(lambda c: not table.labels(c) and not any(table.texts(c)), table.columns)
-    counter = [0] if _counts_rows(table) else []
-    return sorted({*by_name, *text, *margin, *counter})
+    labels = sorted({*named, *text, *margin, *([0] if _counts_rows(table) else [])})
+    columns = [c for c in table.columns if c not in labels and not is_summary(table.names[c])]
+    if not columns:
+        raise table.error("no column holds returns")
+    odd = [table.title(column) for column in columns if not has_digit(table.names[column])]
+    if 0 < 2 * len(odd) < len(columns):
+        raise table.error(f"{odd[0]} is not numbered like the others; number it or delete it")
+    return labels, columns
 
 
 def _counts_rows(table: Table) -> bool:
@@ -138,13 +143,10 @@ def _counts_rows(table: Table) -> bool:
     return numbers[0] is not None and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _in_rows(table: Table) -> Layout:
-    labels = _label_columns(table, f"{_SCENARIO_NAMES}|{_STEP_NAMES}")
-    columns = _value_columns(table, labels)
+def _in_rows(table: Table, labels: list[int], columns: list[int]) -> Layout:
     names = _scenario_names(table, labels)
     steps = [table.names[column] for column in columns]
     if not all(map(_has_time, steps)):
-        table.options.refuse_unused(_UNDATED, "date_order")
         return Layout(table, columns, scenarios=names)
 
     def refuse(step: int, *complaint: Part) -> InputError:
@@ -152,18 +154,6 @@ def _in_rows(table: Table) -> Layout:
 
     order, times = _order_steps(table, steps, " ".join(table.labels(columns[0])), refuse)
     return Layout(table, [columns[i] for i in order], None, names, *times)
-
-
-def _value_columns(table: Table, labels: list[int]) -> list[int]:
-    """The columns of a wide table that are neither labels nor a summary such as "Mean"."""
-    columns = [c for c in table.columns if c not in labels and not is_summary(table.names[c])]
-    if not columns:
-        raise table.error("no column holds returns")
-    odd = [column for column in columns if not has_digit(table.names[column])]
-    if 0 < 2 * len(odd) < len(columns):
-        title = table.title(odd[0])
-        raise table.error(f"{title} is not numbered like the others; number it or delete it")
-    return columns
 
 
 def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
@@ -174,18 +164,15 @@ def _scenario_names(table: Table, labels: list[int]) -> list[str] | None:
         if len(cells) == len(table):
             names = names if names and not table.named(_SCENARIO_NAMES, [column]) else cells
         elif len(set(map(fold, cells)) - {""}) > 1:
-            row = int(pd.Series(codes).duplicated().to_numpy().argmax())
+            row = np.argmax(codes != np.arange(len(codes)))  # The codes count up until one recurs.
             advice = _STACKED, table.options.flag("rows")
             raise table.cell_error(row, column, "labels more than one row", *advice)
     return names
 
 
-def _in_columns(table: Table) -> Layout:
-    labels = _label_columns(table, f"{_STEP_NAMES}|{_SCENARIO_NAMES}")
-    columns = _value_columns(table, labels)
+def _in_columns(table: Table, labels: list[int], columns: list[int]) -> Layout:
     order, starts = np.arange(len(table)), np.arange(len(columns))[:, None]
     if not labels:
-        table.options.refuse_unused(_UNDATED, "date_order")
         return Layout(table, columns, order * len(columns) + starts)
     step = (table.named(_STEP_NAMES, labels) or labels)[0]
     steps, refuse = table.texts(step), _refusing_cells(table, step, order)
@@ -232,8 +219,7 @@ def _has_time(label: str) -> bool:
 
 def _step_number(label: str) -> float | None:
     """The number in '7', '0.25' or 'Year 7'."""
-    whole = parse_whole_number(label) if not re.search(r"[.,]\d{3}$", label) else None
-    if whole is not None:
+    if not re.search(r"[.,]\d{3}$", label) and (whole := parse_whole_number(label)) is not None:
         return whole
     named = re.fullmatch(r"\D*?(\d{1,9})\D*", label)
     number = parse_number(label.replace(",", "."), ".")
@@ -254,13 +240,11 @@ def _order_steps(
         times = (months_of(dates) // frequency.months).astype(float)
         per_year = frequency.per_year
     else:
-        table.options.refuse_unused(_UNDATED, "date_order")
         times = np.array([_step_number(label) for label in labels], dtype=np.float64)
         if (unknown := ~(np.abs(times) < 1e9)).any():
             raise refuse(int(unknown.argmax()), "is not the number or date of a step")
     order = np.argsort(times, kind="stable")
-    spacing = np.diff(times[order])
-    if spacing.size:
+    if (spacing := np.diff(times[order])).size:
         usual = float(np.quantile(spacing, 0.5, method="lower"))
         if (spacing == 0).any():
             raise refuse(int(order[(spacing == 0).argmax() + 1]), "is a duplicate step")

@@ -25,6 +25,7 @@ _MONTH_NAMES = (
 )
 _MONTHS = dict(enumerate(map(re.compile, _MONTH_NAMES.split()), 1))
 _TIME_OF_DAY = re.compile(r"(t|,? +)\d{1,2}:\d{2}[\d:.]* ?([ap]m)? ?(z|utc|gmt|[-+][\d:]{2,5})?$")
+_FULL_YEAR = re.compile(r"[0-9]{4}")
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
@@ -105,10 +106,8 @@ def parse_date(cell: str, day_first: bool = True) -> datetime.date | None:
     if len(cell) > _LONGEST_DATE:
         return None
     try:
-        if _ISO_DATE.fullmatch(cell):
-            date: datetime.date | None = datetime.date.fromisoformat(cell)
-        else:
-            date = _assemble(_date_part(cell), day_first)
+        is_iso = _ISO_DATE.fullmatch(cell)
+        date = datetime.date.fromisoformat(cell) if is_iso else _assemble(cell, day_first)
     except (ValueError, OverflowError):
         return None
     return date if date and is_year(date.year) else None
@@ -133,19 +132,20 @@ def _date_part(cell: str) -> str:
     return _WEEKDAY.sub("", _TIME_OF_DAY.sub("", plain(cell)))
 
 
-def _assemble(text: str, day_first: bool) -> datetime.date | None:
-    if figures := re.fullmatch(r"(\d{4,8})([.,]0)?", text):
+def _assemble(cell: str, day_first: bool) -> datetime.date | None:
+    text = _date_part(cell)
+    if figures := re.fullmatch(r"(\d{4,6}|\d{8})([.,]0)?", text):
         return _from_figures(figures[1])
     if not re.fullmatch(r"[a-z0-9][-a-z0-9/.,' 年月日]*", text):
         return None
     match re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)):
         case [year, "q", quarter] | ["q", quarter, year] if len(year) == 4:
             return datetime.date(int(year), 3 * int(quarter) - 2, 1)
-        case [year, "m", month] | [year, month] if _digits(year) == 4:
+        case [year, "m", month] | [year, month] if _FULL_YEAR.fullmatch(year):
             return datetime.date(int(year), _month(month), 1)
-        case [month, year] if _digits(year) == 4 or month.isalpha():
+        case [month, year] if _FULL_YEAR.fullmatch(year) or month.isalpha():
             return datetime.date(_year(year), _month(month), 1)
-        case [year, month, day] if _digits(year) == 4:
+        case [year, month, day] if _FULL_YEAR.fullmatch(year):
             return datetime.date(int(year), _month(month), int(day))
         case [day, month, year]:
             if day.isalpha() or not (day_first or month.isalpha()):
@@ -154,17 +154,11 @@ def _assemble(text: str, day_first: bool) -> datetime.date | None:
     return None
 
 
-def _from_figures(figures: str) -> datetime.date | None:
+def _from_figures(figures: str) -> datetime.date:
     """YYYY, YYYYMM, YYYYMMDD, or a spreadsheet's five-digit count of days."""
     if len(figures) == 5:
         return _SPREADSHEET_DAY_ZERO + datetime.timedelta(int(figures))
-    if len(figures) == 7:
-        return None
     return datetime.date(int(figures[:4]), int(figures[4:6] or 1), int(figures[6:] or 1))
-
-
-def _digits(token: str) -> int:
-    return len(token) if token.isdigit() else 0
 
 
 def _month(token: str) -> int:

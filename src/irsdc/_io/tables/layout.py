@@ -9,7 +9,7 @@ import re
 from array import array
 from bisect import bisect_left
 from dataclasses import dataclass, field
-from itertools import groupby, islice, pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -144,9 +144,8 @@ def _is_note(cells: list[str], filled: int) -> bool:
 
 def _is_prose(cells: list[str]) -> bool:
     """Whether a row may be a sentence with a number in it, cut up by the delimiter."""
-    values = [
-        is_value(cell) or is_error(cell) for cell in cells if is_error(cell) or not is_void(cell)
-    ]
+    words = [cell for cell in cells if is_error(cell) or not is_void(cell)]
+    values = [is_value(cell) or is_error(cell) for cell in words]
     return bool(values) and not values[0] and 2 * sum(values) < len(values)
 
 
@@ -228,9 +227,11 @@ def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:
     is_ragged = not block.header and np.unique(filled[filled > 1]).size > 1
     # Dated rows of one width are one table, in which a series starts late or ends early.
     if is_ragged and (np.ptp(widths) or not any(map(is_date, next(grid.rows_from(lines[0]))[1]))):
+        edges = pairwise([0, *np.flatnonzero(np.diff(filled)) + 1, len(lines)])
+        parts = (f"{origin.span(lines[i], lines[j - 1])}: {filled[i]} cells" for i, j in edges)
         raise origin.error(
-            f"the rows differ in length ({_describe_stretches(block, grid)}); tables may be "
-            f"stacked, even several of one width, so give the {origin.unit}s of one with ",
+            f"the rows differ in length ({listing(parts)}); tables may be stacked, even several "
+            f"of one width, so give the {origin.unit}s of one with ",
             options.flag("rows"),
         )
     if not block.header or grid.delimiter is None:
@@ -247,13 +248,3 @@ def check_shape(block: Block, grid: Grid, options: FileOptions) -> None:
             f"holds the separator {grid.delimiter!r} needs quotes, and none may be left out",
             line=lines[row],
         )
-
-
-def _describe_stretches(block: Block, grid: Grid) -> str:
-    stretches, start = [], 0
-    for width, rows in groupby(block.filled_widths):
-        stop = start + sum(1 for _ in rows)
-        span = grid.origin.span(block.lines[start], block.lines[stop - 1])
-        stretches.append(f"{span}: {width} cells")
-        start = stop
-    return listing(stretches)

@@ -8,13 +8,13 @@ import os
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
-from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
 from ..._errors import InputError
@@ -23,7 +23,7 @@ from .layout import Block, check_shape, find_blocks
 from .options import FileOptions, Tabular
 from .origin import Origin, listing, quote
 from .table import CHUNK_CELLS, Table
-from .text_files import text_grid
+from .text_files import first_bytes, text_grid
 from .words import is_summary
 from .workbooks import refusing_damage, workbook_grid
 
@@ -92,17 +92,11 @@ def unpacked(file: str | os.PathLike[str]) -> Iterator[tuple[Path, Origin]]:
         raise origin.error(f"cannot read it: {error.strerror or error}") from None
 
 
-def first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(1024)
-
-
 def _open_packed(path: Path, origin: Origin) -> IO[bytes] | None:
     start = first_bytes(path)
     if not start.startswith(_ZIP):
-        return next(
-            (kind.open(path) for k, kind in _COMPRESSED.items() if start.startswith(k)), None
-        )
+        kinds = [kind for signature, kind in _COMPRESSED.items() if start.startswith(signature)]
+        return kinds[0].open(path) if kinds else None
     with refusing_damage(origin), zipfile.ZipFile(path) as archive:
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if {"[Content_Types].xml", "mimetype"} & set(names):
@@ -132,21 +126,18 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
     step = max(1, CHUNK_CELLS // width)
     for start in range(0, len(cells), step):
         cells[start : start + step] = list(islice(rows, step))
-    header, cells = _split_joined_keys([_to_width(row, width) for row in block.header], cells)
-    lines = np.array(block.lines, dtype=np.int64)
+    header, lines = [_to_width(row, width) for row in block.header], np.array(block.lines, np.int64)
     is_text, decimal = grid.delimiter is not None, "." if grid.delimiter == "," else None
-    return _without_summary(Table(grid.origin, options, header, cells, lines, is_text, decimal))
+    table = Table(grid.origin, options, header, cells, lines, is_text, decimal)
+    return _split_joined_keys(_without_summary(table))
 
 
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:
     rows = grid.rows_from(block.lines[0])
     for wanted in block.lines:
-        for line, cells in rows:
-            if line == wanted:
-                yield cells if len(cells) == width else _to_width(cells, width)
-                break
-        else:
+        if (cells := next((cells for line, cells in rows if line == wanted), None)) is None:
             raise grid.origin.error("the file changed while it was being read")
+        yield cells if len(cells) == width else _to_width(cells, width)
 
 
 def _to_width(cells: list[str], width: int) -> list[str]:
@@ -157,20 +148,19 @@ def _allocate(length: int, width: int, origin: Origin, options: FileOptions) -> 
     if length * width > MAX_TABLE_CELLS:
         size = f"the table has {length * width:,} cells, over the limit of {MAX_TABLE_CELLS:,}"
         raise origin.error(f"{size}; read a part with ", options.flag("rows"))
-    return np.empty((length, width), dtype=StringDType())
+    return np.empty((length, width), dtype="T")  # "T" is StringDType.
 
 
-def _split_joined_keys(
-    header: list[list[str]], cells: NDArray[Any]
-) -> tuple[list[list[str]], NDArray[Any]]:
+def _split_joined_keys(table: Table) -> Table:
     """Make columns of a first one that joins keys, like "Y25,F,DE" under "age,sex,geo\\time"."""
-    names = header[0][0].partition("\\")[0].split(",") if len(header) == 1 else []
-    if len(names) < 2 or " " in "".join(names):
-        return header, cells
-    keys = [cell.split(",") for cell in cells[:, 0].tolist()]
+    names = table.names[0].partition("\\")[0].split(",")
+    if len(table.header) != 1 or len(names) < 2 or " " in "".join(names):
+        return table
+    keys = [cell.split(",") for cell in table.texts(0)]
     if any(len(row) != len(names) for row in keys):
-        return header, cells
-    return [names + header[0][1:]], np.hstack([np.array(keys, dtype=cells.dtype), cells[:, 1:]])
+        return table
+    cells = np.hstack([np.array(keys, dtype="T"), table.cells[:, 1:]])
+    return replace(table, header=[names + table.names[1:]], cells=cells)
 
 
 def _without_summary(table: Table) -> Table:
@@ -194,8 +184,7 @@ def _pandas_table(
         raise origin.error("it is empty")
     first, last = options.line_range() or (1, len(frame))
     if last > len(frame):
-        complaint = f" reaches row {last}, but the last is {len(frame)}"
-        raise origin.error(options.flag("rows"), complaint)
+        raise origin.error(options.flag("rows"), f" reaches row {last}, past the {len(frame)} rows")
     only_counts_rows = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
     frame = frame.iloc[first - 1 : last]
     levels = range(0 if only_counts_rows else frame.index.nlevels)

@@ -4,9 +4,9 @@ import contextlib
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
+from statistics import multimode
 
 import numpy as np
 
@@ -21,16 +21,9 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys
 _SIGNED = re.compile(r"\((?P<bracketed>.*)\)|(?P<trailing>.*\d)-|(?P<sign>[-+]?) ?(?P<digits>.*)")
 _FLAGGED = re.compile(rf"(?<=\d){_FLAGS}$")
 _CELLS_THAT_VOTE = 200
-
-
-def _unsigned(decimal: str, grouping: str) -> re.Pattern[str]:
-    thousands = rf"[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+"
-    return re.compile(
-        rf"(?:(?:{thousands}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
-    )
-
-
-_UNSIGNED = {".": _unsigned(".", ","), ",": _unsigned(",", ".")}
+_DIGITS = r"(?:(?:[1-9]\d?\d?(?:[{1} ']\d\d\d)+|\d+)(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?"
+# For each decimal mark, the pattern of a number whose thousands the other mark may separate.
+_UNSIGNED = {marks[0]: re.compile(_DIGITS.format(*marks), re.ASCII) for marks in (".,", ",.")}
 _ORDINARY = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
 
 
@@ -68,9 +61,7 @@ def parse_number(cell: str, decimal: str) -> float | None:
     for grouping in " '.,".replace(decimal, ""):
         digits = digits.replace(grouping, "")
     size = float(digits.replace(",", "."))
-    if math.isinf(size):
-        return None
-    return size if parts["sign"] in ("", "+") else -size
+    return None if math.isinf(size) else size if parts["sign"] in ("", "+") else -size
 
 
 def parse_whole_number(cell: str) -> int | None:
@@ -106,5 +97,4 @@ def shown_decimal_mark(cells: Iterable[str]) -> str | None:
         for cell in cells
         if ("." in cell or "," in cell) and is_number(cell) and not is_ambiguous(cell)
     )
-    votes = Counter(islice(marks, _CELLS_THAT_VOTE))
-    return votes.most_common(1)[0][0] if votes else None
+    return next(iter(multimode(islice(marks, _CELLS_THAT_VOTE))), None)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._inputs import checks
-from ..._inputs.checks import BoolArray, IntArray
+from ..._inputs.checks import IntArray
 from .options import Part
 from .origin import listing, quote
 from .table import Table
@@ -17,7 +17,7 @@ _COUNTRY_NAMES = "country.*|location|region.*|geo|area|refarea|entity|land"
 
 def selected_rows(
     table: Table, labels: list[int], country: str | None = None, country_option: str = "select"
-) -> BoolArray:
+) -> IntArray:
     """The rows that have, in the columns `labels`, all that `select` and `country` ask for."""
     options, wanted = table.options, np.ones(len(table), dtype=bool)
     select = options.flag("select").name
@@ -38,7 +38,7 @@ def selected_rows(
     if found_in := _varying(table, table.named(_COUNTRY_NAMES, labels), np.flatnonzero(wanted)):
         complaint = f"{found_in[0]} has several countries; choose with "
         raise table.error(complaint, options.flag(country_option), f" from {found_in[1]}")
-    return wanted
+    return np.flatnonzero(wanted)
 
 
 def describe_selection(table: Table, country: str | None = None) -> str:

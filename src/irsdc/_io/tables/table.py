@@ -22,14 +22,12 @@ CHUNK_CELLS = 50_000  # No more than these are held as Python strings at one tim
 _SAMPLE_ROWS = 100
 # These tell the names from a title above them or units below, when the rows are otherwise alike.
 _KEY_NAMES = "date|datum|time|year|month|age|scenario"
-_UNITS = (
-    "|(in)?(percent|pct|points|index|thousands?|millions?|number|usd|eur|gbp|jpy|chf|[ca][au]d)"
-)
+_UNITS = "|(in)?(percent|pct|points|index|thousands?|millions?|number|usd|eur|gbp|jpy|chf)"
 _LARGEST_NUMBER = 1e30  # This leaves sums and squares finite.
 
 
 class Numbers(NamedTuple):
-    values: FloatArray  # as written, and NaN where missing
+    values: FloatArray  # These are as written, and NaN where missing.
     percent_signs: bool
 
 
@@ -77,8 +75,10 @@ class Table:
         name = " ".join(self.name_parts(column))
         return f"column {quote(name) if name else column + 1}"
 
-    def only(self, rows: slice | BoolArray) -> Self:
-        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+    def only(self, rows: slice | IntArray) -> Self:
+        """NumPy 2.0 fails on indexing StringDType with an array, so that goes through objects."""
+        cells = self.cells if isinstance(rows, slice) else self.cells.astype(object)
+        return replace(self, cells=np.asarray(cells[rows], "T"), lines=self.lines[rows])
 
     def error(self, *parts: Part, row: SupportsIndex | None = None) -> InputError:
         return self.origin.error(*parts, line=None if row is None else int(self.lines[row]))
@@ -89,11 +89,7 @@ class Table:
         return self.error(f"{shown} in {self.title(column)} ", *complaint, row=row)
 
     def require(
-        self,
-        valid: BoolArray,
-        columns: Sequence[int],
-        *complaint: Part,
-        rows: IntArray | None = None,
+        self, valid: BoolArray, columns: list[int], *complaint: Part, rows: IntArray | None = None
     ) -> None:
         """Refuse the first cell that is not valid. `valid` has the shape that `numbers` gives."""
         if not valid.all():
@@ -121,9 +117,8 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         sample = self.sample(column)
-        if sample and numerals.parse_ordinary_numbers(sample, ".") is not None:
-            return True
-        return 2 * sum(map(numerals.is_number, sample)) > len(sample)
+        is_ordinary = bool(sample) and numerals.parse_ordinary_numbers(sample, ".") is not None
+        return is_ordinary or 2 * sum(map(numerals.is_number, sample)) > len(sample)
 
     def named(self, pattern: str, among: Sequence[int] | None = None) -> list[int]:
         """The columns with a label of the pattern."""
@@ -132,21 +127,19 @@ class Table:
 
     def choose_column(self, among: Sequence[int], patterns: Sequence[str], what: str) -> int:
         """The column asked for, else the best named by `patterns`, else the only numeric one."""
-        if self.options.column is not None:
-            return self._asked_column(among)
         numeric = [column for column in among if self.is_numeric(column)]
         # Beside named columns, a nameless one is a row counter.
         numeric = [column for column in numeric if self.labels(column)] or numeric
         by_name = [[c for c in among if self._is_called(each, c)] for each in patterns]
         usable = ([column for column in found if column in numeric] for found in by_name)
-        candidates = next(filter(None, usable), None) or next(filter(None, by_name), numeric)
-        if not candidates:
+        found = next(filter(None, (self._asked_for(among), *usable, *by_name)), numeric)
+        if not found:
             raise self.error(f"no column holds numbers that could be {what}")
-        if len(candidates) > 1:
+        if len(found) > 1:
             raise self.error(f"more than one column could hold {what}", *self._offer(numeric))
-        if not self.sample(candidates[0]):
-            raise self.error(f"{self.title(candidates[0])} has no values", *self._offer(numeric))
-        return candidates[0]
+        if all(map(numerals.is_void, self.cells[:, found[0]])):
+            raise self.error(f"{self.title(found[0])} has no values", *self._offer(numeric))
+        return found[0]
 
     def _is_called(self, pattern: str, column: int) -> bool:
         """Whether the whole name fits the pattern, so that "Real" above "Price" is not a price."""
@@ -154,29 +147,26 @@ class Table:
         says_it_twice = len(parts) > 1 and all(matches(pattern, part) for part in parts)
         return says_it_twice or matches(pattern, " ".join(parts) or self.names[column])
 
-    def _asked_column(self, among: Sequence[int]) -> int:
+    def _asked_for(self, among: Sequence[int]) -> list[int]:
+        if self.options.column is None:
+            return []
         wanted = str(self.options.column)
         names = {c: [*self.labels(c), " ".join(self.name_parts(c))] for c in among}
-        for found in (
-            [c for c in among if wanted and wanted in names[c]],
-            [c for c in among if fold(wanted) and fold(wanted) in map(fold, names[c])],
-            [c for c in among if wanted == str(c + 1)],
-        ):
-            if len(found) == 1:
-                return found[0]
-            if found:
-                same = f"columns {listing(str(c + 1) for c in found)} are all named {quote(wanted)}"
-                raise self.error(
-                    same, "; give the number of one with ", self.options.flag("column")
-                )
-        raise self.error(f"there is no column {quote(wanted)} of values", *self._offer(among))
+        exact = [c for c in among if wanted and wanted in names[c]]
+        loose = [c for c in among if fold(wanted) and fold(wanted) in map(fold, names[c])]
+        if not (found := exact or loose or [c for c in among if wanted == str(c + 1)]):
+            raise self.error(f"there is no column {quote(wanted)} of values", *self._offer(among))
+        if len(found) > 1:
+            same = f"columns {listing(str(c + 1) for c in found)} are all named {quote(wanted)}"
+            raise self.error(same, "; give the number of one with ", self.options.flag("column"))
+        return found
 
     def _offer(self, columns: Sequence[int]) -> tuple[Part, ...]:
         titles = listing(self.title(column).removeprefix("column ") for column in columns)
         return ("; choose with ", self.options.flag("column"), f" from {titles}") if titles else ()
 
     def numbers(
-        self, columns: Sequence[int], rows: IntArray | None = None, *, lenient: bool = False
+        self, columns: list[int], rows: IntArray | None = None, *, lenient: bool = False
     ) -> Numbers:
         """Some columns as an array of shape (rows, columns).
 
@@ -190,8 +180,7 @@ class Table:
         start = 0
         for cells in self._chunks(columns, rows):
             chunk = slice(start, start + len(cells))
-            ordinary = numerals.parse_ordinary_numbers(cells, decimal)
-            if ordinary is None:
+            if (ordinary := numerals.parse_ordinary_numbers(cells, decimal)) is None:
                 values[chunk] = [_number_or_mark(cell, decimal) for cell in cells]
                 signed[chunk] = ["%" in cell or "％" in cell for cell in cells]
             else:
@@ -237,12 +226,10 @@ class Table:
         return shown or self.usual_decimal
 
     def _decimal_mark(self, columns: Sequence[int]) -> str:
-        mark = self.options.decimal or numerals.shown_decimal_mark(self._every_cell(columns))
-        if mark:
+        if mark := self.options.decimal or numerals.shown_decimal_mark(self._every_cell(columns)):
             return mark
         doubtful = (i for i, c in enumerate(self._every_cell(columns)) if numerals.is_ambiguous(c))
-        position = next(doubtful, None)
-        if position is None:
+        if (position := next(doubtful, None)) is None:
             return "."
         if mark := self._general_decimal_mark:
             return mark
@@ -250,9 +237,7 @@ class Table:
         raise self.cell_error(*locate(position, columns), doubt, *self.options.ask("decimal"))
 
 
-def locate(
-    position: SupportsIndex, columns: Sequence[int], rows: IntArray | None = None
-) -> tuple[int, int]:
+def locate(position: Any, columns: Sequence[int], rows: IntArray | None = None) -> tuple[int, int]:
     """The table's row and column for a position in the flattened result of `Table.numbers`."""
     row, column = divmod(int(position), len(columns))
     return row if rows is None else int(rows[row]), columns[column]
@@ -260,7 +245,6 @@ def locate(
 
 def _number_or_mark(cell: str, decimal: str) -> float:
     """The number, NaN for a missing one, or infinity for anything else."""
-    number = numerals.parse_number(cell, decimal)
-    if number is not None:
+    if (number := numerals.parse_number(cell, decimal)) is not None:
         return number
     return np.nan if numerals.is_missing(cell) else np.inf

@@ -17,16 +17,8 @@ WIDE_SPACE, SPACE = "  ", " "
 _PLAIN_DELIMITERS = ("\t", ";", "|")
 _DOUBTFUL_DELIMITERS = (",", WIDE_SPACE, SPACE)
 _MARKUP = r'(?i)\s*(<([!?]|html|head|body|table|div)|[{\[]\s*($|["{\[]))'
-_SAMPLE_LINES = 120
-_SAMPLE_CHARACTERS = 400  # of each line
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 400  # The delimiter is chosen from this much of the file.
 _LONGEST_LINE = 10_000_000
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # Bytes that are not UTF-8 are read as Windows-1252. Digits and separators are the same in every
 # legacy code page, so the wrong page can garble a label but never a number.
 _REPAIRS = {
@@ -37,9 +29,8 @@ _REPAIRS = {
 def read_lines(path: Path, origin: Origin, options: FileOptions) -> Iterator[str]:
     """The lines with their ends, numbered as an editor would."""
     encoding = options.encoding or detect_encoding(path)
-    lenient = options.encoding is None and encoding == "utf-8"
+    errors = "surrogateescape" if options.encoding is None and encoding == "utf-8" else "strict"
     try:
-        errors = "surrogateescape" if lenient else "strict"
         with path.open(encoding=encoding, errors=errors, newline="") as file:
             previous = ""
             while line := file.readline(_LONGEST_LINE):
@@ -54,12 +45,18 @@ def read_lines(path: Path, origin: Origin, options: FileOptions) -> Iterator[str
         raise origin.error(complaint, options.flag("encoding")) from None
 
 
-def detect_encoding(path: Path) -> str:
+def first_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
-        start = file.read(1024)
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
+        return file.read(1024)
+
+
+def detect_encoding(path: Path) -> str:
+    start = first_bytes(path)
+    # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 4:

@@ -1,11 +1,11 @@
 """What a column's numbers mean: prices or returns, percent or fractions."""
 
 import math
-from collections.abc import Sequence
+import re
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Option
 from ..._inputs.checks import FloatArray, IntArray
 from .table import Numbers, Table, locate
 from .words import plain
@@ -22,55 +22,41 @@ _MISSING_RETURN = -0.9999
 _LARGEST_USUAL_CHANGE = 0.35  # A price seldom moves by more, even over a year.
 
 
-def _stated_units(table: Table, numbers: Numbers) -> str | None:
-    """The units that the user or the cells give."""
-    units = table.options.units
-    if numbers.percent_signs and units == "fraction":
-        against = table.options.flag("units", units)
-        raise table.error("the numbers have percent signs, against ", against)
-    return units or ("percent" if numbers.percent_signs else None)
+def _units(table: Table, columns: list[int], numbers: Numbers, bare: str, marked: str) -> str:
+    """The units that the user or the cells give, or else a guess from the size of the numbers.
 
-
-def _header_says_percent(table: Table, columns: Sequence[int]) -> bool:
-    header = plain(" ".join(table.labels(columns[0])))
-    return any(mark in header for mark in ("%", "percent", "per cent", "pct", "prozent"))
-
-
-def _stock_units(table: Table, columns: Sequence[int], numbers: Numbers, per_year: int) -> str:
-    """The units of stock returns, which their size gives away."""
-    if units := _stated_units(table, numbers):
+    The guess is `marked` if the header speaks of percent, and `bare` if not. An empty one is doubt.
+    """
+    given = table.options.units
+    if numbers.percent_signs and given == "fraction":
+        raise table.error("there are percent signs, against ", table.options.flag("units", given))
+    is_marked = re.search("%|per ?cent|pct|prozent", plain(" ".join(table.labels(columns[0]))))
+    if units := given or ("percent" if numbers.percent_signs else marked if is_marked else bare):
         return units
+    first = locate(np.argmax(np.abs(numbers.values) > 0), columns)
+    raise table.cell_error(*first, "could be percent or a fraction", *table.options.ask("units"))
+
+
+def _stock_units(table: Table, columns: list[int], numbers: Numbers, per_year: int) -> str:
+    """The units of stock returns, which their size gives away."""
     sizes = np.abs(numbers.values)
     sizes = sizes[sizes > 0]
-    yearly_move = float(np.median(sizes)) * math.sqrt(per_year) if sizes.size else 0.0
-    marked = _header_says_percent(table, columns)
-    if yearly_move <= _LARGEST_FRACTION_MOVE and not marked:
-        return "fraction"
-    if yearly_move > (_LARGEST_FRACTION_MOVE if marked else _SMALLEST_PERCENT_MOVE):
-        return "percent"
-    raise _doubt(table, columns, numbers)
+    move = float(np.median(sizes)) * math.sqrt(per_year) if sizes.size else 0.0
+    if move <= _LARGEST_FRACTION_MOVE:
+        return _units(table, columns, numbers, "fraction", marked="")
+    bare = "percent" if move > _SMALLEST_PERCENT_MOVE else ""
+    return _units(table, columns, numbers, bare, marked="percent")
 
 
 def rate_units(
-    table: Table, columns: Sequence[int], numbers: Numbers, per_year: int, if_small: str = ""
+    table: Table, columns: list[int], numbers: Numbers, per_year: int, if_small: str = ""
 ) -> str:
     """The units of rates that are each earned over 1/per_year of a year."""
-    if units := _stated_units(table, numbers):
-        return units
     sizes = np.abs(numbers.values[~np.isnan(numbers.values)])
     if 10 * np.count_nonzero(sizes > _LARGEST_FRACTION_RATE / per_year) > sizes.size:
-        return "percent"
-    marked = _header_says_percent(table, columns)
-    if marked and table.is_text:  # A workbook stores 4% as 0.04, whatever the header says.
-        return "percent"
-    if if_small and not marked:
-        return if_small
-    raise _doubt(table, columns, numbers)
-
-
-def _doubt(table: Table, columns: Sequence[int], numbers: Numbers) -> InputError:
-    first = locate(np.argmax(np.abs(numbers.values) > 0), columns)
-    return table.cell_error(*first, "could be percent or a fraction", *table.options.ask("units"))
+        return _units(table, columns, numbers, "percent", marked="percent")
+    # A workbook stores 4% as 0.04, whatever the header says.
+    return _units(table, columns, numbers, if_small, marked="percent" if table.is_text else "")
 
 
 def moves_like_prices(series: FloatArray) -> bool:
@@ -87,25 +73,22 @@ def moves_like_prices(series: FloatArray) -> bool:
 
 
 def stock_growth(
-    table: Table, columns: Sequence[int], numbers: Numbers, values: str, per_year: int
+    table: Table, columns: list[int], numbers: Numbers, values: str, per_year: int
 ) -> tuple[FloatArray, str | None]:
     """Prices as they are, or else simple returns as fractions; and the units that they had."""
     if values in ("prices", "gross-returns"):
         table.options.refuse_unused(f"{values} have no units", "units")
         if numbers.percent_signs:
-            complaint = f"{values} have no percent signs; check "
-            raise table.error(complaint, table.options.flag("values"))
+            raise table.error("there are percent signs, against ", Option("values", repr(values)))
         return (numbers.values if values == "prices" else numbers.values - 1), None
     units = _stock_units(table, columns, numbers, per_year)
     returns = numbers.values * SCALES[units]
-    if values == "log-returns":
-        with np.errstate(over="ignore"):
-            returns = np.expm1(returns)
-    return returns, units
+    with np.errstate(over="ignore"):
+        return np.expm1(returns) if values == "log-returns" else returns, units
 
 
 def require_returns(
-    table: Table, columns: Sequence[int], returns: FloatArray, rows: IntArray | None = None
+    table: Table, columns: list[int], returns: FloatArray, rows: IntArray | None = None
 ) -> None:
     """Refuse the first simple return that is missing or cannot be."""
     table.require(~np.isnan(returns), columns, "leaves a gap", rows=rows)
