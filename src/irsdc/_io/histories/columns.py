@@ -93,12 +93,13 @@ class MarketSeries:
         history, table, columns = self.history, self.history.table, self.columns[:1]
         months = months._replace(first=months.first - self._months_before)
         rows, usable = history.rows_in(months), np.arange(len(table))
-        gaps = np.isnan(table.numbers(self.columns, rows).values)
+        blank = rows[np.isnan(self.numbers[rows])]
+        gaps = np.isnan(table.numbers(self.columns, blank).values)  # This refuses unreadable cells.
         # A day without a price or a yield is a holiday, but a return that is left out is lost.
         if history.frequency.is_finer_than_monthly and not self._are_returns:
             rows, usable = (each[~np.isnan(self.numbers[each])] for each in (rows, usable))
         else:
-            table.require(~gaps, self.columns, "leaves a gap", *AVOID_GAP, rows=rows)
+            table.require(~gaps, self.columns, "leaves a gap", *AVOID_GAP, rows=blank)
         history.require_no_gap(usable, months, are_returns=self._are_returns)
         numbers = self.numbers[rows]
         if self.values == "yields":

@@ -96,18 +96,18 @@ def _counted_once(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
         record = lone.iloc[0]
         gap = f"{_describe(record)} has only {record['sex']}s"
         raise gap_error(by_age, record["year"], gap, row=record["row"])
-    return records.assign(count=read_figures(by_age.table, records, np.inf, "a headcount"))
+    return records.assign(count=read_figures(by_age.table, records, "a headcount"))
 
 
-def read_figures(table: Table, records: pd.DataFrame, largest: float, what: str) -> FloatArray:
-    """The number in each record's cell, which must lie between 0 and `largest`."""
+def read_figures(table: Table, records: pd.DataFrame, what: str) -> FloatArray:
+    """The number in each record's cell, which must not be negative."""
     figures = np.empty(len(records))
     every_row, every_column = records["row"].to_numpy(), records["column"].to_numpy()
     for column in np.unique(every_column).tolist():
         rows = every_row[every_column == column]
         values = table.numbers([column], rows).values[:, 0]
         table.require(~np.isnan(values), [column], "leaves a gap", rows=rows)
-        table.require((values >= 0) & (values <= largest), [column], f"is not {what}", rows=rows)
+        table.require(values >= 0, [column], f"is not {what}", rows=rows)
         figures[every_column == column] = values
     return figures
 

@@ -135,9 +135,12 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:
     rows = grid.rows_from(block.lines[0])
     for wanted in block.lines:
-        if (cells := next((cells for line, cells in rows if line == wanted), None)) is None:
+        for line, cells in rows:
+            if line == wanted:
+                yield cells if len(cells) == width else _to_width(cells, width)
+                break
+        else:
             raise grid.origin.error("the file changed while it was being read")
-        yield cells if len(cells) == width else _to_width(cells, width)
 
 
 def _to_width(cells: list[str], width: int) -> list[str]:

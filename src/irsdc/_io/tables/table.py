@@ -77,8 +77,8 @@ class Table:
 
     def only(self, rows: slice | IntArray) -> Self:
         """NumPy 2.0 fails on indexing StringDType with an array, so that goes through objects."""
-        cells = self.cells if isinstance(rows, slice) else self.cells.astype(object)
-        return replace(self, cells=np.asarray(cells[rows], "T"), lines=self.lines[rows])
+        cells = (self.cells if isinstance(rows, slice) else self.cells.astype(object))[rows]
+        return replace(self, cells=np.asarray(cells, self.cells.dtype), lines=self.lines[rows])
 
     def error(self, *parts: Part, row: SupportsIndex | None = None) -> InputError:
         return self.origin.error(*parts, line=None if row is None else int(self.lines[row]))
