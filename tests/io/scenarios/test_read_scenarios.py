@@ -185,6 +185,7 @@ def changed(rows, row, column, cell):
         ([[*range(1, 12), 20], *ROWS], "line 1: this looks like a header"),
         (changed(LAYOUTS["named"], 0, 12, "Year 14"), "'Year 14' in the header follows a gap"),
         (changed(LONG, 14, 1, 1), "line 15: duplicate: step '1' of scenario '2'"),
+        (changed(LONG, 1, 1, "#DIV/0!"), "line 2: '#DIV/0!' in column 'step'"),
         (LONG[:14] + LONG[15:], "line 15: gap: step '2' of scenario '2' is missing"),
         ([["scenario", "equity", "bonds"], *(row[:3] for row in NUMBERED)], "layout="),
         ([["scenario", "week", "return"], *TRIPLES], "steps_per_year="),

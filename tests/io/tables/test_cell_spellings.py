@@ -118,6 +118,7 @@ def test_near_dates_are_none(cell):
         ("29-25", None),
         ("2021", None),
         ("young", None),
+        ("#DIV/0!", None),
     ],
 )
 def test_ages(label, ages):

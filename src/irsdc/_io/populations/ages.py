@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..tables.numerals import is_number, parse_whole_number
+from ..tables.numerals import is_error, is_number, parse_whole_number
 from ..tables.words import TOTAL, matches, plain
 
 OPEN = 1000  # This stands for the last age of a group such as 100+.
@@ -37,7 +37,7 @@ def parse_age(label: str) -> AgeGroup | None:
         age = parse_whole_number(label)
         return AgeGroup(age, age) if age is not None and 0 <= age <= _OLDEST else None
     ages = [int(digits[:4]) for digits in re.findall(r"[0-9]+", text)]
-    if not 1 <= len(ages) <= 2 or max(ages) > _OLDEST:
+    if not 1 <= len(ages) <= 2 or max(ages) > _OLDEST or is_error(label):
         return None
     first, last = ages[0], ages[-1]
     if _UNDER.search(text) or re.fullmatch(r"\[.*\)", text):

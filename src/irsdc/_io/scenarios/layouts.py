@@ -221,7 +221,7 @@ def _step_number(label: str) -> float | None:
     """The number in '7', '0.25' or 'Year 7'."""
     if not re.search(r"[.,]\d{3}$", label) and (whole := parse_whole_number(label)) is not None:
         return whole
-    named = re.fullmatch(r"\D*?(\d{1,9})\D*", label)
+    named = re.fullmatch(r"(?!#DIV)\D*?(\d{1,9})\D*", label)
     number = parse_number(label.replace(",", "."), ".")
     return float(named[1]) if number is None and named else number
 
