@@ -36,6 +36,7 @@ from ._inputs.setting import Setting
 from ._inputs.source import Source
 from ._io.histories.calibrate import calibrate
 from ._io.histories.calibration import Calibration, SeriesReading
+from ._io.life_tables.read import read_life_table
 from ._io.populations.read import read_population
 from ._io.results.saved import load, save
 from ._io.scenarios.read import read_scenarios
@@ -127,6 +128,7 @@ __all__ = [
     "monthly_paths",
     "optimize",
     "plots",
+    "read_life_table",
     "read_population",
     "read_scenarios",
     "read_study",

@@ -9,6 +9,7 @@ import pytest
 from reader_files import moments, refusal
 
 from irsdc._io.histories.calibrate import calibrate
+from irsdc._io.life_tables.read import read_life_table
 from irsdc._io.populations.read import read_population
 from irsdc._io.scenarios.read import read_scenarios
 
@@ -127,3 +128,22 @@ def test_dnb_workbook_and_csv_agree(data):
     scenarios = read_scenarios(path, cash_returns=0.02)
     np.testing.assert_array_equal(scenarios.stock_returns, np.loadtxt(path, delimiter=","))
     assert read_scenarios(book, cash_returns=0.02, sheet="4_Aandelenrendement") == scenarios
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "expectation"),
+    [
+        ("hmd_UK_bltper_1x1.txt", {"year": 2016}, 19.3459),
+        ("ons_nationallifetables3yruk.xlsx", {"sheet": "2018-2020", "sex": "male"}, 18.0161),
+        ("ons_nationallifetables3yruk.xlsx", {"sheet": "2018-2020", "sex": "female"}, 20.4417),
+        ("ssa_PerLifeTables_M_Alt2_TR2020.csv", {"year": 2025, "sex": "male"}, 17.9635),
+        ("ssa_PerLifeTables_M_Alt2_TR2020.csv", {"cohort": 1960}, 18.7993),
+        ("destatis_12621-0001_2022-24.csv", {"sex": "male"}, 17.2047),
+        ("destatis_12621-0001_2022-24.csv", {"sex": "female"}, 20.3903),
+        ("soa_t2585.xml", {}, 21.7957),
+    ],
+)
+def test_curtate_expectation_of_life_at_65(data, name, options, expectation):
+    table = read_life_table(data(f"life/{name}"), **options)
+    survival = np.cumprod(1 - table.death_probabilities[65 - table.first_age :])
+    assert survival.sum() == pytest.approx(expectation, abs=5e-5)

@@ -10,6 +10,7 @@ from reader_files import CLOSES, MONTH_ENDS, RETURNS, YIELDS, text, workbook, wr
 
 from irsdc._errors import InputError
 from irsdc._io.histories.calibrate import calibrate
+from irsdc._io.life_tables.read import read_life_table
 from irsdc._io.populations.read import read_population
 from irsdc._io.scenarios.read import read_scenarios
 
@@ -37,6 +38,12 @@ def read_returns(path):
     return 0, read_scenarios(path, cash_returns=0.01).stock_returns
 
 
+def read_chances(path):
+    table = read_life_table(path, sex="female")
+    return table.first_age - 65, table.death_probabilities
+
+
+CHANCES = np.linspace(0.125, 1, 8)
 COUNTS = np.arange(12).reshape(3, 4) ** 2 * 1371.25 + 812.5
 SET = RETURNS[:5, :4]
 # A reader, a clean table, and what the table says.
@@ -58,6 +65,11 @@ CASES = {
         read_counts,
         [["Age", 2020, 2021, 2022], *([25 + k, *row] for k, row in enumerate(COUNTS.T.tolist()))],
         COUNTS,
+    ),
+    "life table": (
+        read_chances,
+        [["Age", "Male", "Female"], *([65 + k, q**0.5, q] for k, q in enumerate(CHANCES.tolist()))],
+        CHANCES,
     ),
     "bare scenarios": (read_returns, SET.tolist(), SET),
     "long scenarios": (
@@ -160,6 +172,8 @@ WORDS = [
     "scenario",
     "step",
     "return",
+    "qx",
+    "lx",
 ]
 FIGURES = [
     "0",
@@ -187,7 +201,7 @@ FIGURES = [
 )
 def test_arbitrary_tables_raise_nothing_else(tmp_path, rows):
     path = write(tmp_path, rows)
-    for reader in (read_history, read_counts, read_returns):
+    for reader in (read_history, read_counts, read_returns, read_chances):
         with refusals_allowed():
             assert np.isfinite(reader(path)[1]).all()
 
@@ -200,3 +214,18 @@ def test_a_damaged_workbook_is_right_or_refused(tmp_path, place, patch):
     content[start : start + len(patch)] = patch
     with refusals_allowed():
         np.testing.assert_array_equal(read_returns(write(tmp_path, bytes(content)))[1], SET)
+
+
+@fuzz
+@given(st.data())
+def test_damaged_xtbml_raises_nothing_else(tmp_path, data):
+    cells = "".join(f'<Y t="{65 + k}">{q}</Y>\n' for k, q in enumerate(CHANCES))
+    content = (
+        f'<XTbML><TableName>Female</TableName><Table><AxisDef id="Age"/><Values><Axis>{cells}'
+        f"</Axis></Values></Table></XTbML>"
+    )
+    np.testing.assert_array_equal(read_chances(write(tmp_path, content))[1], CHANCES)
+    start, length = data.draw(st.integers(0, len(content))), data.draw(st.integers(0, 4))
+    damaged = content[:start] + data.draw(JUNK) + content[start + length :]
+    with refusals_allowed():
+        assert np.isfinite(read_chances(write(tmp_path, damaged))[1]).all()

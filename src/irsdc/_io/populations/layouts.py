@@ -27,7 +27,10 @@ _SEXES = {
     BOTH_SEXES: f"t|b|both|bothsexes|allsexes|persons|totaalmannenenvrouwen|{TOTAL}",
 }
 _COUNT_NAMES = f"{_PEOPLE}(in)?(thousands?|millions?|1000)?|value|obsvalue|anzahl|aantal|n"
-_AGE_NAMES = ("ages?|age(groups?|grp|class|band|range|years)|alter.*|leeftijd.*", "age.*")
+_AGE_NAMES = (
+    "ages?|age(groups?|grp|class|band|range|years)|alter.*|leeftijd.*",
+    "age.*|(exact|attained)age|x",
+)
 _YEAR_NAMES = (
     "years?|jahr|jaar|annee|time|timeperiod|period(en?)?|date|datum|stichtag",
     "(?!.*birth).*year",
@@ -82,7 +85,7 @@ def read_by_age(
     sex_column = _find_sex_column(table, rest)
     if across:
         table.options.refuse_unused("the figures fill many columns", "column")
-        sexes = {column: _sex_in_header(table, column) for column in across}
+        sexes = {column: sex_in_header(table, column) for column in across}
     else:
         sexes = figure_columns(table, [column for column in rest if column != sex_column])
     labels = [column for column in rest if column not in sexes]
@@ -151,15 +154,17 @@ def _sex_names(sex: str) -> str:
     return f"{_PEOPLE}?({_SEXES[sex]}){_PEOPLE}?"
 
 
-def _sex_of(label: str) -> str | None:
+def sex_of(label: str) -> str | None:
     return next((sex for sex in _SEXES if matches(_sex_names(sex), label)), None)
 
 
-def _sex_in_header(table: Table, column: int) -> str:
+def sex_in_header(table: Table, column: int) -> str:
     """The sex that is named above a column, or to its left as the name of a group of columns."""
     for row in table.header:
         label = next(filter(None, reversed(row[: column + 1])), "")
-        if sex := next(filter(None, map(_sex_of, label.replace("_", " ").split())), None):
+        # The brackets of "qx (male)" hold a word, and those of "m(x)" are part of one.
+        words = re.split(r"[\s_]|[()](?=\w\w)|(?<=\w\w)[()]", label.replace("(x)", "x"))
+        if sex := next(filter(None, map(sex_of, words)), None):
             return sex
     return BOTH_SEXES
 
@@ -175,7 +180,8 @@ def _find_age_column(table: Table, among: list[int]) -> int:
     found = next(filter(None, (named[0], in_words, named[1], by_content)), [])
     # Of "AgeGroup" and "Age", the one that gives ranges says more.
     found = [column for column in found if column in in_words] or found
-    if len(found) != 1:
+    # Tables that stand side by side each have a copy of the ages.
+    if len({tuple(table.texts(column)) for column in found}) != 1:
         titles = listing(map(table.title, found))
         cause = f"{titles} could each hold the ages" if found else "no column holds ages"
         raise table.error(f"{cause}; name exactly one column 'age'")
@@ -190,15 +196,17 @@ def _find_year_column(table: Table, among: list[int]) -> int | None:
 
     for pattern in _YEAR_NAMES:
         if found := table.named(pattern, among):
-            return found[0]
+            # Spans such as 2018-2020 are labels to choose from.
+            spans = [re.fullmatch(r"\d{4}\D+\d{4}", cell) for cell in table.sample(found[0])]
+            return None if spans and all(spans) else found[0]
     counts = table.named(_COUNT_NAMES) + table.named(".*(birth|cohort).*")
-    others = (c for c in among if c not in counts and not any(map(_sex_of, table.labels(c))))
+    others = (c for c in among if c not in counts and not any(map(sex_of, table.labels(c))))
     return next(filter(holds_years, others), None)
 
 
 def _find_sex_column(table: Table, among: list[int]) -> int | None:
     def holds_sexes(column: int) -> bool:
-        sexes = [] if table.is_numeric(column) else map(_sex_of, table.distinct(column)[1][:10])
+        sexes = [] if table.is_numeric(column) else map(sex_of, table.distinct(column)[1][:10])
         return {"male", "female"} <= set(sexes)
 
     return next(iter(table.named(_SEX_NAMES, among) or filter(holds_sexes, among)), None)
@@ -207,7 +215,7 @@ def _find_sex_column(table: Table, among: list[int]) -> int | None:
 def headcount_columns(table: Table, among: list[int]) -> dict[int, str]:
     """The columns of headcounts, each with its sex."""
     figures = [column for column in among if table.is_numeric(column) or not table.sample(column)]
-    sexes = {c: sex for c in figures for sex in map(_sex_of, table.labels(c)) if sex}
+    sexes = {c: sex for c in figures for sex in map(sex_of, table.labels(c)) if sex}
     is_open = table.options.column is None
     if is_open and sorted(sexes.values()) in (["female", "male"], ["female", "male", BOTH_SEXES]):
         return sexes
@@ -226,7 +234,7 @@ def _years_down(table: Table, column: int, rows: IntArray) -> IntArray:
 
 def _sexes_down(table: Table, column: int, rows: IntArray) -> list[str]:
     labels = table.read_labels(column)[rows].tolist()
-    sexes = {label: _sex_of(label) for label in set(labels)}
+    sexes = {label: sex_of(label) for label in set(labels)}
     if len(sexes) == 1:
         return [BOTH_SEXES] * len(rows)
     if set(map(parse_whole_number, sexes)) == {1, 2}:  # These are the codes of ISO 5218.

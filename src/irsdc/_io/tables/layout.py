@@ -8,8 +8,9 @@ a row of years or step numbers can be a header, and "Exported, 2024-01-31" is a 
 import re
 from array import array
 from bisect import bisect_left
+from collections import deque
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Block:
     """Where one table lies. It holds the shape of each row, but not the cells."""
 
     header: list[list[str]]
+    caption: str
     lines: "array[int]" = field(default_factory=lambda: array("i"))
     widths: "array[int]" = field(default_factory=lambda: array("i"))
     filled_widths: "array[int]" = field(default_factory=lambda: array("i"))
@@ -60,6 +62,7 @@ class _Scanner:
         self.blocks: list[Block] = []
         self._open: Block | None = None
         self._text: list[list[str]] = []
+        self._recent: deque[list[str]] = deque(maxlen=2 * _MOST_HEADER_ROWS)
         self._rows_since_data = 0
         self._after_gap = False
 
@@ -80,6 +83,7 @@ class _Scanner:
             self._add_data(line, cells, filled)
         else:
             self._add_text(cells)
+        self._recent.append(cells)
         self._rows_since_data = 0 if is_data else self._rows_since_data + 1
         self._after_gap = False
 
@@ -124,7 +128,7 @@ class _Scanner:
             if last and last.header == self._text and 0 < len(self._text) == self._rows_since_data:
                 block = last
             else:
-                block = Block(self._text)
+                block = Block(self._text, " ".join(chain(*self._recent)))
                 self.blocks.append(block)
             self._open, self._text = block, []
         block.only_notes = block.only_notes and is_note

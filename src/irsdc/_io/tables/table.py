@@ -42,6 +42,7 @@ class Table:
     lines: IntArray
     is_text: bool  # In a text file, no cell format can hide a percent sign.
     usual_decimal: str | None = None  # This settles 1.234 where no other cell shows the mark.
+    caption: str = ""  # This is the text just above the table, with its titles.
 
     def __len__(self) -> int:
         return len(self.lines)
