@@ -95,6 +95,14 @@ def test_a_choice_is_never_made_unasked(tmp_path, layout):
     assert [asked(read_life_table, write(tmp_path, rows))] == list(options)
 
 
+def test_titles_over_the_wrong_end_of_a_table_never_swap_the_sexes(tmp_path):
+    path = write(tmp_path, [row[::-1] for row in LAYOUTS["side by side"][0]])
+    assert asked(read_life_table, path, sex="female") == "column"
+    table = read_life_table(path, column=6)
+    assert table.death_probabilities.tolist() == [q(age, "male") for age in AGES]
+    assert "females" not in table.sources[0].content
+
+
 def test_a_table_is_closed_at_its_last_age_with_a_note():
     series = pd.Series(EXPECTED, pd.Index(AGES, name="age"), name="qx")
     table = read_life_table(series)
@@ -111,7 +119,7 @@ def test_a_table_is_closed_at_its_last_age_with_a_note():
     np.testing.assert_array_equal(ours.benefits, theirs.benefits)
 
 
-@pytest.mark.parametrize("names", [["Lx", "lx"], ["L(x)", "l(x)"], ["M", "F"]])
+@pytest.mark.parametrize("names", [["Lx", "lx"], ["L(x)", "l(x)"], ["DX", "LX"], ["M", "F"]])
 @pytest.mark.parametrize("tail", [[], [[69, 0, 0], [70, 0, ""]]])
 def test_survivors(tmp_path, names, tail):
     rows = [["age", *names], *([a, living(a, "male"), living(a)] for a in AGES), *tail]

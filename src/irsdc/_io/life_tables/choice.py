@@ -6,14 +6,15 @@ import numpy as np
 
 from ..._errors import Option
 from ..populations.interpolation import refuse_duplicates
-from ..populations.layouts import BOTH_SEXES, NO_YEAR, AgeTable, sex_in_header, sex_of
+from ..populations.layouts import ALL_SEXES, BOTH_SEXES, NO_YEAR, AgeTable, sex_in_header, sex_of
 from ..tables.table import Table
 
 # The case of l(x) matters, because L(x) is another column of a life table.
 NAMES = {
     "death-probabilities": r"(?i)(?<![a-z])n?q[_(]?[xy]?(?![a-z])|prob\w* of (dying|death)"
     r"|(death|mortality)[ _]?prob|sterbewahrsch|sterftekans",
-    "survivors": r"(?<![A-Za-z])l[_(]?[xy](?![a-z])|^l$|(?i:survivors|^.berlebende|of lives)",
+    "survivors": r"(?<![A-Za-z])(l[_(]?[xy]|L[_(]?X)(?![A-Za-z])|^l$"
+    r"|(?i:survivors|^.berlebende|of lives)",
     "death-rates": r"(?i)(?<![a-z])(n?m[_(]?x|mu)(?![a-z])|central|death[ _]rate|force|hazard",
 }
 
@@ -23,12 +24,14 @@ def mortality_columns(table: Table, among: list[int]) -> dict[int, str]:
     sexes = {column: sex_in_header(table, column) for column in among if table.is_numeric(column)}
     patterns = [NAMES[table.options.values]] if table.options.values else NAMES.values()
     named = ([c for c in sexes if re.search(p, " ".join(table.name_parts(c)))] for p in patterns)
-    by_sex = [column for column in sexes if sex_of(table.names[column])]
+    by_sex = [c for c, sex in sexes.items() if sex != BOTH_SEXES or sex_of(table.names[c])]
     found = next(filter(None, named), by_sex)
-    if table.options.column is not None or not 0 < len(found) == len({sexes[c] for c in found}):
+    # One sex beside a nameless table means that the titles do not stand over their first columns.
+    is_clear = len(found) == 1 or sorted(sexes[column] for column in found) in ALL_SEXES
+    if table.options.column is not None or not is_clear:
         among = found if table.options.column is None and found else among
         found = [table.choose_column(among, (), "the death probabilities")]
-    return {column: sex_in_header(table, column) for column in found}
+    return {column: sex_in_header(table, column) if is_clear else BOTH_SEXES for column in found}
 
 
 def row_labels(by_age: AgeTable) -> list[str]:

@@ -19,6 +19,7 @@ from .ages import AgeGroup, is_no_age, parse_age
 
 NO_YEAR = -1
 BOTH_SEXES = "total"
+ALL_SEXES = (["female", "male"], ["female", "male", BOTH_SEXES])
 
 _PEOPLE = "(pop|population|persons|people|headcounts?|counts?|members|number|bevolkerung|bevolking)"
 _SEXES = {
@@ -217,7 +218,7 @@ def headcount_columns(table: Table, among: list[int]) -> dict[int, str]:
     figures = [column for column in among if table.is_numeric(column) or not table.sample(column)]
     sexes = {c: sex for c in figures for sex in map(sex_of, table.labels(c)) if sex}
     is_open = table.options.column is None
-    if is_open and sorted(sexes.values()) in (["female", "male"], ["female", "male", BOTH_SEXES]):
+    if is_open and sorted(sexes.values()) in ALL_SEXES:
         return sexes
     column = table.choose_column(among, (_COUNT_NAMES, _sex_names(BOTH_SEXES)), "the headcounts")
     if is_open and sexes.get(column, BOTH_SEXES) != BOTH_SEXES:
