@@ -1,5 +1,6 @@
 """What a calibration gives."""
 
+import html
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -130,6 +131,9 @@ class Calibration(Value):
         str
         """
         return wording.summary(self)
+
+    def _repr_html_(self) -> str:
+        return f"<div><pre>{html.escape(self.summary())}</pre></div>"
 
     def to_frame(self) -> "pd.DataFrame":
         """The estimates as a table.

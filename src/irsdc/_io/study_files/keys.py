@@ -109,6 +109,9 @@ KEYS = (
         ("rate_values", "text", '"yields"', "what the rates file holds: yields or returns"),
         *_twins("rate_", "rates", *(name for name in _FILE_OPTIONS if name != "values")),
         *_twins("cash_", "cash", "column", "units", "sheet", "rows"),
+        ("select", "texts", '["Country=Germany"]', "prices file: labels of the rows to keep"),
+        ("rate_select", "texts", '["Country=Germany"]', "rates file: labels of the rows to keep"),
+        select="price_select",
     ),
     *_section(
         "plan",

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ..._errors import EstimateWarning, InputError, Option
 from ..._inputs.markets import PARAMETRIC_MARKETS, Bootstrap, Market, as_market
+from ..._inputs.markets.market import MOMENTS
 from ..._inputs.parameters import parameters_of
 from ..._inputs.value import fields_of
 from ..histories.calibrate import calibrate
@@ -37,13 +38,9 @@ def build_market(sections: Sections) -> Market:
         for note in fitted.notes:
             warnings.warn(f"calibrating the market: {note}", EstimateWarning, stacklevel=1)
         if "block_years" in data:
-            history = {
-                name: getattr(fitted, name)
-                for name in ("stock_returns", "cash_returns", "steps_per_year")
-            }
-            return call(
-                Bootstrap, "a bootstrap", history | given | {"block_years": data["block_years"]}
-            )
+            history = fields_of(fitted.bootstrap(data["block_years"]))
+            estimated = dict.fromkeys(MOMENTS)
+            return call(Bootstrap, "a bootstrap", history | estimated | given)
         given = fields_of(fitted.market) | given
     elif data:
         raise InputError(f"{next(iter(data))} has no use without scenarios or prices")
