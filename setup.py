@@ -67,6 +67,17 @@ class BuildKernels(build_ext):
         super().build_extension(extension)
 
 
+def markets_folder() -> str:
+    """A folder whose markets.pxi includes every market's file, so that no list of them is kept."""
+    files = sorted(PACKAGE.glob("_kernel/markets/*.pxi"))
+    text = "".join(f'include "{file.relative_to(PACKAGE).as_posix()}"\n' for file in files)
+    listing = Path("build/include/markets.pxi")
+    if not listing.exists() or listing.read_text() != text:
+        listing.parent.mkdir(parents=True, exist_ok=True)
+        listing.write_text(text)
+    return str(listing.parent)
+
+
 extensions = [
     Extension(
         f"irsdc.{name}",
@@ -80,6 +91,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir=f"build/cython-{MODE}",
+        include_path=[markets_folder(), str(PACKAGE)],
         compiler_directives={
             "language_level": 3,
             "infer_types": True,

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, TypedDict
 
 import numpy as np
@@ -6,6 +7,7 @@ from numpy.typing import NDArray
 from ._inputs.checks import FloatArray, IntArray
 
 BLOCK_PATHS: int
+STOCK_STREAM: int
 
 class _MarketRules(TypedDict):
     mu: float
@@ -20,16 +22,26 @@ class Generator:
     def normals(self, out: NDArray[np.float32]) -> None: ...
     def words(self, out: NDArray[np.uint32], first: int = 0) -> None: ...
 
+class Draws:
+    def __init__(self, seed: int, path_ids: IntArray, points: object) -> None: ...
+    def history(self, out: NDArray[np.float32]) -> None: ...
+
 class Feed:
+    def record(self, empty_tiles: Callable[[Any], NDArray[Any]]) -> dict[str, Any]: ...
+
+class StoredFeed(Feed):
     def __init__(
         self,
         market: _MarketRules,
-        generator: Generator | None = None,
+        paths: int,
         shocks: NDArray[np.floating[Any]] | None = None,
         stock: FloatArray | None = None,
         cash: FloatArray | float | None = None,
         rate: FloatArray | None = None,
     ) -> None: ...
+
+class GivenShocksFeed(Feed):
+    def __init__(self, rules: _MarketRules, draws: Draws, shocks: FloatArray) -> None: ...
 
 class Utility:
     def __init__(self, gamma: float, log_weights: FloatArray) -> None: ...

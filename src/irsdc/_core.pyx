@@ -8,8 +8,12 @@ cimport cython
 
 include "_kernel/math/lanes.pxi"
 include "_kernel/math/random.pxi"
+include "_kernel/math/sobol.pxi"
+include "_kernel/math/draws.pxi"
 include "_kernel/entry.pxi"
 include "_kernel/feed.pxi"
+# setup.py writes this file, which includes every file of _kernel/markets.
+include "markets.pxi"
 include "_kernel/ledger.pxi"
 include "_kernel/rights.pxi"
 include "_kernel/designs/design.pxi"

@@ -12,15 +12,12 @@ from .._inputs.designs import Design
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
-from .feeds import is_drawn_in_kernel
 from .outputs import allocate, refuse_overflow
 from .simulations import Chunk, Strategy, prepare_chunk, simulation, work_per_path
 from .threads import for_each
 
-# Path-steps in a chunk. The first is some milliseconds of kernel time, against which a chunk's
-# Python is negligible. The second applies where NumPy builds the chunk, and keeps it in cache.
-_KERNEL_CHUNK = 5_000_000
-_NUMPY_CHUNK = 500_000
+# Path-steps in a chunk: some milliseconds of kernel time, against which its Python is negligible.
+_CHUNK = 5_000_000
 # Waking a thread costs more than this many path-steps.
 _SMALLEST_SHARE = 200_000
 
@@ -96,8 +93,7 @@ class PathSet:
     def _chunk_starts(self, path_work: int) -> range:
         """Equal chunks of whole blocks, the same number of them for each thread."""
         paths, work = len(self.ids), len(self.ids) * path_work
-        size = _KERNEL_CHUNK if is_drawn_in_kernel(self.setting, self.ids[0]) else _NUMPY_CHUNK
-        chunks = math.ceil(work / size)
+        chunks = math.ceil(work / _CHUNK)
         chunks += -chunks % min(self.threads, math.ceil(work / _SMALLEST_SHARE))
         return range(0, paths, math.ceil(paths / chunks / kernel.BLOCK_PATHS) * kernel.BLOCK_PATHS)
 

@@ -88,6 +88,7 @@ class Setting(Value):
     steps_per_year: int
     scheme: str
     shocks: FloatArray | None
+    sampling: str = "random"
 
     def __init__(
         self,

@@ -13,6 +13,10 @@ cdef class AgeingSavers(Simulation):
     cdef double payout
     # A ring: the generation that retires after year t has row t mod N.
     cdef double[:, ::1] accounts
+    # In the lognormal scheme, a share w earns the log return r dt + w (p - w sigma^2 dt / 2) in a
+    # step. These are the year's premiums p, and their sum.
+    cdef double[:, ::1] premiums
+    cdef double yearly_premium[LANES]
 
     def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
                  const double[::1] extra not None, const double[::1] contributions not None,
@@ -26,6 +30,7 @@ cdef class AgeingSavers(Simulation):
         self.contributions = contributions
         self.payout = payout
         self.accounts = scratch(self.generations)
+        self.premiums = scratch(self.feed.market.steps_per_year)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef MarketYear market
@@ -35,6 +40,8 @@ cdef class AgeingSavers(Simulation):
             copy(&self.accounts[oldest - service, 0], entry + service * LANES)
         for year in range(self.horizon):
             self.feed.load(block, year, &market)
+            if self.feed.market.lognormal:
+                self.read_premiums(&market)
             # Those who retire after the horizon are never asked for.
             for left in range(min(self.generations, self.horizon - year)):
                 account = &self.accounts[(year + left) % self.generations, 0]
@@ -45,44 +52,88 @@ cdef class AgeingSavers(Simulation):
             fill(account, 0.0)
             self.end_year(block, year)
 
+    cdef void read_premiums(self, const MarketYear* year) noexcept nogil:
+        cdef MarketRules market = self.feed.market
+        cdef double drift = (market.mu - market.r) / market.steps_per_year
+        cdef double volatility = market.sigma / sqrt(market.steps_per_year)
+        fill(self.yearly_premium, 0.0)
+        for step in range(market.steps_per_year):
+            scale_shocks(year, step, volatility, drift, &self.premiums[step, 0])
+            add_multiple(1.0, &self.premiums[step, 0], self.yearly_premium)
+
     cdef void invest(self, const MarketYear* year, Py_ssize_t service,
                      lanes_out account) noexcept nogil:
         """Pay a contribution into one account and carry it through the year."""
         cdef MarketRules market = self.feed.market
-        cdef double dt = 1.0 / market.steps_per_year, volatility = market.sigma * sqrt(dt)
-        cdef double interest = vector_exp(market.r * dt)
-        cdef double share[LANES]
-        cdef double shock[LANES]
+        cdef double base = self.shares[service], contribution = self.contributions[service]
+        cdef double extra = self.extra[service] * vector_exp(-market.r)
+        cdef double share = at_least(at_most(base, 1.0), 0.0)
+        cdef double drag = -0.5 * market.sigma * market.sigma
+        # extra / B, the part of the share that moves within the year.
+        cdef double tilt[LANES]
         cdef double log_growth[LANES]
         cdef double growth[LANES]
-        cdef double factor
-        cdef const double* stock
-        cdef const double* cash
-        cdef double base_share = self.shares[service], contribution = self.contributions[service]
-        cdef double extra = self.extra[service] * vector_exp(-market.r)
         for lane in range(LANES):
             account[lane] += contribution
-        for step in range(market.steps_per_year):
+        if extra:
             for lane in range(LANES):
-                share[lane] = at_least(at_most(base_share + extra / account[lane], 1.0), 0.0)
-            extra *= interest
-            if market.lognormal:
-                if year.double_shocks:
-                    read_row(year.double_shocks + step * LANES, shock)
-                else:
-                    read_row(year.single_shocks + step * LANES, shock)
-                for lane in range(LANES):
-                    log_growth[lane] = muladd(
-                        share[lane] * volatility, shock[lane],
-                        dt * expected_log_return(share[lane], market.mu, market.r, market.sigma),
-                    )
-                exp_row(log_growth, growth)
-                for lane in range(LANES):
-                    account[lane] *= growth[lane]
-            else:
-                stock = year.stock + step * LANES
-                cash = year.cash + step * year.cash_stride
-                for lane in range(LANES):
-                    factor = portfolio_factor(share[lane], stock[lane], cash[lane])
-                    self.state.lowest[lane] = 0.0 if factor <= 0.0 else self.state.lowest[lane]
-                    account[lane] *= factor
+                tilt[lane] = extra / account[lane]
+        else:
+            fill(tilt, 0.0)
+        if not market.lognormal:
+            self.grow_by_returns(year, base, tilt, growth)
+        elif extra:
+            self.grow_by_premiums(base, tilt, growth)
+        else:
+            for lane in range(LANES):
+                log_growth[lane] = muladd(share, self.yearly_premium[lane],
+                                          share * share * drag + market.r)
+            exp_row(log_growth, growth)
+        for lane in range(LANES):
+            account[lane] *= growth[lane]
+
+    cdef void grow_by_premiums(self, double base, lanes_out tilt, lanes_out growth) noexcept nogil:
+        """The extra grows at r, so a step divides the tilt by the account's growth beyond r."""
+        cdef MarketRules market = self.feed.market
+        cdef double drag = 0.5 * market.sigma * market.sigma / market.steps_per_year, share
+        cdef double lag[LANES]
+        cdef double factor[LANES]
+        cdef double log_growth[LANES]
+        cdef const double* premium
+        fill(log_growth, market.r)
+        fill(factor, 1.0)
+        for step in range(market.steps_per_year):
+            if step:
+                exp_row(lag, factor)
+            premium = &self.premiums[step, 0]
+            for lane in range(LANES):
+                tilt[lane] *= factor[lane]
+                share = at_least(at_most(base + tilt[lane], 1.0), 0.0)
+                lag[lane] = share * muladd(share, drag, -premium[lane])
+                log_growth[lane] -= lag[lane]
+        exp_row(log_growth, growth)
+
+    cdef void grow_by_returns(self, const MarketYear* year, double base, lanes_in tilt,
+                              lanes_out growth) noexcept nogil:
+        """Amounts are per unit of the opening account, so that no step needs a division."""
+        cdef MarketRules market = self.feed.market
+        cdef double interest = vector_exp(market.r / market.steps_per_year), accrued = 1.0, held
+        cdef double balance[LANES]
+        cdef double least[LANES]
+        cdef const double* stock
+        cdef const double* cash
+        fill(balance, 1.0)
+        fill(least, 1.0)
+        for step in range(market.steps_per_year):
+            stock = year.stock + step * LANES
+            cash = year.cash + step * year.cash_stride
+            for lane in range(LANES):
+                held = muladd(base, balance[lane], accrued * tilt[lane])
+                held = at_least(at_most(held, balance[lane]), 0.0)
+                balance[lane] = muladd(held, stock[lane] - cash[lane],
+                                       muladd(balance[lane], cash[lane], balance[lane]))
+                least[lane] = at_most(least[lane], balance[lane])
+            accrued *= interest
+        for lane in range(LANES):
+            self.state.lowest[lane] = 0.0 if least[lane] <= 0.0 else self.state.lowest[lane]
+        copy(growth, balance)

@@ -16,6 +16,7 @@ cdef struct MarketYear:
     const double* double_shocks
     const double* stock
     const double* cash
+    # The short rate at each step's start, which the indexation rule follows in place of r.
     const double* rate
     # From one step's row to the next: LANES, or 0 for a constant.
     Py_ssize_t cash_stride
@@ -31,109 +32,96 @@ ctypedef fused shock_t:
     double
 
 
-@cython.final
 cdef class Feed:
-    """Shocks drawn by `generator`, stored `shocks`, or stored returns: exactly one of the three.
-
-    `cash` goes with `stock`, as tiles or as a number. Without `rate` the indexation rule uses r.
-    """
+    """A market's subclass takes (rules, draws, market), and overrides `supply`."""
 
     cdef MarketRules market
     cdef Py_ssize_t blocks
-    cdef Generator generator
-    cdef bint has_single, has_double, has_stock
-    cdef const float[:, :, ::1] single_shocks
-    cdef const double[:, :, ::1] double_shocks, stock, cash, rate
-    cdef float[:, ::1] drawn
-    cdef double[:, ::1] euler_returns
+    # A year's rows of simple returns and short rates, and the `MarketYear` that points at them.
+    cdef double[:, ::1] stock, cash, rate
+    cdef MarketYear rows
     # The stored data of a later year that is still to be prefetched.
     cdef const char* upcoming
     cdef const char* upcoming_end
     cdef Py_ssize_t lines_per_fetch
 
-    def __init__(self, MarketRules market, Generator generator=None, shocks=None, stock=None,
-                 cash=None, rate=None):
+    def __init__(self, MarketRules market, Py_ssize_t paths, cash=None, bint rate_moves=False):
+        """`cash` is the return of every step if it is a float. Otherwise `supply` writes it."""
         require(market.years > 0 and market.steps_per_year > 0, "at least one step")
-        require((generator is not None) + (shocks is not None) + (stock is not None) == 1,
-                "one source of market data")
         self.market = market
-        self.generator = generator
-        self.has_stock = stock is not None
-        if generator is not None:
-            self.blocks = generator.blocks()
-            # A year may start and end inside a group of four draws.
-            self.drawn = scratch(market.steps_per_year + 6, np.float32)
-        elif self.has_stock:
-            require(not market.lognormal, "shocks for the lognormal scheme")
-            self.blocks = len(stock)
-            self.stock = self.tiles(stock)
+        self.blocks = blocks_for(paths)
+        if market.lognormal:
+            return
+        self.stock = scratch(market.steps_per_year)
+        self.cash = scratch(market.steps_per_year)
+        self.rate = scratch(market.steps_per_year)
+        self.rows.stock = &self.stock[0, 0]
+        self.rows.cash = &self.cash[0, 0]
+        self.rows.rate = &self.rate[0, 0]
+        if isinstance(cash, float):
+            fill(&self.cash[0, 0], cash)
         else:
-            self.blocks = len(shocks)
-            self.has_single = shocks.dtype == np.float32
-            self.has_double = not self.has_single
-            if self.has_single:
-                self.single_shocks = self.tiles(shocks)
-            else:
-                self.double_shocks = self.tiles(shocks)
-        if not market.lognormal:
-            self.cash = self.tiles(cash if self.has_stock else market.r / market.steps_per_year)
-            self.rate = self.tiles(market.r if rate is None else rate)
-            self.euler_returns = scratch(market.steps_per_year)
+            self.rows.cash_stride = LANES
+        fill(&self.rate[0, 0], market.r)
+        self.rows.rate_stride = LANES if rate_moves else 0
 
+    cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
+        """Write the year's rows, or point `out` at shocks or at rows that lie elsewhere."""
+
+    @cython.final
+    cdef void load(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
+        """Point `out` at a year. A block's years must be loaded in order."""
+        cdef Py_ssize_t steps = self.market.steps_per_year
+        out[0] = self.rows
+        self.supply(block, year, out)
+        if not self.market.lognormal and (out.single_shocks or out.double_shocks):
+            # Euler's scheme turns shocks into simple returns.
+            for step in range(steps):
+                scale_shocks(out, step, self.market.sigma / sqrt(steps), self.market.mu / steps,
+                             &self.stock[step, 0])
+
+    def record(self, empty_tiles):
+        """All the years of all the blocks, as keywords of `StoredFeed`.
+
+        `empty_tiles(dtype)` gives an array of shape (blocks, steps, LANES).
+        """
+        cdef MarketYear year = self.rows
+        cdef Py_ssize_t steps = self.market.steps_per_year
+        cdef float[:, :, ::1] singles = None
+        cdef double[:, :, ::1] doubles = None, cash = None, rate = None
+        self.supply(0, 0, &year)
+        kept = {"cash": year.cash[0]} if year.cash else {}
+        if year.single_shocks:
+            singles = kept["shocks"] = self.tiles(empty_tiles(np.float32))
+        else:
+            doubles = self.tiles(empty_tiles(np.float64))
+            kept["shocks" if year.double_shocks else "stock"] = doubles.base
+        if year.cash_stride:
+            cash = kept["cash"] = self.tiles(empty_tiles(np.float64))
+        if year.rate_stride:
+            rate = kept["rate"] = self.tiles(empty_tiles(np.float64))
+        with nogil:
+            for block in range(self.blocks):
+                for index in range(self.market.years):
+                    self.supply(block, index, &year)
+                    if year.single_shocks:
+                        copy_rows(&singles[block, index * steps, 0], year.single_shocks, steps)
+                    else:
+                        copy_rows(&doubles[block, index * steps, 0],
+                                  year.double_shocks if year.double_shocks else year.stock, steps)
+                    if year.cash_stride:
+                        copy_rows(&cash[block, index * steps, 0], year.cash, steps)
+                    if year.rate_stride:
+                        copy_rows(&rate[block, index * steps, 0], year.rate, steps)
+        return kept
+
+    @cython.final
     cdef object tiles(self, data):
-        if isinstance(data, float):
-            return np.full((1, 1, LANES), data)
-        blocks, steps, lanes = data.shape
-        require(blocks == self.blocks and lanes == LANES
-                and steps >= self.market.years * self.market.steps_per_year,
+        require(data.shape == (self.blocks, self.market.years * self.market.steps_per_year, LANES),
                 "market tiles of shape (blocks, steps, LANES)")
         return data
 
-    cdef void load(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
-        """Point `out` at a year. A block's years must be loaded in order."""
-        cdef Py_ssize_t steps = self.market.steps_per_year, first = year * steps
-        out.single_shocks = NULL
-        out.double_shocks = NULL
-        self.upcoming = self.upcoming_end = NULL
-        if self.has_stock:
-            out.stock = &self.stock[block, first, 0]
-            self.look_ahead(block, year, out.stock, sizeof(double))
-        elif self.has_single:
-            out.single_shocks = &self.single_shocks[block, first, 0]
-            self.look_ahead(block, year, out.single_shocks, sizeof(float))
-        elif self.has_double:
-            out.double_shocks = &self.double_shocks[block, first, 0]
-            self.look_ahead(block, year, out.double_shocks, sizeof(double))
-        else:
-            if year == 0:
-                self.generator.select(block)
-            self.generator.draw_normals(first // 4, (first + steps + 3) // 4, &self.drawn[0, 0])
-            out.single_shocks = &self.drawn[first % 4, 0]
-        if self.market.lognormal:
-            return
-
-        if not self.has_stock:
-            out.stock = &self.euler_returns[0, 0]
-            if self.has_double:
-                euler_returns(&self.market, out.double_shocks, &self.euler_returns[0, 0])
-            else:
-                euler_returns(&self.market, out.single_shocks, &self.euler_returns[0, 0])
-        out.cash_stride = LANES if self.cash.shape[1] > 1 else 0
-        out.rate_stride = LANES if self.rate.shape[1] > 1 else 0
-        out.cash = &self.cash[min(block, self.cash.shape[0] - 1),
-                              min(first, self.cash.shape[1] - 1), 0]
-        out.rate = &self.rate[min(block, self.rate.shape[0] - 1),
-                              min(first, self.rate.shape[1] - 1), 0]
-
-    cdef inline void look_ahead(self, Py_ssize_t block, Py_ssize_t year, const void* data,
-                                Py_ssize_t itemsize) noexcept nogil:
-        cdef Py_ssize_t size = self.market.steps_per_year * LANES * itemsize
-        # The next block follows in memory, so the look may run on into it.
-        if year + 2 < (self.blocks - block) * self.market.years:
-            self.upcoming = <const char*>data + 2 * size
-            self.upcoming_end = self.upcoming + size
-            self.lines_per_fetch = size // (64 * FETCHES_PER_YEAR) + 1
-
+    @cython.final
     cdef inline void fetch_ahead(self) noexcept nogil:
         """Ask for the next slice of a later year's data.
 
@@ -147,6 +135,60 @@ cdef class Feed:
             self.upcoming += 64 * lines
 
 
+@cython.final
+cdef class StoredFeed(Feed):
+    """What another feed has recorded: `shocks`, or `stock` and what goes with it."""
+
+    cdef const float[:, :, ::1] single_tiles
+    cdef const double[:, :, ::1] double_tiles, stock_tiles, cash_tiles, rate_tiles
+
+    def __init__(self, MarketRules market, Py_ssize_t paths, shocks=None, stock=None, cash=None,
+                 rate=None):
+        Feed.__init__(self, market, paths, cash, rate is not None)
+        self.single_tiles = self.double_tiles = self.stock_tiles = None
+        if shocks is None:
+            require(not market.lognormal, "shocks for the lognormal scheme")
+            self.stock_tiles = self.tiles(stock)
+        elif shocks.dtype == np.float32:
+            self.single_tiles = self.tiles(shocks)
+        else:
+            self.double_tiles = self.tiles(shocks)
+        if self.rows.cash_stride:
+            self.cash_tiles = self.tiles(cash)
+        if self.rows.rate_stride:
+            self.rate_tiles = self.tiles(rate)
+
+    cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
+        cdef Py_ssize_t first = year * self.market.steps_per_year
+        if self.single_tiles is not None:
+            out.single_shocks = &self.single_tiles[block, first, 0]
+            self.look_ahead(block, year, out.single_shocks, sizeof(float))
+        elif self.double_tiles is not None:
+            out.double_shocks = &self.double_tiles[block, first, 0]
+            self.look_ahead(block, year, out.double_shocks, sizeof(double))
+        else:
+            out.stock = &self.stock_tiles[block, first, 0]
+            self.look_ahead(block, year, out.stock, sizeof(double))
+        if out.cash_stride:
+            out.cash = &self.cash_tiles[block, first, 0]
+        if out.rate_stride:
+            out.rate = &self.rate_tiles[block, first, 0]
+
+    cdef inline void look_ahead(self, Py_ssize_t block, Py_ssize_t year, const void* data,
+                                Py_ssize_t itemsize) noexcept nogil:
+        cdef Py_ssize_t size = self.market.steps_per_year * LANES * itemsize
+        self.upcoming = self.upcoming_end = NULL
+        # The next block follows in memory, so the look may run on into it.
+        if year + 2 < (self.blocks - block) * self.market.years:
+            self.upcoming = <const char*>data + 2 * size
+            self.upcoming_end = self.upcoming + size
+            self.lines_per_fetch = size // (64 * FETCHES_PER_YEAR) + 1
+
+
+cdef inline void copy_rows(shock_t* target, const shock_t* source, Py_ssize_t rows) noexcept nogil:
+    memcpy(target, source, rows * LANES * sizeof(shock_t))
+
+
 cdef inline void read_row(const shock_t* shocks, lanes_out out) noexcept nogil:
     if shock_t is float:
         widen_row(shocks, out)
@@ -154,12 +196,18 @@ cdef inline void read_row(const shock_t* shocks, lanes_out out) noexcept nogil:
         copy(out, shocks)
 
 
-cdef inline void euler_returns(const MarketRules* market, const shock_t* shocks,
-                               lanes_out stock) noexcept nogil:
-    cdef double drift = market.mu / market.steps_per_year
-    cdef double volatility = market.sigma / sqrt(market.steps_per_year)
+cdef inline void scale_shocks(const MarketYear* year, Py_ssize_t step, double scale, double shift,
+                              lanes_out out) noexcept nogil:
     cdef double row[LANES]
-    for step in range(market.steps_per_year):
-        read_row(shocks + step * LANES, row)
-        for lane in range(LANES):
-            stock[step * LANES + lane] = muladd(volatility, row[lane], drift)
+    if year.single_shocks:
+        read_row(year.single_shocks + step * LANES, row)
+    else:
+        read_row(year.double_shocks + step * LANES, row)
+    for lane in range(LANES):
+        out[lane] = muladd(scale, row[lane], shift)
+
+
+cdef inline void simple_returns(lanes_in log_returns, lanes_out out) noexcept nogil:
+    exp_row(log_returns, out)
+    for lane in range(LANES):
+        out[lane] -= 1.0

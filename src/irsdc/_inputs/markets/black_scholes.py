@@ -1,7 +1,4 @@
-"""The Black-Scholes market: the stock follows dS = μ S dt + σ S dZ, and cash earns r.
-
-The kernel takes this market's shocks as they are, so it registers no returns.
-"""
+"""The Black-Scholes market: the stock follows dS = μ S dt + σ S dZ, and cash earns r."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -15,7 +15,7 @@ from ..checks import FloatArray
 from ..parameters import store_checked
 from ..source import Source
 from ..value import assign
-from .market import MU, SIGMA, Draws, Market, R, Returns, Stream, cash_earns_r, returns
+from .market import MU, SIGMA, Market, R, cash_earns_r
 
 # A longer set is more likely monthly than annual, so its frequency must be stated.
 _LONGEST_ANNUAL_SET = 150
@@ -137,15 +137,6 @@ class Scenarios(GivenReturns):
         self._take(stock, cash_returns, frequency, mu=mu, r=r, sigma=sigma)
 
 
-@returns.register
-def _scenario_returns(market: Scenarios, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-    rows, cash = draws.path_ids, market.cash_returns
-    return Returns(
-        market.stock_returns[rows, :steps].T,
-        cash[rows, :steps].T if isinstance(cash, np.ndarray) else cash,
-    )
-
-
 @public
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Bootstrap(GivenReturns):
@@ -203,13 +194,3 @@ class Bootstrap(GivenReturns):
             hint="; a block is at least one step and at most the whole history",
         )
         assign(self, block_years=years)
-
-
-@returns.register
-def _bootstrap_returns(market: Bootstrap, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-    stock, cash = market.stock_returns, market.cash_returns
-    length = round(market.block_years * steps_per_year)
-    uniforms = draws.uniform(Stream.BLOCK_START, math.ceil(steps / length))
-    block, offset = np.divmod(np.arange(steps), length)
-    drawn = ((uniforms * stock.size).astype(np.intp)[block] + offset[:, None]) % stock.size
-    return Returns(stock[drawn], cash[drawn] if isinstance(cash, np.ndarray) else cash)

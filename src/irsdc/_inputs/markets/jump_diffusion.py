@@ -1,25 +1,17 @@
 """Merton's jump-diffusion market.
 
-Over a step Δ the stock's log return is
-
-    (μ − σ_d²/2 − κk)Δ + σ_d √Δ z + (a sum of n jumps),    n ~ Poisson(κΔ),
-
-where a jump is normal with mean m and standard deviation s, and k = exp(m + s²/2) − 1 keeps the
-expected return at μ. The total variance is σ² = σ_d² + κ(m² + s²). The market is given by σ, not
-σ_d, so that beside Black-Scholes with the same μ, r and σ it differs in the tails alone.
+It is given by its total volatility σ, the jumps included, so that beside Black-Scholes with the
+same μ, r and σ it differs in the tails alone.
 """
 
 import math
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..._errors import InputError
 from ..._public import public
-from ..checks import FloatArray
 from ..parameters import Parameter
-from .market import MU, SIGMA, Draws, Market, R, Returns, Stream, cash_earns_r, returns
+from .market import MU, SIGMA, Market, R, cash_earns_r
 
 JUMP_RATE = Parameter("jumps a year, for Merton's jump diffusion", 0.3, 0, 100)
 JUMP_MEAN = Parameter("mean of a jump in the log price", -0.2, -2, 2)
@@ -68,28 +60,5 @@ def check_jumps(market: Any) -> None:
 cash_earns_r.register(JumpDiffusion, lambda market: True)
 
 
-@returns.register(JumpDiffusion)
-def jump_returns(market: Any, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-    dt = 1 / steps_per_year
-    variance = market.sigma**2 - _jump_variance(market)
-    compensation = market.jump_rate * math.expm1(market.jump_mean + market.jump_sigma**2 / 2)
-    log_returns = draws.normal(Stream.STOCK, steps) * math.sqrt(variance * dt)
-    log_returns += (market.mu - variance / 2 - compensation) * dt
-
-    thresholds = _poisson_distribution(market.jump_rate * dt)
-    uniforms = draws.uniform(Stream.JUMP_COUNT, steps)
-    jumped = uniforms > thresholds[0]
-    counts = np.searchsorted(thresholds, uniforms[jumped])
-    sizes = draws.normal(Stream.JUMP_SIZE, steps)[jumped]
-    log_returns[jumped] += counts * market.jump_mean + np.sqrt(counts) * market.jump_sigma * sizes
-    return Returns(np.expm1(log_returns, out=log_returns), math.expm1(market.r * dt))
-
-
 def _jump_variance(market: JumpDiffusion) -> float:
     return market.jump_rate * (market.jump_mean**2 + market.jump_sigma**2)
-
-
-def _poisson_distribution(mean: float) -> FloatArray:
-    """P(n ≤ 0), P(n ≤ 1), ... far enough into the tail that no uniform lies beyond."""
-    counts = np.arange(1, math.ceil(mean + 10 * math.sqrt(mean) + 20))
-    return np.cumsum(np.cumprod(np.concatenate([[math.exp(-mean)], mean / counts])))

@@ -1,14 +1,12 @@
 """What a market is. It supplies the returns of a stock and of cash, and knows nothing of the fund.
 
-A market's file registers its part of the two generic functions below.
+A market's file here declares and checks its parameters. The kernel's class that has the market's
+name and then `Feed`, in a file of _kernel/markets, makes its returns.
 """
 
 import functools
-from enum import IntEnum
-from typing import NamedTuple, Protocol
 
 from ..._public import public
-from ..checks import FloatArray, IntArray
 from ..parameters import FRACTIONS, Parameter, store_checked
 from ..source import Sourced
 
@@ -19,37 +17,6 @@ SIGMA = Parameter(
     "the stock's volatility, jumps included", 0.25, above=0, maximum=5, hint=FRACTIONS
 )
 MOMENTS = ("mu", "r", "sigma")
-
-
-class Stream(IntEnum):
-    """A seed's independent random streams. A released number never changes its meaning."""
-
-    STOCK = 0
-    ENTRY = 1
-    JUMP_COUNT = 2
-    JUMP_SIZE = 3
-    RATE = 4
-    BLOCK_START = 5
-
-
-class Draws(Protocol):
-    """Random numbers for some paths, as arrays of shape (count, paths)."""
-
-    @property
-    def path_ids(self) -> IntArray: ...
-
-    def normal(self, stream: int, count: int) -> FloatArray: ...
-
-    def uniform(self, stream: int, count: int) -> FloatArray: ...
-
-
-class Returns(NamedTuple):
-    """Simple returns of each step, as arrays of shape (steps, paths)."""
-
-    stock: FloatArray
-    cash: FloatArray | float
-    # The short rate at each step's start, where the indexation rule follows it in place of r.
-    rate: FloatArray | None = None
 
 
 @public
@@ -76,12 +43,6 @@ class Market(Sourced):
     def sharpe_ratio(self) -> float:
         """λ = (μ − r)/σ."""
         return (self.mu - self.r) / self.sigma
-
-
-@functools.singledispatch
-def returns(market: Market, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-    """The first `steps` returns of the paths that `draws` stands for."""
-    raise NotImplementedError(f"{type(market).__name__} has registered no returns")
 
 
 @functools.singledispatch

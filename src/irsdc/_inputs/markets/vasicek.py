@@ -1,19 +1,11 @@
-"""A market whose short rate moves: dr = κ(r̄ − r) dt + η dW, with dW correlated with the stock.
+"""A market whose short rate moves, and reverts to a long-run level."""
 
-The rate takes its exact Gaussian transition at each step, and cash earns the rate that held at the
-step's start. The stock is that of Black-Scholes, or of a jump diffusion: its drift μ does not move
-with the rate.
-"""
-
-import math
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from ..._public import public
 from ..parameters import parameter
-from .jump_diffusion import JUMP_MEAN, JUMP_RATE, JUMP_SIGMA, check_jumps, jump_returns
-from .market import MU, SIGMA, Draws, Market, R, Returns, Stream, returns
+from .jump_diffusion import JUMP_MEAN, JUMP_RATE, JUMP_SIGMA, check_jumps
+from .market import MU, SIGMA, Market, R
 
 _INITIAL_RATE = R._replace(help="the short rate at the start; by default r", example=0.03)
 
@@ -62,23 +54,3 @@ class Vasicek(Market):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_jumps(self)
-
-
-@returns.register
-def _returns(market: Vasicek, draws: Draws, steps: int, steps_per_year: int) -> Returns:
-    dt, correlation = 1 / steps_per_year, market.correlation
-    persistence = math.exp(-market.reversion * dt)
-    deviation = market.rate_sigma * math.sqrt(
-        -math.expm1(-2 * market.reversion * dt) / (2 * market.reversion)
-    )
-    moves = draws.normal(Stream.STOCK, steps) * (deviation * correlation)
-    moves += draws.normal(Stream.RATE, steps) * (deviation * math.sqrt(1 - correlation**2))
-
-    rate = np.empty_like(moves)
-    rate[0] = 0.0 if market.initial_rate is None else market.initial_rate - market.r
-    for step in range(1, steps):
-        rate[step] = persistence * rate[step - 1] + moves[step - 1]
-    rate += market.r
-    return Returns(
-        jump_returns(market, draws, steps, steps_per_year).stock, np.expm1(rate * dt), rate
-    )

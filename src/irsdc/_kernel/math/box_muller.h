@@ -14,8 +14,8 @@
 ALWAYS_INLINE uint32_t float_bits(float x) { uint32_t b; memcpy(&b, &x, sizeof b); return b; }
 ALWAYS_INLINE float bits_float(uint32_t b) { float x; memcpy(&x, &b, sizeof x); return x; }
 
-/* sqrt(-2 ln u) for u = (word / 2 + 1/2) / 2^31, which lies in (0, 1]: at most 6.66. */
-ALWAYS_INLINE float normal_radius(uint32_t word) {
+/* -2 ln u for u = (word / 2 + 1/2) / 2^31, which lies in (0, 1]: at most 6.66 squared. */
+ALWAYS_INLINE float squared_radius(uint32_t word) {
     const uint32_t root_half = 0x3f3504f3u;
     /* u = m / 2^halvings with m in [sqrt(1/2), sqrt(2)), and ln m = 2 atanh(s). */
     const float scaled = (float)(int32_t)(word >> 1) + 0.5f;
@@ -24,7 +24,7 @@ ALWAYS_INLINE float normal_radius(uint32_t word) {
     const float m = bits_float((shifted & 0x007fffffu) + root_half);
     const float s = (m - 1.0f) / (m + 1.0f), y = s * s;
     const float series = 4.0f + y * (1.3333337f + y * (0.799775573f + y * 0.59160071f));
-    return sqrtf(halvings * 1.38629436f - s * series);
+    return halvings * 1.38629436f - s * series;
 }
 
 /* The low 30 bits of an angle word give a direction within 45 degrees of the x axis. The next bit
@@ -38,8 +38,8 @@ ALWAYS_INLINE void box_muller(const uint32_t *__restrict radius_words,
         const float sine =
             x + x * y * (-0.166666647f + y * (0.00833274827f + y * -0.000195878909f));
         const float cosine = 1.0f + y * (-0.49999982f + y * (0.0416614106f + y * -0.0013661167f));
-        const float radius =
-            bits_float(float_bits(normal_radius(radius_words[lane])) ^ (word & 0x80000000u));
+        const float length = sqrtf(squared_radius(radius_words[lane]));
+        const float radius = bits_float(float_bits(length) ^ (word & 0x80000000u));
         const int swap = (word & 0x40000000u) != 0;
         first[lane] = radius * (swap ? sine : cosine);
         second[lane] = radius * (swap ? cosine : sine);

@@ -14,29 +14,50 @@ cdef extern from "box_muller.h" nogil:
                     float* second)
 
 
+cdef inline int64_t in_lane(const int64_t[::1] by_path, Py_ssize_t block,
+                            Py_ssize_t lane) noexcept nogil:
+    """Spare lanes repeat the last path."""
+    return by_path[min(block * LANES + lane, by_path.shape[0] - 1)]
+
+
+cdef inline double uniform(uint32_t word) noexcept nogil:
+    """The middle of the word's own part of (0, 1)."""
+    return (word + 0.5) * (1.0 / 4294967296.0)
+
+
 @cython.final
 cdef class Generator:
-    """One stream of a seed, for paths numbered under 2^32. Only known-answer tests set `spare`."""
+    """One stream of a seed, for paths numbered under 2^32. `spare` ends the counter."""
 
     cdef philox_state state
     cdef const int64_t[::1] path_ids
+    cdef Py_ssize_t block
 
     def __init__(self, uint64_t seed, uint32_t stream, const int64_t[::1] path_ids not None,
                  uint32_t spare=0):
         philox_start(&self.state, seed, stream, spare)
         self.path_ids = path_ids
+        self.block = -1
 
     cdef Py_ssize_t blocks(self) noexcept nogil:
         return blocks_for(self.path_ids.shape[0])
 
     cdef void select(self, Py_ssize_t block) noexcept nogil:
-        """Point the lanes at a block's paths. Spare lanes repeat the last path."""
+        """Point the lanes at a block's paths, unless they point there already."""
+        if block == self.block:
+            return
+        self.block = block
         for lane in range(LANES):
-            path = self.path_ids[min(block * LANES + lane, self.path_ids.shape[0] - 1)]
-            philox_set_path(&self.state, lane, <uint32_t>path)
+            philox_set_path(&self.state, lane, <uint32_t>in_lane(self.path_ids, block, lane))
+
+    cdef void draw_words(self, Py_ssize_t first, Py_ssize_t stop, uint32_t* out) noexcept nogil:
+        """Write four rows for each of the Philox blocks first..stop - 1."""
+        for index in range(first, stop):
+            philox(&self.state, <uint32_t>index, out)
+            out += 4 * LANES
 
     cdef void draw_normals(self, Py_ssize_t first, Py_ssize_t stop, float* out) noexcept nogil:
-        """Write four rows for each of the Philox blocks first..stop - 1."""
+        """Write the standard normals that those rows of words stand for."""
         cdef uint32_t words[4 * LANES]
         for index in range(first, stop):
             philox(&self.state, <uint32_t>index, words)
@@ -58,8 +79,7 @@ cdef class Generator:
         with nogil:
             for block in range(self.blocks()):
                 self.select(block)
-                for index in range(out.shape[1] // 4):
-                    philox(&self.state, <uint32_t>(first + index), &out[block, 4 * index, 0])
+                self.draw_words(first, first + out.shape[1] // 4, &out[block, 0, 0])
 
     cdef int require_tiles(self, const Py_ssize_t* shape) except -1:
         return require(

@@ -1,0 +1,41 @@
+# A circular block bootstrap: each path strings together stretches of one history. Draw k of the
+# stream picks the period at which stretch k starts.
+
+cdef enum:
+    STRETCH_STREAM = 5
+
+
+@cython.final
+cdef class BootstrapFeed(Feed):
+    cdef Steps starts
+    cdef Py_ssize_t length, periods
+    # The history and then a stretch's length of it again, so that no stretch has to wrap round.
+    cdef const double[::1] stock_history, cash_history
+    cdef Py_ssize_t start[LANES]
+
+    def __init__(self, MarketRules rules, Draws draws not None, market):
+        Feed.__init__(self, rules, len(draws.path_ids), market.cash_returns)
+        self.starts = Steps(1, draws.generator(STRETCH_STREAM))
+        self.length = round(market.block_years * market.steps_per_year)
+        self.periods = len(market.stock_returns)
+        require(self.length > 0 and self.periods > 0, "a stretch of at least one step")
+        self.stock_history = np.resize(market.stock_returns, self.periods + self.length)
+        self.cash_history = np.resize(market.cash_returns, self.periods + self.length)
+
+    cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
+        cdef Py_ssize_t steps = self.market.steps_per_year, offset
+        cdef const uint32_t* words
+        for step in range(steps):
+            offset = (year * steps + step) % self.length
+            if offset == 0:
+                words = self.starts.words(block, (year * steps + step) // self.length)
+                for lane in range(LANES):
+                    self.start[lane] = <Py_ssize_t>(uniform(words[lane]) * self.periods)
+            gather(&self.stock_history[offset], self.start, &self.stock[step, 0])
+            if out.cash_stride:
+                gather(&self.cash_history[offset], self.start, &self.cash[step, 0])
+
+
+cdef inline void gather(lanes_in values, const Py_ssize_t* places, lanes_out out) noexcept nogil:
+    for lane in range(LANES):
+        out[lane] = values[places[lane]]

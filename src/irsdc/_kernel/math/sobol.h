@@ -1,0 +1,85 @@
+/* Standard normals from scrambled Sobol points, and their rotation into years.
+ *
+ * As in box_muller.h, the arithmetic is single precision and gives the same bits in every build.
+ * A seed's paths are a promise to users: no operation here may change, nor their order.
+ */
+#ifndef IRSDC_SOBOL_H
+#define IRSDC_SOBOL_H
+
+#include "box_muller.h"
+
+ALWAYS_INLINE uint32_t reversed_bits(uint32_t x) {
+    x = (x >> 1 & 0x55555555u) | (x & 0x55555555u) << 1;
+    x = (x >> 2 & 0x33333333u) | (x & 0x33333333u) << 2;
+    x = (x >> 4 & 0x0f0f0f0fu) | (x & 0x0f0f0f0fu) << 4;
+    return x >> 24 | (x >> 8 & 0xff00u) | (x & 0xff00u) << 8 | x << 24;
+}
+
+/* The normal quantile of (word + 1/2) / 2^32, to 1e-6. The polynomial is a Chebyshev fit. */
+ALWAYS_INLINE float normal_quantile(uint32_t word) {
+    /* The distance to the nearer end, doubled, stands for the chance of both tails. */
+    const uint32_t tails = (word ^ (0u - (word >> 31))) << 1;
+    const float s = sqrtf(squared_radius(tails) + 1.375f), y = 1.0f / (s + 2.0f);
+    float series = 262.078086f + y * (-683.908445f + y * (1039.03139f + y * -754.7739f));
+    series = -0.023760991f + y * (-4.20510828f + y * (11.5672335f + y * (y * series - 70.8063185f)));
+    return bits_float(float_bits(s + series) ^ (~word & 0x80000000u));
+}
+
+/* One coordinate of each lane's point, as a normal. A point is the xor of the direction numbers
+ * that the bits of its index pick.
+ *
+ * Owen's scrambling flips each binary digit at random, depending on the digits before it. With the
+ * first digit in the lowest bit, a sum or a product does just that, since carries only run upwards.
+ * The four rows of `keys` are random, and the first of them alone makes the result exactly uniform.
+ */
+ALWAYS_INLINE void sobol_normals(const uint32_t *__restrict indices, const uint32_t *directions,
+                                 int bits, const uint32_t *__restrict keys,
+                                 float *__restrict out) {
+    uint32_t digits[LANES] = {0};
+    for (int bit = 0; bit < bits; bit++) {
+        const uint32_t direction = reversed_bits(directions[bit]), picked = 1u << bit;
+        for (int lane = 0; lane < LANES; lane++) {
+            digits[lane] ^= indices[lane] & picked ? direction : 0u;
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        uint32_t x = digits[lane] + keys[lane];
+        x ^= x * (keys[LANES + lane] << 1);
+        x *= keys[2 * LANES + lane] | 1u;
+        x ^= x * (keys[3 * LANES + lane] << 1);
+        x ^= x * (keys[LANES + lane] >> 16 << 1);
+        out[lane] = normal_quantile(reversed_bits(x));
+    }
+}
+
+/* Four rows of the product of a square matrix, from its row `matrix` on, and `size` rows. Taking
+ * four at a time reads those rows a quarter as often. */
+ALWAYS_INLINE void four_products(const float *matrix, int size, const float *__restrict rows,
+                                 float *__restrict out) {
+    float sums[4][LANES] = {{0}};
+    for (int column = 0; column < size; column++) {
+        for (int row = 0; row < 4; row++) {
+            const float weight = matrix[row * size + column];
+            for (int lane = 0; lane < LANES; lane++) {
+                sums[row][lane] += weight * rows[column * LANES + lane];
+            }
+        }
+    }
+    memcpy(out, sums, sizeof sums);
+}
+
+/* Shift a year's independent normals alike, so that they sum to sqrt(steps) times `yearly`. That
+ * is a Brownian bridge: if `yearly` is a normal of its own, they are independent normals again. */
+ALWAYS_INLINE void bridge(const float *__restrict yearly, int steps, float *__restrict shocks) {
+    const float root = sqrtf((float)steps), share = 1.0f / (float)steps;
+    float gap[LANES];
+    for (int lane = 0; lane < LANES; lane++) gap[lane] = root * yearly[lane];
+    for (int step = 0; step < steps; step++) {
+        for (int lane = 0; lane < LANES; lane++) gap[lane] -= shocks[step * LANES + lane];
+    }
+    for (int step = 0; step < steps; step++) {
+        for (int lane = 0; lane < LANES; lane++) shocks[step * LANES + lane] += share * gap[lane];
+    }
+}
+
+#endif
