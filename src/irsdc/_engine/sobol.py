@@ -1,10 +1,12 @@
 """Sobol sampling: which point of which scramble each path takes, and what the point drives.
 
 Welfare depends mostly on the slow waves of the market. So each span of 128 years gets its yearly
-shocks as a sum of 128 orthonormal waves, whose amplitudes are the normal quantiles of a scrambled
-Sobol point. The slowest waves take the first coordinates, which are the most evenly spread. A
-rotation of independent normals gives independent normals, so each path on its own is an ordinary
-path of the market. Only the set of them is more even than chance would make it.
+shocks as a rotation of 128 normals, which are the quantiles of a scrambled Sobol point. Of these,
+32 are the amplitudes of waves over periods of four years, and the rest share each period out among
+its years. The slowest waves take the point's first coordinates, which are the most evenly spread.
+Random numbers fill in the steps of a year. A rotation of independent normals gives independent
+normals, so each path on its own is an ordinary path of the market. Only the set of them is more
+even than chance would make it.
 
 Blocks of paths are dealt in turn to independent scrambles, whose spread gives standard errors.
 Nothing here depends on the plan or on the number of paths, so neither changes a path's shocks.
@@ -21,23 +23,25 @@ from .._inputs.setting import Setting
 from .kernel import BLOCK_PATHS
 
 # A seed's paths are a promise to users: none of these numbers may change.
-SCRAMBLES = 16
+SCRAMBLES = 8
 _SPAN_YEARS = 128
 _PAST_YEARS = 40
-# How many times less a wave matters than the same wave of the stock in the first span. Years past
-# the last span are left to chance.
-_SOURCE_RANKS = (1, 3, 4)
-_SPAN_RANKS = (1, 4, 12)
+_PERIOD_YEARS = 4
+# How many times less a coordinate matters than the same one of the stock in the first span, for
+# each source of risk and for each span. Years past the last span are left to chance.
+_SOURCE_RANKS = (1, 9, 11)
+_SPAN_RANKS = (1, 13, 20)
 
 
 class SobolPoints(NamedTuple):
     """What the kernel's `Waves` reads."""
 
-    # A row for each year of a span, and a column for each wave.
+    # A row for each period of a span, and a column for each wave.
     basis: NDArray[np.float32]
     # The years of the first span that lie before t = 0.
     past_years: int
-    # By source of risk, span, wave and bit of a point's index.
+    # By source of risk, span, coordinate and bit of a point's index. A span's coordinates are its
+    # waves, and then three contrasts for each period.
     directions: NDArray[np.uint32]
     # For each path, its scramble and the index of its point.
     scrambles: IntArray
@@ -56,9 +60,24 @@ def sobol_points(setting: Setting, path_ids: IntArray) -> SobolPoints:
 
 @functools.cache
 def _basis() -> NDArray[np.float32]:
-    order = np.arange(1, _SPAN_YEARS + 1)
-    waves = np.sin(np.pi * np.outer(order, order) / (_SPAN_YEARS + 1))
-    return (waves * np.sqrt(2 / (_SPAN_YEARS + 1))).astype(np.float32)
+    """The principal components of a typical fund's exposure to the shock of each period.
+
+    Any orthonormal waves would be unbiased. These rough figures only make the first few count most.
+    """
+    times = np.arange(_PERIOD_YEARS / 2, _SPAN_YEARS, _PERIOD_YEARS) - _PAST_YEARS
+    # A fund that passes shocks on at once exposes each generation to its own 40 years, more so as
+    # its account grows. Later generations are discounted.
+    retirements = times[times > 0, None] + _PERIOD_YEARS / 2
+    served = 1 - (retirements - times) / 40
+    careers = np.where(times < 0, 0.7, abs(served) ** 0.7) * ((served > 0) & (served < 1))
+    careers *= 0.99**retirements
+    quick = careers.T @ careers
+    # One that passes them on slowly is exposed most to the years around t = 0.
+    sizes = np.exp(-abs(times) / 40)
+    slow = np.outer(sizes, sizes) * np.exp(-abs(times[:, None] - times) / 30)
+    waves = np.linalg.eigh(quick / quick.trace() + slow / slow.trace()).eigenvectors[:, ::-1]
+    # LAPACK is free to choose their signs.
+    return np.ascontiguousarray(waves * np.sign(waves[0]), np.float32)
 
 
 @functools.cache

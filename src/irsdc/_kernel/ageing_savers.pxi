@@ -92,32 +92,38 @@ cdef class AgeingSavers(Simulation):
         for lane in range(LANES):
             account[lane] *= growth[lane]
 
-    cdef void grow_by_premiums(self, double base, lanes_out tilt, lanes_out growth) noexcept nogil:
-        """The extra grows at r, so a step divides the tilt by the account's growth beyond r."""
+    cdef void grow_by_premiums(self, double base, lanes_in tilt, lanes_out growth) noexcept nogil:
+        """The extra grows at r, so the tilt shrinks by just what the account earns beyond r."""
         cdef MarketRules market = self.feed.market
-        cdef double drag = 0.5 * market.sigma * market.sigma / market.steps_per_year, share
+        cdef double drag = 0.5 * market.sigma * market.sigma / market.steps_per_year
+        cdef double wanted[LANES]
+        cdef double share[LANES]
+        cdef double everything[LANES]
+        # Minus the log return beyond r so far, and its exponential.
         cdef double lag[LANES]
-        cdef double factor[LANES]
-        cdef double log_growth[LANES]
+        cdef double shrinkage[LANES]
         cdef const double* premium
-        fill(log_growth, market.r)
-        fill(factor, 1.0)
+        fill(everything, 1.0)
+        fill(lag, 0.0)
+        fill(shrinkage, 1.0)
         for step in range(market.steps_per_year):
-            if step:
-                exp_row(lag, factor)
             premium = &self.premiums[step, 0]
             for lane in range(LANES):
-                tilt[lane] *= factor[lane]
-                share = at_least(at_most(base + tilt[lane], 1.0), 0.0)
-                lag[lane] = share * muladd(share, drag, -premium[lane])
-                log_growth[lane] -= lag[lane]
-        exp_row(log_growth, growth)
+                wanted[lane] = muladd(tilt[lane], shrinkage[lane], base)
+            clip_row(wanted, everything, share)
+            for lane in range(LANES):
+                lag[lane] = muladd(share[lane], muladd(share[lane], drag, -premium[lane]), lag[lane])
+            exp_row(lag, shrinkage)
+        fill(wanted, vector_exp(market.r))
+        divide_row(wanted, shrinkage, growth)
 
     cdef void grow_by_returns(self, const MarketYear* year, double base, lanes_in tilt,
                               lanes_out growth) noexcept nogil:
         """Amounts are per unit of the opening account, so that no step needs a division."""
         cdef MarketRules market = self.feed.market
-        cdef double interest = vector_exp(market.r / market.steps_per_year), accrued = 1.0, held
+        cdef double interest = vector_exp(market.r / market.steps_per_year), accrued = 1.0
+        cdef double wanted[LANES]
+        cdef double held[LANES]
         cdef double balance[LANES]
         cdef double least[LANES]
         cdef const double* stock
@@ -128,9 +134,10 @@ cdef class AgeingSavers(Simulation):
             stock = year.stock + step * LANES
             cash = year.cash + step * year.cash_stride
             for lane in range(LANES):
-                held = muladd(base, balance[lane], accrued * tilt[lane])
-                held = at_least(at_most(held, balance[lane]), 0.0)
-                balance[lane] = muladd(held, stock[lane] - cash[lane],
+                wanted[lane] = muladd(base, balance[lane], accrued * tilt[lane])
+            clip_row(wanted, balance, held)
+            for lane in range(LANES):
+                balance[lane] = muladd(held[lane], stock[lane] - cash[lane],
                                        muladd(balance[lane], cash[lane], balance[lane]))
                 least[lane] = at_most(least[lane], balance[lane])
             accrued *= interest

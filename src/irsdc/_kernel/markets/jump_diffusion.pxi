@@ -53,7 +53,7 @@ cdef class JumpDiffusionFeed(Feed):
         cdef double* stock = &self.stock[0, 0]
         memset(stock, 0, self.market.steps_per_year * LANES * sizeof(double))
         if self.jump_rate:
-            yearly = NULL if self.waves is None else self.waves.load(block, year)
+            yearly = yearly_normals(self.waves, block, year)
             if yearly:
                 self.scatter_jumps(block, year, yearly, stock)
             else:

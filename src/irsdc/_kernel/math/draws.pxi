@@ -57,7 +57,7 @@ cdef class Steps:
 
     cdef const float* normals(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         cdef Py_ssize_t first = year * self.count
-        cdef const float* yearly = NULL if self.waves is None else self.waves.load(block, year)
+        cdef const float* yearly = yearly_normals(self.waves, block, year)
         self.generator.select(block)
         self.generator.draw_normals(first // 4, (first + self.count + 3) // 4, &self.drawn[0, 0])
         if yearly:

@@ -31,6 +31,7 @@ cdef extern from "row_math.h" nogil:
     void log_row(lanes_in x, lanes_out out)
     void log_ratio_row(lanes_in a, lanes_in b, lanes_out out)
     void divide_row(lanes_in a, lanes_in b, lanes_out out)
+    void clip_row(lanes_in values, lanes_in limits, lanes_out out)
     void widen_row(const float* single, lanes_out out)
 
 

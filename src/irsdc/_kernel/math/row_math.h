@@ -109,6 +109,14 @@ ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
     EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, quotient(a + lane, b + lane));
 }
 
+/* Keeps each value between 0 and its limit. Compilers make ten instructions of these two. */
+ALWAYS_INLINE void clip_row(lanes_in in, lanes_in limit, lanes_out out) {
+    EACH_VECTOR(lane) {
+        const __m512d x = _mm512_min_pd(_mm512_loadu_pd(limit + lane), _mm512_loadu_pd(in + lane));
+        _mm512_storeu_pd(out + lane, _mm512_max_pd(_mm512_setzero_pd(), x));
+    }
+}
+
 /* Compilers load 16 floats and split them, which costs twice the arithmetic. */
 ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {
     EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, _mm512_cvtps_pd(_mm256_loadu_ps(in + lane)));
@@ -130,6 +138,10 @@ ALWAYS_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
 
 ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
     for (int lane = 0; lane < LANES; lane++) out[lane] = a[lane] / b[lane];
+}
+
+ALWAYS_INLINE void clip_row(lanes_in in, lanes_in limit, lanes_out out) {
+    for (int lane = 0; lane < LANES; lane++) out[lane] = at_least(at_most(in[lane], limit[lane]), 0);
 }
 
 ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {

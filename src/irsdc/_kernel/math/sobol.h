@@ -37,9 +37,9 @@ ALWAYS_INLINE void sobol_normals(const uint32_t *__restrict indices, const uint3
                                  float *__restrict out) {
     uint32_t digits[LANES] = {0};
     for (int bit = 0; bit < bits; bit++) {
-        const uint32_t direction = reversed_bits(directions[bit]), picked = 1u << bit;
+        const uint32_t direction = reversed_bits(directions[bit]);
         for (int lane = 0; lane < LANES; lane++) {
-            digits[lane] ^= indices[lane] & picked ? direction : 0u;
+            digits[lane] ^= direction & (0u - (indices[lane] >> bit & 1u));
         }
     }
     for (int lane = 0; lane < LANES; lane++) {
@@ -52,33 +52,36 @@ ALWAYS_INLINE void sobol_normals(const uint32_t *__restrict indices, const uint3
     }
 }
 
-/* Four rows of the product of a square matrix, from its row `matrix` on, and `size` rows. Taking
- * four at a time reads those rows a quarter as often. */
-ALWAYS_INLINE void four_products(const float *matrix, int size, const float *__restrict rows,
-                                 float *__restrict out) {
-    float sums[4][LANES] = {{0}};
-    for (int column = 0; column < size; column++) {
-        for (int row = 0; row < 4; row++) {
-            const float weight = matrix[row * size + column];
-            for (int lane = 0; lane < LANES; lane++) {
-                sums[row][lane] += weight * rows[column * LANES + lane];
-            }
-        }
+/* Four years of independent normals. Half their sum is the waves' value in that period, and three
+ * rows of `contrasts` share it out among the years, by Hadamard's rotation. */
+ALWAYS_INLINE void four_years(const float *weights, int waves, const float *__restrict amplitudes,
+                              const float *__restrict contrasts, float *__restrict years) {
+    float slow[LANES] = {0};
+    for (int wave = 0; wave < waves; wave++, amplitudes += LANES) {
+        for (int lane = 0; lane < LANES; lane++) slow[lane] += weights[wave] * amplitudes[lane];
     }
-    memcpy(out, sums, sizeof sums);
+    for (int lane = 0; lane < LANES; lane++) {
+        const float early = slow[lane] + contrasts[lane], late = slow[lane] - contrasts[lane];
+        const float second = contrasts[LANES + lane], third = contrasts[2 * LANES + lane];
+        years[lane] = 0.5f * (early + (second + third));
+        years[LANES + lane] = 0.5f * (early - (second + third));
+        years[2 * LANES + lane] = 0.5f * (late - (second - third));
+        years[3 * LANES + lane] = 0.5f * (late + (second - third));
+    }
 }
 
 /* Shift a year's independent normals alike, so that they sum to sqrt(steps) times `yearly`. That
  * is a Brownian bridge: if `yearly` is a normal of its own, they are independent normals again. */
 ALWAYS_INLINE void bridge(const float *__restrict yearly, int steps, float *__restrict shocks) {
     const float root = sqrtf((float)steps), share = 1.0f / (float)steps;
+    const float *end = shocks + steps * LANES;
     float gap[LANES];
     for (int lane = 0; lane < LANES; lane++) gap[lane] = root * yearly[lane];
-    for (int step = 0; step < steps; step++) {
-        for (int lane = 0; lane < LANES; lane++) gap[lane] -= shocks[step * LANES + lane];
+    for (const float *row = shocks; row < end; row += LANES) {
+        for (int lane = 0; lane < LANES; lane++) gap[lane] -= row[lane];
     }
-    for (int step = 0; step < steps; step++) {
-        for (int lane = 0; lane < LANES; lane++) shocks[step * LANES + lane] += share * gap[lane];
+    for (float *row = shocks; row < end; row += LANES) {
+        for (int lane = 0; lane < LANES; lane++) row[lane] += share * gap[lane];
     }
 }
 

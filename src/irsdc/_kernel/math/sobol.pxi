@@ -4,7 +4,8 @@
 cdef extern from "sobol.h" nogil:
     void sobol_normals(const uint32_t* indices, const uint32_t* directions, int bits,
                        const uint32_t* keys, float* out)
-    void four_products(const float* matrix, int size, const float* rows, float* out)
+    void four_years(const float* weights, int waves, const float* amplitudes,
+                    const float* contrasts, float* years)
     void bridge(const float* yearly, int steps, float* shocks)
 
 
@@ -18,9 +19,10 @@ cdef class Waves:
     cdef Py_ssize_t past_years
     # Its paths are the scrambles, so that all the points of a scramble get the same keys.
     cdef Generator keys
-    cdef float[:, ::1] amplitudes, four_years
+    cdef float[:, ::1] amplitudes, years
     # What those two now hold.
-    cdef Py_ssize_t block, span, quartet
+    cdef Py_ssize_t block, span, period
+    cdef uint32_t block_indices[LANES]
 
     def __init__(self, uint64_t seed, uint32_t source, points):
         self.basis = points.basis
@@ -28,39 +30,41 @@ cdef class Waves:
         self.indices = points.indices
         self.past_years = points.past_years
         self.keys = Generator(seed, source, points.scrambles, 1)
-        require(self.basis.shape[0] == self.basis.shape[1] == self.directions.shape[1]
-                and self.basis.shape[0] % 4 == 0, "a wave and a direction for each year of a span")
+        require(4 * self.basis.shape[0] == 4 * self.basis.shape[1] == self.directions.shape[1],
+                "a wave for each period of a span, and a coordinate for each year")
         self.amplitudes = scratch(self.basis.shape[0], np.float32)
-        self.four_years = scratch(4, np.float32)
+        self.years = scratch(4, np.float32)
         self.block = -1
 
     cdef const float* load(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         """The row of a year from -past_years on, or NULL past the last span."""
-        cdef Py_ssize_t size = self.basis.shape[0]
-        cdef Py_ssize_t span = (year + self.past_years) // size
-        cdef Py_ssize_t within = (year + self.past_years) % size
+        cdef Py_ssize_t waves = self.basis.shape[0], elapsed = year + self.past_years
+        cdef Py_ssize_t span = elapsed // (4 * waves), period = elapsed // 4 % waves
+        cdef float contrasts[3 * LANES]
         if span >= self.directions.shape[0]:
             return NULL
         if block != self.block or span != self.span:
-            self.draw_amplitudes(block, span)
-        if within // 4 != self.quartet:
-            self.quartet = within // 4
-            four_products(&self.basis[4 * self.quartet, 0], <int>size, &self.amplitudes[0, 0],
-                          &self.four_years[0, 0])
-        return &self.four_years[within % 4, 0]
+            self.block, self.span, self.period = block, span, -1
+            self.keys.select(block)
+            for lane in range(LANES):
+                self.block_indices[lane] = <uint32_t>in_lane(self.indices, block, lane)
+            self.draw(0, waves, &self.amplitudes[0, 0])
+        if period != self.period:
+            self.period = period
+            self.draw(waves + 3 * period, 3, contrasts)
+            four_years(&self.basis[period, 0], <int>waves, &self.amplitudes[0, 0], contrasts,
+                       &self.years[0, 0])
+        return &self.years[elapsed % 4, 0]
 
-    cdef void draw_amplitudes(self, Py_ssize_t block, Py_ssize_t span) noexcept nogil:
-        cdef Py_ssize_t size = self.basis.shape[0]
-        cdef uint32_t indices[LANES]
+    cdef void draw(self, Py_ssize_t first, Py_ssize_t count, float* out) noexcept nogil:
+        """Write a row for each of `count` coordinates of the span."""
+        cdef Py_ssize_t before = self.span * self.directions.shape[1]
         cdef uint32_t keys[4 * LANES]
-        self.block, self.span, self.quartet = block, span, -1
-        self.keys.select(block)
-        for lane in range(LANES):
-            indices[lane] = <uint32_t>in_lane(self.indices, block, lane)
-        for wave in range(size):
-            self.keys.draw_words(span * size + wave, span * size + wave + 1, keys)
-            sobol_normals(indices, &self.directions[span, wave, 0], <int>self.directions.shape[2],
-                          keys, &self.amplitudes[wave, 0])
+        for coordinate in range(first, first + count):
+            self.keys.draw_words(before + coordinate, before + coordinate + 1, keys)
+            sobol_normals(self.block_indices, &self.directions[self.span, coordinate, 0],
+                          <int>self.directions.shape[2], keys, out)
+            out += LANES
 
     def past(self, float[:, :, ::1] out not None):
         """Write the year -1 - j to row j of each tile, as far back as the waves reach."""
@@ -69,3 +73,11 @@ cdef class Waves:
             for block in range(out.shape[0]):
                 for row in range(min(out.shape[1], self.past_years)):
                     memcpy(&out[block, row, 0], self.load(block, -1 - row), LANES * sizeof(float))
+
+
+cdef inline const float* yearly_normals(Waves waves, Py_ssize_t block,
+                                        Py_ssize_t year) noexcept nogil:
+    """NULL where the year is left to chance, as every year is under random sampling."""
+    if waves is None:
+        return NULL
+    return waves.load(block, year)
