@@ -15,14 +15,26 @@ ALWAYS_INLINE uint32_t reversed_bits(uint32_t x) {
     return x >> 24 | (x >> 8 & 0xff00u) | (x & 0xff00u) << 8 | x << 24;
 }
 
-/* The normal quantile of (word + 1/2) / 2^32, to 1e-6. The polynomial is a Chebyshev fit. */
-ALWAYS_INLINE float normal_quantile(uint32_t word) {
-    /* The distance to the nearer end, doubled, stands for the chance of both tails. */
-    const uint32_t tails = (word ^ (0u - (word >> 31))) << 1;
-    const float s = sqrtf(squared_radius(tails) + 1.375f), y = 1.0f / (s + 2.0f);
-    float series = 262.078086f + y * (-683.908445f + y * (1039.03139f + y * -754.7739f));
-    series = -0.023760991f + y * (-4.20510828f + y * (11.5672335f + y * (y * series - 70.8063185f)));
-    return bits_float(float_bits(s + series) ^ (~word & 0x80000000u));
+/* The normal quantile of (word + 1/2) / 2^32, to 1e-6. The polynomial is a Chebyshev fit. In short
+ * loops the vectors of a row overlap; in one long loop, each would wait on its own divisions. */
+ALWAYS_INLINE void normal_quantiles(const uint32_t *__restrict words, float *__restrict out) {
+    float s[LANES], inverse[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+        /* The distance to the nearer end, doubled, is the chance of both tails. */
+        s[lane] = squared_radius((words[lane] ^ (0u - (words[lane] >> 31))) << 1) + 1.375f;
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        s[lane] = sqrtf(s[lane]);
+        inverse[lane] = 1.0f / (s[lane] + 2.0f);
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        const float y = inverse[lane], y2 = y * y;
+        float series = 1039.03139f - 754.7739f * y;
+        series = series * y2 + (262.078086f - 683.908445f * y);
+        series = series * y2 + (11.5672335f - 70.8063185f * y);
+        series = series * y2 + (-0.023760991f - 4.20510828f * y);
+        out[lane] = bits_float(float_bits(s[lane] + series) ^ (~words[lane] & 0x80000000u));
+    }
 }
 
 /* One coordinate of each lane's point, as a normal. A point is the xor of the direction numbers
@@ -48,8 +60,9 @@ ALWAYS_INLINE void sobol_normals(const uint32_t *__restrict indices, const uint3
         x *= keys[2 * LANES + lane] | 1u;
         x ^= x * (keys[3 * LANES + lane] << 1);
         x ^= x * (keys[LANES + lane] >> 16 << 1);
-        out[lane] = normal_quantile(reversed_bits(x));
+        digits[lane] = reversed_bits(x);
     }
+    normal_quantiles(digits, out);
 }
 
 /* Four years of independent normals. Half their sum is the waves' value in that period, and three
