@@ -19,6 +19,7 @@ from .parameters import parameters_of
 from .value import Value, assign
 
 SCHEMES = ("lognormal", "euler")
+SAMPLINGS = ("random", "sobol")
 DEFAULT_PATHS = 10_000
 DEFAULT_STEPS_PER_YEAR = 12
 _DEFAULT_PLAN = Plan()
@@ -32,6 +33,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "seed": partial(checks.integer, minimum=0, maximum=limits.MAX_SEED),
     "steps_per_year": partial(checks.integer, minimum=1, maximum=limits.MAX_STEPS_PER_YEAR),
     "scheme": partial(checks.choice, allowed=SCHEMES),
+    "sampling": partial(checks.choice, allowed=SAMPLINGS),
     "shocks": checks.array,
 }
 _MAY_BE_NONE = ("plan", "paths", "steps_per_year", "scheme", "shocks")
@@ -74,6 +76,10 @@ class Setting(Value):
     scheme : {"lognormal", "euler"}, optional
         The step for assets in Black-Scholes, by default "lognormal". Other markets supply simple
         returns, so their step is always "euler".
+    sampling : {"random", "sobol"}, default "random"
+        Sobol paths are spread more evenly than random ones, and give welfare as precisely from far
+        fewer of them. They do best at a power of two, such as 8,192. They need a market that
+        numbers alone describe, so not a scenario set, a bootstrap or `shocks`.
     shocks : array_like, optional
         Standard normals of your own for Black-Scholes, with a row for each path and a column for
         each step.
@@ -101,12 +107,14 @@ class Setting(Value):
         seed: int = 0,
         steps_per_year: int | None = None,
         scheme: str | None = None,
+        sampling: str = "random",
         shocks: ArrayLike | None = None,
     ) -> None:
         assign(self, **checked_keywords(locals()), market=as_market(market))
         assign(self, plan=self.plan or _DEFAULT_PLAN, steps_per_year=self._frequency())
         self._check_length()
         self._check_shocks()
+        self._check_sampling()
         assign(self, scheme=self._scheme(), paths=self._paths())
 
     def _frequency(self) -> int:
@@ -158,6 +166,18 @@ class Setting(Value):
                 "shocks",
                 f"must have shape (paths, years x steps_per_year) = (paths, {total_steps(self)}), "
                 f"got {self.shocks.shape}",
+            )
+
+    def _check_sampling(self) -> None:
+        if self.sampling == "random":
+            return
+        if self.shocks is not None:
+            raise checks.refusal("sampling", "must be 'random' where you give shocks; got 'sobol'")
+        if isinstance(self.market, GivenReturns):
+            raise checks.refusal(
+                "sampling",
+                f"must be 'random' in a {type(self.market).__name__} market, whose returns are "
+                f"given and not made from normal shocks; got 'sobol'",
             )
 
     def _paths(self) -> int:

@@ -60,6 +60,7 @@ def report(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Path:
@@ -80,7 +81,7 @@ def report(
         See `compare`.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.

@@ -95,6 +95,7 @@ def frontier(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Frontier:
@@ -113,7 +114,7 @@ def frontier(
         A limit on the chance of a cut in the first years.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.

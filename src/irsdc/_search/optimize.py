@@ -52,6 +52,7 @@ def optimize(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Optimum:
@@ -88,7 +89,7 @@ def optimize(
         See `Objective`.
     progress : bool or callable, optional
         By default a bar shows on a terminal. A function is called with (done, total).
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.

@@ -31,7 +31,7 @@ class Objective:
     memory_budget : float, default 512e6
         The paths' shocks and entry accounts are stored if they fit in this many bytes. Otherwise
         they are drawn again at each call, with identical results.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -61,6 +61,7 @@ class Objective:
         seed: int = 0,
         steps_per_year: int | None = None,
         scheme: str | None = None,
+        sampling: str = "random",
         shocks: ArrayLike | None = None,
         threads: int | None = None,
     ) -> None:

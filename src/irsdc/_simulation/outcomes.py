@@ -139,7 +139,7 @@ class SaverResult(Outcome, wording=(saver_headline, saver_summary)):
 
 def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:
     for benefits in outcome.benefits.T:
-        yield generation_estimate(benefits, outcome.ruined, outcome.setting.gamma)
+        yield generation_estimate(outcome.setting, benefits, outcome.ruined)
 
 
 def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:

@@ -5,14 +5,13 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.draws import SeededDraws
+from .._engine.feeds import random_shocks
 from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Solvency, checked_solvency
 from .._inputs.designs import Design, Policy
 from .._inputs.designs.design import STOCK_SHARE
-from .._inputs.markets.market import Stream
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, glide_path_saver
 from .._inputs.setting import Setting, checked_policy
@@ -39,6 +38,7 @@ def simulate_fund(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> FundResult:
@@ -53,7 +53,7 @@ def simulate_fund(
         result that has one.
     solvency : Solvency, optional
         The rule to check the fund against. By default no path may be ruined.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -83,6 +83,7 @@ def simulate_dc(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> SaverResult:
@@ -94,7 +95,7 @@ def simulate_dc(
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     pi : float
         The stock share, from 0 to 1.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -124,6 +125,7 @@ def simulate_life_cycle(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> SaverResult:
@@ -138,7 +140,7 @@ def simulate_life_cycle(
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     borrowing : bool, default True
         If False, the stock share of the account is kept from 0 to 1.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -168,6 +170,7 @@ def simulate_glide_path(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> SaverResult:
@@ -178,7 +181,7 @@ def simulate_glide_path(
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     glide_path : GlidePath
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -198,7 +201,7 @@ def simulate_glide_path(
 
 
 def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
-    """The standard normals that drive the stock under a seed.
+    """The standard normals that drive the stock under a seed, with random sampling.
 
     Parameters
     ----------
@@ -216,8 +219,8 @@ def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
     shocks = np.empty((paths, steps))
     batch = max(1, 500_000 // steps)
     for first in range(0, paths, batch):
-        draws = SeededDraws(seed, np.arange(first, min(first + batch, paths)))
-        shocks[first : first + batch] = draws.normal(Stream.STOCK, steps).T
+        path_ids = np.arange(first, min(first + batch, paths))
+        shocks[first : first + batch] = random_shocks(seed, path_ids, steps).T
     return shocks
 
 

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .._engine.kernel import BLOCK_PATHS
+from .._engine.sobol import SCRAMBLES
 from .._errors import EstimateWarning
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.setting import Setting
@@ -25,6 +27,9 @@ if TYPE_CHECKING:
 
 # Ten paths that carry half of an expected utility leave about this many effective paths.
 _TRUSTED_EFFECTIVE_PATHS = 50
+# The spread of eight scrambles is itself uncertain. This is Student's 97.5% point at seven degrees
+# of freedom over the normal one, so that a standard error means the same under either sampling.
+_ALLOWANCE_FOR_FEW_SCRAMBLES = 2.3646 / 1.96
 
 
 class Estimate(NamedTuple):
@@ -66,8 +71,52 @@ def certainty_equivalent(log_values: FloatArray, gamma: float, unit: float = 1.0
     )
 
 
-def generation_estimate(benefits: FloatArray, ruined: BoolArray, gamma: float) -> Estimate:
-    return certainty_equivalent(np.log(benefits[~ruined]), gamma)
+def survivors_estimate(
+    setting: Setting, log_values: FloatArray, ruined: BoolArray, unit: float = 1.0
+) -> Estimate:
+    """`log_values` are those of the paths that are not `ruined`, in order."""
+    estimate = certainty_equivalent(log_values, setting.gamma, unit)
+    if not has_scrambles(setting, len(ruined), len(log_values)):
+        return estimate
+    error = standard_error(setting, path_effects(estimate, ruined))
+    return estimate._replace(standard_error=estimate.value * error)
+
+
+def generation_estimate(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Estimate:
+    return survivors_estimate(setting, np.log(benefits[~ruined]), ruined)
+
+
+def path_effects(estimate: Estimate, ruined: BoolArray) -> FloatArray:
+    """Each path's first-order effect on the log of an estimate. A ruined path has none."""
+    survivors = len(estimate.influence)
+    if survivors == len(ruined):
+        return estimate.influence / survivors
+    effects = np.zeros(len(ruined))
+    effects[~ruined] = estimate.influence / survivors
+    return effects
+
+
+def standard_error(setting: Setting, effects: FloatArray) -> float:
+    """The standard error of an estimate, from the effect on it of every path of a run, in order.
+
+    The effects sum to zero. For a mean of x, they are (x − its mean) / paths.
+    """
+    paths = len(effects)
+    if has_scrambles(setting, paths, int(np.count_nonzero(effects))):
+        return float(scramble_error(np.add.reduceat(effects, np.arange(0, paths, BLOCK_PATHS))))
+    return math.sqrt(np.square(effects).sum() * paths / (paths - 1)) if paths > 1 else math.nan
+
+
+def scramble_error(block_effects: FloatArray) -> FloatArray:
+    """Standard errors under Sobol sampling, from effects summed by block along the first axis."""
+    squares = sum(block_effects[first::SCRAMBLES].sum(axis=0) ** 2 for first in range(SCRAMBLES))
+    return np.asarray(_ALLOWANCE_FOR_FEW_SCRAMBLES * np.sqrt(squares * SCRAMBLES / (SCRAMBLES - 1)))
+
+
+def has_scrambles(setting: Setting, paths: int, survivors: int) -> bool:
+    """Where scrambles are missing or nearly empty, paths count as independent, which errs high."""
+    filled = paths >= SCRAMBLES * BLOCK_PATHS and survivors >= BLOCK_PATHS
+    return setting.sampling == "sobol" and filled
 
 
 def is_reliable(effective_paths: float, survivors: int) -> bool:
@@ -84,7 +133,7 @@ class Welfare(Value):
     equivalent_benefit : float
         The level benefit that is worth as much as the plan. It is NaN if every path is ruined.
     standard_error : float
-        It is NaN unless two paths survive.
+        It is NaN unless two paths survive. Sobol paths get theirs from independent scrambles.
     ruin_probability : float
     paths : int
     effective_paths : float
@@ -140,7 +189,7 @@ def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare
     paths, survivors = len(survived), int(np.count_nonzero(survived))
     if survivors < paths:
         log_equivalents = log_equivalents[survived]
-    estimate = certainty_equivalent(log_equivalents, setting.gamma, setting.plan.contribution)
+    estimate = survivors_estimate(setting, log_equivalents, ~survived, setting.plan.contribution)
     return Welfare(
         estimate.value,
         estimate.standard_error,

@@ -12,12 +12,13 @@ from .._engine.outputs import require_room
 from .._engine.paths import PathSet
 from .._errors import EstimateWarning
 from .._inputs import checks
-from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.checks import BoolArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
+from .._inputs.setting import Setting
 from .._progress import Progress, reporting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
@@ -28,6 +29,7 @@ from .._simulation.fairness import check_fairness
 from .._simulation.gains import life_cycle_closed_form
 from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
+from .._simulation.welfare import Estimate, path_effects, standard_error
 from .._text.outcomes import welfare_caveat
 from .._text.standings import unreliable_note
 from .comparison import Comparison
@@ -60,6 +62,7 @@ def compare(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Comparison:
@@ -86,7 +89,7 @@ def compare(
         A further benchmark.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -174,7 +177,7 @@ def _compare_fund(
             (
                 theirs.value,
                 theirs.standard_error,
-                _paired_error(ours.influence, fund.ruined, theirs.influence, outcome.ruined),
+                _paired_error(setting, ours, fund.ruined, theirs, outcome.ruined),
                 theirs.reliable or outcome.ruined.all(),
             )
             for ours, theirs in zip(
@@ -219,12 +222,14 @@ def _compare_fund(
 
 
 def _paired_error(
-    ours: FloatArray, we_are_ruined: BoolArray, theirs: FloatArray, they_are_ruined: BoolArray
+    setting: Setting,
+    ours: Estimate,
+    we_are_ruined: BoolArray,
+    theirs: Estimate,
+    they_are_ruined: BoolArray,
 ) -> float:
     """The standard error of a log ratio of certainty equivalents that share their paths."""
-    if min(len(ours), len(theirs)) < 2:
+    if min(len(ours.influence), len(theirs.influence)) < 2:
         return math.nan
-    effects = np.zeros(len(we_are_ruined))
-    effects[~we_are_ruined] = ours / len(ours)
-    effects[~they_are_ruined] -= theirs / len(theirs)
-    return math.sqrt(np.square(effects).sum() * len(effects) / (len(effects) - 1))
+    effects = path_effects(ours, we_are_ruined) - path_effects(theirs, they_are_ruined)
+    return standard_error(setting, effects)

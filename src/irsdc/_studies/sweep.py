@@ -63,6 +63,7 @@ def sweep(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     threads: int | None = None,
 ) -> "pd.DataFrame":
     """Evaluate or optimise every combination of some settings.
@@ -90,7 +91,7 @@ def sweep(
         inputs resumes. Failed settings are tried again.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`. A value in `fixed` may be a list, which is then swept over.
-    beta, plan, paths, seed, steps_per_year, scheme, threads
+    beta, plan, paths, seed, steps_per_year, scheme, sampling, threads
         See `simulate_fund`.
 
     Returns
@@ -245,6 +246,7 @@ def _checkpoint_record(
         "seed": shared["seed"],
         "steps_per_year": shared["steps_per_year"] or DEFAULT_STEPS_PER_YEAR,
         "scheme": shared["scheme"] or "lognormal",
+        "sampling": shared["sampling"],
     }
     if options is not None:
         steps = shared["steps_per_year"] or math.inf

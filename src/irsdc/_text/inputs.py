@@ -102,12 +102,13 @@ def _plan_terms(plan: Plan) -> Iterator[str]:
 
 def setting_facts(setting: Setting) -> dict[str, str]:
     source = "given shocks, " if setting.shocks is not None else ""
+    paths = "Sobol paths" if setting.sampling == "sobol" else "paths"
     steps = setting.steps_per_year
     return {
         "Market": market_text(setting.market),
         "Plan": plan_text(setting.plan),
         "Preferences": f"gamma {setting.gamma:g}, beta {setting.beta:g}",
-        "Simulation": f"{setting.paths:,} paths, {source}seed {setting.seed}, "
+        "Simulation": f"{setting.paths:,} {paths}, {source}seed {setting.seed}, "
         f"{steps} {setting.scheme} step{'s' * (steps > 1)} a year",
     }
 

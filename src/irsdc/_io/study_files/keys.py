@@ -162,6 +162,7 @@ KEYS = (
         ("seed", "number", "0", "fixes the paths and the search"),
         ("steps_per_year", "number", "12", "steps a year; by default 12, or a scenario set's"),
         ("scheme", "text", '"lognormal"', "in Black-Scholes, lognormal (the default) or euler"),
+        ("sampling", "text", '"random"', "random, or sobol for more precise welfare"),
         ("threads", "number", "2", "threads to use; by default all"),
     ),
     *_section(
