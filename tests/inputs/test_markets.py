@@ -1,15 +1,18 @@
 """Markets beyond Black-Scholes: their moments, their collapse to it, and the fund on them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import reference
+import reference_markets
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import irsdc
 from irsdc import MARKETS, Bootstrap, JumpDiffusion, Plan, Policy, Scenarios, Vasicek
-from irsdc._engine.draws import SeededDraws
-from irsdc._inputs.markets.market import returns as market_returns
+from irsdc._engine.feeds import step_returns
+from irsdc._engine.tiles import empty_tiles, from_tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
@@ -21,8 +24,56 @@ HISTORY = np.sin(np.arange(120)) / 10
 BOOTSTRAP = Bootstrap(HISTORY, HISTORY / 100 + 0.001, block_years=2)
 
 
-def returns(market, paths, steps, steps_per_year=12, seed=0):
-    return market_returns(market, SeededDraws(seed, np.arange(paths)), steps, steps_per_year)
+def returns(market, paths, steps, steps_per_year=12, seed=0, sampling="random"):
+    """`paths` is a count, or the paths' numbers."""
+    plan = Plan(horizon=-(-steps // steps_per_year))
+    options = {"steps_per_year": steps_per_year, "seed": seed, "sampling": sampling}
+    path_ids = np.arange(paths) if isinstance(paths, int) else np.array(paths)
+    series = step_returns(irsdc.Setting(market, plan=plan, **options), path_ids)
+    return series._make(part[:steps] if np.ndim(part) else part for part in series)
+
+
+@pytest.mark.parametrize(
+    ("market", "twin", "steps_per_year"),
+    [
+        (JUMPS, reference_markets.jump_diffusion, 12),
+        (JumpDiffusion(0.05, 0, 0.3, 100, -0.01, 0.02), reference_markets.jump_diffusion, 1),
+        (RATES, reference_markets.vasicek, 12),
+        (
+            replace(RATES, initial_rate=None, jump_rate=2, jump_sigma=0.1),
+            reference_markets.vasicek,
+            7,
+        ),
+        (BOOTSTRAP, reference_markets.bootstrap, 12),
+        (Bootstrap(HISTORY[:9], 0.001, 5, 1.4, **MOMENTS), reference_markets.bootstrap, 5),
+        (Bootstrap(HISTORY, 0.0, 1, 120), reference_markets.bootstrap, 1),
+    ],
+)
+def test_compiled_returns_are_those_of_the_plain_twin(build, market, twin, steps_per_year):
+    path_ids, steps = np.arange(1000, 1450, 3), 23 * steps_per_year
+
+    def normal(stream, count):
+        tiles = empty_tiles(len(path_ids), count + -count % 4, np.float32)
+        build.Generator(7, stream, path_ids).normals(tiles)
+        return from_tiles(tiles, count, len(path_ids))
+
+    def uniform(stream, count):
+        return reference_markets.uniforms(7, stream, path_ids, count)
+
+    ours = returns(market, path_ids, steps, steps_per_year, seed=7)
+    theirs = twin(market, normal, uniform, steps, 1 / steps_per_year)
+    for series, expected in zip(ours, theirs, strict=True):
+        assert (series is None) == (expected is None)
+        if series is not None:
+            assert_allclose(series, expected, rtol=0, atol=1e-13)
+
+
+def test_scenarios_are_read_by_path_number(build):
+    stock, cash = np.random.default_rng(0).normal(0.01, 0.01, (2, 150, 13))
+    rows = [149, 3, 3, *range(70)]
+    ours = returns(Scenarios(stock, cash, 4), rows, 12, 4)
+    assert_array_equal(ours.stock, stock[rows, :12].T)
+    assert_array_equal(ours.cash, cash[rows, :12].T)
 
 
 @pytest.mark.parametrize("policy", [Policy(0.45, 0.06), Policy(0.4, 0.02, 0.3)])
@@ -69,9 +120,11 @@ def test_the_fund_and_savers_agree_with_the_reference(build, market):
     assert_allclose(level.benefits, alone, rtol=1e-9)
 
 
+@pytest.mark.parametrize("sampling", ["random", "sobol"])
 @pytest.mark.parametrize("steps_per_year", [1, 12])
-def test_jump_diffusion_has_its_cumulants(steps_per_year):
-    stock, dt = returns(JUMPS, 4000, 500, steps_per_year).stock.ravel(), 1 / steps_per_year
+def test_jump_diffusion_has_its_cumulants(steps_per_year, sampling):
+    stock = returns(JUMPS, 4000, 500, steps_per_year, sampling=sampling).stock.ravel()
+    dt = 1 / steps_per_year
     logs, m, s = np.log1p(stock), JUMPS.jump_mean, JUMPS.jump_sigma
     assert stock.mean() == pytest.approx(np.expm1(M2.mu * dt), abs=4 * stats.sem(stock))
     assert logs.var() == pytest.approx(M2.sigma**2 * dt, rel=0.01)
@@ -80,8 +133,17 @@ def test_jump_diffusion_has_its_cumulants(steps_per_year):
     assert stats.kstat(logs, 4) == pytest.approx(0.8 * dt * fourth, rel=0.05)
 
 
-def test_vasicek_has_its_moments():
-    stock, cash, rate = returns(RATES, 40_000, 61)
+def test_sobol_jumps_fall_independently_in_every_step_of_the_year():
+    market = JumpDiffusion(0.05, 0, 0.7072, jump_rate=2, jump_mean=-0.5, jump_sigma=0)
+    logs = np.log1p(returns(market, 4096, 240, sampling="sobol").stock)
+    counts = np.rint((logs.max() - logs) / 0.5).reshape(20, 12, -1).swapaxes(0, 1).reshape(12, -1)
+    assert_allclose(counts.mean(axis=1), 1 / 6, rtol=0.04)
+    assert_allclose(np.cov(counts), np.eye(12) / 6, atol=0.007)
+
+
+@pytest.mark.parametrize("sampling", ["random", "sobol"])
+def test_vasicek_has_its_moments(sampling):
+    stock, cash, rate = returns(RATES, 40_000, 61, sampling=sampling)
     deviation = 0.02 * np.sqrt(-np.expm1(-2 * 0.3 * 5) / 0.6)
     assert rate[60].mean() == pytest.approx(0.01 + 0.04 * np.exp(-1.5), abs=4 * deviation / 200)
     assert rate[60].std() == pytest.approx(deviation, rel=0.015)
@@ -141,6 +203,29 @@ def test_a_seed_keeps_its_market_paths(market, expected):
     """A promise to users, entry histories included. Mend the code, not these figures."""
     fund = irsdc.simulate_fund(market, Policy(0.3, 0.2), paths=100, seed=2026)
     assert fund.benefits.mean() == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("market", "stock", "cash"),
+    [
+        (JUMPS, [0.818413588832, -1.74580694327, 3.76390833323], [0.8, 0.8, 0.8]),
+        (
+            RATES,
+            [1.46447151302, 1.53858405301, 4.37685982967],
+            [0.596084752687, 1.5233106671, 0.100835765471],
+        ),
+        (
+            BOOTSTRAP,
+            [-2.92091228723, -2.40339150087, -3.5056895696],
+            [0.95426168707, 0.959044582331, 0.948348192275],
+        ),
+    ],
+)
+def test_a_seed_keeps_the_returns_of_the_first_release(build, market, stock, cash):
+    """Log returns over 80 years on three paths, as that release made them in NumPy."""
+    ours = returns(market, [0, 77, 4_000_000_000], 960, seed=2026)
+    totals = np.log1p(np.broadcast_arrays(ours.stock, ours.cash)).sum(axis=1)
+    assert_allclose(totals, [stock, cash], rtol=1e-10)
 
 
 def test_a_yearly_return_given_for_a_month_is_pointed_out(recwarn):

@@ -80,16 +80,21 @@ def _basis() -> NDArray[np.float32]:
     return np.ascontiguousarray(waves * np.sign(waves[0]), np.float32)
 
 
+def coordinates() -> IntArray:
+    """Which of a point's coordinates each source of risk takes in each span, by importance."""
+    ranks = np.multiply.outer(np.outer(_SOURCE_RANKS, _SPAN_RANKS), np.arange(1, _SPAN_YEARS + 1))
+    return ranks.argsort(axis=None, kind="stable").argsort().reshape(ranks.shape)
+
+
 @functools.cache
 def _directions(bits: int) -> NDArray[np.uint32]:
     from scipy.stats import qmc
 
-    ranks = np.multiply.outer(np.outer(_SOURCE_RANKS, _SPAN_RANKS), np.arange(1, _SPAN_YEARS + 1))
-    coordinates = ranks.argsort(axis=None, kind="stable").argsort().reshape(ranks.shape)
-    sequence = qmc.Sobol(ranks.size, scramble=False)
-    directions = np.empty((ranks.size, bits), np.uint32)
+    taken = coordinates()
+    sequence = qmc.Sobol(taken.size, scramble=False)
+    directions = np.empty((taken.size, bits), np.uint32)
     for bit in range(bits):
         # SciPy goes in Gray-code order, in which this point is one direction number on its own.
         sequence.fast_forward(2 ** (bit + 1) - 1 - sequence.num_generated)
         directions[:, bit] = sequence.random(1)[0] * 2**32
-    return directions[coordinates]
+    return directions[taken]
