@@ -8,6 +8,8 @@ import irsdc
 
 _timings: dict[str, list[float]] = {}
 _peaks: dict[str, float] = {}
+# By title, row and column.
+_tables: dict[str, dict[str, dict[str, float]]] = {}
 
 # Label, numerator, denominator, target. A name that ends in a comma is the fastest of its family.
 RATIOS = [
@@ -24,6 +26,23 @@ RATIOS = [
     ("Scenarios: NumPy / irsdc", "numpy scenarios,", "objective, scenarios", ">= 6"),
     ("simulate_dc / simulate_fund", "simulate_dc", "simulate_fund", "<= 1"),
     ("simulate_life_cycle / simulate_fund", "simulate_life_cycle", "simulate_fund", "<= 1"),
+    ("Jumps / Black-Scholes", "simulate_fund, jumps", "simulate_fund", "<= 4"),
+    ("Moving rate / Black-Scholes", "simulate_fund, moving rate", "simulate_fund", "<= 6"),
+    ("Bootstrap / Black-Scholes", "simulate_fund, bootstrap", "simulate_fund", "<= 3"),
+    ("simulate_glide_path / simulate_fund", "simulate_glide_path", "simulate_fund", "<= 4"),
+    ("No borrowing / simulate_fund", "simulate_life_cycle, no borrowing", "simulate_fund", "<= 18"),
+    ("compare / simulate_fund", "compare", "simulate_fund", "<= 8"),
+    ("Sobol / random, stored", "objective, sobol", "objective", "<= 1"),
+    ("Sobol / random, from a seed", "simulate_fund, sobol", "simulate_fund", ""),
+    ("To 0.02%: random / Sobol", "to 0.02%: random", "to 0.02%: sobol", ">= 5"),
+    ("... NumPy on random paths / Sobol", "to 0.02%: numpy, random", "to 0.02%: sobol", ""),
+    ("... Numba on random paths / Sobol", "to 0.02%: numba, random", "to 0.02%: sobol", ""),
+    (
+        "... random / Sobol, imports included",
+        "to 0.02%: random, new process",
+        "to 0.02%: sobol, new process",
+        "",
+    ),
     ("One thread / two, stored", "objective, 1 thread", "objective", ">= 1.7"),
     ("One thread / two, from a seed", "simulate_fund, 1 thread", "simulate_fund", ">= 1.7"),
     ("Ten times the paths", "objective, 10x paths", "objective", "<= 11"),
@@ -54,6 +73,11 @@ def peak_megabytes():
     return _peaks
 
 
+@pytest.fixture
+def tables():
+    return _tables
+
+
 def pytest_terminal_summary(terminalreporter):
     medians = {name: statistics.median(seconds) for name, seconds in _timings.items()}
 
@@ -73,3 +97,10 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("peak memory")
     for name, megabytes in _peaks.items():
         terminalreporter.line(f"{name:40}{megabytes:6.0f} MB")
+    for title, rows in _tables.items():
+        terminalreporter.section(title)
+        heading = None
+        for label, row in rows.items():
+            if heading != (heading := "".join(f"{column:>17}" for column in row)):
+                terminalreporter.line(" " * 30 + heading)
+            terminalreporter.line(f"{label:30}" + "".join(f"{x:17,.1f}" for x in row.values()))

@@ -24,6 +24,11 @@ PATHS, GAMMA, THREADS = 10_000, 5, 2
 MARKET, POLICY = irsdc.MARKETS["M2"], irsdc.Policy(0.45, 0.06)
 MODEL = peers.Model(MARKET.mu, MARKET.r, MARKET.sigma, POLICY.pi, POLICY.theta, float(GAMMA))
 OPTIONS = {"gamma": GAMMA, "threads": THREADS}
+JUMPS = irsdc.JumpDiffusion(*MODEL[:3], jump_rate=0.3, jump_mean=-0.2, jump_sigma=0.1)
+MOVING_RATE = irsdc.Vasicek(*MODEL[:3], reversion=0.15, rate_sigma=0.01, correlation=-0.2)
+# Thirty invented years of stock and cash returns.
+BOOTSTRAP = irsdc.Bootstrap(*np.random.default_rng(0).normal((5, 1), (70, 1), (360, 2)).T / 1000)
+GLIDE_PATH = irsdc.GlidePath({25: 0.9, 64: 0.3})
 # A shared machine's speed changes from second to second. Many short passes through the whole list
 # let that fall on all contenders alike.
 PASSES = 25
@@ -60,6 +65,10 @@ def objective(market: irsdc.Market = MARKET, policy: irsdc.Policy = POLICY, **op
     return Work(functools.partial(irsdc.Objective(market, **OPTIONS | options), policy))
 
 
+def calling(function: Callable[..., Any], *arguments: Any, **options: Any) -> Callable[[], Work]:
+    return lambda: Work(lambda: function(*arguments, **OPTIONS | options))
+
+
 def numpy_stored(threads: int, form: str = "lognormal") -> Work:
     entry, shocks = shared_paths()
     halves = (
@@ -93,6 +102,7 @@ def importing(statement: str) -> Work:
 CONTENDERS: dict[str, Callable[[], Work]] = {
     "objective": objective,
     "objective, 1 thread": lambda: objective(threads=1),
+    "objective, sobol": lambda: objective(sampling="sobol"),
     "objective, gamma 4.5": lambda: objective(gamma=4.5),
     "objective, float64 shocks": lambda: objective(shocks=shared_paths()[1].T),
     "objective, funding-linked": lambda: objective(policy=irsdc.Policy(0.45, 0.06, 0.3)),
@@ -114,12 +124,19 @@ CONTENDERS: dict[str, Callable[[], Work]] = {
     ),
     "numpy scenarios, 1 thread": lambda: numpy_stored(1, "returns"),
     "numpy scenarios, 2 threads": lambda: numpy_stored(2, "returns"),
-    "simulate_fund": lambda: Work(lambda: irsdc.simulate_fund(MARKET, POLICY, **OPTIONS)),
-    "simulate_fund, 1 thread": lambda: Work(
-        lambda: irsdc.simulate_fund(MARKET, POLICY, gamma=GAMMA, threads=1)
+    "simulate_fund": calling(irsdc.simulate_fund, MARKET, POLICY),
+    "simulate_fund, 1 thread": calling(irsdc.simulate_fund, MARKET, POLICY, threads=1),
+    "simulate_fund, sobol": calling(irsdc.simulate_fund, MARKET, POLICY, sampling="sobol"),
+    "simulate_fund, jumps": calling(irsdc.simulate_fund, JUMPS, POLICY),
+    "simulate_fund, moving rate": calling(irsdc.simulate_fund, MOVING_RATE, POLICY),
+    "simulate_fund, bootstrap": calling(irsdc.simulate_fund, BOOTSTRAP, POLICY),
+    "simulate_dc": calling(irsdc.simulate_dc, MARKET, POLICY.pi),
+    "simulate_life_cycle": calling(irsdc.simulate_life_cycle, MARKET),
+    "simulate_life_cycle, no borrowing": calling(
+        irsdc.simulate_life_cycle, MARKET, borrowing=False
     ),
-    "simulate_dc": lambda: Work(lambda: irsdc.simulate_dc(MARKET, POLICY.pi, **OPTIONS)),
-    "simulate_life_cycle": lambda: Work(lambda: irsdc.simulate_life_cycle(MARKET, **OPTIONS)),
+    "simulate_glide_path": calling(irsdc.simulate_glide_path, MARKET, GLIDE_PATH),
+    "compare": calling(irsdc.compare, MARKET, POLICY),
     "numpy seeded": lambda: Work(
         lambda: peers.numpy_seeded(MODEL, PATHS, THREADS), within_sampling_error()
     ),
@@ -142,7 +159,8 @@ def prepared(name: str) -> Work:
 @pytest.mark.parametrize("repeat", range(PASSES))
 def test_speed(benchmark, timings, name, repeat):
     work = prepared(name)
-    slow = name.startswith(("num", "import", "optimize")) or "10x" in name
+    slow = name.startswith(("num", "import", "optimize", "compare"))
+    slow = slow or "10x" in name or "no borrowing" in name
     warmup = int(name != "optimize" or not repeat)
     answer = benchmark.pedantic(work.run, rounds=1 if slow else 5, warmup_rounds=warmup)
     timings.setdefault(name, []).extend(benchmark.stats.stats.data)

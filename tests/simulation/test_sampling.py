@@ -36,7 +36,7 @@ def coverage(values, errors):
         ("M2", POLICY, {"plan": Plan(10, 300), "beta": 1, "steps_per_year": 1}, 5),
         (JUMPS, POLICY, {}, 4),
         (RATES, POLICY, {}, 15),
-        ("M3", Policy(0.6, 0.01), {"gamma": 2}, 1),
+        ("M3", Policy(0.8, 0.01), {"plan": Plan(10, 40)}, 1),
     ],
     ids=["plain", "uneven scrambles", "300 years", "jumps", "moving rate", "much ruin"],
 )
