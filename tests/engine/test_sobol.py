@@ -103,6 +103,6 @@ def test_threads_and_memory_change_no_bit(market, paths):
 def test_a_seed_keeps_its_sobol_paths(build):
     """A promise to users. If this fails, mend the code and leave the figures alone."""
     shocks = all_shocks(sobol(350, paths=600, seed=2026, steps_per_year=2), np.arange(700))
-    assert hashlib.sha256(shocks.astype("<f8").tobytes()).hexdigest()[:16] == "DIGEST"
+    assert hashlib.sha256(shocks.astype("<f8").tobytes()).hexdigest()[:16] == "5edf4c46a88afafe"
     fund = irsdc.simulate_fund(BOTH, Policy(0.3, 0.2), paths=100, seed=2026, sampling="sobol")
-    assert fund.benefits.mean() == pytest.approx(1.0, rel=1e-11)
+    assert fund.benefits.mean() == pytest.approx(81.151823704884, rel=1e-11)

@@ -36,7 +36,7 @@ def coverage(values, errors):
         ("M2", POLICY, {"plan": Plan(10, 300), "beta": 1, "steps_per_year": 1}, 5),
         (JUMPS, POLICY, {}, 4),
         (RATES, POLICY, {}, 15),
-        ("M3", Policy(0.8, 0.01), {"plan": Plan(10, 40)}, 1),
+        ("M2", Policy(0.6, 0), {"plan": Plan(10, 40)}, 1),
     ],
     ids=["plain", "uneven scrambles", "300 years", "jumps", "moving rate", "much ruin"],
 )
@@ -47,7 +47,7 @@ def test_welfare_is_more_precise_and_unbiased_with_an_honest_error(
     runs = [irsdc.Objective(market, seed=seed, **options)(policy) for seed in range(150)]
     values, errors = np.array([(run.equivalent_benefit, run.standard_error) for run in runs]).T
     large = irsdc.Objective(market, **options | {"sampling": "random", "paths": 100_000})(policy)
-    assert (large.ruin_probability > 0.05) == (market == "M3")
+    assert (large.ruin_probability > 0.05) == (policy != POLICY)
     assert large.standard_error**2 * 100_000 / options["paths"] > least_gain * values.var()
     gap = values.mean() - large.equivalent_benefit
     assert abs(gap) < 3.5 * np.hypot(large.standard_error, stats.sem(values))
