@@ -77,6 +77,18 @@ def test_the_errors_of_generations_and_of_gains_are_honest():
         assert reported.mean() < getattr(random, errors)[name].mean() / 2
 
 
+@pytest.mark.parametrize("paths", [1024, 2500], ids=["by path", "by block"])
+def test_the_errors_of_the_long_run_and_of_transfers_are_honest(paths):
+    options = SOBOL | {"paths": paths, "steps_per_year": 1}
+    later = [irsdc.long_run("M2", POLICY, years=60, seed=s, **options) for s in range(60)]
+    assert 0.9 < coverage([run.gains for run in later], [run.gain_errors for run in later]) < 0.985
+    first = irsdc.compare(later[0])
+    assert later[0].gain_errors[:20] == pytest.approx(first.gain_errors["life_cycle"])
+    priced = [irsdc.transfers("M2", POLICY, seed=seed, **options) for seed in range(60)]
+    errors = [run.net_value_errors for run in priced]
+    assert 0.9 < coverage([run.net_values for run in priced], errors) < 0.99
+
+
 def test_intervals_for_a_breach_are_valid_and_claim_no_gain():
     rule = irsdc.Solvency(floor=0.7, probability=0.05)
     options = SOBOL | {"paths": 1024, "solvency": rule}
@@ -92,9 +104,15 @@ def test_intervals_for_a_breach_are_valid_and_claim_no_gain():
 def test_an_error_comes_from_the_spread_of_eight_scrambles():
     values = np.random.default_rng(0).normal(size=2048)
     by_scramble = values.reshape(4, 8, 64).mean(axis=(0, 2))
-    ours = standard_error(irsdc.Setting("M2", sampling="sobol"), (values - values.mean()) / 2048)
+    effects, setting = (values - values.mean()) / 2048, irsdc.Setting("M2", sampling="sobol")
     half_width = stats.t.ppf(0.975, 7) * stats.sem(by_scramble)
-    assert 1.96 * ours == pytest.approx(half_width, rel=1e-4)
+    for rows in (effects, effects.reshape(32, 64).sum(axis=1)):
+        assert 1.96 * standard_error(setting, rows, 2048) == pytest.approx(half_width, rel=1e-4)
+
+
+def test_two_survivors_in_one_scramble_do_not_pass_for_certainty():
+    effects = np.append([0.1, -0.1], np.zeros(1022))
+    assert standard_error(irsdc.Setting("M2", sampling="sobol"), effects, 1024) > 0.1
 
 
 @pytest.mark.parametrize("paths", [2, 64, 511])

@@ -89,6 +89,7 @@ def entry_threshold(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> EntryThreshold:
@@ -102,7 +103,7 @@ def entry_threshold(
         It may be left out where `market` is a result that has one.
     against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
         The way of saving alone to measure against.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.

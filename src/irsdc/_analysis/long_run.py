@@ -16,11 +16,11 @@ from .._inputs.membership.plan import Plan, extended, has_members
 from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
 from .._inputs.setting import Setting, checked_policy, longest_horizon, with_horizon
 from .._public import public
-from .._simulation.benchmarks import Benchmark, group_errors
+from .._simulation.benchmarks import Benchmark
 from .._simulation.calls import MarketOrResult, public_call, resolve
 from .._simulation.gains import standings
 from .._simulation.result import Result, frame
-from .._simulation.welfare import Welfare, planner_welfare
+from .._simulation.welfare import Welfare, planner_welfare, standard_error
 from .._text.who_pays import long_run_caveat, long_run_headline, long_run_summary
 
 if TYPE_CHECKING:
@@ -104,6 +104,7 @@ def long_run(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> LongRun:
@@ -122,7 +123,7 @@ def long_run(
         The number of generations to judge.
     against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
         The way of saving alone to measure against.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -167,7 +168,7 @@ def run_long(
         gains=gains.percent,
         gain_errors=gains.errors,
         certainty_equivalents=ours.values,
-        standard_errors=ours.values * group_errors(setting, ours.effects),
+        standard_errors=ours.values * standard_error(setting, ours.effects, len(far.ids)),
         benchmark_equivalents=theirs.values,
         benchmark_ruin_probability=theirs.ruin_probability,
         unreliable=tuple(name for name, values in both.items() if not values.reliable),

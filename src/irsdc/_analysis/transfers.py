@@ -23,10 +23,11 @@ from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan, simulated_years
 from .._inputs.setting import Setting, checked_policy
 from .._public import public
-from .._simulation.benchmarks import group_errors, group_size
+from .._simulation.benchmarks import group_size
 from .._simulation.calls import MarketOrResult, public_call, resolve
 from .._simulation.gains import DECISIVE
 from .._simulation.result import Result, frame
+from .._simulation.welfare import standard_error
 from .._text.who_pays import transfers_headline, transfers_summary
 from .martingale import require_risk_neutral
 
@@ -105,6 +106,7 @@ def transfers(
     seed: int = 0,
     steps_per_year: int | None = None,
     scheme: str | None = None,
+    sampling: str = "random",
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Transfers:
@@ -121,7 +123,7 @@ def transfers(
         It may be left out where `market` is a result that has one.
     pricing : Scenarios, optional
         Risk-neutral scenarios, which take the place of the market's own paths. All are used.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -144,8 +146,8 @@ def pricing_setting(setting: Setting, pricing: Scenarios | None) -> Setting:
     if pricing is not None:
         moments = {name: getattr(setting.market, name) for name in MOMENTS}
         market = replace(checks.instance("pricing", pricing, Scenarios), **moments)
-        own = {name: getattr(setting, name) for name in ("gamma", "beta", "plan", "seed")}
-        setting = Setting(market, **own)
+        kept = ("gamma", "beta", "plan", "seed", "sampling")
+        setting = Setting(market, **{name: getattr(setting, name) for name in kept})
     if isinstance(setting.market, Scenarios):
         require_risk_neutral(setting.market, setting.paths, simulated_years(setting.plan))
     elif not isinstance(setting.market, BlackScholes):
@@ -176,9 +178,10 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
     shares = np.diff(np.arange(0, count, size), append=count)[:, None] / count
     values, payments = net.sum(axis=0) / count, paid.sum(axis=0) / count
     effects = net / count - shares * values
-    errors, base = group_errors(setting, effects), np.where(payments > 0, payments, np.nan)
+    errors, base = standard_error(setting, effects, count), np.where(payments > 0, payments, np.nan)
     percent = 100 * values / base
-    percent_errors = 100 * group_errors(setting, (net - paid * values / base) / count / base)
+    percent_effects = (net - paid * values / base) / count / base
+    percent_errors = 100 * standard_error(setting, percent_effects, count)
     return Transfers(
         setting=setting,
         policy=design,
@@ -192,7 +195,7 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
         remaining_percent=float(percent[-1]),
         remaining_percent_error=float(percent_errors[-1]),
         total=float(values.sum()),
-        total_error=float(group_errors(setting, effects.sum(axis=1))),
+        total_error=float(standard_error(setting, effects.sum(axis=1), count)),
         opening_surplus=(setting.plan.initial_funding_ratio - 1) * liabilities / count,
         ruin_probability=ruined / count,
     )

@@ -112,7 +112,8 @@ cdef class AgeingSavers(Simulation):
                 wanted[lane] = muladd(tilt[lane], shrinkage[lane], base)
             clip_row(wanted, everything, share)
             for lane in range(LANES):
-                lag[lane] = muladd(share[lane], muladd(share[lane], drag, -premium[lane]), lag[lane])
+                lag[lane] = muladd(share[lane], muladd(share[lane], drag, -premium[lane]),
+                                   lag[lane])
             exp_row(lag, shrinkage)
         fill(wanted, vector_exp(market.r))
         divide_row(wanted, shrinkage, growth)

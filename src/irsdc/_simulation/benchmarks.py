@@ -18,7 +18,7 @@ from .._inputs.markets import BlackScholes
 from .._inputs.savers import GlidePath, Saver, benchmark_saver
 from .._inputs.setting import Setting
 from .gains import life_cycle_closed_form
-from .welfare import is_reliable
+from .welfare import is_reliable, standard_error
 
 _FEWEST_BLOCKS = 32
 
@@ -54,7 +54,9 @@ class Benchmark:
         ours = _equivalents(setting, outputs)
         theirs = self._equivalents(benchmark_saver(self._against, setting.plan, policy.pi))
         ratio = ours.values / theirs.values
-        errors = ratio * group_errors(setting, ours.effects - theirs.effects)
+        errors = ratio * standard_error(
+            setting, ours.effects - theirs.effects, len(self._paths.ids)
+        )
         return Gains(100 * (ratio - 1), 100 * errors, ours, theirs)
 
     def _simulate(self, saver: Saver) -> Equivalents:
@@ -66,13 +68,6 @@ class Benchmark:
 
 def group_size(paths: int) -> int:
     return kernel.BLOCK_PATHS if paths >= _FEWEST_BLOCKS * kernel.BLOCK_PATHS else 1
-
-
-def group_errors(setting: Setting, effects: FloatArray) -> FloatArray:
-    """Standard errors from the effects of groups of paths, a row for each. One group gives NaN."""
-    groups = len(effects)
-    scale = groups / (groups - 1) if groups > 1 else np.nan
-    return np.asarray(np.sqrt(scale * np.square(effects).sum(axis=0)))
 
 
 def _equivalents(setting: Setting, outputs: dict[str, FloatArray]) -> Equivalents:

@@ -76,9 +76,9 @@ def survivors_estimate(
 ) -> Estimate:
     """`log_values` are those of the paths that are not `ruined`, in order."""
     estimate = certainty_equivalent(log_values, setting.gamma, unit)
-    if not has_scrambles(setting, len(ruined), len(log_values)):
+    if setting.sampling == "random" or len(log_values) < 2:
         return estimate
-    error = standard_error(setting, path_effects(estimate, ruined))
+    error = float(standard_error(setting, path_effects(estimate, ruined), len(ruined)))
     return estimate._replace(standard_error=estimate.value * error)
 
 
@@ -96,27 +96,23 @@ def path_effects(estimate: Estimate, ruined: BoolArray) -> FloatArray:
     return effects
 
 
-def standard_error(setting: Setting, effects: FloatArray) -> float:
-    """The standard error of an estimate, from the effect on it of every path of a run, in order.
+def standard_error(setting: Setting, effects: FloatArray, paths: int) -> FloatArray:
+    """The standard errors of estimates, from the first-order effects of a run's paths on them.
 
-    The effects sum to zero. For a mean of x, they are (x − its mean) / paths.
+    `effects` has a row for each path in order, or for each block of paths, and its rows sum to
+    zero. For a mean of x they are (x − its mean) / paths. One row gives NaN.
+
+    Sobol paths are not independent, but their scrambles are. Where a scramble has no path that
+    counts, the rows are taken as independent, which errs high.
     """
-    paths = len(effects)
-    if has_scrambles(setting, paths, int(np.count_nonzero(effects))):
-        return float(scramble_error(np.add.reduceat(effects, np.arange(0, paths, BLOCK_PATHS))))
-    return math.sqrt(np.square(effects).sum() * paths / (paths - 1)) if paths > 1 else math.nan
-
-
-def scramble_error(block_effects: FloatArray) -> FloatArray:
-    """Standard errors under Sobol sampling, from effects summed by block along the first axis."""
-    squares = sum(block_effects[first::SCRAMBLES].sum(axis=0) ** 2 for first in range(SCRAMBLES))
-    return np.asarray(_ALLOWANCE_FOR_FEW_SCRAMBLES * np.sqrt(squares * SCRAMBLES / (SCRAMBLES - 1)))
-
-
-def has_scrambles(setting: Setting, paths: int, survivors: int) -> bool:
-    """Where scrambles are missing or nearly empty, paths count as independent, which errs high."""
-    filled = paths >= SCRAMBLES * BLOCK_PATHS and survivors >= BLOCK_PATHS
-    return setting.sampling == "sobol" and filled
+    if setting.sampling == "sobol" and paths >= SCRAMBLES * BLOCK_PATHS:
+        by_path = len(effects) == paths
+        blocks = np.add.reduceat(effects, np.arange(0, paths, BLOCK_PATHS)) if by_path else effects
+        scrambles = [blocks[first::SCRAMBLES] for first in range(SCRAMBLES)]
+        if all(rows.any() for rows in scrambles):
+            effects = _ALLOWANCE_FOR_FEW_SCRAMBLES * np.array([s.sum(axis=0) for s in scrambles])
+    count = len(effects)
+    return np.asarray(np.sqrt(np.square(effects).sum(axis=0) * count / (count - 1 or np.nan)))
 
 
 def is_reliable(effective_paths: float, survivors: int) -> bool:

@@ -232,4 +232,4 @@ def _paired_error(
     if min(len(ours.influence), len(theirs.influence)) < 2:
         return math.nan
     effects = path_effects(ours, we_are_ruined) - path_effects(theirs, they_are_ruined)
-    return standard_error(setting, effects)
+    return float(standard_error(setting, effects, len(effects)))

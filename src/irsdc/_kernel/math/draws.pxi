@@ -1,7 +1,7 @@
 # The random numbers that a market may ask for.
 #
 # A seed has many independent streams. Stream 0 drives the stock in every market, and stream 1 the
-# years before t = 0. The others are a market's own to name, and a released number keeps its meaning.
+# years before t = 0. A market names the others for itself, and never renumbers them.
 #
 # Under Sobol sampling, three sources of risk have waves: source 0 is the stock, and sources 1 and 2
 # are a market's own too.

@@ -141,7 +141,9 @@ ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
 }
 
 ALWAYS_INLINE void clip_row(lanes_in in, lanes_in limit, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) out[lane] = at_least(at_most(in[lane], limit[lane]), 0);
+    for (int lane = 0; lane < LANES; lane++) {
+        out[lane] = at_least(at_most(in[lane], limit[lane]), 0.0);
+    }
 }
 
 ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {
