@@ -83,7 +83,8 @@ def _basis() -> NDArray[np.float32]:
 def coordinates() -> IntArray:
     """Which of a point's coordinates each source of risk takes in each span, by importance."""
     ranks = np.multiply.outer(np.outer(_SOURCE_RANKS, _SPAN_RANKS), np.arange(1, _SPAN_YEARS + 1))
-    return ranks.argsort(axis=None, kind="stable").argsort().reshape(ranks.shape)
+    places: IntArray = ranks.argsort(axis=None, kind="stable").argsort()
+    return places.reshape(ranks.shape)
 
 
 @functools.cache

@@ -12,7 +12,7 @@ from .._engine.outputs import require_room
 from .._engine.paths import PathSet
 from .._errors import EstimateWarning
 from .._inputs import checks
-from .._inputs.checks import BoolArray
+from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
