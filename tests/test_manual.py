@@ -69,6 +69,7 @@ def test_tutorial(capsys):
     ("page", "written"),
     [
         ("markets", set()),
+        ("sampling", set()),
         ("pensions", set()),
         ("sweeps", {"progress", "table.csv"}),
         ("command-line", {"best.json", "study.toml", "report"}),
