@@ -8,6 +8,7 @@ from ._plots.paths import (
     population,
     stock_share,
 )
+from ._plots.pensions import cuts, pension_fan, replacement_rates
 from ._plots.searches import frontier, search
 from ._plots.welfare import benefit_histogram, certainty_equivalents, gains
 from ._plots.who_pays import entry_threshold, long_run, transfers
@@ -16,6 +17,7 @@ __all__ = [
     "accounts",
     "benefit_histogram",
     "certainty_equivalents",
+    "cuts",
     "entry_threshold",
     "frontier",
     "funding_ratio",
@@ -23,7 +25,9 @@ __all__ = [
     "gains",
     "life_cycle_shares",
     "long_run",
+    "pension_fan",
     "population",
+    "replacement_rates",
     "search",
     "stock_share",
     "transfers",

@@ -22,6 +22,11 @@ def subjects():
     return dict.fromkeys(plots.__all__, fund) | {
         "certainty_equivalents": comparison,
         "gains": comparison,
+        "cuts": irsdc.risk(fund),
+        "pension_fan": irsdc.simulate_fund(fund, plan=irsdc.Plan(pension=irsdc.Pension())),
+        "long_run": irsdc.long_run(fund),
+        "transfers": irsdc.transfers(fund),
+        "entry_threshold": irsdc.entry_threshold(fund),
         "frontier": frontier,
         "search": frontier.optima[0],
         "population": irsdc.Population(np.arange(1.0, 7).reshape(3, 2), start_year=2030),

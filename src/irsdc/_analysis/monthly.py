@@ -16,7 +16,7 @@ from .._inputs.checks import FloatArray, IntArray
 from .._inputs.designs import Design, Policy
 from .._inputs.membership.plan import pays_level_lump_sums
 from .._inputs.savers import Saver, future_contributions, merton_share, wealth_is_geometric
-from .._inputs.setting import Setting, thread_count, total_steps
+from .._inputs.setting import Setting, first_full_generation, thread_count, total_steps
 from .._machine import require_memory
 from .._public import public
 from .._simulation.outcomes import FundResult
@@ -177,11 +177,6 @@ def check_has_monthly_accounts(fund: FundResult) -> None:
         f"must follow a Policy and pay lump sums out of level contributions, because {reason}; "
         f"see its adjustments and funding_ratio instead",
     )
-
-
-def first_full_generation(setting: Setting) -> int:
-    """The first to join after t = 0, or the last to retire if the horizon ends before that."""
-    return min(setting.plan.generations + 1, setting.plan.horizon)
 
 
 def chosen_paths(setting: Setting, paths: Iterable[int] | None) -> IntArray:

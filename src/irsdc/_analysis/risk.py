@@ -10,12 +10,12 @@ from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.designs import Design
-from .._inputs.membership.plan import has_members
+from .._inputs.designs import Corridor, Design, SustainableIncrease
+from .._inputs.membership.plan import career_contributions, has_members, simulated_years, survival
 from .._inputs.setting import thread_count
 from .._inputs.value import fields_of
 from .._public import public
-from .._simulation.outcomes import FundResult
+from .._simulation.outcomes import FundResult, pensions_paid
 from .._simulation.result import Result, frame
 from .._simulation.simulate import as_fund
 from .._text.risk import risk_headline, risk_summary
@@ -29,22 +29,33 @@ if TYPE_CHECKING:
 class Risk(Result, wording=(risk_headline, risk_summary)):
     """A fund's risks. From its ruin on, a path counts as wholly underfunded, cut and short.
 
-    Arrays have shape (T,), for the years that end at t = 1..T and the generations retiring then.
+    Arrays have an entry for each year that the fund runs, which ends at t = 1, 2 and so on. That is
+    T years, or with a pension until generation T has died.
 
     Attributes
     ----------
     underfunding_probability : ndarray
-        The chance that the funding ratio is under 1.
+        The chance that the funding ratio is under 1, before the year's adjustment.
     underfunding_depth : ndarray
         The mean of 1 − ratio where it is under 1, and 0 where it never is.
     cut_probability : ndarray
-        The chance that accounts lose value over the year, contributions aside.
-    shortfall_probability : ndarray
-        The chance that the benefit is less than the contributions paid for it.
+        The chance that the year's adjustment lowers every right in money of the day. In the paper's
+        fund, which has no `adjustments`, it is the chance that accounts lose value.
+    cumulative_cut_probability : ndarray
+        The chance of at least one cut so far.
+    cut_depth : ndarray
+        The mean share that is lost where there is a cut, and 0 where there never is.
+    deep_cut : float
+        One cut in 20 takes at least this share. It and the two arrays before it are None in a
+        result that irsdc 0.1.0 stored.
+    shortfall_probability : ndarray of shape (T,)
+        By generation, the chance of getting back less than was paid in, all in money of the day.
+        Each pension is weighted by the chance of living to draw it.
     certainty_equivalent_spread : float
         The best-off generation's certainty equivalent over the worst-off's, less 1.
     horizon_deficit, horizon_deficit_share : float
-        The mean of max(L − A, 0) at T over the paths that survive, in money and as a share of L.
+        The mean of max(L − A, 0) after the last year's adjustment, over the paths that survive. It
+        is in today's money, at the prices of t = 0, and as a share of L.
     """
 
     policy: Design
@@ -56,11 +67,39 @@ class Risk(Result, wording=(risk_headline, risk_summary)):
     certainty_equivalent_spread: float
     horizon_deficit: float
     horizon_deficit_share: float
+    cumulative_cut_probability: FloatArray | None = None
+    cut_depth: FloatArray | None = None
+    deep_cut: float | None = None
 
     def to_frame(self) -> "pd.DataFrame":
-        """The arrays, by year."""
-        arrays = {k: v for k, v in fields_of(self).items() if isinstance(v, np.ndarray)}
-        return frame({"year": np.arange(1, self.setting.plan.horizon + 1), **arrays}, "year")
+        """The arrays, by year. Those who retire after year T are not judged: no shortfall (NaN)."""
+        years = len(self.cut_probability)
+        arrays = {
+            name: np.append(values, np.full(years - len(values), np.nan))
+            for name, values in fields_of(self).items()
+            if isinstance(values, np.ndarray)
+        }
+        return frame({"year": np.arange(1, years + 1), **arrays}, "year")
+
+    def cut_probability_within(self, years: int = 20) -> float:
+        """The chance of at least one cut in the first years.
+
+        Parameters
+        ----------
+        years : int, default 20
+
+        Returns
+        -------
+        float
+        """
+        chances, _ = cut_measures(self)
+        return float(chances[checks.integer("years", years, 1, len(chances)) - 1])
+
+    @property
+    def mean_cut_depth(self) -> float:
+        """The share that a cut takes, on average over all cuts."""
+        chances, (_, depths) = self.cut_probability, cut_measures(self)
+        return float(np.average(depths, weights=chances)) if chances.any() else 0.0
 
     @property
     def mean_underfunding_depth(self) -> float:
@@ -79,6 +118,16 @@ class Risk(Result, wording=(risk_headline, risk_summary)):
         """The generation with members that is likeliest to fall short, or None if none ever is."""
         chances = self.shortfall_probability * has_members(self.setting.plan)
         return int(chances.argmax()) + 1 if chances.any() else None
+
+
+def cut_measures(risks: Risk) -> tuple[FloatArray, FloatArray]:
+    """The chance of a cut so far and the depth of cuts, which old results lack."""
+    if risks.cumulative_cut_probability is None or risks.cut_depth is None:
+        raise InputError(
+            f"this result of irsdc {risks.version} has only the yearly chance of a cut; "
+            f"irsdc.risk(result) measures the rest"
+        )
+    return risks.cumulative_cut_probability, risks.cut_depth
 
 
 def risk(fund: Result, *, threads: int | None = None) -> Risk:
@@ -104,14 +153,13 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
     fund = as_fund(fund, workers)
     setting = fund.setting
     traced = PathSet(setting, workers).run(fund.policy, ["indexation", "final_liabilities"])
-    gaps = (np.maximum(1 - np.nan_to_num(ratios), 0) for ratios in fund.funding_ratio.T[1:])
-    underfunded, mean_gap = np.array([((gap > 0).mean(), gap.mean()) for gap in gaps]).T
-    paid = setting.plan.generations * setting.plan.contribution
-    deficit = share = np.nan
-    if not fund.ruined.all():
-        final_gap = np.maximum(1 - fund.funding_ratio[~fund.ruined, -1], 0)
-        deficit = (final_gap * traced["final_liabilities"][0, ~fund.ruined]).mean()
-        share = final_gap.mean()
+    # The paper's fund has accounts where the others have rights.
+    factors = traced["indexation"] if fund.adjustments is None else fund.adjustments.T
+    underfunded, underfunding_depth = _falls(fund.funding_ratio.T[1:], _rounding(fund))
+    # NaN fails a comparison, so these count the ruined.
+    uncut = factors >= 1
+    depths = 1 - np.nan_to_num(factors[~uncut])
+    deficit, share = _final_deficit(fund, traced)
     equivalents = fund.certainty_equivalents[has_members(setting.plan)]
     spread = equivalents.max() / equivalents.min() - 1 if equivalents.size else 0.0
     return Risk(
@@ -119,14 +167,60 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
         policy=fund.policy,
         ruin_probability=fund.welfare.ruin_probability,
         underfunding_probability=underfunded,
-        underfunding_depth=mean_gap / np.where(underfunded > 0, underfunded, 1),
-        # NaN fails a comparison, so these count the ruined.
-        cut_probability=1 - (traced["indexation"] >= 1).mean(axis=1),
-        shortfall_probability=1 - (fund.benefits >= paid).mean(axis=0),
+        underfunding_depth=underfunding_depth,
+        cut_probability=1 - uncut.mean(axis=1),
+        cumulative_cut_probability=1 - np.logical_and.accumulate(uncut).mean(axis=1),
+        cut_depth=_falls(factors)[1],
+        deep_cut=float(np.quantile(depths, 0.95)) if depths.size else 0.0,
+        shortfall_probability=_shortfall_probability(fund),
         certainty_equivalent_spread=float(spread),
-        horizon_deficit=float(deficit),
-        horizon_deficit_share=float(share),
+        horizon_deficit=deficit,
+        horizon_deficit_share=share,
     )
+
+
+def _rounding(fund: FundResult) -> float:
+    """A funding ratio this close to 1 is 1. The paper's fund keeps it there exactly."""
+    return 0.0 if fund.adjustments is None else 1e-12
+
+
+def _gap(values: FloatArray, rounding: float) -> FloatArray:
+    """How far each value is under 1. Ruin leaves nothing."""
+    gap = 1 - np.nan_to_num(values)
+    return np.where(gap > rounding, gap, 0.0)
+
+
+def _falls(by_year: FloatArray, rounding: float = 0.0) -> tuple[FloatArray, FloatArray]:
+    """For each year, the chance that a value is under 1, and how far under it then is."""
+    gaps = (_gap(values, rounding) for values in by_year)
+    chance, mean_gap = np.array([((gap > 0).mean(), gap.mean()) for gap in gaps]).T
+    return chance, mean_gap / np.where(chance > 0, chance, 1)
+
+
+def _shortfall_probability(fund: FundResult) -> FloatArray:
+    plan = fund.setting.plan
+    alive, paid = survival(plan), career_contributions(plan)
+    covered = [(pensions_paid(fund, i) @ alive >= cost).mean() for i, cost in enumerate(paid, 1)]
+    return np.subtract(1.0, covered)
+
+
+def _revaluation(design: Design, ratio: FloatArray) -> FloatArray | float:
+    """The factor by which a design changes the liabilities once it has seen this funding ratio."""
+    if isinstance(design, Corridor):
+        return np.asarray((ratio / ratio.clip(design.lower, design.upper)) ** (1 / design.spread))
+    return ratio if isinstance(design, SustainableIncrease) else 1.0
+
+
+def _final_deficit(fund: FundResult, traced: dict[str, FloatArray]) -> tuple[float, float]:
+    """The mean deficit once the last adjustment is made, in today's money and as a share."""
+    if fund.ruined.all():
+        return np.nan, np.nan
+    plan, alive = fund.setting.plan, ~fund.ruined
+    ratio, liabilities = fund.funding_ratio[alive, -1], traced["final_liabilities"][0, alive]
+    change = _revaluation(fund.policy, ratio)
+    gap = _gap(ratio / change, _rounding(fund))
+    deflator = np.exp(-plan.inflation * simulated_years(plan))
+    return float((gap * liabilities * change).mean() * deflator), float(gap.mean())
 
 
 def representative_scenarios(

@@ -12,9 +12,9 @@ from .._machine import available_threads
 from .._public import public
 from . import checks, limits
 from .checks import FloatArray
-from .designs import Design
+from .designs import Design, Policy
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
-from .membership.plan import Plan, extended, has_entry_by_path, simulated_years
+from .membership.plan import Plan, extended, has_entry_by_path, is_plain, simulated_years
 from .parameters import parameters_of
 from .value import Value, assign
 
@@ -181,6 +181,11 @@ def total_steps(setting: Setting) -> int:
     return simulated_years(setting.plan) * setting.steps_per_year
 
 
+def first_full_generation(setting: Setting) -> int:
+    """The first to join after t = 0, or the last to retire if the horizon ends before that."""
+    return min(setting.plan.generations + 1, setting.plan.horizon)
+
+
 def longest_horizon(setting: Setting) -> int:
     """How far the setting's market reaches. Given returns and shocks come to an end."""
     steps = limits.MAX_STEPS if setting.shocks is None else setting.shocks.shape[1]
@@ -195,6 +200,11 @@ def with_horizon(setting: Setting, horizon: int) -> Setting:
     if shocks is not None:
         shocks = shocks[:, : simulated_years(plan) * setting.steps_per_year]
     return replace(setting, plan=plan, shocks=shocks)
+
+
+def is_papers_fund(design: Design, plan: Plan) -> bool:
+    """Whether members simply hold accounts, so that there are no rights to adjust."""
+    return isinstance(design, Policy) and is_plain(plan)
 
 
 def checked_policy(setting: Setting, policy: object) -> Design:

@@ -5,19 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis.monthly import first_full_generation, monthly_paths
+from .._analysis.monthly import has_monthly_accounts, monthly_paths
 from .._analysis.risk import representative_scenarios
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.membership.population import Population
 from .._inputs.savers import merton_share
+from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import FundResult, survivor_quantiles
 from .._text.inputs import STRATEGY_LABELS
 from .style import (
-    BAND_OPACITY,
+    QUANTILES_TITLE,
     axes,
     by_label,
+    draw_band,
     fund_line,
     label_amounts,
     line,
@@ -28,7 +30,7 @@ from .style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BANDS = {"quantiles": "median and 5–95% band", "deviation": "mean ± standard deviation"}
+_BANDS = {"quantiles": QUANTILES_TITLE, "deviation": "mean ± standard deviation"}
 # More paths would not change a band that the eye can see.
 _BAND_PATHS = 10_000
 _SHARE_TICKS = (-1000, -100, -10, -1, -0.5, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 100, 1000)
@@ -60,13 +62,15 @@ def funding_ratio(
     ax = axes(ax, "Year", "Funding ratio A/L")
     reference_line(ax, 1)
     for index, (label, fund) in enumerate(labelled.items()):
-        years = np.arange(fund.setting.plan.horizon + 1.0)
-        _draw_band(ax, years, fund.funding_ratio[_survivors(fund)], band, label, fund_line(index))
+        years = np.arange(fund.funding_ratio.shape[1], dtype=float)
+        _draw_band(ax, years, fund.funding_ratio[survivors(fund)], band, label, fund_line(index))
     return with_legend(ax, _BANDS[band])
 
 
 def funding_scenarios(fund: FundResult, *, ax: "Axes | None" = None) -> "Axes":
     """The funding ratio on the paths at the 10th, 50th and 90th percentile of planner utility.
+
+    It is drawn at every step for a `Policy` that pays level lump sums, and otherwise once a year.
 
     Parameters
     ----------
@@ -100,7 +104,7 @@ def stock_share(fund: FundResult, *, scenarios: bool = False, ax: "Axes | None" 
     """
     if checks.flag("scenarios", scenarios):
         return _draw_scenarios(fund, "stock_share", "Stock share", ax)
-    traced = monthly_paths(fund, paths=_survivors(fund)[:_BAND_PATHS], series="stock_share")
+    traced = monthly_paths(fund, paths=survivors(fund)[:_BAND_PATHS], series="stock_share")
     assert traced.stock_share is not None
     ax = axes(ax, "Year", "Stock share")
     _draw_band(ax, traced.times()[:-1], traced.stock_share, "deviation", "fund", line("fund"))
@@ -225,7 +229,7 @@ def population(population: Population, *, ax: "Axes | None" = None) -> "Axes":
     return with_legend(ax)
 
 
-def _survivors(fund: FundResult) -> Any:
+def survivors(fund: FundResult) -> Any:
     if checks.instance("fund", fund, FundResult).ruined.all():
         raise InputError("fund must have a path that survives, but every one is ruined")
     return np.flatnonzero(~fund.ruined)
@@ -253,19 +257,22 @@ def _draw_band(
     else:
         middle, deviation = values.mean(axis=0), values.std(axis=0)
         low, high = middle - deviation, middle + deviation
-    ax.fill_between(times, low, high, color=look["color"], alpha=BAND_OPACITY / 2, linewidth=0)
-    # Edges in the line's own pattern tell overlapping bands apart.
-    ax.plot(times, np.transpose([low, high]), linewidth=0.6, **look)
-    ax.plot(times, middle, linewidth=2, label=label, **look)
+    draw_band(ax, times, (low, middle, high), label, look)
 
 
 def _draw_scenarios(fund: FundResult, series: str, ylabel: str, ax: "Axes | None") -> "Axes":
     scenarios = representative_scenarios(fund, (90, 50, 10))
-    traced = monthly_paths(fund, paths=scenarios.values(), series=series)
+    if series == "funding_ratio" and not has_monthly_accounts(fund):
+        rows = fund.funding_ratio[list(scenarios.values())]
+        times = np.arange(rows.shape[1], dtype=float)
+    else:
+        traced = monthly_paths(fund, paths=scenarios.values(), series=series)
+        rows, times = getattr(traced, series), traced.times()
     ax = axes(ax, "Year", ylabel)
-    for index, (level, values) in enumerate(zip(scenarios, getattr(traced, series), strict=True)):
-        times = traced.times()[: len(values)]
+    for index, (level, values) in enumerate(zip(scenarios, rows, strict=True)):
         every = len(values) // 8 + 1
         look = {"color": line(index)["color"], "marker": "^ov"[index], "markevery": every}
-        ax.plot(times, values, linewidth=0.9, markersize=7, label=f"{level:g}th", **look)
+        ax.plot(
+            times[: len(values)], values, linewidth=0.9, markersize=7, label=f"{level:g}th", **look
+        )
     return with_legend(ax, "percentile of the planner's utility")

@@ -21,6 +21,7 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
 BAND_OPACITY = 0.16
 BAND_TITLE = "bands: ± 2 standard errors"
+QUANTILES_TITLE = "median and 5–95% band"
 _LEGEND_ROW_INCHES = 0.175
 # Matplotlib leaves a label out of the legend if it starts with "_", so this goes before it.
 _ZERO_WIDTH_SPACE = "\u200b"
@@ -103,6 +104,16 @@ def draw_with_errors(
     low, high = values - 2 * errors, values + 2 * errors
     ax.fill_between(x, low, high, color=look["color"], alpha=BAND_OPACITY, linewidth=0)
     ax.plot(x, values, label=label, marker="o" if len(x) == 1 else "", **look)
+
+
+def draw_band(ax: "Axes", x: Any, rows: Any, label: str, look: dict[str, Any]) -> None:
+    """`rows` are the band's lower edge, its middle and its upper edge."""
+    low, middle, high = rows
+    ax.fill_between(x, low, high, color=look["color"], alpha=BAND_OPACITY / 2, linewidth=0)
+    # Edges in the line's own pattern tell overlapping bands apart.
+    marker = "o" if len(x) == 1 else ""
+    ax.plot(x, low, x, high, linewidth=0.6, marker=marker and "_", **look)
+    ax.plot(x, middle, linewidth=2, label=label, marker=marker, **look)
 
 
 def reference_line(ax: "Axes", level: float) -> None:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis.monthly import first_full_generation
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
+from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import Outcome, SaverResult
 from .._studies.comparison import Comparison
 from .._text.inputs import STRATEGY_LABELS

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
-from .._inputs.membership.plan import final_pay
+from .._inputs.membership.plan import Plan, final_pay, is_plain, survival, years_from
 from .._inputs.savers import GlidePath, SaverKind
+from .._inputs.setting import first_full_generation
 from .._public import public
 from .._text.outcomes import fund_headline, fund_summary, saver_headline, saver_summary
 from .result import PER_PATH, Result, frame
@@ -32,13 +34,19 @@ class Outcome(Result):
     benefits: FloatArray = field(metadata=PER_PATH)
     ruined: BoolArray = field(metadata=PER_PATH)
     path_equivalents: FloatArray = field(metadata=PER_PATH)
-    first_pensions: FloatArray | None = field(default=None, metadata=PER_PATH)
+    # None where they are the benefits themselves, so that a saved result holds them once.
+    _first_pensions: FloatArray | None = field(default=None, metadata=PER_PATH)
+
+    @property
+    def first_pensions(self) -> FloatArray:
+        """(paths, T), the first pension, or the lump sum, in money of the day."""
+        return self.benefits if self._first_pensions is None else self._first_pensions
 
     @property
     def replacement_rates(self) -> FloatArray | None:
         """(paths, T), first pension over last year's pay; None without a contribution rate."""
         pay = final_pay(self.setting.plan)
-        return None if pay is None or self.first_pensions is None else self.first_pensions / pay
+        return None if pay is None else self.first_pensions / pay
 
     @cached_property
     def certainty_equivalents(self) -> FloatArray:
@@ -47,10 +55,34 @@ class Outcome(Result):
         values.flags.writeable = False
         return values
 
+    def first_pension_table(self) -> "pd.DataFrame":
+        """By generation, the 5th, 50th and 95th percentile of the first pension, or the lump sum.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `retirement_year` is a calendar year if the population has a `start_year`, and else t.
+            `first_pension_p05`, `_p50` and `_p95` are in money of the day, and the three
+            `real_first_pension` columns in today's money, at the prices of t = 0. The three
+            `replacement_rate` columns need a contribution rate. Ruined paths are left out.
+
+        Examples
+        --------
+        >>> plan = irsdc.Plan(pay=irsdc.Pay(0.15), pension=irsdc.Pension())
+        >>> savers = irsdc.simulate_dc("M2", 0.3, plan=plan, paths=1000)
+        >>> savers.first_pension_table().filter(like="replacement_rate").shape
+        (80, 3)
+        """
+        quantiles = survivor_quantiles(self.first_pensions, self.ruined)
+        return first_pension_frame(self.setting.plan, quantiles)
+
     def to_frame(self) -> "pd.DataFrame":
-        """By generation: the certainty equivalent, its standard error and benefit quantiles."""
+        """By generation: the certainty equivalent, its standard error and benefit quantiles.
+
+        In a plan with pay, inflation or a pension, `first_pension_table` follows.
+        """
         quantiles = survivor_quantiles(self.benefits, self.ruined)
-        return frame(
+        table = frame(
             {
                 "generation": np.arange(1, self.setting.plan.horizon + 1),
                 "certainty_equivalent": self.certainty_equivalents,
@@ -61,6 +93,7 @@ class Outcome(Result):
             },
             "generation",
         )
+        return table if is_plain(self.setting.plan) else table.join(self.first_pension_table())
 
 
 @public
@@ -109,6 +142,28 @@ class FundResult(Outcome, wording=(fund_headline, fund_summary)):
         """The evidence for the verdict: the `share` of `paths` in breach, and its `interval`."""
         return Judgement(self.solvency, self.solvency_check.breach_probability, self.setting.paths)
 
+    def real_pensions(self, generation: int | None = None) -> FloatArray:
+        """One generation's pension in each year of retirement, in today's money.
+
+        Parameters
+        ----------
+        generation : int, optional
+            By default, the first that joins after t = 0.
+
+        Returns
+        -------
+        ndarray of shape (paths, M)
+            Column j is paid j years after retirement, to those still alive, and is at the prices
+            of t = 0. It is NaN from a path's ruin on. A lump sum has one column.
+        """
+        plan = self.setting.plan
+        if generation is None:
+            generation = first_full_generation(self.setting)
+        generation = checks.integer("generation", generation, 1, plan.horizon)
+        pensions = pensions_paid(self, generation)
+        years = generation + np.arange(pensions.shape[1])
+        return np.asarray(pensions * np.exp(-plan.inflation * years))
+
     def to_frame(self) -> "pd.DataFrame":
         """By generation: its welfare and benefits, and the funding ratio when it retires."""
         at_retirement = self.funding_ratio[:, 1 : self.setting.plan.horizon + 1]
@@ -135,6 +190,33 @@ class SaverResult(Outcome, wording=(saver_headline, saver_summary)):
     strategy: SaverKind
     pi: float | None = None
     glide_path: GlidePath | None = None
+
+
+def pensions_paid(fund: FundResult, generation: int) -> FloatArray:
+    """(paths, M), a generation's pensions in money of the day."""
+    first = fund.first_pensions[:, generation - 1 : generation]
+    if fund.adjustments is None:
+        return first
+    later = fund.adjustments[:, generation : generation + len(survival(fund.setting.plan)) - 1]
+    return np.hstack([first, later]).cumprod(axis=1)
+
+
+def first_pension_frame(plan: Plan, quantiles: FloatArray) -> "pd.DataFrame":
+    """The table of `first_pension_table`, from `QUANTILES` in money of the day."""
+    generations = np.arange(1, plan.horizon + 1)
+    measures = {
+        "first_pension": quantiles,
+        "real_first_pension": quantiles * np.exp(-plan.inflation * generations),
+    }
+    if (pay := final_pay(plan)) is not None:
+        measures["replacement_rate"] = quantiles / pay
+    columns = {
+        f"{measure}_{level}": row
+        for measure, rows in measures.items()
+        for level, row in zip(QUANTILES, rows, strict=True)
+    }
+    years = {"generation": generations, "retirement_year": years_from(plan, 1, plan.horizon)}
+    return frame(years | columns, "generation")
 
 
 def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:

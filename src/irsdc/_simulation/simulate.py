@@ -10,12 +10,12 @@ from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Solvency, checked_solvency
-from .._inputs.designs import Design, Policy
+from .._inputs.designs import Design
 from .._inputs.designs.design import STOCK_SHARE
 from .._inputs.markets.market import Stream
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, glide_path_saver
-from .._inputs.setting import Setting, checked_policy
+from .._inputs.setting import Setting, checked_policy, is_papers_fund
 from .._machine import require_memory
 from .calls import MarketOrResult, public_call, resolve
 from .outcomes import FundResult, Outcome, SaverResult
@@ -224,7 +224,7 @@ def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
 def run_fund(setting: Setting, threads: int, policy: object, solvency: Solvency) -> FundResult:
     design, plan = checked_policy(setting, policy), setting.plan
     names = [*_payments(plan), "funding_ratio"]
-    if not isinstance(design, Policy) or plan.pay or plan.inflation or plan.pension:
+    if not is_papers_fund(design, plan):
         names.append("adjustments")
     outputs = PathSet(setting, threads).run(design, names)
     return FundResult(
@@ -265,7 +265,7 @@ def _common_fields(setting: Setting, outputs: dict[str, FloatArray]) -> dict[str
         "setting": setting,
         "welfare": planner_welfare(setting, outputs),
         "benefits": outputs["benefits"].T,
-        "first_pensions": outputs.get("first_pensions", outputs["benefits"]).T,
+        "_first_pensions": outputs["first_pensions"].T if "first_pensions" in outputs else None,
         "ruined": outputs["lowest"][0] == 0,
         "path_equivalents": setting.plan.contribution * np.exp(outputs["log_equivalent"][0]),
     }

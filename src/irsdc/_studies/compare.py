@@ -16,7 +16,7 @@ from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
-from .._inputs.membership.plan import Plan
+from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
 from .._progress import Progress, reporting
 from .._search.optimize import Search
@@ -160,10 +160,12 @@ def _compare_fund(
     setting, fairness = fund.setting, constraints.fairness
     savers = [Saver("dc", fund.policy.pi), Saver("life_cycle"), *extras]
     values, errors, unreliable = {}, {}, []
-    gain_errors, quantiles, ruin = {}, {}, {}
+    gain_errors, quantiles, first_pensions, ruin = {}, {}, {}, {}
 
     def add(name: str, outcome: Outcome) -> None:
         quantiles[name] = survivor_quantiles(outcome.benefits, outcome.ruined)
+        if not pays_level_lump_sums(setting.plan):
+            first_pensions[name] = survivor_quantiles(outcome.first_pensions, outcome.ruined)
         ruin[name] = outcome.welfare.ruin_probability
         if name == "life_cycle" and isinstance(setting.market, BlackScholes):
             values[name] = life_cycle_closed_form(setting)
@@ -213,6 +215,7 @@ def _compare_fund(
         gain_errors=gain_errors,
         fairness_check=check,
         benefit_quantiles=quantiles,
+        first_pension_quantiles=first_pensions or None,
         unreliable=tuple(unreliable),
         ruin_probabilities=ruin,
     )

@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
-from .._inputs.membership.plan import has_members
+from .._inputs.membership.plan import has_members, is_plain
 from .._inputs.savers import GlidePath
 from .._public import public
 from .._search.optimum import Optimum
 from .._simulation.fairness import FairnessCheck
 from .._simulation.gains import standings
-from .._simulation.outcomes import QUANTILES
+from .._simulation.outcomes import QUANTILES, first_pension_frame
 from .._simulation.result import Result, frame
 from .._simulation.solvency import CutCheck, Judgement, SolvencyCheck, Verdict
 from .._simulation.welfare import Welfare
@@ -41,6 +42,9 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
         The percentage by which the fund's certainty equivalent is higher. They have no "fund".
     benefit_quantiles : dict of ndarray
         Of shape (3, T), for 5%, 50% and 95%.
+    first_pension_quantiles : dict of ndarray, or None
+        The same for first pensions, in money of the day. It is None for lump sums out of level
+        contributions, which are the benefits themselves.
     ruin_probabilities : dict of float
         It is None in a comparison that was stored in format version 1.
     unreliable : tuple of str
@@ -67,6 +71,7 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     ruin_probabilities: dict[str, float] | None = None
     fairness_check: FairnessCheck | None = None
     cut_check: CutCheck | None = None
+    first_pension_quantiles: dict[str, FloatArray] | None = None
 
     @property
     def cuts(self) -> CutLimit | None:
@@ -105,6 +110,22 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
             return self.optimum.solvency_judgement
         return Judgement(self.solvency, self.solvency_check.breach_probability, self.setting.paths)
 
+    def first_pension_table(self, plan: str = "fund") -> "pd.DataFrame":
+        """First pensions and replacement rates in one way of saving, as `FundResult` gives them.
+
+        Parameters
+        ----------
+        plan : str, default "fund"
+            The fund, or a benchmark of this comparison, such as "dc" or "life_cycle".
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        quantiles = self.first_pension_quantiles or self.benefit_quantiles
+        chosen = quantiles[checks.choice("plan", plan, quantiles)]
+        return first_pension_frame(self.setting.plan, chosen)
+
     def to_frame(self) -> "pd.DataFrame":
         """Everything, by generation."""
         columns: dict[str, object] = {"generation": np.arange(1, self.setting.plan.horizon + 1)}
@@ -114,4 +135,8 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
             columns |= {f"gain_vs_{name}": gains, f"gain_vs_{name}_se": self.gain_errors[name]}
         for name, rows in self.benefit_quantiles.items():
             columns |= {f"{name}_{level}": row for level, row in zip(QUANTILES, rows, strict=True)}
+        for name in () if is_plain(self.setting.plan) else self.benefit_quantiles:
+            table = self.first_pension_table(name)
+            columns["retirement_year"] = table.pop("retirement_year").to_numpy()
+            columns |= {f"{name}_{label}": column.to_numpy() for label, column in table.items()}
         return frame(columns, "generation")

@@ -10,6 +10,7 @@ from .blocks import Block, Table
 from .inputs import STRATEGY_LABELS, policy_text
 from .numbers import percent, with_error
 from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
+from .pensions import benefit_unit, compared_first_pensions
 from .searches import optimum_facts, optimum_notes
 from .standings import fairness_verdict_text, opening_notes, ruin_note, unreliable_note, verdict
 
@@ -31,6 +32,7 @@ def comparison_summary(comparison: Comparison) -> list[Block]:
         comparison_facts(comparison),
         *comparison_notes(comparison),
         _table(comparison),
+        *compared_first_pensions(comparison),
     ]
 
 
@@ -78,4 +80,6 @@ def _table(comparison: Comparison) -> Table:
     columns["fund 5%"], _, columns["fund 95%"] = comparison.benefit_quantiles["fund"]
     index = pd.RangeIndex(1, comparison.setting.plan.horizon + 1, name="generation")
     legend = "CE: certainty equivalent. Standard errors in brackets. 5%, 95%: benefit quantiles."
-    return Table(pd.DataFrame(columns, index), legend)
+    return Table(
+        pd.DataFrame(columns, index), f"{legend} {benefit_unit(comparison.setting.plan)}".rstrip()
+    )

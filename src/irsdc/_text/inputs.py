@@ -69,13 +69,14 @@ def market_text(market: Market) -> str:
 
 def plan_text(plan: Plan) -> str:
     entry = plan.entry if isinstance(plan.entry, str) else "given"
+    entry = "an empty start" if entry == "empty" else f"{entry} entry accounts"
     cohorts = "equal cohorts" if plan.population is None else "a given population"
     if plan.population is not None and plan.population.start_year is not None:
         cohorts += f" from {plan.population.start_year} on"
     return (
         f"{plan.generations} generations, {simulated_years(plan)} years, contribution "
         f"{plan.contribution:,g}, initial funding ratio {plan.initial_funding_ratio:g}, "
-        f"{entry} entry accounts, {', '.join([cohorts, *_plan_terms(plan)])}"
+        f"{', '.join([entry, cohorts, *_plan_terms(plan)])}"
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .._inputs.membership.plan import is_plain
 from .._inputs.setting import Setting
 from .blocks import Block, Table
 from .inputs import (
@@ -15,11 +16,12 @@ from .inputs import (
     solvency_text,
 )
 from .numbers import amount, percent, with_interval
+from .pensions import benefit_unit, first_pension_text, first_pensions
 
 if TYPE_CHECKING:
     from .._analysis.monthly import MonthlyPaths
     from .._analysis.theory import BenefitTerms
-    from .._simulation.outcomes import FundResult, SaverResult
+    from .._simulation.outcomes import FundResult, Outcome, SaverResult
     from .._simulation.solvency import CutCheck, Judgement
     from .._simulation.welfare import Welfare
 
@@ -75,7 +77,7 @@ def fund_summary(fund: FundResult) -> list[Block]:
         "Welfare": welfare_text(fund.welfare),
         "Solvency": solvency_verdict_text(fund.solvency_judgement),
     }
-    return [facts, welfare_caveat(fund.welfare, fund.setting), Table(fund.to_frame())]
+    return _outcome_summary(fund, facts)
 
 
 def saver_headline(saver: SaverResult) -> str:
@@ -84,7 +86,19 @@ def saver_headline(saver: SaverResult) -> str:
 
 def saver_summary(saver: SaverResult) -> list[Block]:
     facts = {"Strategy": _saver_text(saver), "Welfare": welfare_text(saver.welfare)}
-    return [facts, welfare_caveat(saver.welfare, saver.setting), Table(saver.to_frame())]
+    return _outcome_summary(saver, facts)
+
+
+def _outcome_summary(outcome: Outcome, facts: dict[str, str]) -> list[Block]:
+    setting = outcome.setting
+    caveat = welfare_caveat(outcome.welfare, setting)
+    if is_plain(setting.plan):
+        return [facts, caveat, Table(outcome.to_frame())]
+    if not outcome.welfare.survivors:
+        return [facts, caveat]
+    table = outcome.first_pension_table()
+    facts["Welfare"] += f". {benefit_unit(setting.plan)}"
+    return [first_pension_text(setting, table), facts, caveat, first_pensions(setting.plan, table)]
 
 
 def _saver_text(saver: SaverResult) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..._errors import InputError
 from ..._public import public
 from .. import checks, limits
-from ..checks import BoolArray, FloatArray
+from ..checks import BoolArray, FloatArray, IntArray
 from ..value import Value, assign
 from .life_table import survival_from
 from .pay import Pay, plan_rate
@@ -216,6 +216,33 @@ def final_pay(plan: Plan) -> FloatArray | None:
     return np.asarray(plan.contribution * pay_scale(plan)[-1] / rate * level)
 
 
+def career_contributions(plan: Plan) -> FloatArray:
+    """What a member of each judged generation pays in over a career, in money of the day.
+
+    Entry accounts stand for the years before t = 0. In a scheme that starts empty nobody paid then.
+    """
+    years = np.arange(1, plan.horizon + 1)[:, None] + np.arange(-plan.generations, 0)
+    paid = pay_scale(plan) * np.exp(pay_growth(plan) * years)
+    if starts_empty(plan):
+        paid[years < 0] = 0
+    return np.asarray(plan.contribution * paid.sum(axis=1))
+
+
+def start_year(plan: Plan) -> int | None:
+    """The calendar year of t = 0, if the plan's population gives it."""
+    return None if plan.population is None else plan.population.start_year
+
+
+def years_from(plan: Plan, first: int, count: int) -> IntArray:
+    """`count` years from t = `first` on, as calendar years where those are known."""
+    return (start_year(plan) or 0) + first + np.arange(count)
+
+
+def is_plain(plan: Plan) -> bool:
+    """Whether the plan, like the paper's, says nothing of pay, inflation or pensions."""
+    return not (plan.pay or plan.inflation or plan.pension)
+
+
 def has_level_contributions(plan: Plan) -> bool:
     return plan.pay is None or (plan.pay.growth == 0 and bool((pay_scale(plan) == 1).all()))
 
@@ -241,6 +268,10 @@ def extended(plan: Plan, horizon: int) -> Plan:
             rows, population.entry_age, population.start_year, sources=population.sources
         )
     return replace(plan, horizon=horizon, population=population)
+
+
+def starts_empty(plan: Plan) -> bool:
+    return isinstance(plan.entry, str) and plan.entry == "empty"
 
 
 def enters_from_life_cycle(plan: Plan) -> bool:
