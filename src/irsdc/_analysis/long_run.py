@@ -42,7 +42,7 @@ class LongRun(Result, wording=(long_run_headline, long_run_summary)):
         The percentage by which a generation's certainty equivalent is above its benchmark's.
     certainty_equivalents, standard_errors, benchmark_equivalents : ndarray of shape (years,)
     years, years_asked : int
-        The first is smaller where a scenario set or given shocks end too soon.
+        The first is smaller where a scenario set, given shocks or the population end too soon.
     benchmark_ruin_probability : float
     unreliable : tuple of str
         Those of the fund and the benchmark in which a few paths carry some generation's utility.
@@ -110,7 +110,7 @@ def long_run(
     """Run a fund on past its horizon, and measure its welfare and each generation's gain.
 
     A population goes on by ageing, with as many entrants as in its last year. A scenario set goes
-    as far as it reaches.
+    as far as it reaches, and a population without entrants as long as it has members at work.
 
     Parameters
     ----------

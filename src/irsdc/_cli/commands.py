@@ -12,14 +12,15 @@ from .._analysis.long_run import long_run
 from .._analysis.risk import risk
 from .._analysis.transfers import transfers
 from .._engine.kernel import kernel_name
-from .._errors import InputError, Option
+from .._errors import InputError
 from .._io.files import csv_bytes, writable_file, write_atomically
 from .._io.histories.calibration import Calibration
 from .._io.results.documents import document_text
 from .._io.results.encoding import encode
 from .._io.results.saved import abridged_json, save
 from .._io.study_files.markets import build_calibration
-from .._io.study_files.study import Study, policy_values
+from .._io.study_files.policies import example_policy, policy_values
+from .._io.study_files.study import Study
 from .._io.study_files.toml import template
 from .._paper.reproduce import reproduce
 from .._report.report import report
@@ -34,7 +35,8 @@ from .._text.sweeps import sweep_text
 from .._version import __version__
 from .flags import Request, StudyCommand, keys_for, parse_flag
 
-_FUND = ("market", "market_data", "reading", "plan", "population", "policy", "run")
+_PLAN = ("plan", "pay", "pension", "life_table", "population")
+_FUND = ("market", "market_data", "reading", "policy", "run", *_PLAN)
 _SETTING = (*_FUND, "solvency")
 _FUND_AND_BENCHMARK = keys_for(*_FUND, "fairness", "compare", without=["max_loss", "no_borrowing"])
 _SEARCH = (*_SETTING, "fairness", "cuts", "search")
@@ -112,7 +114,7 @@ def _fund_arguments(request: Request) -> dict[str, Any]:
     study = request.study
     arguments = {"market": study.market, "policy": study.policy, **study.options}
     if arguments["policy"] is None:
-        example = (Option("pi", "0.3"), " with ", Option("theta", "0.1"))
+        example = example_policy(request.sections)
         raise InputError(
             "a policy is needed, such as ", *example, "; irsdc optimize finds the best"
         )

@@ -9,15 +9,17 @@ import click
 
 from .._analysis.long_run import long_run
 from .._errors import InputError, Option, respelled
+from .._inputs import checks
 from .._inputs.constraints import Solvency
 from .._inputs.designs import DESIGNS
 from .._inputs.markets import PARAMETRIC_MARKETS
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import defaults_of, key_names
-from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key
-from .._io.study_files.study import Study, searched_keys
-from .._io.study_files.toml import Sections, read_sections
+from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key, option_name
+from .._io.study_files.policies import design_keys, design_of, keys_mentioned, searched_keys
+from .._io.study_files.study import Study
+from .._io.study_files.toml import Sections, parse_shares, read_sections
 from .._search.optimize import optimize
 
 
@@ -60,6 +62,7 @@ _KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "span": ("FIRST-LAST", str),
     "entry": ("TEXT", _either(_numbers, str)),
     "rate": ("NUMBER|PATH", _either(float, Path)),
+    "shares": ("X|1/N[,...]", parse_shares),
 }
 
 
@@ -67,6 +70,7 @@ _KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
 _COMMON = (
     *("--market", "--mu", "--r", "--sigma", "--gamma", "--pi", "--theta", "--floor"),
     *("--probability", "--max-loss", "--horizon", "--initial-funding-ratio", "--paths"),
+    *("--design", "--pension"),
 )
 _DEFAULTS = {
     name: parameter.default
@@ -124,8 +128,8 @@ class StudyCommand(click.Command):
             for option in self._options
         }
         flags = {key: value for key, value in values.items() if value is not None}
-        context.params["request"] = request = Request(context.params.pop("study"), flags)
         try:
+            context.params["request"] = request = Request(context.params.pop("study"), flags)
             for name in ("save_to", "out"):
                 request.refuse_to_overwrite(context.params.get(name))
             if "--max-loss" in {option.key.flag for option in self._options}:
@@ -137,7 +141,7 @@ class StudyCommand(click.Command):
     def _as_flag(self, option: Option) -> Option | str:
         """The library names an option as `sheet=2`. Here the remedy is `--sheet 2`."""
         for key in (own.key for own in self._options):
-            if option.name == ("population." if key.section == "population" else "") + key.name:
+            if option.name == option_name(key):
                 return f"{key.flag} {option.value}".rstrip()
         return option
 
@@ -173,8 +177,26 @@ class Request:
             self.sections |= read_sections(study_file.expanduser())
         if {key.flag for key in flags} & {"--market", "--scenarios", "--prices"}:
             self._forget_market_source()
+        flagged: Sections = {name: {} for name in SECTIONS}
         for key, value in flags.items():
-            self.sections[key.section][key.name] = value
+            flagged[key.section][key.name] = value
+        self._forget_other_designs(flagged)
+        for name, values in flagged.items():
+            self.sections[name] |= values
+
+    def _forget_other_designs(self, flagged: Sections) -> None:
+        """Flags that choose a design replace what the study says of any other."""
+        parameters = {parameter for *_, parameter in keys_mentioned(flagged)}
+        if "design" not in flagged["policy"] and parameters <= {"pi"}:
+            return
+        own = design_keys(design := design_of(flagged))
+        for section, key, parameter in list(keys_mentioned(self.sections)):
+            if parameter not in own:
+                del self.sections[section][key]
+        searched = checks.several("parameters", self.sections["search"].get("parameters", own))
+        if any(name in searched and name not in own for name in POLICY_KEYS):
+            del self.sections["search"]["parameters"]
+        self.sections["policy"]["design"] = design
 
     def _forget_market_source(self) -> None:
         """A flag that gives the market another source replaces the study's, options and all."""
@@ -195,9 +217,8 @@ class Request:
         search, searched = self.sections["search"], list(searched_keys(self.sections))
         free = [name for name in searched if name not in held]
         if not free or ("--search" in self._given("search") and free != searched):
-            raise InputError(
-                f"{' and '.join(f'--{name}' for name in held)} would hold what is to be searched"
-            )
+            parts = [part for name in held for part in (" and ", Option(name))]
+            raise InputError(*parts[1:], " would hold what is to be searched")
         search["parameters"] = free
         for name in held:
             if f"--{name.replace('_', '-')}-bounds" not in self._given("search"):

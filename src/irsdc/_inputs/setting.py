@@ -14,7 +14,14 @@ from . import checks, limits
 from .checks import FloatArray
 from .designs import Design, Policy
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
-from .membership.plan import Plan, extended, has_entry_by_path, is_plain, simulated_years
+from .membership.plan import (
+    Plan,
+    extended,
+    has_entry_by_path,
+    is_plain,
+    last_supported_generation,
+    simulated_years,
+)
 from .parameters import parameters_of
 from .value import Value, assign
 
@@ -187,11 +194,13 @@ def first_full_generation(setting: Setting) -> int:
 
 
 def longest_horizon(setting: Setting) -> int:
-    """How far the setting's market reaches. Given returns and shocks come to an end."""
+    """How far the setting reaches. Given returns, shocks and closed populations come to an end."""
     steps = limits.MAX_STEPS if setting.shocks is None else setting.shocks.shape[1]
     if isinstance(setting.market, Scenarios):
         steps = min(steps, setting.market.stock_returns.shape[1])
-    return steps // setting.steps_per_year - (simulated_years(setting.plan) - setting.plan.horizon)
+    plan = setting.plan
+    reach = steps // setting.steps_per_year - (simulated_years(plan) - plan.horizon)
+    return min(reach, last_supported_generation(plan))
 
 
 def with_horizon(setting: Setting, horizon: int) -> Setting:

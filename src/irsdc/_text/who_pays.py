@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._inputs.markets import Scenarios
+from .._inputs.membership.plan import last_supported_generation
 from .._inputs.savers import benchmark_name
 from .blocks import Block, Table
 from .inputs import benchmark_text, policy_text
@@ -64,7 +65,13 @@ def past_the_horizon(later: LongRun) -> str:
             f"No generation past the horizon, up to no. {later.years}, is clearly worse off than "
             f"in {benchmark}."
         )
-    if later.years < later.years_asked:
+    if later.years_asked > later.years == last_supported_generation(later.setting.plan):
+        sentences.append(
+            f"The population ends without entrants, so the long run stops at generation "
+            f"{later.years}, not {later.years_asked}: the last that is paid in full before the "
+            f"workers run out."
+        )
+    elif later.years < later.years_asked:
         source = "scenarios" if isinstance(later.setting.market, Scenarios) else "paths"
         sentences.append(
             f"The {source} reach only to generation {later.years}, not {later.years_asked}, so "

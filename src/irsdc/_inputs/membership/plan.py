@@ -270,6 +270,15 @@ def extended(plan: Plan, horizon: int) -> Plan:
     return replace(plan, horizon=horizon, population=population)
 
 
+def last_supported_generation(plan: Plan) -> int:
+    """The longest horizon for which `extended` has members at work until the last payment."""
+    if plan.population is None or plan.population.headcounts[-1, 0]:
+        return limits.MAX_HORIZON
+    counts = plan.population.headcounts
+    years = len(counts) + plan.generations - 1 - int(np.flatnonzero(counts[-1])[0])
+    return years - (len(survival(plan)) - 1)
+
+
 def starts_empty(plan: Plan) -> bool:
     return isinstance(plan.entry, str) and plan.entry == "empty"
 

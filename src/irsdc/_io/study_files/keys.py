@@ -1,8 +1,10 @@
 """Every key of a study file. The command line's flags and `irsdc init` are made from this table."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
+from ..._errors import InputError, Option, respelled
 from ..._inputs.designs import DESIGNS
 from ..._inputs.markets import PARAMETRIC_MARKETS
 from ..._inputs.markets.market import MOMENTS
@@ -12,7 +14,18 @@ from ..._inputs.parameters import Parameter, key_names, parameters_of
 FORMAT_VERSION = 1
 
 Kind = Literal[
-    "number", "text", "file", "switch", "numbers", "texts", "ages", "place", "span", "entry", "rate"
+    "number",
+    "text",
+    "file",
+    "switch",
+    "numbers",
+    "texts",
+    "ages",
+    "place",
+    "span",
+    "entry",
+    "rate",
+    "shares",
 ]
 
 
@@ -42,7 +55,7 @@ _FILE_OPTIONS: dict[str, tuple[Kind, str, str]] = {
     "date_order": ("text", '"day-first"', "day-first or month-first"),
     "encoding": ("text", '"cp1251"', "code page of a file that is not Unicode"),
 }
-_POPULATION_OPTIONS = ("column", "sheet", "rows", "decimal", "encoding")
+_TABLE_OPTIONS = ("column", "sheet", "rows", "decimal", "encoding")
 
 
 def _twins(prefix: str, file: str, *names: str) -> list[tuple[str, Kind, str, str]]:
@@ -71,6 +84,9 @@ SECTIONS = {
     "market_data": "Market from files (mu, r and sigma do not change scenarios or a bootstrap)",
     "reading": "Where a market file is ambiguous",
     "plan": "Plan",
+    "pay": "Pay",
+    "pension": "Pension (any of these, or a life table, replaces the lump sum)",
+    "life_table": "Life table",
     "population": "Population",
     "policy": "Policy",
     "solvency": "Solvency",
@@ -119,8 +135,47 @@ KEYS = (
         ("horizon", "number", "80", "generations to judge, one retiring each year"),
         ("contribution", "number", "1.0", "paid by each member each year"),
         ("initial_funding_ratio", "number", "1.0", "assets over liabilities at the start"),
-        ("entry", "entry", '"life-cycle"', "life-cycle, risk-free, or accounts by service"),
+        ("entry", "entry", '"life-cycle"', "life-cycle, risk-free, empty, or accounts by service"),
         ("entry_age", "number", "25", "age at which members join; by default 25"),
+        ("inflation", "number", "0.0", "yearly rise in prices"),
+    ),
+    *_section(
+        "pay",
+        ("contribution_rate", "number", "0.15", "share of pay that the contribution is"),
+        ("growth", "number", "0.0", "yearly growth of everyone's pay"),
+        ("scale", "numbers", "[1.0, 1.02, 1.04]", "a factor on pay for each year of service"),
+        growth="pay_growth",
+        scale="pay_scale",
+    ),
+    *_section(
+        "pension",
+        ("for_life", "switch", "false", "pay a pension for life, not a lump sum"),
+        ("increase", "number", "0.02", "planned yearly increase; by default inflation"),
+        ("discount_rate", "number", "0.04", "values rights; by default the mix's log return"),
+        (
+            "accrual",
+            "shares",
+            '"1/80"',
+            "share of pay earned as pension a year; by default fair",
+        ),
+        for_life="pension",
+        increase="pension_increase",
+    ),
+    *_section(
+        "life_table",
+        ("file", "file", '"life.csv"', "mortality by age; by default the standard table"),
+        ("sex", "text", '"female"', "male, female or total"),
+        ("year", "number", "2025", "calendar year of a period table"),
+        ("cohort", "number", "1960", "or a year of birth, to follow through a projection"),
+        ("extend", "text", '"constant"', "constant: a cohort keeps the projection's last year"),
+        ("select", "texts", '["Country=Germany"]', "other labels of the rows to keep"),
+        ("values", "text", '"survivors"', "death-probabilities, survivors or death-rates"),
+        *_twins("", "life table", *_TABLE_OPTIONS),
+        file="life_table",
+        **{
+            name: f"life_table_{name}"
+            for name in ("year", "cohort", "extend", "select", "values", *_TABLE_OPTIONS)
+        },
     ),
     *_section(
         "population",
@@ -129,9 +184,9 @@ KEYS = (
         ("country", "text", '"Germany"', "the country to keep, if there are several"),
         ("select", "texts", '["Variant=Medium"]', "other labels of the rows to keep"),
         ("extend", "text", '"constant"', "after the last year: constant or cohort"),
-        *_twins("", "population", *_POPULATION_OPTIONS),
+        *_twins("", "population", *_TABLE_OPTIONS),
         file="population",
-        **{name: f"population_{name}" for name in _POPULATION_OPTIONS},
+        **{name: f"population_{name}" for name in _TABLE_OPTIONS},
     ),
     *_section(
         "policy",
@@ -212,3 +267,27 @@ KEYS = (
 
 def keys_of(section: str) -> dict[str, Key]:
     return {key.name: key for key in KEYS if key.section == section}
+
+
+def option_name(key: Key) -> str:
+    """A key's name in an error. It includes the section where the name alone could be another's."""
+    shared = key.section in ("pay", "pension", "life_table", "population")
+    return f"{key.section}.{key.name}" if shared else key.name
+
+
+def option_names(section: str) -> dict[str, str]:
+    return {name: option_name(key) for name, key in keys_of(section).items()}
+
+
+@contextlib.contextmanager
+def naming_keys(names: Mapping[str, str]) -> Iterator[None]:
+    """Where an error names one of these arguments, name the study's key for it instead."""
+    try:
+        yield
+    except InputError as error:
+        first, *rest = error.parts
+        name = error.option or ""
+        # This is the form of `checks.refusal`.
+        if name in names and isinstance(first, str) and first.startswith(f"{name} "):
+            error = InputError(Option(name), first.removeprefix(name), *rest)
+        raise respelled(error, lambda o: o._replace(name=names.get(o.name, o.name))) from None

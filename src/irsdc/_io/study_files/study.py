@@ -6,20 +6,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ..._errors import InputError, Option, respelled
+from ..._errors import InputError, Option
 from ..._inputs import checks
 from ..._inputs.constraints import CutLimit, Fairness, Solvency
-from ..._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, searched_by_default
+from ..._inputs.designs import DEFAULT_DESIGN, Design
 from ..._inputs.markets import BlackScholes, GivenReturns, Market
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.membership.plan import Plan
-from ..._inputs.parameters import defaults_of, key_names
 from ..._inputs.savers import GlidePath
 from ..._public import public
 from ..files import PathLike, as_path
-from ..populations.read import read_population
-from .keys import POLICY_KEYS, SECTIONS, keys_of
-from .markets import Sections, build_market
+from .keys import POLICY_KEYS, SECTIONS, keys_of, naming_keys
+from .markets import build_market
+from .plans import build_plan
+from .policies import build_policy, by_field, design_of, policy_values, searched_keys
 
 
 @public
@@ -44,25 +44,14 @@ class Study:
 
     @cached_property
     def plan(self) -> Plan:
-        """The plan, with its population if a file gives one."""
-        plan, reading = Plan(**self._sections["plan"]), dict(self._sections["population"])
-        if not reading:
-            return plan
-        if "file" not in reading:
-            raise InputError(f"{next(iter(reading))} has no use without a population file")
-        shape = {name: getattr(plan, name) for name in ("entry_age", "generations", "horizon")}
-        try:
-            population = read_population(reading.pop("file"), **shape, **reading)
-        except InputError as error:
-            # The market's files have options of the same names, so say whose these are.
-            raise respelled(error, _as_population_option) from None
-        return Plan(**self._sections["plan"], population=population)
+        """The plan, with its life table and its population if files give them."""
+        return build_plan(self._sections)
 
     @property
     def policy(self) -> Design | None:
         """The policy, or None if the study gives none of its parameters."""
         values = policy_values(self._sections)
-        return _policy(self._sections, values) if values else None
+        return build_policy(self._sections, values) if values else None
 
     @property
     def solvency(self) -> Solvency:
@@ -79,7 +68,8 @@ class Study:
     def cuts(self) -> CutLimit | None:
         """The limit on cuts, or None if the study has none."""
         given = {key.removeprefix("cut_"): value for key, value in self._sections["cuts"].items()}
-        return CutLimit(**given) if given else None
+        with naming_keys({name: f"cut_{name}" for name in given}):
+            return CutLimit(**given) if given else None
 
     @property
     def against(self) -> str | GlidePath:
@@ -106,12 +96,12 @@ class Study:
         searched, policy = searched_keys(self._sections), policy_values(self._sections)
         bounds = {k: options.pop(f"{k}_bounds") for k in POLICY_KEYS if f"{k}_bounds" in options}
         fixed = {key: value for key, value in policy.items() if key not in searched}
-        if "design" in self._sections["policy"]:
-            options["design"] = self._sections["policy"]["design"]
+        if (design := design_of(self._sections)) != DEFAULT_DESIGN:
+            options["design"] = design
         return {
-            "search": tuple(_by_field(self._sections, dict.fromkeys(searched))),
-            "bounds": _by_field(self._sections, bounds),
-            "fixed": _by_field(self._sections, fixed),
+            "search": tuple(by_field(self._sections, dict.fromkeys(searched))),
+            "bounds": by_field(self._sections, bounds),
+            "fixed": by_field(self._sections, fixed),
             **self._further_constraints(),
             **options,
         }
@@ -168,9 +158,9 @@ class Study:
         if optimize or policies == [{}]:
             held = (grid.keys() & POLICY_KEYS) - set(searched_keys(self._sections))
             options |= self.search_options
-            options["fixed"] |= _by_field(self._sections, {key: grid[key] for key in sorted(held)})
+            options["fixed"] |= by_field(self._sections, {key: grid[key] for key in sorted(held)})
         else:
-            options["policies"] = [_policy(self._sections, values) for values in policies]
+            options["policies"] = [build_policy(self._sections, values) for values in policies]
         return {"markets": markets, **options, **self._further_constraints()}
 
     def _grid(self, keys: Iterable[str]) -> list[dict[str, Any]]:
@@ -219,40 +209,3 @@ def _label(market: Market, name: str | None, varied: Mapping[str, Any]) -> str:
     if moments and isinstance(market, GivenReturns):
         words.append("indexed at")
     return " ".join(words + moments)
-
-
-def _as_population_option(option: Option) -> Option:
-    own = option.name in keys_of("population")
-    return option._replace(name=f"population.{option.name}") if own else option
-
-
-def policy_values(sections: Sections) -> dict[str, Any]:
-    return {key: value for key, value in sections["policy"].items() if key != "design"}
-
-
-def searched_keys(sections: Sections) -> tuple[str, ...]:
-    kind = _design(sections)
-    usual = [key_names(kind)[name] for name in searched_by_default(kind)]
-    return checks.several("parameters", sections["search"].get("parameters", usual))
-
-
-def _design(sections: Sections) -> type[Design]:
-    name = sections["policy"].get("design", DEFAULT_DESIGN)
-    return DESIGNS[checks.choice("design", name, DESIGNS)]
-
-
-def _by_field(sections: Sections, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Values by study key, renamed for the fields of the study's design."""
-    fields = {key: name for name, key in key_names(_design(sections)).items()}
-    label = f"a parameter of the {sections['policy'].get('design', DEFAULT_DESIGN)} design"
-    return {fields[checks.choice(label, key, fields)]: value for key, value in values.items()}
-
-
-def _policy(sections: Sections, values: Mapping[str, Any]) -> Design:
-    kind, given = _design(sections), _by_field(sections, values)
-    if missing := [k for n, k in key_names(kind).items() if n not in given | defaults_of(kind)]:
-        parts = [part for key in missing for part in (" and ", Option(key))]
-        raise InputError(
-            "a policy needs ", *parts[1:], "; or search for it, with irsdc optimize or --optimize"
-        )
-    return kind(**given)

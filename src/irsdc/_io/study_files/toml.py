@@ -24,6 +24,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "texts": (list | str, "a list of names"),
     "ages": (dict, "a table of shares by age"),
     "rate": (int | float | str, "a number or a path"),
+    "shares": (int | float | str | list, "a number, a fraction in quotes or a list of numbers"),
 }
 _ACTIVE_IN_TEMPLATE = {("market", "name"), ("policy", "pi"), ("policy", "theta"), ("run", "gamma")}
 
@@ -56,6 +57,17 @@ def read_sections(path: Path) -> Sections:
         if not text.isascii() and not _is_unicode(path):
             raise origin.error(f"{name} in [report] is in an unknown code page; save as UTF-8")
     return sections
+
+
+def parse_shares(text: str) -> float | list[float]:
+    """One share or several, each written as 0.0125 or as 1/80. Raises ValueError."""
+    shares = []
+    for part in text.split(","):
+        top, slash, bottom = part.partition("/")
+        if (divisor := float(bottom) if slash else 1) == 0:
+            raise ValueError(text)
+        shares.append(float(top) / divisor)
+    return shares if len(shares) > 1 else shares[0]
 
 
 def template() -> str:
@@ -126,6 +138,14 @@ def _checked_value(key: Key, value: Any, folder: Path) -> Any:
         )
     if key.kind in ("file", "rate") and isinstance(value, str):
         return folder / Path(value).expanduser()
+    if key.kind == "shares" and isinstance(value, str):
+        try:
+            return parse_shares(value)
+        except ValueError:
+            raise InputError(
+                f"{key.name} in [{key.section}] must be {description}, such as {key.example}; "
+                f"got {value!r}"
+            ) from None
     if key.kind == "ages":
         return {int(age) if age.isdecimal() else age: share for age, share in value.items()}
     return value
