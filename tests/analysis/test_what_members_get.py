@@ -28,7 +28,7 @@ PLAN = Plan(
 )
 ALIVE, GENERATIONS = np.array([1, 0.9, 0.63, 0.315]), np.arange(1, 23)
 FINAL_PAY = 100 * 1.5 / 0.2 * np.exp(0.03 * (GENERATIONS - 1))
-DESIGNS = [Policy(1, 0.03), Corridor(0.5, 0.8, 1.2, 2), SustainableIncrease(0.5, -0.01, 0.05)]
+DESIGNS = [Policy(1, 0.01), Corridor(0.5, 0.8, 1.2, 2), SustainableIncrease(0.5, -0.01, 0.05)]
 each_design = pytest.mark.parametrize("design", DESIGNS, ids=lambda d: type(d).__name__)
 
 
