@@ -18,7 +18,7 @@ from .._public import public
 from .._text.outcomes import fund_headline, fund_summary, saver_headline, saver_summary
 from .result import PER_PATH, Result, frame
 from .solvency import Judgement, SolvencyCheck, Verdict
-from .welfare import Estimate, Welfare, generation_estimate
+from .welfare import Estimate, Welfare, generation_estimate, survivors
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -228,5 +228,11 @@ def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:
     """`QUANTILES` of each column over the paths that survive, one column in memory at a time."""
     if ruined.all():
         return np.full((len(QUANTILES), values.shape[1]), np.nan)
-    levels = list(QUANTILES.values())
-    return np.array([np.quantile(column[~ruined], levels) for column in values.T]).T
+    # NumPy's vectorised sort is several times quicker than the selection in `np.quantile`.
+    positions = (np.count_nonzero(~ruined) - 1) * np.array(list(QUANTILES.values()))
+    below, weights = positions.astype(int), positions[:, None] % 1
+    ranks = np.array([below, np.ceil(positions).astype(int)])
+    low, high = np.stack([np.sort(survivors(column, ruined))[ranks] for column in values.T], axis=2)
+    # This is the interpolation of `np.quantile`, to the last bit.
+    gap = high - low
+    return np.asarray(np.where(weights < 0.5, low + gap * weights, high - gap * (1 - weights)))

@@ -83,16 +83,20 @@ def survivors_estimate(
 
 
 def generation_estimate(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Estimate:
-    return survivors_estimate(setting, np.log(benefits[~ruined]), ruined)
+    return survivors_estimate(setting, np.log(survivors(benefits, ruined)), ruined)
+
+
+def survivors(values: FloatArray, ruined: BoolArray) -> FloatArray:
+    return values[~ruined] if ruined.any() else values
 
 
 def path_effects(estimate: Estimate, ruined: BoolArray) -> FloatArray:
     """Each path's first-order effect on the log of an estimate. A ruined path has none."""
-    survivors = len(estimate.influence)
-    if survivors == len(ruined):
-        return estimate.influence / survivors
+    count = len(estimate.influence)
+    if count == len(ruined):
+        return estimate.influence / count
     effects = np.zeros(len(ruined))
-    effects[~ruined] = estimate.influence / survivors
+    effects[~ruined] = estimate.influence / count
     return effects
 
 
@@ -181,15 +185,15 @@ def warn_if_unreliable(welfare: Welfare, setting: Setting, stacklevel: int) -> N
 
 def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare:
     """Reduce the kernel's per-path outputs, always in path order."""
-    log_equivalents, survived = outputs["log_equivalent"][0], outputs["lowest"][0] > 0
-    paths, survivors = len(survived), int(np.count_nonzero(survived))
-    if survivors < paths:
-        log_equivalents = log_equivalents[survived]
-    estimate = survivors_estimate(setting, log_equivalents, ~survived, setting.plan.contribution)
+    log_equivalents, ruined = outputs["log_equivalent"][0], ~(outputs["lowest"][0] > 0)
+    paths = len(ruined)
+    estimate = survivors_estimate(
+        setting, survivors(log_equivalents, ruined), ruined, setting.plan.contribution
+    )
     return Welfare(
         estimate.value,
         estimate.standard_error,
-        (paths - survivors) / paths,
+        int(np.count_nonzero(ruined)) / paths,
         paths,
         estimate.effective_paths,
     )

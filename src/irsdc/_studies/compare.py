@@ -165,6 +165,8 @@ def _compare_fund(
     values, errors, unreliable = {}, {}, []
     gain_errors, quantiles, first_pensions, ruin = {}, {}, {}, {}
 
+    own_estimates = list(generation_estimates(fund))
+
     def add(name: str, outcome: Outcome) -> None:
         quantiles[name] = survivor_quantiles(outcome.benefits, outcome.ruined)
         if not pays_level_lump_sums(setting.plan):
@@ -175,16 +177,17 @@ def _compare_fund(
             errors[name] = np.zeros(setting.plan.horizon)
             gain_errors[name] = errors["fund"] / values["fund"]
             return
+        estimates = own_estimates if outcome is fund else generation_estimates(outcome)
         rows = [
             (
                 theirs.value,
                 theirs.standard_error,
-                _paired_error(setting, ours, fund.ruined, theirs, outcome.ruined),
+                0
+                if ours is theirs
+                else _paired_error(setting, ours, fund.ruined, theirs, outcome.ruined),
                 theirs.reliable or outcome.ruined.all(),
             )
-            for ours, theirs in zip(
-                generation_estimates(fund), generation_estimates(outcome), strict=True
-            )
+            for ours, theirs in zip(own_estimates, estimates, strict=True)
         ]
         values[name], errors[name], gain_errors[name], reliable = np.array(rows).T
         if not reliable.all():
