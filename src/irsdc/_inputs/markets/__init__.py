@@ -1,16 +1,25 @@
 """Markets, each in a file of its own."""
 
+import importlib
+import pkgutil
+
 from .. import checks
+from ..parameters import parameters_of
 from .black_scholes import MARKETS, BlackScholes
 from .given_returns import Bootstrap, GivenReturns, Scenarios
-from .jump_diffusion import JumpDiffusion
 from .market import Market
-from .vasicek import Vasicek
 
 __all__ = ["MARKETS", "BlackScholes", "Bootstrap", "GivenReturns", "Market", "Scenarios"]
 
-# The markets that numbers alone describe. A study gets the first that has all of its keys.
-PARAMETRIC_MARKETS: tuple[type[Market], ...] = (BlackScholes, JumpDiffusion, Vasicek)
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+# The markets that numbers alone describe, the simplest first. A study gets the first that has all
+# of its keys.
+PARAMETRIC_MARKETS = sorted(
+    (kind for kind in Market.__subclasses__() if kind is not GivenReturns),
+    key=lambda kind: len(parameters_of(kind)),
+)
 
 
 def as_market(market: object) -> Market:
