@@ -43,8 +43,8 @@ def follow(page):
     return names
 
 
-def run_example(name, monkeypatch):
-    monkeypatch.setattr(sys, "argv", [name, "--paths", "1000", "--evaluations", "15"])
+def run_example(name, monkeypatch, paths=1000):
+    monkeypatch.setattr(sys, "argv", [name, "--paths", str(paths), "--evaluations", "15"])
     return runpy.run_path(str(ROOT / "examples" / name))
 
 
@@ -92,6 +92,19 @@ def test_the_example_of_who_gains(monkeypatch):
     unfloored, floored = run_example("who_gains.py", monkeypatch)["comparisons"].values()
     assert unfloored.welfare.equivalent_benefit > floored.welfare.equivalent_benefit
     assert Path("who-gains.png").is_file()
+
+
+def test_the_example_of_three_designs(monkeypatch, capsys):
+    names = run_example("three_designs.py", monkeypatch, paths=500)
+    worth, risks = names["worth"], names["risks"]
+    assert worth == pytest.approx(
+        {"indexation": 2.73, "corridor": 2.81, "sustainable-increase": 2.52}, rel=0.05
+    )
+    printed = capsys.readouterr().out
+    assert re.search(r"Most welfare: (corridor|indexation), \d+% more than sustainable", printed)
+    assert re.search(r"within 20 years: (corridor|indexation)", printed)
+    assert risks["indexation"].mean_cut_depth < risks["corridor"].mean_cut_depth
+    assert Path("three-designs.png").is_file()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -71,7 +71,8 @@ class Fairness:
 class CutLimit:
     """A limit on the chance of any cut in the first years. Ruin counts as a cut.
 
-    A cut is a year in which every right, or every account, is lowered in money of the day.
+    A cut is a year in which every right is lowered in money of the day. A right to a lump sum is
+    what the account would come to at retirement, if it earned the expected return until then.
 
     Parameters
     ----------

@@ -34,7 +34,11 @@ class Examiner:
         self.paths, self.constraints, self.margin = paths, constraints, margin
         fairness, cuts = constraints.fairness, constraints.cuts
         if cuts and cuts.years > (years := simulated_years(paths.setting.plan)):
-            raise checks.refusal("cuts", f"must look at no more than the fund's {years} years")
+            raise checks.refusal(
+                "cuts",
+                f"must look at no more than the fund's {years} years, got {cuts.years}; "
+                f"give the limit fewer years",
+            )
         self._benchmark = Benchmark(paths, fairness.against) if fairness else None
         self._names = ["first_cut"] if cuts else []
         self._names += [self._benchmark.output] if self._benchmark else []

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._engine.paths import PathSet
 from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs.constraints import Constraints
-from .._inputs.designs import DESIGNS, Design
+from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design
 from .._inputs.markets import Market
 from .._inputs.markets.market import MOMENTS
 from .._inputs.parameters import key_names, values_by_key
@@ -81,7 +81,7 @@ def sweep_table(grid: Sequence[tuple[Market, Cell]], rows: dict[int, Any]) -> "p
         name for name in dict.fromkeys(k for r in records for k in r) if name not in columns
     ]
     types = dict.fromkeys(numbers, "float64") | {"solvent": "boolean", "paths": "Int64"}
-    return pd.DataFrame(records, columns=columns).astype(types)
+    return pd.DataFrame(records, columns=columns).astype(types).fillna({"design": DEFAULT_DESIGN})
 
 
 def _record(market: Market, cell: Cell, row: dict[str, Any]) -> dict[str, Any]:

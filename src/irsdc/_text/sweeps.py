@@ -10,7 +10,7 @@ from .blocks import Table, as_text
 if TYPE_CHECKING:
     import pandas as pd
 
-_SETTING = ("market", "mu", "r", "sigma", "gamma", "floor", "probability", "a")
+_SETTING = ("market", "mu", "r", "sigma", "gamma", "floor", "probability", "design", "a")
 _PROVENANCE = ("paths", "seed", "version")
 _DETAILS = ("fresh_standard_error", "breach_probability", "fresh_breach_probability", "solvent")
 
@@ -32,7 +32,7 @@ def sweep_text(table: "pd.DataFrame") -> str:
     same = {
         name: table[name].dropna().iloc[0]
         for name in _SETTING + _PROVENANCE
-        if table[name].nunique() == 1
+        if name in table and table[name].nunique() == 1
     }
     shown = table.drop(columns=[*same, *_DETAILS, "status", "message"], errors="ignore")
     facts = (f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in same.items())

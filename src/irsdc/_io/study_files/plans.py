@@ -8,6 +8,7 @@ from ..._inputs.membership.life_table import LifeTable
 from ..._inputs.membership.pay import Pay
 from ..._inputs.membership.pension import Pension
 from ..._inputs.membership.plan import Plan, simulated_years
+from ..life_tables.read import read_life_table
 from ..populations.read import read_population
 from .keys import naming_keys, option_names
 from .markets import Sections
@@ -49,8 +50,6 @@ def _pension(sections: Sections) -> Pension | None:
 def _life_table(sections: Sections) -> LifeTable | None:
     if not sections["life_table"]:
         return None
-    from ..life_tables.read import read_life_table
-
     career = Plan(
         **{k: v for k, v in sections["plan"].items() if k in ("entry_age", "generations")}
     )
