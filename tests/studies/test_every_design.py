@@ -35,10 +35,16 @@ CASES = list(itertools.product(DESIGNS, PLANS))
 SMALL = {"paths": 128, "steps_per_year": 1}
 
 
-@pytest.mark.parametrize("market", MARKETS, ids=lambda market: type(market).__name__)
+@pytest.mark.parametrize(
+    ("market", "sampling"),
+    [*((market, "random") for market in MARKETS), *((market, "sobol") for market in MARKETS[:3])],
+    ids=lambda value: value if isinstance(value, str) else type(value).__name__,
+)
 @pytest.mark.parametrize(("design", "plan"), CASES)
-def test_every_call_agrees_with_the_simulation(design, plan, market, tmp_path):
-    fund = irsdc.simulate_fund(market, DESIGNS[design], plan=PLANS[plan], **SMALL)
+def test_every_call_agrees_with_the_simulation(design, plan, market, sampling, tmp_path):
+    fund = irsdc.simulate_fund(
+        market, DESIGNS[design], plan=PLANS[plan], sampling=sampling, **SMALL
+    )
     comparison, later = irsdc.compare(fund), irsdc.long_run(fund, years=12)
     results = [fund, comparison, later, irsdc.risk(fund), irsdc.entry_threshold(fund)]
     welfare = irsdc.Objective(fund)(fund.policy)
@@ -58,7 +64,9 @@ def test_every_call_agrees_with_the_simulation(design, plan, market, tmp_path):
 
 @pytest.mark.parametrize(("design", "plan"), CASES)
 def test_a_search_beats_a_given_policy_and_can_be_drawn(design, plan):
-    market, options = MARKETS[CASES.index((design, plan)) % 5], {"plan": PLANS[plan], **SMALL}
+    place = CASES.index((design, plan))
+    sampling = "sobol" if place in (1, 2, 5) else "random"
+    market, options = MARKETS[place % 5], {"plan": PLANS[plan], "sampling": sampling, **SMALL}
     frontier = irsdc.frontier(market, floors=[0.2], design=design, evaluations=4, **options)
     best, given = frontier.optima[0], DESIGNS[design]
     assert type(best.policy) is type(given)

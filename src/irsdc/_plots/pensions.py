@@ -91,6 +91,10 @@ def replacement_rates(
     if isinstance(results, Comparison):
         plans, names = [results.setting.plan], results.benefit_quantiles
         series = [(STRATEGY_LABELS[n], results.first_pension_table(n), line(n)) for n in names]
+    elif not isinstance(results, Outcome | Mapping):
+        raise checks.refusal(
+            "results", "must be a Comparison, a FundResult, a SaverResult or a dict of simulations"
+        )
     else:
         name = results.strategy if isinstance(results, SaverResult) else "fund"
         given = by_label("results", results, Outcome, STRATEGY_LABELS[name])
