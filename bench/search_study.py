@@ -1,95 +1,136 @@
-"""How near `optimize` comes to the best solvent policy that a dense search finds on the same paths.
+"""How near `optimize` comes to the best policy that a dense search finds on the same paths.
 
-Nine settings, five seeds and two solvency rules. Exits 1 if any search ends more than 0.1% short.
+Exits 1 if any search ends more than 0.1% short. Where no policy is fair, what is compared is the
+worst-off generation's certainty equivalent, as a share of its benchmark's.
 """
 
 import argparse
-import functools
 import itertools
 import json
-import time
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from dense_search import dense_search
 
 import irsdc
-from irsdc._engine.paths import PathSet
-from irsdc._simulation.welfare import planner_welfare
+from irsdc import CutLimit, Fairness, Plan, Solvency
+from irsdc._inputs.constraints import constraints_of
+from irsdc._inputs.designs import DESIGNS
 
-RULES = {"no ruin": irsdc.Solvency(), "floor 0.5 at 1%": irsdc.Solvency(0.5, 0.01)}
-SHARES = np.linspace(0, 1, 21)
-STRENGTHS = np.append(0, np.geomspace(1e-3, 1, 28))
 TOLERANCE_PERCENT = 0.1
+FLOOR = Solvency(0.5, 0.01)
+RULES = {"no ruin": Solvency(), "floor": FLOOR}
+JUMPS = irsdc.JumpDiffusion(0.065, 0.01, 0.2, 0.3, -0.2, 0.1)
+PENSION_MARKET = irsdc.BlackScholes(0.07, 0.03, 0.17)
+PENSION_PLAN = Plan(pay=irsdc.Pay(0.15, 0.03), inflation=0.02, pension=irsdc.Pension())
+
+# The dense search's lines. They span the default bounds of `optimize`.
+STRENGTHS = {"theta": np.append(0, np.geomspace(1e-3, 1, 14))}
+LINKED = {"theta": np.append(0, np.geomspace(2e-3, 1, 9)), "a": np.array([0, 0.02, 0.06, 0.2, 1])}
+LIMITS = {
+    "corridor": {"lower": np.linspace(0.5, 1, 6), "upper": np.linspace(1, 2, 6)},
+    "sustainable-increase": {
+        "floor": np.linspace(-0.02, 0.02, 5),
+        "cap": np.linspace(0.02, 0.08, 5),
+    },
+}
 
 
-def dense_optima(setting: irsdc.Setting, threads: int) -> dict[str, float]:
-    """Scan pi along many lines of theta, then add lines around the two highest peaks."""
-    paths = PathSet(setting, threads)
-    paths.store(np.inf)
+class Case(NamedTuple):
+    group: str
+    name: str
+    # The keywords of `Setting`, and the further ones of `optimize`.
+    setting: dict[str, Any]
+    options: dict[str, Any]
+    grid: dict[str, np.ndarray] = STRENGTHS
+    seeds: int = 3
 
-    @functools.cache
-    def solvent_welfare(pi: float, theta: float) -> dict[str, float]:
-        outputs = paths.run(irsdc.Policy(pi, theta))
-        welfare = planner_welfare(setting, outputs).equivalent_benefit
-        return {
-            name: welfare if (outputs["lowest"] <= rule.floor).mean() <= rule.probability else 0.0
-            for name, rule in RULES.items()
-        }
 
-    def best_on_line(name: str, theta: float) -> float:
-        def value(pi: float) -> float:
-            return solvent_welfare(min(max(pi, 0), 1), theta)[name]
+def cases() -> Iterator[Case]:
+    # The default limit on cuts does not bind the best corridor, and one over 60 years does.
+    limits = [("corridor", CutLimit(years=60)), ("sustainable-increase", CutLimit())]
+    for design, cuts in [*((design, None) for design in LIMITS), *limits]:
+        setting = {"market": PENSION_MARKET, "gamma": 5, "plan": PENSION_PLAN, "paths": 1024}
+        options = {"design": design, "cuts": cuts}
+        name = f"cuts in {cuts.years} years" if cuts else "no ruin"
+        yield Case(design, name, setting, options, LIMITS[design])
 
-        pi = max(SHARES, key=value)
-        for step in SHARES[1] / 2 ** np.arange(1, 10):
-            pi = max((pi, pi - step, pi + step), key=value)
-        return value(pi)
+    def long(group: str, name: str, market: str, gamma: float, **options: Any) -> Case:
+        setting = {"market": market, "gamma": gamma, "plan": Plan(horizon=300), "paths": 2048}
+        return Case(group, f"{market} {gamma} {name}", setting, options)
 
-    optima = {}
-    for name in RULES:
-        values = np.array([best_on_line(name, theta) for theta in STRENGTHS])
-        padded = np.pad(values, 1)
-        peaks = np.flatnonzero((values >= padded[:-2]) & (values >= padded[2:]))
-        optima[name] = values.max()
-        for peak in sorted(peaks, key=values.__getitem__)[-2:]:
-            around = STRENGTHS[max(peak - 1, 0) : peak + 2]
-            for theta in np.linspace(around[0], around[-1], 13)[1:-1]:
-                optima[name] = max(optima[name], best_on_line(name, theta))
-    return optima
+    yield long("300 years", "no ruin", "M1", 10)
+    yield long("300 years", "no ruin", "M3", 10)
+    yield long("300 years", "floor", "M2", 5, solvency=FLOOR)
+    yield long("fairness", "life cycle", "M2", 10, fairness=Fairness())
+    yield long("fairness", "dc", "M2", 5, fairness=Fairness(0.01, "dc"))
+    yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=FLOOR)
+    yield long("no fair policy", "no ruin", "M2", 5, fairness=Fairness())
+    yield long("no fair policy", "floor", "M1", 10, fairness=Fairness(), solvency=FLOOR)
+
+    for name, rule in RULES.items():
+        for market, gamma in [("M2", 5), ("M3", 10)]:
+            setting = {"market": market, "gamma": gamma, "paths": 2048}
+            options = {"solvency": rule, "search": ("pi", "theta", "a")}
+            yield Case("over a", f"{market} {gamma} {name}", setting, options, LINKED)
+        setting = {"market": JUMPS, "gamma": 5, "paths": 2048}
+        yield Case("jumps", name, setting, {"solvency": rule})
+        for market, gamma in itertools.product(irsdc.MARKETS, (3, 5, 10)):
+            setting, label = {"market": market, "gamma": gamma}, f"{market} {gamma} {name}"
+            yield Case("paper", label, setting, {"solvency": rule}, seeds=5)
+
+
+def dense_answer(case: Case, seed: int, threads: int, cache: Path | None) -> dict[str, float]:
+    file = cache and cache / f"{case.group} {case.name} {seed}.json"
+    if file and file.exists():
+        return json.loads(file.read_text())
+    setting = irsdc.Setting(**case.setting, seed=seed)
+    design = DESIGNS[case.options.get("design", "indexation")]
+    answer = dense_search(setting, design, case.grid, constraints_of(case.options), threads)
+    if file:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(answer))
+    return answer
+
+
+def shortfall(case: Case, seed: int, threads: int, dense: dict[str, float]) -> tuple[float, int]:
+    """In percent, and the number of evaluations. To miss a fair policy is to fall 100% short."""
+    counts: list[int] = []
+    options = {"seed": seed, "threads": threads, "progress": lambda done, _: counts.append(done)}
+    try:
+        best = irsdc.optimize(**case.setting, **case.options, **options)
+    except irsdc.NoFairPolicyError as error:
+        ratio = (1 - error.worst_loss) / (1 - dense["worst_loss"]) if "worst_loss" in dense else 0
+    else:
+        assert "welfare" in dense, "the dense search missed a fair policy"
+        ratio = best.welfare.equivalent_benefit / dense["welfare"]
+    return 100 * (1 - ratio), counts[-1]
 
 
 def main() -> None:
+    groups = sorted({case.group for case in cases()})
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
+    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 3")
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--cache", type=Path, help="a file that keeps the dense optima")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the dense optima")
     arguments = parser.parse_args()
-    cache = arguments.cache
-    dense = json.loads(cache.read_text()) if cache and cache.exists() else {}
+    warnings.simplefilter("ignore", irsdc.EstimateWarning)
 
     rows = []
-    for seed, market, gamma in itertools.product(range(arguments.seeds), irsdc.MARKETS, (3, 5, 10)):
-        key = f"{market} {gamma} {seed}"
-        if key not in dense:
-            setting = irsdc.Setting(market, gamma=gamma, seed=seed)
-            dense[key] = dense_optima(setting, arguments.threads)
-            if cache:
-                cache.write_text(json.dumps(dense))
-        for name, rule in RULES.items():
-            started = time.perf_counter()
-            best = irsdc.optimize(
-                market, gamma=gamma, seed=seed, solvency=rule, threads=arguments.threads
-            )
-            seconds = time.perf_counter() - started
-            shortfall = 100 * (1 - best.welfare.equivalent_benefit / dense[key][name])
-            rows.append((name, market, gamma, shortfall, len(best.history), seconds))
-            print(f"{key} {name}: {shortfall:+.4f}% short in {seconds:.1f} s", flush=True)
+    for case in (case for case in cases() if case.group in arguments.groups):
+        for seed in range(arguments.seeds or case.seeds):
+            dense = dense_answer(case, seed, arguments.threads, arguments.cache)
+            percent, evaluations = shortfall(case, seed, arguments.threads, dense)
+            rows.append((case.group, percent, evaluations, dense["evaluations"]))
+            print(f"{case.group}, {case.name}, seed {seed}: {percent:+.4f}% short", flush=True)
 
-    columns = ["rule", "market", "gamma", "shortfall_percent", "evaluations", "seconds"]
-    table = pd.DataFrame(rows, columns=columns)
-    print(table.groupby(columns[:3]).agg(["median", "max"]).round(4).to_string())
-    print(table[columns[3:]].agg(["min", "median", "max"]).round(4).to_string())
+    table = pd.DataFrame(rows, columns=["group", "shortfall_percent", "evaluations", "dense"])
+    print(table.groupby("group").agg(["min", "median", "max"]).round(3).to_string())
     raise SystemExit(int(table.shortfall_percent.max() > TOLERANCE_PERCENT))
 
 

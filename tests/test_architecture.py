@@ -80,7 +80,7 @@ def test_folders_stay_small_and_the_tests_mirror_them():
     ("library", "file"),
     [
         ("irsdc._core", "_engine/kernel.py"),
-        ("GPy", "_search/bayes.py"),
+        ("GPy", "_search/fitting.py"),
         ("emukit", "_search/bayes.py"),
         ("distributed", "_studies/executors.py"),
     ],

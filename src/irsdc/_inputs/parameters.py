@@ -22,6 +22,10 @@ class Axis(NamedTuple):
     # differ a hundredfold, and a linear axis would crowd the small ones into a corner.
     knee: float | None = None
     higher_is_safer: bool = False
+    # Otherwise a search leaves the parameter at its default value, unless asked to vary it.
+    searched_by_default: bool = True
+    # An earlier parameter of the same design, which this one may not be under.
+    not_under: str | None = None
 
 
 class Parameter(NamedTuple):

@@ -1,18 +1,12 @@
 """Bayesian optimisation: a Latin hypercube, then expected improvement under a Matérn-5/2 process.
 
-This is the one module that imports Emukit and GPy, and it is imported on use. Emukit minimises.
+This is the one module that imports Emukit, and it is imported on use. Emukit minimises.
 Its own design and acquisition optimiser draw from unseeded or global generators, so both are
 replaced by seeded ones; NumPy's global state is neither read nor changed.
 """
 
-# ruff: noqa: E402
 from typing import Any
 
-from .._matplotlib import import_matplotlib
-
-import_matplotlib()  # GPy would import it too, without the care that it needs.
-
-import GPy
 import numpy as np
 from emukit.bayesian_optimization.acquisitions import ExpectedImprovement, ProbabilityOfFeasibility
 from emukit.core import ContinuousParameter, ParameterSpace
@@ -26,15 +20,11 @@ from scipy.stats import qmc
 
 from .._inputs.checks import FloatArray
 from .blas import single_threaded_blas
-from .interrupts import interrupts_kept
 from .trials import Trials
 
 _DESIGN_POINTS = 10
-# Hyperparameters are fitted again whenever the data have grown by this factor.
+# The paper's hyperparameters are fitted again whenever the data have grown by this factor.
 _REFIT_GROWTH = 1.9
-_REFIT_STEPS = 12
-# Keeps the covariance matrix positive definite when points crowd together.
-_LEAST_NOISE = 1e-6
 # Within this of the best log welfare the model sees differences as they are. Worse ones are
 # compressed, so that the cliffs far from the optimum do not set its scale.
 _LINEAR_LOSS = 0.02
@@ -46,7 +36,7 @@ def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
     design = qmc.LatinHypercube(len(names), rng=rng).random(min(_DESIGN_POINTS, evaluations))
     losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
 
-    welfare = _Surrogate(as_in_paper=method == "paper")
+    welfare = _FittedSurrogate() if method == "paper" else _Surrogate()
     acquisition = ExpectedImprovement(welfare)
     if method == "paper":
         updaters = [FixedIntervalUpdater(welfare, 1, lambda _: _ruin_scores_zero(trials)[:, None])]
@@ -91,18 +81,14 @@ def _standardised(values: FloatArray) -> FloatArray:
 
 
 class _Surrogate(IModel):  # type: ignore[misc]
-    """A Gaussian process whose hyperparameters GPy fits, and whose posterior is solved here.
+    """A Gaussian process with fixed hyperparameters, so that a step needs one Cholesky factor.
 
-    Between fits a step needs one Cholesky factor. GPy would also work out every gradient and notify
-    every parameter, which takes several times as long as simulating the fund.
+    They suit every search, because the axes span the unit cube and the targets are scaled.
     """
 
-    def __init__(self, as_in_paper: bool = False) -> None:
-        """The paper's process has one length scale for all axes, and no noise."""
-        self._as_in_paper = as_in_paper
-        self._lengthscale, self._variance = np.array([0.3]), 1.0
-        self._noise = _LEAST_NOISE if as_in_paper else 1e-3
-        self._fitted_on = 0
+    lengthscale, variance = 0.3, 1.0
+    # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
+    noise = 1e-3
 
     @property
     def X(self) -> FloatArray:
@@ -114,49 +100,40 @@ class _Surrogate(IModel):  # type: ignore[misc]
 
     def set_data(self, X: FloatArray, Y: FloatArray) -> None:
         self._points, self._targets = X, Y
-        covariance = self._covariance(X) + self._noise * np.eye(len(X))
+        covariance = self._covariance(X) + self.noise * np.eye(len(X))
         self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         self._weights = linalg.cho_solve((self._factor, True), Y, check_finite=False)
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         cross = self._covariance(X)
         explained = linalg.solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
-        variance = np.maximum(self._variance - np.square(explained).sum(axis=0), 1e-12)
+        variance = np.maximum(self.variance - np.square(explained).sum(axis=0), 1e-12)
         return cross @ self._weights, variance[:, None]
 
     def optimize(self) -> None:
-        if len(self.X) < _REFIT_GROWTH * self._fitted_on:
-            return
-        with interrupts_kept():
-            process = self.as_gpy()
-            # The base class's method, because GPy's own prints to standard output on Ctrl-C.
-            GPy.core.Model.optimize(process, max_iters=_REFIT_STEPS)
-        self._lengthscale = np.array(process.kern.lengthscale)
-        self._variance = float(process.kern.variance[0])
-        self._noise = float(process.likelihood.variance[0])
-        self._fitted_on = len(self.X)
-        self.set_data(self.X, self.Y)
-
-    def as_gpy(self) -> Any:
-        dimensions = self.X.shape[1]
-        lengthscale = np.resize(self._lengthscale, 1 if self._as_in_paper else dimensions)
-        kernel = GPy.kern.Matern52(
-            dimensions, self._variance, lengthscale, ARD=not self._as_in_paper
-        )
-        kernel.lengthscale.constrain_bounded(0.02, 3, warning=False)
-        kernel.variance.constrain_bounded(0.05, 20, warning=False)
-        likelihood = GPy.likelihoods.Gaussian(variance=self._noise)
-        if self._as_in_paper:
-            likelihood.variance.fix(warning=False)
-        else:
-            # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
-            likelihood.variance.constrain_bounded(_LEAST_NOISE, 0.1, warning=False)
-        return GPy.core.GP(self.X, self.Y, kernel, likelihood)
+        """Emukit asks for a fit at every step, and there is nothing to fit."""
 
     def _covariance(self, points: FloatArray) -> FloatArray:
-        scale = np.sqrt(5) / self._lengthscale
+        scale = np.sqrt(5) / self.lengthscale
         distance = cdist(points * scale, self.X * scale)
-        return np.asarray(self._variance * (1 + distance * (1 + distance / 3)) * np.exp(-distance))
+        return np.asarray(self.variance * (1 + distance * (1 + distance / 3)) * np.exp(-distance))
+
+
+class _FittedSurrogate(_Surrogate):
+    """The paper's process, whose length scale and variance GPy fits."""
+
+    # Just enough to keep the covariance matrix positive definite when points crowd together.
+    noise = 1e-6
+    _fitted_on = 0
+
+    def optimize(self) -> None:
+        from .fitting import fitted
+
+        if len(self.X) >= _REFIT_GROWTH * self._fitted_on:
+            start = self.lengthscale, self.variance, self.noise
+            self.lengthscale, self.variance = fitted(self.X, self.Y, *start)
+            self._fitted_on = len(self.X)
+            self.set_data(self.X, self.Y)
 
 
 class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]

@@ -27,9 +27,13 @@ class Space:
         return [name for name, (low, high) in self.bounds.items() if low < high]
 
     def policy(self, point: FloatArray) -> Design:
+        """Where two parameters must keep their order, their ranges narrow so that they do."""
         values, axes = {name: low for name, (low, _) in self.bounds.items()}, axes_of(self.design)
         for name, position in zip(self.free, point.tolist(), strict=True):
             low, high = self.bounds[name]
+            for lesser, greater in _ordered_pairs(self.design):
+                low = max(low, values[lesser]) if name == greater else low
+                high = min(high, self.bounds[greater][1]) if name == lesser else high
             value = low + position * (high - low)
             if self.stretched and (linear := axes[name].knee):
                 knee = abs(low) + linear
@@ -74,9 +78,19 @@ def checked_bounds(
         if len(values) != 2 or values[0] > values[1]:
             raise InputError(f"{label} must be a pair (low, high) with low <= high, got {ends!r}")
         checked[name] = (values[0], values[1])
+    for lesser, greater in _ordered_pairs(design):
+        if (least := checked[lesser][0]) > (most := checked[greater][1]):
+            raise InputError(
+                f"{lesser} must be at most {greater}, but the search keeps {lesser} at {least:g} "
+                f"or more and {greater} at {most:g} or less; change their bounds or fixed values"
+            )
     if all(low == high for low, high in checked.values()):
         raise InputError("bounds must leave one parameter room to vary, with low < high")
     return checked
+
+
+def _ordered_pairs(design: type[Design]) -> list[tuple[str, str]]:
+    return [(axis.not_under, name) for name, axis in axes_of(design).items() if axis.not_under]
 
 
 def by_name(argument: str, values: object, design: type[Design]) -> dict[str, Any]:

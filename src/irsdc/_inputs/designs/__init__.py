@@ -1,6 +1,6 @@
 """The fund's designs. Each has a file here, and one of the same name in `_kernel/designs`."""
 
-from ..parameters import defaults_of, parameters_of
+from ..parameters import axes_of
 from .corridor import Corridor
 from .design import Design
 from .indexation import Policy
@@ -26,8 +26,7 @@ DEFAULT_DESIGN = "indexation"
 
 
 def searched_by_default(kind: type[Design]) -> list[str]:
-    """The parameters that have no default value."""
-    return [name for name in parameters_of(kind) if name not in defaults_of(kind)]
+    return [name for name, axis in axes_of(kind).items() if axis.searched_by_default]
 
 
 def design_name(design: Design) -> str:

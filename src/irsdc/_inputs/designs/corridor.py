@@ -50,7 +50,7 @@ class Corridor(Design):
             above=0,
             maximum=10,
             hint=_RATIOS,
-            axis=Axis("Upper limit", (1.0, 2.0), higher_is_safer=True),
+            axis=Axis("Upper limit", (1.0, 2.0), higher_is_safer=True, not_under="lower"),
         )
     )
     spread: float = field(
@@ -59,7 +59,7 @@ class Corridor(Design):
             "the years over which the funding ratio is brought back to a limit",
             1.0,
             minimum=1,
-            axis=Axis("Spread in years", (1.0, 30.0), knee=1.0),
+            axis=Axis("Spread in years", (1.0, 30.0), knee=1.0, searched_by_default=False),
         ),
     )
 

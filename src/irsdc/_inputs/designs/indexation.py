@@ -44,6 +44,6 @@ class Policy(Design):
             "how strongly the stock share follows the funding ratio",
             0.0,
             minimum=0,
-            axis=Axis("Funding link a", knee=0.02),
+            axis=Axis("Funding link a", knee=0.02, searched_by_default=False),
         ),
     )

@@ -47,7 +47,7 @@ class SustainableIncrease(Design):
         metadata=parameter(
             "the highest yearly increase that is planned",
             0.04,
-            axis=Axis("Highest increase", (0.02, 0.08), higher_is_safer=True),
+            axis=Axis("Highest increase", (0.02, 0.08), higher_is_safer=True, not_under="floor"),
             key="increase_cap",
             **_RATE,
         ),
