@@ -1,5 +1,8 @@
 """The search against a dense one, its promises about seeds, and what it tells the user."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import threadpoolctl
@@ -8,7 +11,7 @@ from scipy import stats
 
 import irsdc
 from irsdc import Policy, Solvency
-from irsdc._search.bayes import _Surrogate
+from irsdc._search.bayes import _FittedSurrogate, _Surrogate
 
 SMALL = {"paths": 256, "evaluations": 25}
 
@@ -73,16 +76,33 @@ def test_the_papers_recipe_has_a_linear_theta_and_no_polish():
     assert history.equivalent_benefit[10:].max() > history.equivalent_benefit[:10].max()
 
 
-def test_the_surrogate_predicts_as_gpy_does():
+@pytest.mark.parametrize("kind", [_Surrogate, _FittedSurrogate])
+def test_the_surrogate_predicts_as_gpy_does_and_only_the_papers_is_fitted(kind):
+    import GPy
+
     points, queries = np.random.default_rng(0).random((2, 30, 2))
-    surrogate = _Surrogate()
+    surrogate = kind()
     surrogate.set_data(points, np.sin(5 * points[:, :1]) + points[:, 1:])
-    before = surrogate.as_gpy().log_likelihood()
+
+    def in_gpy():
+        kernel = GPy.kern.Matern52(2, surrogate.variance, surrogate.lengthscale)
+        return GPy.models.GPRegression(points, surrogate.Y, kernel, noise_var=surrogate.noise)
+
+    before = in_gpy().log_likelihood()
     surrogate.optimize()
-    assert surrogate.as_gpy().log_likelihood() > before
-    assert_allclose(
-        surrogate.predict(queries), surrogate.as_gpy().predict_noiseless(queries), atol=1e-4
-    )
+    assert (in_gpy().log_likelihood() > before) == (kind is _FittedSurrogate)
+    assert_allclose(surrogate.predict(queries), in_gpy().predict_noiseless(queries), atol=1e-4)
+
+
+def test_the_default_search_loads_emukit_and_nothing_else_that_is_slow():
+    code = """
+import sys
+from irsdc._cli.commands import irsdc
+irsdc.main("optimize --market M2 --paths 64 --evaluations 12".split(), standalone_mode=False)
+print("loaded:", *{"GPy", "emukit", "jinja2", "matplotlib", "pandas"} & set(sys.modules))
+"""
+    output = subprocess.check_output([sys.executable, "-c", code], timeout=120)
+    assert output.splitlines()[-1] == b"loaded: emukit"
 
 
 def test_bounds_fixed_values_and_a_third_parameter():
