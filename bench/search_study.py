@@ -47,7 +47,7 @@ class Case(NamedTuple):
     setting: dict[str, Any]
     options: dict[str, Any]
     grid: dict[str, np.ndarray] = STRENGTHS
-    seeds: int = 3
+    seeds: int = 2
 
 
 def cases() -> Iterator[Case]:
@@ -67,10 +67,10 @@ def cases() -> Iterator[Case]:
     yield long("300 years", "no ruin", "M3", 10)
     yield long("300 years", "floor", "M2", 5, solvency=FLOOR)
     yield long("fairness", "life cycle", "M2", 10, fairness=Fairness())
-    yield long("fairness", "dc", "M2", 5, fairness=Fairness(0.01, "dc"))
-    yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=FLOOR)
+    yield long("fairness", "dc", "M1", 10, fairness=Fairness(0.01, "dc"))
+    yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=Solvency(0.25, 0.01))
     yield long("no fair policy", "no ruin", "M2", 5, fairness=Fairness())
-    yield long("no fair policy", "floor", "M1", 10, fairness=Fairness(), solvency=FLOOR)
+    yield long("no fair policy", "floor", "M2", 3, fairness=Fairness(), solvency=FLOOR)
 
     for name, rule in RULES.items():
         for market, gamma in [("M2", 5), ("M3", 10)]:
@@ -115,7 +115,7 @@ def main() -> None:
     groups = sorted({case.group for case in cases()})
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
-    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 3")
+    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 2")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the dense optima")
     arguments = parser.parse_args()

@@ -82,6 +82,9 @@ class Trial(NamedTuple):
 
 
 class Trials:
+    # The first of those that rank lowest, once there is one.
+    best: Trial
+
     def __init__(
         self,
         paths: PathSet,
@@ -96,10 +99,6 @@ class Trials:
         self._examiner = Examiner(paths, constraints, margin)
         self._report, self._planned = report, planned
 
-    @property
-    def best(self) -> Trial:
-        return min(self.all, key=lambda trial: trial.rank)
-
     def evaluate(self, point: FloatArray, stage: str) -> Trial:
         policy = self.space.policy(point)
         outputs, welfare, check, fairness, cuts, excess = self._examiner.examine(policy)
@@ -113,9 +112,12 @@ class Trials:
         )
         violations = {"solvency": _violation(outputs["lowest"][0], check, self.margin), **others}
         loss = -math.log(welfare.equivalent_benefit) if welfare.survivors else math.inf
-        self.all.append(Trial(point.copy(), evaluation, loss, violations))
+        trial = Trial(point.copy(), evaluation, loss, violations)
+        if not self.all or trial.rank < self.best.rank:
+            self.best = trial
+        self.all.append(trial)
         self._report(len(self.all), max(self._planned, len(self.all)))
-        return self.all[-1]
+        return trial
 
 
 def _violation(lowest: FloatArray, check: SolvencyCheck, margin: float) -> float:
