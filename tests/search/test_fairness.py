@@ -99,3 +99,20 @@ def test_a_frontier_and_a_sweep_take_the_rule():
     policies = [Policy(0.18, 0.03), Policy(0.3, 0.1)]
     given = irsdc.sweep("M2", gammas=10, policies=policies, fairness=Fairness())
     assert given.fairness_verdict.tolist() == ["met", "not met"]
+
+
+@pytest.mark.parametrize("market", ["M2", irsdc.Vasicek(0.06, 0.01, 0.2, 0.15, 0.01, -0.2)])
+@pytest.mark.parametrize("against", ["dc", "life_cycle"])
+def test_a_benchmark_on_stored_paths_is_the_one_drawn_afresh(market, against):
+    options = {"fairness": Fairness(0.5, against), "plan": Plan(10, 30), "paths": 200}
+    stored = irsdc.optimize(market, evaluations=10, **options)
+    assert irsdc.optimize(market, evaluations=10, memory_budget=0, **options) == stored
+
+
+@pytest.mark.parametrize(
+    ("horizon", "against", "paths"), [(30, "life_cycle", 800), (30, "dc", 320), (15, "dc", 256)]
+)
+def test_the_long_run_takes_paths_in_proportion_to_the_searchs_work(horizon, against, paths):
+    options = {"plan": Plan(10, horizon), "paths": 4000, "steps_per_year": 1, "evaluations": 10}
+    later = irsdc.optimize("M1", fairness=Fairness(0.5, against), **options).long_run
+    assert (later.years, later.welfare.paths) == (300, paths)

@@ -13,7 +13,7 @@ from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
 from .outputs import allocate, refuse_overflow
-from .simulations import Chunk, Strategy, prepare_chunk, simulation, work_per_path
+from .simulations import Chunk, Priced, Strategy, prepare_chunk, simulation, work_per_path
 from .threads import for_each
 
 # Path-steps in a chunk: some milliseconds of kernel time, against which its Python is negligible.
@@ -56,18 +56,21 @@ class PathSet:
 
     def run(self, strategy: Strategy, names: Collection[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.py` lists the names."""
-        setting, stored = self.setting, self._stored if isinstance(strategy, Design) else []
-        work = work_per_path(setting, strategy)
+        setting, work = self.setting, work_per_path(self.setting, strategy)
+        # Pricing shifts the shocks, and a saver who is slower than the fund needs smaller chunks.
+        suits = not isinstance(strategy, Priced) and work == work_per_path(setting)
+        stored = self._stored if suits else []
         starts = self._stored_starts if stored else self._chunk_starts(work)
         outputs, arrays = allocate(setting, len(self.ids), names)
         unhelped: dict[int, _ChunkRun] = {}
 
         def simulate(index: int) -> None:
             first = starts[index]
-            if stored:
+            if stored and isinstance(strategy, Design):
                 chunk = stored[index]
             else:
                 chunk = prepare_chunk(setting, self._slice(first, starts.step), strategy)
+                chunk = chunk._replace(market=stored[index].market) if stored else chunk
             start = functools.partial(simulation, setting, strategy, chunk, arrays, first)
             unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids))
             run.run()

@@ -12,7 +12,7 @@ from .._inputs import checks
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Market, Scenarios
-from .._inputs.membership.plan import has_entry_by_path
+from .._inputs.membership.plan import has_entry_by_path, simulated_years
 from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._inputs.value import fields_of
 from .._public import public
@@ -21,7 +21,10 @@ from .._simulation.solvency import exact_interval
 from .._simulation.welfare import Welfare
 
 _FRESH_PATHS_FACTOR = 10
-_FEWEST_LONG_PATHS = 1024
+# The long run simulates this many times the path-years of one evaluation, which keeps it under a
+# tenth of a search's time. It can afford the first where its benchmark needs no simulation.
+_LONG_RUN_ALONE, _LONG_RUN_WITH_BENCHMARK = 2.0, 0.8
+_FEWEST_LONG_PATHS = 256
 _QUANTILE_LEVELS = (0.001, 0.01, 0.05)
 # The chance of calling two parts of a well-mixed scenario set different.
 _FALSE_ALARM = 0.003
@@ -109,11 +112,13 @@ def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) ->
     setting = unseen.setting
     against = constraints.fairness.against if constraints.fairness else "life_cycle"
     closed_form = against == "life_cycle" and isinstance(setting.market, BlackScholes)
-    count = max(setting.paths // (2 if closed_form else 5), _FEWEST_LONG_PATHS)
+    path_years = setting.paths * simulated_years(setting.plan)
+    path_years_allowed = path_years * (_LONG_RUN_ALONE if closed_form else _LONG_RUN_WITH_BENCHMARK)
     years = max(DEFAULT_YEARS, setting.plan.horizon)
     try:
         drawn = replace(setting, shocks=None)
         far = with_horizon(drawn, min(years, longest_horizon(drawn)))
+        count = max(int(path_years_allowed / simulated_years(far.plan)), _FEWEST_LONG_PATHS)
         paths = PathSet(far, unseen.threads, unseen.ids[:count])
         return run_long(setting, paths, policy, against, years)
     except InputError as error:
