@@ -68,7 +68,7 @@ def cases() -> Iterator[Case]:
     yield long("300 years", "floor", "M2", 5, solvency=FLOOR)
     yield long("fairness", "life cycle", "M2", 10, fairness=Fairness())
     yield long("fairness", "dc", "M1", 10, fairness=Fairness(0.01, "dc"))
-    yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=Solvency(0.25, 0.01))
+    yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=Solvency(0.3, 0.01))
     yield long("no fair policy", "no ruin", "M2", 5, fairness=Fairness())
     yield long("no fair policy", "floor", "M2", 3, fairness=Fairness(), solvency=FLOOR)
 
