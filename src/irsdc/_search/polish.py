@@ -1,7 +1,8 @@
 """Local searches that take the Gaussian process's best points to the optimum.
 
 The optimum usually lies on the edge of the solvent region, where a smooth model is at its worst.
-Nelder and Mead's simplex only compares values, so it can follow such an edge.
+Nelder and Mead's simplex only compares values, so it can climb to such an edge, and `walk_edge`
+then follows it.
 """
 
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._inputs.checks import FloatArray
+from .edge import walk_edge
 from .trials import Trial, Trials
 
 # Distances are in the unit cube, and losses in log welfare.
@@ -31,9 +33,10 @@ def polish(trials: Trials, hints: Sequence[FloatArray] = ()) -> None:
         _simplex(trials, start, 0.05, _ROUGH)
     # A simplex flattens against the edge and stalls; a fresh one, facing the other way, goes on.
     for restart in range(_MAX_RESTARTS):
+        walk_edge(trials)
         start = trials.best
         _simplex(trials, start, 0.02 * (-1) ** (restart + 1), _FINE)
-        if restart and start.rank - trials.best.rank < _WORTH_A_RESTART:
+        if start.rank - trials.best.rank < _WORTH_A_RESTART:
             break
 
 
