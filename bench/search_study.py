@@ -47,7 +47,7 @@ class Case(NamedTuple):
     setting: dict[str, Any]
     options: dict[str, Any]
     grid: dict[str, np.ndarray] = STRENGTHS
-    seeds: int = 2
+    seeds: int = 3
 
 
 def cases() -> Iterator[Case]:
@@ -115,7 +115,7 @@ def main() -> None:
     groups = sorted({case.group for case in cases()})
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
-    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 2")
+    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 3")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the dense optima")
     arguments = parser.parse_args()

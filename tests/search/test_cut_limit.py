@@ -46,3 +46,14 @@ def test_a_limit_that_cannot_be_met_or_measured_says_so():
         irsdc.optimize("M1", cuts=CutLimit(), evaluations=10, **options)
     with pytest.raises(irsdc.InputError, match="the fund's 34 years"):
         irsdc.optimize("M1", cuts=CutLimit(years=35), **OPTIONS)
+
+
+def test_the_search_follows_a_jagged_limit_to_its_best_point():
+    """A simplex alone ends 0.35% short of this rival, which a dense search found."""
+    plan = Plan(pay=Pay(0.15, 0.03), inflation=0.02, pension=Pension())
+    market = irsdc.BlackScholes(0.07, 0.03, 0.17)
+    options = {"plan": plan, "gamma": 5, "paths": 1024, "seed": 1}
+    rival = irsdc.simulate_fund(market, Corridor(0.1804, 0.5, 1.05), **options)
+    assert share_cut(rival, 60) <= 0.025
+    best = irsdc.optimize(market, design="corridor", cuts=CutLimit(0.025, 60), **options)
+    assert best.welfare.equivalent_benefit > 0.999 * rival.welfare.equivalent_benefit

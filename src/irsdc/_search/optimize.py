@@ -71,7 +71,7 @@ def optimize(
     design : str, default "indexation"
         The kind of policy to look for. The default is the paper's `Policy`.
     search : iterable of str, optional
-        The design's parameters to vary. For `Policy` they are "pi" and "theta" unless fixed.
+        The design's parameters to vary. By default, all but "a", "spread" and those in `fixed`.
     bounds : dict, optional
         The range (low, high) of searched parameters. For `Policy` each is (0, 1) by default.
     fixed : dict, optional
