@@ -72,13 +72,14 @@ cdef class Feed:
     cdef void load(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         """Point `out` at a year. A block's years must be loaded in order."""
         cdef Py_ssize_t steps = self.market.steps_per_year
+        cdef double volatility, drift
         out[0] = self.rows
         self.supply(block, year, out)
         if not self.market.lognormal and (out.single_shocks or out.double_shocks):
             # Euler's scheme turns shocks into simple returns.
+            volatility, drift = self.market.sigma / sqrt(steps), self.market.mu / steps
             for step in range(steps):
-                scale_shocks(out, step, self.market.sigma / sqrt(steps), self.market.mu / steps,
-                             &self.stock[step, 0])
+                scale_shocks(out, step, volatility, drift, &self.stock[step, 0])
 
     def record(self, empty_tiles):
         """All the years of all the blocks, as keywords of `StoredFeed`.
