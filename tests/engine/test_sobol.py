@@ -46,6 +46,13 @@ def test_shocks_are_rotated_quantiles_of_scipys_points(build):
     assert_allclose(all_shocks(setting, path_ids), np.vstack(expected), rtol=0, atol=4e-6)
 
 
+def test_direction_numbers_are_scipys_up_to_the_last_path():
+    ours = sobol_points(sobol(), np.array([2**32 - 1])).directions
+    # Its public methods would have to walk through half a billion points to show the last of them.
+    theirs = stats.qmc.Sobol(coordinates().size, scramble=False, bits=32)._sv
+    assert_array_equal(ours, theirs[coordinates(), :29])
+
+
 def test_the_scramble_has_the_variance_of_owens():
     """A fully random scramble puts a point anywhere in each of n cells, whence 1 / 12 n³."""
     points = stats.qmc.Sobol(1, scramble=False).random(256).T.repeat(3000, axis=0)

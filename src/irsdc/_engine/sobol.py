@@ -13,6 +13,7 @@ Nothing here depends on the plan or on the number of paths, so neither changes a
 """
 
 import functools
+from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
@@ -89,13 +90,23 @@ def coordinates() -> IntArray:
 
 @functools.cache
 def _directions(bits: int) -> NDArray[np.uint32]:
-    from scipy.stats import qmc
+    """The direction numbers of `scipy.stats.qmc.Sobol`, by Sobol's recurrence from SciPy's table.
 
+    Importing that class takes twenty times as long as a typical run, so the table is read directly.
+    """
     taken = coordinates()
-    sequence = qmc.Sobol(taken.size, scramble=False)
-    directions = np.empty((taken.size, bits), np.uint32)
+    table_file = resources.files("scipy") / "stats" / "_sobol_direction_numbers.npz"
+    with table_file.open("rb") as file, np.load(file) as table:
+        polynomials, initial = table["poly"][: taken.size], table["vinit"][: taken.size]
+    degrees = np.frexp(polynomials)[1] - 1
+    numbers = np.zeros((taken.size, bits), np.int64)
     for bit in range(bits):
-        # SciPy goes in Gray-code order, in which this point is one direction number on its own.
-        sequence.fast_forward(2 ** (bit + 1) - 1 - sequence.num_generated)
-        directions[:, bit] = sequence.random(1)[0] * 2**32
-    return directions[taken]
+        for lag in range(1, min(bit, degrees.max()) + 1):
+            used = (lag <= degrees) & (polynomials << lag >> degrees & 1 == 1)
+            earlier = numbers[:, bit - lag]
+            numbers[:, bit] ^= used * (earlier << lag) ^ (lag == degrees) * earlier
+        if (given := bit < degrees).any():
+            numbers[given, bit] = initial[given, bit]
+        # The first coordinate has no polynomial.
+        numbers[0, bit] = 1
+    return np.asarray(numbers << 31 - np.arange(bits), np.uint32)[taken]

@@ -40,9 +40,10 @@ cdef class JumpDiffusionFeed(Feed):
         self.step_levels = poisson_distribution(rate * dt)
         self.waves = draws.waves(JUMP_SOURCE)
         if self.waves is not None:
-            from scipy.special import ndtri
+            from statistics import NormalDist
 
-            self.year_levels = ndtri(np.minimum(poisson_distribution(rate), 1.0))
+            self.year_levels = np.array([NormalDist().inv_cdf(chance) if chance < 1 else INFINITY
+                                         for chance in poisson_distribution(rate)])
             self.scattered = draws.generator(SCATTERED_JUMP_STREAM)
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
