@@ -9,7 +9,8 @@ export PATH := $(BIN):$(PATH)
 
 demo: $(VENV)/.has-package
 	$(BIN)/irsdc --version
-	$(BIN)/irsdc compare --market M2 --gamma 5 --paths 10000
+	$(BIN)/irsdc compare --market M2 --gamma 10 --horizon 300 \
+		--floor 0.5 --probability 0.01 --max-loss 0 --margin 3
 
 test: $(VENV)/.has-dev
 	$(BIN)/pytest

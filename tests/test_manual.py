@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -48,21 +49,41 @@ def run_example(name, monkeypatch, paths=1000):
     return runpy.run_path(str(ROOT / "examples" / name))
 
 
-def test_readme():
+def assert_prints_what_it_shows(page, printed):
+    """Decimals after a search depend on the kernel's rounding, so they need only be near."""
+    number = r"-?\d+\.?\d*"
+    for shown in re.findall(
+        r"```text\n(.*?)(?:\.\.\.\n)?```", (ROOT / page).read_text("utf-8"), re.S
+    ):
+        pattern = f"({number})".join(map(re.escape, re.split(number, " ".join(shown.split()))))
+        found = re.search(pattern, " ".join(printed.split()))
+        assert found, shown
+        expected = [float(word) for word in re.findall(number, shown)]
+        assert [float(word) for word in found.groups()] == pytest.approx(
+            expected, rel=0.1, abs=0.02
+        )
+
+
+def test_readme(capsys):
     names = follow("README.md")
-    assert (names["comparison"].gains["life_cycle"] > 0).all()
-    assert Path("generations.png").is_file()
-    assert Path("report/index.html").is_file()
+    assert_prints_what_it_shows("README.md", capsys.readouterr().out)
+    assert set(names["comparison"].standings["life_cycle"]) == {"better"}
+    assert Path("gains.png").is_file()
+    command = re.search(r"^irsdc compare .*", PAGES[0].read_text("utf-8"), re.M)[0]
+    assert command in " ".join((ROOT / "Makefile").read_text().replace("\\", "").split())
 
 
 def test_tutorial(capsys):
+    shutil.copytree(ROOT / "examples/scheme", ".", dirs_exist_ok=True)
     names = follow("docs/tutorial.md")
-    # What follows a search depends on the kernel's rounding, so only the rest is compared in full.
-    shown = re.findall(r"```text\n(.*)\n", (ROOT / "docs/tutorial.md").read_text("utf-8"))
-    assert capsys.readouterr().out.splitlines()[:2] == shown[:2]
-    assert names["best"].close_to_ruin
-    assert not names["safe"].close_to_ruin
-    assert irsdc.load("safe.json") == names["safe"]
+    assert_prints_what_it_shows("docs/tutorial.md", capsys.readouterr().out)
+    assert irsdc.load("proposed.json") == names["proposed"]
+    assert "Our scheme" in Path("report/index.html").read_text("utf-8")
+
+
+def test_who_pays(capsys):
+    follow("docs/who-pays.md")
+    assert_prints_what_it_shows("docs/who-pays.md", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize(
@@ -86,12 +107,6 @@ def test_the_example_of_jumps_and_moving_rates(monkeypatch, capsys):
     rows = capsys.readouterr().out.splitlines()[2:]
     assert len(rows) == len(names["markets"])
     assert all(float(gain) > 0 for row in rows for gain in row.split()[-3:-1])
-
-
-def test_the_example_of_who_gains(monkeypatch):
-    unfloored, floored = run_example("who_gains.py", monkeypatch)["comparisons"].values()
-    assert unfloored.welfare.equivalent_benefit > floored.welfare.equivalent_benefit
-    assert Path("who-gains.png").is_file()
 
 
 def test_the_example_of_three_designs(monkeypatch, capsys):

@@ -36,6 +36,11 @@ def test_an_argument_that_is_given_wins_and_voids_the_validation(best):
     assert irsdc.compare(best, solvency=Solvency()).optimum is None
 
 
+def test_a_search_keeps_the_design_of_the_result():
+    fund = irsdc.simulate_fund("M2", irsdc.Corridor(0.3, 0.9, 1.1), **OPTIONS)
+    assert irsdc.optimize(fund, evaluations=10).design == "corridor"
+
+
 def test_a_result_without_a_policy_and_a_misspelt_keyword_are_refused(best):
     with pytest.raises(irsdc.InputError, match="policy must be a Design"):
         irsdc.simulate_fund(irsdc.simulate_life_cycle(best))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from .._inputs import checks
+from .._inputs.designs import design_name
 from .._inputs.markets import Market
 from .._inputs.setting import KEYWORDS, Setting, thread_count
 from .result import Result
@@ -15,7 +16,7 @@ Returned = TypeVar("Returned")
 MarketOrResult: TypeAlias = Market | str | Result
 
 # Beside its setting, a result hands these on to the next call, if it has them.
-_HANDED_ON = ("policy", "design", "solvency", "fairness", "cuts", "glide_path")
+_HANDED_ON = ("policy", "solvency", "fairness", "cuts", "glide_path")
 
 
 def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -33,8 +34,8 @@ def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, 
         if isinstance(result := given.get("market"), Result):
             own = {name: getattr(result.setting, name) for name in KEYWORDS}
             own |= {name: getattr(result, name) for name in _HANDED_ON if hasattr(result, name)}
-            if "policy" in names:
-                own.pop("design", None)
+            if "policy" in own and "policy" not in names:
+                own["design"] = design_name(own["policy"])
             keywords.update({name: own[name] for name in own.keys() & names - given.keys()})
         return function(*positional, **keywords)
 

@@ -106,6 +106,21 @@ class Plan(Value):
             self, entry=self._checked_entry(entry), population=self._checked_population(population)
         )
 
+    def with_horizon(self, horizon: int) -> "Plan":
+        """The same plan, judged over more generations or fewer.
+
+        Past its last year a population goes on by ageing, with as many entrants as in that year.
+
+        Parameters
+        ----------
+        horizon : int
+
+        Returns
+        -------
+        Plan
+        """
+        return extended(self, horizon)
+
     def _check_pension(self) -> None:
         if self.pension is None:
             return
