@@ -4,6 +4,7 @@ conftest.py prints the tables. Only the time to a given precision depends on the
 """
 
 import math
+import os
 import subprocess
 import sys
 import time
@@ -132,7 +133,9 @@ def test_time_to_a_given_precision(timings, tables):
     def in_a_new_process(sampling):
         options = f"gamma=5, memory_budget=0, sampling={sampling!r}, paths={needed[sampling]}"
         code = f"import irsdc; irsdc.Objective('M2', threads={THREADS}, {options})(irsdc.{POLICY})"
-        subprocess.run([sys.executable, "-c", code], check=True)
+        # An installed package has its bytecode; let a source tree have it too.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        subprocess.run([sys.executable, "-c", code], env=environment, check=True)
 
     # A peer holds all its paths in memory, so it is timed on one batch and charged for them all.
     batches = needed["random"] / 10_000

@@ -32,6 +32,8 @@ _PERIOD_YEARS = 4
 # each source of risk and for each span. Years past the last span are left to chance.
 _SOURCE_RANKS = (1, 9, 11)
 _SPAN_RANKS = (1, 13, 20)
+# Paths are numbered under 2³², and a scramble has an eighth of them.
+_INDEX_BITS = 29
 
 
 class SobolPoints(NamedTuple):
@@ -55,7 +57,7 @@ def sobol_points(setting: Setting, path_ids: IntArray) -> SobolPoints:
     blocks, lanes = np.divmod(path_ids - fresh * setting.paths, BLOCK_PATHS)
     rounds, scrambles = np.divmod(blocks, SCRAMBLES)
     indices = rounds * BLOCK_PATHS + lanes
-    directions = _directions(max(int(indices.max()).bit_length(), 1))
+    directions = _directions()[..., : max(int(indices.max()).bit_length(), 1)].copy()
     return SobolPoints(_basis(), _PAST_YEARS, directions, scrambles + fresh * SCRAMBLES, indices)
 
 
@@ -89,7 +91,7 @@ def coordinates() -> IntArray:
 
 
 @functools.cache
-def _directions(bits: int) -> NDArray[np.uint32]:
+def _directions() -> NDArray[np.uint32]:
     """The direction numbers of `scipy.stats.qmc.Sobol`, by Sobol's recurrence from SciPy's table.
 
     Importing that class takes twenty times as long as a typical run, so the table is read directly.
@@ -99,8 +101,8 @@ def _directions(bits: int) -> NDArray[np.uint32]:
     with table_file.open("rb") as file, np.load(file) as table:
         polynomials, initial = table["poly"][: taken.size], table["vinit"][: taken.size]
     degrees = np.frexp(polynomials)[1] - 1
-    numbers = np.zeros((taken.size, bits), np.int64)
-    for bit in range(bits):
+    numbers = np.zeros((taken.size, _INDEX_BITS), np.int64)
+    for bit in range(_INDEX_BITS):
         for lag in range(1, min(bit, degrees.max()) + 1):
             used = (lag <= degrees) & (polynomials << lag >> degrees & 1 == 1)
             earlier = numbers[:, bit - lag]
@@ -109,4 +111,4 @@ def _directions(bits: int) -> NDArray[np.uint32]:
             numbers[given, bit] = initial[given, bit]
         # The first coordinate has no polynomial.
         numbers[0, bit] = 1
-    return np.asarray(numbers << 31 - np.arange(bits), np.uint32)[taken]
+    return np.asarray(numbers << 31 - np.arange(_INDEX_BITS), np.uint32)[taken]
