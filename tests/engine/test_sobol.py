@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from scipy import stats
 
 import irsdc
 from irsdc import Plan, Policy, Setting
+from irsdc._engine import sobol as engine_sobol
 from irsdc._engine.feeds import history_tiles, step_shocks
 from irsdc._engine.sobol import coordinates, sobol_points
 from irsdc._engine.tiles import from_tiles
@@ -51,6 +53,12 @@ def test_direction_numbers_are_scipys_up_to_the_last_path():
     # Its public methods would have to walk through half a billion points to show the last of them.
     theirs = stats.qmc.Sobol(coordinates().size, scramble=False, bits=32)._sv
     assert_array_equal(ours, theirs[coordinates(), :29])
+
+
+def test_the_numbers_are_the_same_if_scipy_moves_its_table(monkeypatch, tmp_path):
+    expected = engine_sobol._directions()
+    monkeypatch.setattr(engine_sobol, "resources", SimpleNamespace(files=lambda _: tmp_path))
+    assert_array_equal(engine_sobol._directions.__wrapped__(), expected)
 
 
 def test_the_scramble_has_the_variance_of_owens():

@@ -98,6 +98,12 @@ def _directions() -> NDArray[np.uint32]:
     """
     taken = coordinates()
     table_file = resources.files("scipy") / "stats" / "_sobol_direction_numbers.npz"
+    if not table_file.is_file():
+        # SciPy does not promise where it keeps the table. Its class gives the same numbers.
+        from scipy.stats import qmc
+
+        sequence = qmc.Sobol(taken.size, scramble=False, bits=32)
+        return np.asarray(vars(sequence)["_sv"][taken, :_INDEX_BITS], np.uint32)
     with table_file.open("rb") as file, np.load(file) as table:
         polynomials, initial = table["poly"][: taken.size], table["vinit"][: taken.size]
     degrees = np.frexp(polynomials)[1] - 1
