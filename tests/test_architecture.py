@@ -28,7 +28,7 @@ def nodes_at_run_time(node):
 def imports_of(file):
     package = ".".join(file.parent.relative_to(SOURCE).parts)
     tree = ast.parse(file.read_text("utf-8"))
-    for node in nodes_at_run_time(tree) if file.parent.name == "_text" else ast.walk(tree):
+    for node in nodes_at_run_time(tree) if "_text" in file.parts else ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

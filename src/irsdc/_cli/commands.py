@@ -19,7 +19,7 @@ from .._io.results.documents import document_text
 from .._io.results.encoding import encode
 from .._io.results.saved import abridged_json, save
 from .._io.study_files.markets import build_calibration
-from .._io.study_files.policies import example_policy, policy_values
+from .._io.study_files.policies import changed_policy, example_policy, policy_values
 from .._io.study_files.study import Study
 from .._io.study_files.toml import template
 from .._paper.reproduce import reproduce
@@ -205,10 +205,38 @@ def compare_command(request: Request, search: bool) -> Result:
 )
 @_optimize
 def report_command(request: Request, out: Path, search: bool) -> None:
-    """Write an HTML report on a policy, or on the best one."""
-    click.echo(
-        report(**_comparison_arguments(request, search), **request.sections["report"], out=out)
-    )
+    """Write an HTML report for trustees on a policy, on the best one, or on several.
+
+    Each --policy names one, and says how it differs from the study's. A name alone is the study's
+    own policy, or the best if there is none or with --optimize:
+
+    \b
+      --policy current:pi=0.3,theta=0.1 --policy proposed
+    """
+    options = dict(request.sections["report"])
+    if (named := options.pop("policies", None)) is None:
+        arguments = _comparison_arguments(request, search)
+    else:
+        arguments = _side_by_side_arguments(request, named, search)
+    click.echo(report(**arguments, **options, out=out))
+
+
+def _side_by_side_arguments(
+    request: Request, named: dict[str, Any], search: bool
+) -> dict[str, Any]:
+    given = {
+        name: changed_policy(request.sections, name, v) for name, v in named.items() if v != {}
+    }
+    if len(given) < len(named):
+        arguments = _comparison_arguments(request, search)
+    elif search:
+        raise InputError("--optimize needs a policy with a name alone, such as --policy best")
+    else:
+        request.refuse_search_flags()
+        arguments = _study_arguments(request.study)
+    return arguments | {
+        "policy": {name: given.get(name, arguments.get("policy")) for name in named}
+    }
 
 
 def _comparison_arguments(request: Request, search: bool) -> dict[str, Any]:
@@ -218,13 +246,12 @@ def _comparison_arguments(request: Request, search: bool) -> dict[str, Any]:
     else:
         request.refuse_search_flags()
         choice = {"policy": request.study.policy}
-    study = request.study
-    return (
-        {"market": study.market, "solvency": study.solvency}
-        | choice
-        | study.options
-        | study.compare_options
-    )
+    return choice | _study_arguments(request.study)
+
+
+def _study_arguments(study: Study) -> dict[str, Any]:
+    shared = {"market": study.market, "solvency": study.solvency}
+    return shared | study.options | study.compare_options
 
 
 @irsdc.command("sweep", cls=StudyCommand, keys=keys_for(*_SEARCH, "sweep"))

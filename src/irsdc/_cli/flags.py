@@ -50,6 +50,14 @@ def _ages(text: str) -> dict[float, float]:
     return {_number(age): float(share) for age, share in pairs}
 
 
+def _named_policy(text: str) -> tuple[str, dict[str, Any]]:
+    name, _, settings = text.partition(":")
+    if "=" in name:
+        raise ValueError(text)
+    pairs = (setting.split("=") for setting in settings.split(",") if settings)
+    return name, {k.strip().replace("-", "_"): _either(_number, str.strip)(v) for k, v in pairs}
+
+
 # Kind of key: how its flag's value is shown in help, and parsed.
 _KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "number": ("NUMBER", _number),
@@ -63,6 +71,7 @@ _KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "entry": ("TEXT", _either(_numbers, str)),
     "rate": ("NUMBER|PATH", _either(float, Path)),
     "shares": ("X|1/N[,...]", parse_shares),
+    "policies": ("NAME[:KEY=VALUE,...]", _named_policy),
 }
 
 
@@ -102,6 +111,11 @@ class _KeyOption(click.Option):
         """None if the flag is absent. A list flag may be repeated; of any other the last counts."""
         if self.key.kind == "switch" or not given:
             return given or None
+        if self.key.kind == "policies":
+            policies = dict(parse_flag(self.key.flag, self.key.kind, text) for text in given)
+            if len(policies) < len(given):
+                raise InputError(f"each {self.key.flag} needs a name of its own")
+            return policies
         text = ",".join(given) if self.key.kind in ("numbers", "texts") else given[-1]
         return parse_flag(self.key.flag, self.key.kind, text)
 

@@ -127,7 +127,8 @@ def by_label(name: str, results: T | Mapping[str, T], kind: type[T], label: str)
     else:
         given = {label: checks.instance(name, results, kind, ", or a dict of them by label")}
     checks.several(name, given.values(), kind)
-    return {
-        _ZERO_WIDTH_SPACE * str(key).startswith("_") + str(key): result
-        for key, result in given.items()
-    }
+    return {legend_label(str(key)): result for key, result in given.items()}
+
+
+def legend_label(text: str) -> str:
+    return _ZERO_WIDTH_SPACE * text.startswith("_") + text

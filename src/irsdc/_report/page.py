@@ -5,22 +5,45 @@ import contextlib
 import io
 import math
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._io.files import csv_bytes
 from .._matplotlib import import_matplotlib
-from .._simulation.result import frame
+from .._text.report.blocks import Block, Chart, Heading, Table
+from .._text.report.terms import UNKNOWN, file_name, money
+from .charts import draw
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_DOTS_PER_INCH = 110
-# A longer table starts folded.
-_LONGEST_OPEN_TABLE = 40
+# Each panel is a picture of its own, small enough for its lettering to be read on a phone.
+_PANEL_INCHES = (4.6, 3.2)
+_DOTS_PER_INCH = 170
+# A longer table is thinned to about ten rows. Its CSV file has them all.
+_LONGEST_TABLE = 20
 _style_lock = threading.RLock()
+
+
+class _Figure(NamedTuple):
+    caption: str
+    # Each panel's title, and its PNG file in base 64.
+    panels: list[tuple[str, str]]
+
+
+class _Grid(NamedTuple):
+    """A table that is ready to be shown."""
+
+    name: str
+    caption: str
+    # Each column's heading, and whether it holds figures.
+    columns: list[tuple[str, bool]]
+    rows: list[tuple[str, ...]]
+    total_rows: int
+    # The CSV file in base 64, if it has more than is shown.
+    download: str
 
 
 @contextlib.contextmanager
@@ -36,96 +59,120 @@ def _default_style() -> Iterator[None]:
 class Page:
     """All text is escaped when the page is rendered, whoever wrote it."""
 
-    def __init__(self, title: str) -> None:
-        self.title = title
+    def __init__(self, title: str, note: str = "") -> None:
+        self.title, self.note = title, note
         self.files: dict[str, bytes] = {}
-        self._blocks: list[dict[str, Any]] = []
+        self._blocks: list[Any] = []
+
+    def add(self, *blocks: Block) -> None:
+        for block in blocks:
+            if isinstance(block, Table):
+                self._add_table(block)
+            elif isinstance(block, Chart):
+                titles = [panel.title for panel in block.panels]
+                with self.figure(block.name, block.caption, titles, left=0.6) as axes:
+                    for panel, ax in zip(block.panels, axes, strict=True):
+                        draw(panel, ax)
+            elif block:
+                self._blocks.append(block)
+
+    def open_with(self, *blocks: Block) -> None:
+        """Put text at the top, though it could only be written last."""
+        self._blocks[:0] = [block for block in blocks if block]
 
     def heading(self, text: str) -> None:
-        self._blocks.append({"kind": "heading", "text": text})
-
-    def paragraphs(self, *texts: str) -> None:
-        self._blocks += [{"kind": "paragraph", "text": text} for text in texts if text]
-
-    def answer(self, *texts: str) -> None:
-        """Highlighted paragraphs, which go before the first heading even if they come last."""
-        kinds = [block["kind"] for block in self._blocks] + ["heading"]
-        place = kinds.index("heading")
-        self._blocks[place:place] = [{"kind": "answer", "text": text} for text in texts if text]
+        self.add(Heading(text))
 
     def table(self, name: str, caption: str, table: "pd.DataFrame") -> None:
-        table = table.reset_index() if table.index.name else table
-        self.files[f"{name}.csv"] = csv_bytes(table)
-        self._blocks.append(
-            {
-                "kind": "table",
-                "text": caption,
-                "open": len(table) <= _LONGEST_OPEN_TABLE,
-                "columns": [
-                    (str(column).replace("_", " "), kind.kind in "if")
-                    for column, kind in table.dtypes.items()
-                ],
-                "rows": list(zip(*(_cells(table[column]) for column in table), strict=True)),
-            }
-        )
+        self.add(Table(name, caption, table))
 
-    def facts(self, name: str, caption: str, facts: Mapping[str, str]) -> None:
-        self.table(
-            name,
-            caption,
-            frame({"item": [key.strip() for key in facts], "value": list(facts.values())}),
+    def _add_table(self, table: Table) -> None:
+        import pandas as pd
+
+        shown = _with_index(pd.DataFrame(table.rows))
+        content = csv_bytes(shown if table.data is None else _with_index(table.data))
+        self.files[f"{table.name}.csv"], count = content, len(shown)
+        if count > _LONGEST_TABLE and table.data is not None:
+            stride = math.ceil(count / 10)
+            shown = shown.iloc[sorted({0, *range(stride - 1, count, stride), count - 1})]
+        cells = [_cells(column) for _, column in shown.items()]
+        # A heading that is a name in code reads better with spaces. A policy's name stays as it is.
+        spaced = isinstance(table.rows, pd.DataFrame)
+        headings = [str(name).replace("_", " ") if spaced else str(name) for name in shown]
+        self._blocks.append(
+            _Grid(
+                table.name,
+                table.caption,
+                list(zip(headings, map(_are_figures, cells), strict=True)),
+                list(zip(*cells, strict=True)),
+                count,
+                "" if table.data is None else base64.b64encode(content).decode(),
+            )
         )
 
     @contextlib.contextmanager
     def figure(
-        self, name: str, caption: str, titles: Sequence[str] = ("",), columns: int = 3
+        self, name: str, caption: str, titles: Sequence[str] = ("",), left: float = 0.8
     ) -> Iterator[list["Axes"]]:
-        """A panel for each title. Without pyplot there is no window, and no need of a backend."""
-        columns = min(columns, len(titles))
-        width, height = {1: (7.5, 4.2), 2: (11, 3.9)}.get(columns, (12, 3.4))
-        rows, image = math.ceil(len(titles) / columns), io.BytesIO()
+        """A panel for each title, with `left` inches for its vertical axis.
+
+        Without pyplot there is no window, and no need of a backend.
+        """
         # Fixed margins, in inches: working them out would take as long as all the drawing.
-        left, right, bottom, top = 0.95, 0.15, 0.55, 0.35
-        inner_width, inner_height = width / columns - left - right, height - bottom - top
+        (width, height), right, bottom, top = _PANEL_INCHES, 0.25, 0.5, 0.35
+        box = (
+            left / width,
+            bottom / height,
+            1 - (left + right) / width,
+            1 - (bottom + top) / height,
+        )
+        panels = []
         with _default_style():
             from matplotlib.figure import Figure
 
-            figure = Figure((width, height * rows))
-            for index, title in enumerate(titles):
-                row, column = divmod(index, columns)
-                x, y = column / columns + left / width, (rows - 1 - row + bottom / height) / rows
-                panel = figure.add_axes((x, y, inner_width / width, inner_height / height / rows))
-                panel.set_title(title, fontsize="medium")
-            yield figure.axes
-            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
-        self.files[f"{name}.png"] = image.getvalue()
-        encoded = base64.b64encode(image.getvalue()).decode()
-        self._blocks.append(
-            {"kind": "figure", "text": caption, "image": encoded, "width": round(96 * width)}
-        )
+            figures = [Figure(_PANEL_INCHES) for _ in titles]
+            yield [figure.add_axes(box) for figure in figures]
+            for index, (title, figure) in enumerate(zip(titles, figures, strict=True)):
+                figure.text(0.01, 0.98, title, va="top", weight="bold", parse_math=False, wrap=True)
+                image = io.BytesIO()
+                figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+                self.files[f"{file_name(name, index)}.png"] = image.getvalue()
+                panels.append((title, base64.b64encode(image.getvalue()).decode()))
+        self._blocks.append(_Figure(caption, panels))
 
     def html(self) -> bytes:
         import jinja2
 
         source = resources.files(__package__).joinpath("page.html").read_text("utf-8")
-        template = jinja2.Template(source, autoescape=True, trim_blocks=True)
-        headings = [block for block in self._blocks if block["kind"] == "heading"]
-        text: str = template.render(title=self.title, blocks=self._blocks, headings=headings)
+        template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        blocks = [(type(block).__name__.strip("_").lower(), block) for block in self._blocks]
+        sections = [b for b in self._blocks if isinstance(b, Heading) and b.level == 2]
+        text: str = template.render(page=self, blocks=blocks, sections=sections)
         return text.encode(errors="replace")
 
 
+def _with_index(table: "pd.DataFrame") -> "pd.DataFrame":
+    return table.reset_index() if table.index.name else table
+
+
+def _are_figures(cells: list[str]) -> bool:
+    """Whether a column is mostly short figures, which line up on the right."""
+    figures = [cell[:1] in f"0123456789+−-{UNKNOWN}" or cell.endswith("%") for cell in cells]
+    return 2 * sum(figures) >= len(cells) and max(map(len, cells), default=0) <= 22
+
+
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    """Numbers share their decimals, so that they line up; one too small for that is spelled out."""
+    """Numbers share their decimals, so that they line up."""
     if column.dtype.kind == "b":
         return ["yes" if value else "no" for value in column]
     if column.dtype.kind != "f":
         return list(map(str, column))
     largest = column.abs().max()
-    decimals = 0 if largest >= 10_000 else 2 if largest >= 10 else 4 if largest >= 0.01 else 6
+    decimals = 2 if largest >= 2 else 3 if largest >= 0.01 else 5
 
     def cell(value: float) -> str:
-        if math.isnan(value):
-            return "–"
-        return f"{value:.3g}" if 0 < abs(value) < 10**-decimals else f"{value:,.{decimals}f}"
+        if not math.isfinite(value) or largest >= 1000:
+            return money(value)
+        return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
 
     return list(map(cell, column))

@@ -1,4 +1,4 @@
-"""A report on the user's own fund: the answer, the evidence, then the inputs."""
+"""The report for trustees: the conclusion, the evidence, and then the technical matter."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -6,34 +6,33 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from .. import plots
-from .._analysis.risk import Risk, risk
 from .._engine.kernel import kernel_name
 from .._inputs import checks
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
+from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import Plan
-from .._inputs.savers import GlidePath, Saver
-from .._inputs.setting import thread_count
+from .._inputs.savers import GlidePath
 from .._io.files import PathLike
 from .._progress import Progress
-from .._search.optimum import Optimum
 from .._simulation.calls import MarketOrResult, public_call
-from .._simulation.outcomes import FundResult
-from .._simulation.simulate import run_saver
-from .._studies.compare import simulate_and_compare
-from .._studies.comparison import Comparison
-from .._text.inputs import glide_path_text, setting_facts, solvency_text
-from .._text.report import answer
-from .._text.risk import risk_facts
-from .._text.searches import optimum_facts, search_facts
+from .._studies.appraisal import Review, review
+from .._text.report import appendix, members, opening
+from .._text.report.sensitivity import sensitivity
+from .._text.report.sources import sources
+from .._text.report.terms import file_name
+from .._text.report.who_pays import who_pays
 from .destination import checked_destination, publish
 from .page import Page
+
+# The welfare surface behind a search takes the square of this many evaluations.
+_SURFACE_RESOLUTION = 11
 
 
 @public_call
 def report(
     market: MarketOrResult,
-    policy: Design | None = None,
+    policy: Design | Mapping[str, Design | None] | None = None,
     *,
     out: PathLike,
     title: str = "Collective fund report",
@@ -43,6 +42,7 @@ def report(
     cuts: CutLimit | None = None,
     no_borrowing: bool = False,
     glide_path: GlidePath | None = None,
+    pricing: Scenarios | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -64,14 +64,18 @@ def report(
     shocks: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Path:
-    """Write a self-contained HTML page on a policy, or on the best one.
+    """Write a self-contained HTML page for trustees, on one policy or several.
+
+    It says whether sharing risk pays, for whom, who bears the cost, how safe the fund is, and how
+    sure all that is. Gains are measured against the benchmark of `fairness`, or else the life cycle.
 
     Parameters
     ----------
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
-    policy : Design, optional
-        Without one, the best is found first.
+    policy : Design or dict, optional
+        Without one, the best is found first. A dict sets policies side by side under their names,
+        and measures each against the first. One of its values may be None, for the best.
     out : path
         A folder, which gets index.html and each table and figure under files/. A name that ends in
         .html gets the page alone.
@@ -79,6 +83,8 @@ def report(
         The page's title and a paragraph of your own, as plain text.
     solvency, fairness, cuts, no_borrowing, glide_path
         See `compare`.
+    pricing : Scenarios, optional
+        Risk-neutral scenarios, which market values need outside Black-Scholes. See `transfers`.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
@@ -93,92 +99,35 @@ def report(
 
     Examples
     --------
-    >>> irsdc.report("M2", irsdc.Policy(0.3, 0.1), paths=1000, out="report").name
+    >>> policies = {"current": irsdc.Policy(0.3, 0.1), "proposed": irsdc.Policy(0.35, 0.05)}
+    >>> irsdc.report("M2", policies, paths=200, out="report").name
     'index.html'
     """
     arguments = dict(locals())
-    page = Page(checks.instance("title", title, str))
-    page.paragraphs(checks.instance("note", note, str))
+    page = Page(checks.instance("title", title, str), checks.instance("note", note, str))
     out = checked_destination(out)
-    fund, comparison = simulate_and_compare(arguments)
-    threads = thread_count(threads)
-    risks = risk(fund, threads=threads)
-
-    page.answer(*answer(comparison, risks))
-    if not fund.ruined.all():
-        _generations(page, fund, comparison, threads)
-    _risks(page, fund, risks)
-    if comparison.optimum is not None:
-        _search(page, comparison.optimum, threads)
-    _inputs(page, comparison)
+    found = review(arguments)
+    page.add(
+        *opening.opening(found),
+        *opening.policies(found),
+        *members.expectations(found),
+        *members.cuts_and_funding(found),
+        *who_pays(found),
+        *sensitivity(found),
+        *sources(found, pricing),
+    )
+    _add_appendix(page, found, threads)
     return publish(page, out)
 
 
-def _generations(page: Page, fund: FundResult, comparison: Comparison, threads: int) -> None:
-    page.heading("Who gains")
-    page.paragraphs(
-        "A certainty equivalent is the sure benefit that a member would trade the uncertain one "
-        "for. Pure DC holds the fund's stock share in an account of one's own. The life cycle "
-        "borrows to hold more stock when young.",
-    )
-    caption = "Each generation's certainty equivalent, and its gain from being in the fund."
-    with page.figure("generations", caption, ["", ""]) as (left, right):
-        plots.certainty_equivalents(comparison, ax=left)
-        plots.gains(comparison, ax=right)
-    alone = run_saver(fund.setting, threads, Saver("dc", fund.policy.pi))
-    caption = "One generation's benefits, and its account on the path of median utility."
-    with page.figure("benefits", caption, ["", ""]) as (left, right):
-        plots.benefit_histogram([fund] if alone.ruined.all() else [fund, alone], ax=left)
-        plots.accounts(fund, ax=right)
-    caption = (
-        "By generation: certainty equivalents (ce), gains in percent, standard errors (se) and "
-        "benefit quantiles."
-    )
-    page.table("generations", caption, comparison.to_frame())
-
-
-def _risks(page: Page, fund: FundResult, risks: Risk) -> None:
-    page.heading("Risk to the fund and its members")
-    page.facts("risks", "Over all years and paths.", risk_facts(risks))
-    if not fund.ruined.all():
-        caption = (
-            "The funding ratio on the paths that survive, and on a good, a middling and a bad one."
-        )
-        with page.figure("funding-ratio", caption, ["", ""]) as (left, right):
-            plots.funding_ratio(fund, ax=left)
-            plots.funding_scenarios(fund, ax=right)
-        if getattr(fund.policy, "a", 0):
-            with page.figure("stock-share", "The stock share follows the funding ratio.") as (ax,):
-                plots.stock_share(fund, ax=ax)
-    page.table(
-        "risks-by-year", "By year. A ruined path counts against every measure.", risks.to_frame()
-    )
-
-
-def _search(page: Page, optimum: Optimum, threads: int) -> None:
-    page.heading("How the policy was found")
-    page.facts(
-        "validation",
-        "The search, and its answer on paths that it did not see.",
-        optimum_facts(optimum) | search_facts(optimum),
-    )
-    if sum(low < high for low, high in optimum.bounds.values()) > 1:
-        with page.figure("search", "The policies tried, over the welfare surface.") as (ax,):
-            plots.search(optimum, threads=threads, ax=ax)
-    page.table("search", "Every evaluation.", optimum.to_frame())
-
-
-def _inputs(page: Page, comparison: Comparison) -> None:
-    setting = comparison.setting
-    page.heading("Inputs")
-    facts = setting_facts(setting) | {
-        "Market in full": repr(setting.market),
-        "Policy in full": repr(comparison.policy),
-        "Solvency": solvency_text(comparison.solvency),
-        **({"Glide path": glide_path_text(comparison.glide_path)} if comparison.glide_path else {}),
-        "Version": f"irsdc {comparison.version}, {kernel_name()} kernel",
-    }
-    page.facts("inputs", "The same inputs and seed give the same figures.", facts)
-    if setting.plan.population is not None:
-        with page.figure("population", "The fund's members.") as (ax,):
-            plots.population(setting.plan.population, ax=ax)
+def _add_appendix(page: Page, found: Review, threads: int | None) -> None:
+    page.add(*appendix.inputs(found, kernel_name()))
+    if (population := found.setting.plan.population) is not None:
+        with page.figure("population", appendix.POPULATION_CAPTION) as (ax,):
+            plots.population(population, ax=ax)
+    for index, (name, one) in enumerate(found.appraisals.items()):
+        page.add(*appendix.details(index, name, one))
+        optimum = one.comparison.optimum
+        if optimum and sum(low < high for low, high in optimum.bounds.values()) > 1:
+            with page.figure(file_name("search", index), appendix.SEARCH_CAPTION) as (ax,):
+                plots.search(optimum, resolution=_SURFACE_RESOLUTION, threads=threads, ax=ax)

@@ -26,6 +26,7 @@ Kind = Literal[
     "entry",
     "rate",
     "shares",
+    "policies",
 ]
 
 
@@ -262,6 +263,13 @@ KEYS = (
         "report",
         ("title", "text", '"Our fund"', "the page's title"),
         ("note", "text", '"For the trustees"', "a paragraph of your own, under the title"),
+        (
+            "policies",
+            "policies",
+            "{ current = {}, proposed = { pi = 0.4 } }",
+            "policies to set side by side, each by how it differs from the study's",
+        ),
+        policies="policy",
     ),
 )
 

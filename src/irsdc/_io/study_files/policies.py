@@ -81,3 +81,20 @@ def build_policy(sections: Sections, values: Mapping[str, Any]) -> Design:
         )
     with naming_keys({name: key for name, key in keys.items() if name != key}):
         return kind(**given)
+
+
+def changed_policy(sections: Sections, name: str, changes: object) -> Design:
+    """The study's policy with some values changed. One of another design inherits none."""
+    if not isinstance(changes, dict):
+        raise InputError(f"the policy {name!r} must be a table, such as {{ pi = 0.4 }}")
+    design = design_of(sections)
+    try:
+        keys = {checks.choice("a key", key, ["design", *POLICY_KEYS]) for key in changes}
+        if changes.get("design", design) == design and keys <= {"design", *design_keys(design)}:
+            changes = {"design": design, **sections["policy"], **changes}
+        alone = {"policy": changes, "sweep": {}, "search": {}}
+        return build_policy(alone, policy_values(alone))
+    except InputError as error:
+        # The remedy lies inside this policy, so its keys are not to be shown as flags.
+        parts = (part.name if isinstance(part, Option) else part for part in error.parts)
+        raise InputError(f"in the policy {name!r}, ", *parts) from None

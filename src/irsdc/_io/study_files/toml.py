@@ -23,6 +23,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "numbers": (list | int | float, "a list of numbers"),
     "texts": (list | str, "a list of names"),
     "ages": (dict, "a table of shares by age"),
+    "policies": (dict, "a table of policies by name"),
     "rate": (int | float | str, "a number or a path"),
     "shares": (int | float | str | list, "a number, a fraction in quotes or a list of numbers"),
 }
@@ -54,7 +55,7 @@ def read_sections(path: Path) -> Sections:
         raise origin.error(*error.parts) from None
     # A wrongly guessed code page makes a file name or a label fail, but would garble prose unseen.
     for name, text in sections.get("report", {}).items():
-        if not text.isascii() and not _is_unicode(path):
+        if not str(text).isascii() and not _is_unicode(path):
             raise origin.error(f"{name} in [report] is in an unknown code page; save as UTF-8")
     return sections
 

@@ -1,0 +1,223 @@
+"""Everything that a report says of one or more policies, as data."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._analysis.entry_threshold import EntryThreshold, entry_threshold
+from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
+from .._analysis.risk import Risk, risk
+from .._analysis.transfers import Transfers, pricing_setting, run_transfers
+from .._errors import InputError
+from .._inputs import checks
+from .._inputs.checks import FloatArray
+from .._inputs.constraints import constraints_of
+from .._inputs.designs import Design
+from .._inputs.markets import BlackScholes, Scenarios
+from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale
+from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
+from .._inputs.setting import KEYWORDS, Setting, checked_policy
+from .._search.options import SearchOptions
+from .._simulation.calls import resolve
+from .._simulation.outcomes import QUANTILES, FundResult, Outcome
+from .._simulation.simulate import run_saver
+from .compare import simulate_and_compare
+from .comparison import Comparison
+from .conclusion import Conclusion, against_benchmark, against_policy, long_paths
+from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
+
+
+class Prospects(NamedTuple):
+    """A bad, a middling and a good outcome by generation, of shape (3, T). Ruin pays nothing."""
+
+    # The lump sum or the first pension, in the prices of t = 0.
+    payments: FloatArray
+    # The same as a share of final pay, if the plan says what pay is.
+    shares_of_pay: FloatArray | None
+
+
+class Appraisal(NamedTuple):
+    """One policy. An analysis that does not apply has the error that says why in its place."""
+
+    comparison: Comparison
+    later: LongRun
+    # By benchmark: the report's own, then the other of pure DC and the life cycle.
+    conclusions: dict[str, Conclusion]
+    # For "fund", and for the same benchmarks.
+    prospects: dict[str, Prospects]
+    risks: Risk
+    # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0.
+    funding: FloatArray
+    # The funding ratio that one path in twenty sinks to at some time.
+    low_point: float
+    transfers: Transfers | InputError | None
+    threshold: EntryThreshold | InputError
+    cases: Mapping[Change, Case | InputError]
+
+    @property
+    def conclusion(self) -> Conclusion:
+        return self.conclusions[benchmark_name(self.later.against)]
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
+        failing = self.conclusion.answer in ("unsafe", "ruined")
+        return not failing and self.comparison.solvency_verdict != "not met"
+
+    @property
+    def other_answers(self) -> list[Change]:
+        """The changes of assumption under which the answer is another."""
+        cases = ((k, case) for k, case in self.cases.items() if isinstance(case, Case))
+        return [k for k, case in cases if case.conclusion.answer != self.conclusion.answer]
+
+    @property
+    def best_shares(self) -> list[float]:
+        """The best stock share under each assumption that has one."""
+        return [c.best.pi for c in self.cases.values() if isinstance(c, Case) and c.best]
+
+
+class Review(NamedTuple):
+    """Policies by name, on the same paths. A lone policy may have an empty name."""
+
+    setting: Setting
+    benchmark: str
+    appraisals: dict[str, Appraisal]
+    # What a change from the first policy to each of the others would do.
+    changes: dict[str, Conclusion]
+    mu_error: MuError
+    search_paths: int
+
+    @property
+    def challenger(self) -> str:
+        """The best alternative to the first policy. One that is sound goes before any other."""
+
+        def merit(name: str) -> tuple[bool, float]:
+            gain = np.nan_to_num(self.changes[name].overall_gain, nan=-np.inf)
+            return self.appraisals[name].is_sound, float(gain)
+
+        return max(self.changes, key=merit)
+
+    @property
+    def newcomer(self) -> int:
+        """The generation that joins at t = 0, or the last to retire if the horizon is shorter."""
+        return min(self.setting.plan.generations, self.setting.plan.horizon)
+
+    @property
+    def paid_in(self) -> float:
+        """The newcomer's contributions over a whole career, in the prices of t = 0."""
+        plan = self.setting.plan
+        years = np.arange(self.newcomer - plan.generations, self.newcomer)
+        real_growth = np.exp((pay_growth(plan) - plan.inflation) * years)
+        return float(plan.contribution * pay_scale(plan) @ real_growth)
+
+
+def review(arguments: Mapping[str, Any]) -> Review:
+    """`arguments` are those of `report`, of which any but the market may be left out."""
+    setting, threads = resolve(arguments)
+    policies = _named_policies(setting, arguments.get("policy"))
+    constraints, pricing = constraints_of(arguments), arguments.get("pricing")
+    against = constraints.fairness.against if constraints.fairness else "life_cycle"
+    if pricing is not None:
+        # Scenarios that cannot be used are refused before the search, and not after it.
+        pricing_setting(setting, pricing)
+
+    appraisals, sensitivity, shared = {}, None, dict(arguments)
+    # A search goes first, since it may shuffle a scenario set and hold part of it out.
+    for name in sorted(policies, key=lambda name: policies[name] is not None):
+        fund, comparison = simulate_and_compare(shared | {"policy": policies[name]})
+        setting = comparison.setting
+        if policies[name] is None:
+            shared = {k: v for k, v in shared.items() if k not in SearchOptions._fields}
+            shared |= {key: getattr(setting, key) for key in ("market", *KEYWORDS)}
+        margin = arguments.get("margin", 0.0)
+        sensitivity = sensitivity or Sensitivity(setting, threads, constraints, margin)
+        appraisals[name] = _appraise(fund, comparison, against, pricing, sensitivity, threads)
+
+    assert sensitivity is not None
+    designs = {name: appraisals[name].comparison.policy for name in policies}
+    (_, first), *others = designs.items()
+    far = long_paths(setting, threads)
+    return Review(
+        setting,
+        benchmark_name(against),
+        {name: appraisals[name] for name in policies},
+        {name: against_policy(far, design, first) for name, design in others},
+        mu_error(setting.market),
+        sensitivity.search_paths,
+    )
+
+
+def _named_policies(setting: Setting, given: object) -> dict[str, Design | None]:
+    if not isinstance(given, Mapping):
+        return {"": None if given is None else checked_policy(setting, given)}
+    if not given or not all(isinstance(name, str) and name.strip() for name in given):
+        raise checks.refusal(
+            "policy", "must give each policy a name, as in {'current': one, 'proposed': other}"
+        )
+    if len(searched := [repr(name) for name in given if given[name] is None]) > 1:
+        raise InputError(
+            f"only one policy can be searched for, but {' and '.join(searched)} are left open; "
+            f"give the parameters of the others"
+        )
+    return {k: None if v is None else checked_policy(setting, v) for k, v in given.items()}
+
+
+def _appraise(
+    fund: FundResult,
+    comparison: Comparison,
+    against: str | GlidePath,
+    pricing: Scenarios | None,
+    sensitivity: Sensitivity,
+    threads: int,
+) -> Appraisal:
+    setting, policy = fund.setting, fund.policy
+    far, runs, prospects = long_paths(setting, threads), {}, {"fund": _prospects(fund)}
+    for benchmark in (against, "life_cycle" if against == "dc" else "dc"):
+        name, saver = benchmark_name(benchmark), benchmark_saver(benchmark, setting.plan, policy.pi)
+        runs[name] = run_long(setting, far, policy, benchmark, DEFAULT_YEARS)
+        prospects[name] = _prospects(run_saver(setting, threads, saver))
+    conclusions = {name: against_benchmark(later) for name, later in runs.items()}
+
+    transfers: Transfers | InputError | None = None
+    if pricing is not None or isinstance(setting.market, BlackScholes):
+        try:
+            transfers = run_transfers(pricing_setting(setting, pricing), threads, policy)
+        except InputError as error:
+            transfers = error
+    threshold: EntryThreshold | InputError
+    try:
+        threshold = entry_threshold(fund, against=against, threads=threads)
+    except InputError as error:
+        threshold = error
+
+    lowest = np.nan_to_num(fund.funding_ratio[:, 1:].min(axis=1))
+    return Appraisal(
+        comparison=comparison,
+        later=runs[benchmark_name(against)],
+        conclusions=conclusions,
+        prospects=prospects,
+        risks=risk(fund, threads=threads),
+        funding=_outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1]),
+        low_point=float(np.quantile(lowest, QUANTILES["p05"])),
+        transfers=transfers,
+        threshold=threshold,
+        cases=sensitivity.cases(comparison, against, conclusions[benchmark_name(against)]),
+    )
+
+
+def _prospects(outcome: Outcome) -> Prospects:
+    assert outcome.first_pensions is not None
+    plan, nominal = outcome.setting.plan, _outcomes(outcome.first_pensions)
+    pay = final_pay(plan)
+    return Prospects(nominal / _prices(plan), None if pay is None else nominal / pay)
+
+
+def _prices(plan: Plan) -> FloatArray:
+    """The level of prices when each generation retires."""
+    return np.exp(plan.inflation * np.arange(1, plan.horizon + 1))
+
+
+def _outcomes(values: FloatArray) -> FloatArray:
+    levels = list(QUANTILES.values())
+    return np.array([np.quantile(np.nan_to_num(column), levels) for column in values.T]).T

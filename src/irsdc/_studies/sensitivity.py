@@ -1,0 +1,147 @@
+"""How a policy fares, and where the best one lies, if mu or the risk aversion is not as assumed."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._analysis.long_run import DEFAULT_YEARS, run_long
+from .._engine.paths import PathSet
+from .._errors import InputError
+from .._inputs.constraints import Constraints
+from .._inputs.designs import Design, searched_by_default
+from .._inputs.markets import Bootstrap, GivenReturns, Market
+from .._inputs.savers import GlidePath
+from .._inputs.setting import Setting
+from .._inputs.value import fields_of
+from .._search.polish import polish
+from .._search.space import Space, checked_bounds
+from .._search.trials import Evaluation, Trials
+from .._simulation.examiner import Examiner
+from .._simulation.objective import DEFAULT_MEMORY_BUDGET
+from .._simulation.solvency import Judgement
+from .comparison import Comparison
+from .conclusion import Conclusion, against_benchmark, long_paths
+
+# Where mu comes without a standard error, it gets that of a history this long.
+_ASSUMED_YEARS = 100
+_AVERSION_FACTOR = 1.5
+# These are enough to place the best stock share within a few points.
+_SEARCH_PATHS = 2048
+_GRID_POINTS = 25
+
+Change: TypeAlias = Literal["none", "mu lower", "mu higher", "gamma lower", "gamma higher"]
+
+
+class MuError(NamedTuple):
+    """A standard error of mu. `years` is the length of history assumed, where no file gave one."""
+
+    value: float
+    years: float | None
+
+
+class Case(NamedTuple):
+    """One policy under one change of assumptions."""
+
+    setting: Setting
+    conclusion: Conclusion
+    solvency: Judgement
+    # The best policy of the same design, or None if none keeps to the constraints.
+    best: Design | None
+    # The percentage by which its welfare up to the horizon is above the policy's own.
+    best_gain: float
+
+
+def mu_error(market: Market) -> MuError:
+    for source in market.sources:
+        if source.mu_standard_error is not None:
+            return MuError(source.mu_standard_error, None)
+    years: float = _ASSUMED_YEARS
+    if isinstance(market, Bootstrap):
+        years = market.stock_returns.size / market.steps_per_year
+    return MuError(market.sigma / math.sqrt(years), years)
+
+
+def shifted(market: Market, change: float) -> Market:
+    """The market with its drift raised: in the returns, and in what the fund's rules assume."""
+    changes: dict[str, object] = {"mu": market.mu + change}
+    if isinstance(market, GivenReturns):
+        factor = math.exp(change / market.steps_per_year)
+        changes["stock_returns"] = (1 + market.stock_returns) * factor - 1
+    return replace(market, **changes)  # type: ignore[type-var]
+
+
+class Sensitivity:
+    """Varies one setting. Policies of one design share their searches."""
+
+    def __init__(
+        self, setting: Setting, threads: int, constraints: Constraints, margin: float
+    ) -> None:
+        self._setting, self._threads, self._constraints = setting, threads, constraints
+        self.search_paths = min(setting.paths, _SEARCH_PATHS)
+        # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
+        self._margin = margin * math.sqrt(self.search_paths / setting.paths)
+        self._found: dict[tuple[Change, str], Evaluation | None] = {}
+
+    def cases(
+        self, comparison: Comparison, against: str | GlidePath, conclusion: Conclusion
+    ) -> Mapping[Change, Case | InputError]:
+        """A change that takes the model out of its range gives the error that says so."""
+        setting, policy, judged = self._setting, comparison.policy, comparison.solvency_judgement
+        space = _space(comparison)
+        best = (policy, 0.0) if comparison.optimum else self._best("none", setting, policy, space)
+        cases: dict[Change, Case | InputError] = {"none": Case(setting, conclusion, judged, *best)}
+        change: Change
+        for change in ("mu lower", "mu higher", "gamma lower", "gamma higher"):
+            try:
+                cases[change] = self._case(change, policy, against, space)
+            except InputError as error:
+                cases[change] = error
+        return cases
+
+    def _case(self, change: Change, policy: Design, against: str | GlidePath, space: Space) -> Case:
+        setting, sign = self._setting, 1 if change.endswith("higher") else -1
+        if change.startswith("mu"):
+            market = shifted(setting.market, sign * mu_error(setting.market).value)
+            setting = replace(setting, market=market)
+        else:
+            setting = replace(setting, gamma=setting.gamma * _AVERSION_FACTOR**sign)
+        far, rule = long_paths(setting, self._threads), self._constraints.solvency
+        conclusion = against_benchmark(run_long(setting, far, policy, against, DEFAULT_YEARS))
+        check = (
+            Examiner(PathSet(setting, self._threads), Constraints(rule)).examine(policy).solvency
+        )
+        judged = Judgement(rule, check.breach_probability, setting.paths)
+        return Case(setting, conclusion, judged, *self._best(change, setting, policy, space))
+
+    def _best(
+        self, change: Change, setting: Setting, policy: Design, space: Space
+    ) -> tuple[Design | None, float]:
+        paths = PathSet(setting, self._threads, range(self.search_paths))
+        if (key := (change, repr(space))) not in self._found:
+            paths.store(DEFAULT_MEMORY_BUDGET)
+            trials, dimensions = (
+                Trials(paths, space, self._constraints, self._margin),
+                len(space.free),
+            )
+            ticks = np.linspace(0, 1, min(round(_GRID_POINTS ** (1 / dimensions)), 6) + 1)
+            centres = (ticks[1:] + ticks[:-1]) / 2
+            polish(trials, list(np.array(list(itertools.product(centres, repeat=dimensions)))))
+            self._found[key] = trials.best.evaluation if trials.best.feasible else None
+        if (best := self._found[key]) is None:
+            return None, math.nan
+        own = Examiner(paths, Constraints(self._constraints.solvency)).examine(policy).welfare
+        return best.policy, 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)
+
+
+def _space(comparison: Comparison) -> Space:
+    """The policies that were searched, or else those that a search would try by default."""
+    policy, kind = comparison.policy, type(comparison.policy)
+    if comparison.optimum:
+        return Space(kind, comparison.optimum.bounds, stretched=True)
+    held = {k: v for k, v in fields_of(policy).items() if k not in searched_by_default(kind)}
+    bounds = checked_bounds(kind, None, None, held, comparison.setting.steps_per_year)
+    return Space(kind, bounds, stretched=True)
