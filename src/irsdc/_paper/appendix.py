@@ -13,12 +13,11 @@ from . import printed
 from .dynamics import LATER_GENERATIONS
 from .runs import (
     POLICY_TOLERANCES,
-    WELFARE_CAPTION,
     Replication,
     parameter_rows,
     title,
-    welfare_row,
 )
+from .welfare import add_welfare, contest
 
 _GAMMA = 10
 _YEARLY_DECLINE = 0.005
@@ -33,7 +32,7 @@ def funding_linked(page: Page, runs: Replication) -> None:
     caption = (
         "The stock share at the paper's funding-linked policies: over all paths, and on three."
     )
-    with page.figure("funding-linked-share", caption, titles * 2, columns=2) as panels:
+    with page.figure("funding-linked-share", caption, titles * 2) as panels:
         for index, fund in enumerate(funds.values()):
             plots.stock_share(fund, ax=panels[index])
             plots.stock_share(fund, scenarios=True, ax=panels[index + 2])
@@ -45,7 +44,7 @@ def ageing(page: Page, runs: Replication, population: Population | None) -> None
     if population is None:
         years, service = np.ogrid[:80, :40]
         members = Population(1000 * (1 - _YEARLY_DECLINE) ** (years - service))
-        page.paragraphs(
+        page.add(
             f"No population was given, so this section uses a stylised one in which each cohort is "
             f"{_YEARLY_DECLINE:.1%} smaller than the one before. The paper uses a projection for "
             f"Germany from 2021 to 2100, so these verdicts say little about it. Give such a table "
@@ -54,7 +53,7 @@ def ageing(page: Page, runs: Replication, population: Population | None) -> None
     else:
         members = population
         start = "" if members.start_year is None else f", from {members.start_year} on"
-        page.paragraphs(
+        page.add(
             f"This section uses the population given{start}. The paper uses a projection for "
             f"Germany from 2021 to 2100, and the verdicts suppose that this is one too."
         )
@@ -64,7 +63,7 @@ def ageing(page: Page, runs: Replication, population: Population | None) -> None
     label = "stylised-population" if population is None else "population"
     _judge(page, runs, label, policies, {"plan": plan})
     local = runs.optimum("M1", _GAMMA, search="pi", fixed={"theta": 1}, plan=plan)
-    page.paragraphs(
+    page.add(
         f"Held to θ = 1, where the paper's policy for M1 lies, our search finds "
         f"π = {local.policy.pi:.3f} against the paper's {policies['M1'].pi}."
     )
@@ -79,20 +78,12 @@ def _judge(
     options: dict[str, Any],
     **search: Any,
 ) -> None:
-    welfare, parameters = [], []
+    contests, parameters = [], []
     for market, paper in policies.items():
-        labels, best = (
-            {"market": market, "gamma": _GAMMA},
-            runs.optimum(market, _GAMMA, **options, **search),
-        )
-        row = welfare_row(labels, runs.fund(market, _GAMMA, paper, **options), best)
-        welfare.append(row | {"ours_fresh_ruin_probability": best.validation.ruin_probability})
-        parameters += parameter_rows(labels, paper, best.policy)
-    page.table(
-        f"{label}-welfare",
-        WELFARE_CAPTION,
-        runs.judged(f"{label} policies, by their welfare", welfare),
-    )
+        best = runs.optimum(market, _GAMMA, **options, **search)
+        contests.append(contest(runs, market, paper, best))
+        parameters += parameter_rows({"market": market, "gamma": _GAMMA}, paper, best.policy)
+    add_welfare(page, runs, label, f"{label} policies, by their welfare", contests)
     page.table(
         f"{label}-policies",
         f"The policies themselves. {POLICY_TOLERANCES}",

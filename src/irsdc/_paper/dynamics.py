@@ -45,7 +45,7 @@ def funding_ratio(page: Page, runs: Replication) -> None:
         for theta in (0.04, policy.theta, 0.2)
     }
     caption = f"A stronger adjustment steadies the funding ratio. M3 with π = {policy.pi}."
-    with page.figure("funding-ratio-by-theta", caption, ["All paths", *funds], columns=2) as (
+    with page.figure("funding-ratio-by-theta", caption, ["All paths", *funds]) as (
         first,
         *panels,
     ):
@@ -106,7 +106,7 @@ def accounts(page: Page, runs: Replication) -> None:
     judged = runs.judged("roughness figures", rows)
     page.table("table-3", caption, judged)
     if (judged.verdict == "differs").any():
-        page.paragraphs("No cause is known for the roughness figures that differ.")
+        page.add("No cause is known for the roughness figures that differ.")
 
     caption = "Generation 41's benefit in the fund and in pure DC with the same stock share."
     with page.figure("benefits", caption, [title(*case) for case in printed.POLICIES]) as panels:

@@ -10,24 +10,24 @@ from .._report.page import Page
 from .._search.optimum import Optimum
 from .._simulation.result import frame
 from .._simulation.welfare import welfare_columns
-from .._text.numbers import percent
+from .._text.report.blocks import Table
+from .._text.report.terms import chance
 from . import printed
 from .runs import (
     POLICY_TOLERANCES,
-    WELFARE_CAPTION,
     WELFARE_TOLERANCE,
     Replication,
     parameter_rows,
     title,
-    welfare_row,
 )
+from .welfare import add_welfare, contest, horizon_finding
 
 Cases = dict[tuple[str, int], Optimum]
 
 
 def sharpe_ratios(page: Page) -> None:
     page.heading("Table 1: Sharpe ratios")
-    page.paragraphs(
+    page.add(
         "These are estimated from market histories, which irsdc does not ship, so they are not "
         "recomputed here. Given your own files, irsdc calibrate prints the ratio in the paper's "
         "convention: the mean log return of month-end closes, less the mean ten-year yield, over "
@@ -49,11 +49,11 @@ def optima(page: Page, runs: Replication) -> list[str]:
 
     best = {case: runs.optimum(*case) for case in printed.POLICIES}
     recipe: Cases = {}
-    welfare, parameters, merton, found, validated = [], [], [], [], []
+    contests, parameters, merton, found, validated = [], [], [], [], []
     for case, paper in printed.POLICIES.items():
         labels: dict[str, Any] = {"market": case[0], "gamma": case[1]}
         ours, fresh = best[case], best[case].validation
-        welfare.append(welfare_row(labels, runs.fund(*case, paper), ours))
+        contests.append(contest(runs, case[0], paper, ours))
         parameters += parameter_rows(labels, paper, ours.policy)
         merton.append(
             labels
@@ -90,26 +90,29 @@ def optima(page: Page, runs: Replication) -> list[str]:
         )
 
     page.heading("Table 2: the best policies")
-    page.paragraphs(
+    page.add(
         f"Welfare is flat near its peak, so two policies that look unlike can be equally good. A "
         f"published optimum is therefore judged first by its welfare in this model: it agrees if "
         f"it is within {WELFARE_TOLERANCE}% of our optimum's on the same paths."
     )
-    by_welfare = runs.judged("optimal policies, by their welfare", welfare)
-    page.table("table-2-welfare", WELFARE_CAPTION, by_welfare)
+    add_welfare(page, runs, "table-2", "optimal policies, by their welfare", contests)
     page.table(
         "table-2-policies",
         f"The policies themselves. {POLICY_TOLERANCES}",
         runs.judged("parameters of those policies", parameters),
     )
-    page.table(
-        "table-2-validation",
-        f"Our optima on {10 * runs.paths:,} fresh paths, with a 95% interval for the chance of "
-        f"ruin and the funding ratio that one path in a hundred sinks to.",
-        pd.DataFrame(validated),
+    table = pd.DataFrame(validated)
+    shown = table.drop(columns=["standard_error", "ruin_probability", "ruin_low", "ruin_high"])
+    shown.insert(
+        5, "paths_ruined", [o.validation.paths - o.validation.survivors for o in best.values()]
     )
+    caption = (
+        f"Our optima over 80 years on {10 * runs.paths:,} fresh paths, with the funding ratio that "
+        f"one path in a hundred sinks to."
+    )
+    page.add(Table("table-2-validation", caption, shown, table))
     local = runs.optimum("M1", 10, search="pi", fixed={"theta": 1})
-    page.paragraphs(
+    page.add(
         "Where the two differ, the likely cause is the search. The paper searches θ on a linear "
         "axis and scores ruin as zero, while the better policies lie at a small θ beside the cliff "
         "of ruin. The next table shows what that recipe finds here. The authors' code was not "
@@ -132,17 +135,18 @@ def optima(page: Page, runs: Replication) -> list[str]:
     _searches(page, runs, best, recipe)
 
     findings = []
-    if len(gains := by_welfare.gain_percent[by_welfare.verdict == "differs"]):
+    if gains := [one.gain for one in contests if abs(one.gain) > WELFARE_TOLERANCE]:
         findings.append(
             f"In the {len(gains)} settings of Table 2 that differ, our optimum's welfare is "
-            f"{gains.min():+.1f}% to {gains.max():+.1f}% against the published policy's. The "
+            f"{min(gains):+.1f}% to {max(gains):+.1f}% against the published policy's. The "
             f"likely cause is the paper's search."
         )
+    findings.append(horizon_finding(contests))
     if perilous := [optimum for optimum in best.values() if optimum.close_to_ruin]:
         findings.append(
             f"Better is not safer: {len(perilous)} of our {len(best)} optima run close to ruin. "
-            f"On fresh paths up to "
-            f"{percent(max(o.validation.ruin_probability for o in perilous))} are ruined, and in "
+            f"On fresh paths the highest chance of ruin is "
+            f"{chance(max(o.validation.ruin_probability for o in perilous))}, and in "
             f"the worst setting one in a hundred sees a funding ratio of "
             f"{min(o.validation.lowest_ratio_at(0.01) for o in perilous):.2g} or less. They "
             f"solve the paper's problem; a trustee would set a solvency floor."
@@ -160,6 +164,6 @@ def _searches(page: Page, runs: Replication, best: Cases, recipe: Cases) -> None
     caption = (
         "The policies that each search tried, over the welfare surface. The θ axis is logarithmic."
     )
-    with page.figure("search", caption, list(shown), columns=2) as panels:
+    with page.figure("search", caption, list(shown)) as panels:
         for optimum, ax in zip(shown.values(), panels, strict=True):
             plots.search(optimum, resolution=7 if runs.quick else 17, threads=runs.threads, ax=ax)

@@ -14,6 +14,7 @@ from .._progress import Progress, reporting
 from .._report.destination import checked_destination, publish
 from .._report.page import Page
 from .._text.inputs import market_text, setting_facts
+from .._text.report.blocks import Bullets, facts_table
 from .._version import __version__
 
 _QUICK_PATHS = 256
@@ -60,10 +61,13 @@ def reproduce(
     page = Page(
         "Intergenerational risk sharing in a defined contribution pension system, recomputed"
     )
-    page.paragraphs(
+    introduction = (
         "The results of An Chen, Motonobu Kanagawa and Fangyuan Zhang, “Intergenerational Risk "
         "Sharing in a Defined Contribution Pension System: Analysis with Bayesian Optimization”, "
-        "beside those of irsdc. Figures are drawn at the paper's own policies.",
+        "beside those of irsdc. Figures are drawn at the paper's own policies. In its terms γ is "
+        "the risk aversion, π the stock share, θ the strength with which accounts follow the funding "
+        "ratio, and M1 to M3 are three markets. Welfare is the sure benefit that is worth as much "
+        "as the fund to all generations together.",
         "This is a quick run: its paths are too few and its searches too short for the verdicts to "
         "mean much."
         if quick
@@ -84,8 +88,9 @@ def reproduce(
         optima.sharpe_ratios(page)
 
     tally = [f"{sum(agreed)} of {len(agreed)} {topic}" for topic, agreed in runs.verdicts.items()]
-    page.answer(
-        "\n• ".join(["Within the tolerances stated beside each table, these agree:", *tally]),
+    page.open_with(
+        *introduction,
+        Bullets(tally, "Within the tolerances stated beside each table, these agree"),
         *findings,
     )
     page.heading("Inputs")
@@ -97,5 +102,5 @@ def reproduce(
         "Searches": f"{runs.evaluations} Bayesian evaluations; no simulated path may be ruined",
         "Version": f"irsdc {__version__}, {kernel_name()} kernel",
     }
-    page.facts("inputs", "The same inputs and seed give the same figures.", facts)
+    page.add(facts_table("inputs", "The same inputs and seed give the same figures.", facts))
     return publish(page, out)

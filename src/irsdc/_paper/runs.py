@@ -25,10 +25,6 @@ POLICY_TOLERANCES = (
     f"The tolerance is {SHARE_TOLERANCE} for π and a, and {THETA_TOLERANCE:.0%} of the paper's "
     f"value for θ."
 )
-WELFARE_CAPTION = (
-    f"Equivalent benefit at the paper's policy and at ours, both computed here. The tolerance is "
-    f"{WELFARE_TOLERANCE}%."
-)
 
 
 class Replication:
@@ -64,13 +60,15 @@ class Replication:
         shared = {"paths": self.paths, "seed": self.seed, "threads": self.threads}
         return {"market": market, "gamma": gamma, **shared, **options}
 
-    def judged(self, topic: str, rows: list[dict[str, Any]]) -> "pd.DataFrame":
-        """Rows with `paper`, `ours` and `tolerance` gain the difference and the verdict."""
+    def judged(
+        self, topic: str, rows: list[dict[str, Any]], paper: str = "paper", ours: str = "ours"
+    ) -> "pd.DataFrame":
+        """Rows with those two columns and a `tolerance` gain the difference and the verdict."""
         import pandas as pd
 
         table = pd.DataFrame(rows)
         tolerance = table.pop("tolerance")
-        table = table.assign(difference=(table.ours - table.paper).round(12), tolerance=tolerance)
+        table = table.assign(difference=(table[ours] - table[paper]).round(12), tolerance=tolerance)
         agrees = table.difference.abs() <= table.tolerance
         self.verdicts[topic] = agrees.tolist()
         return table.assign(verdict=agrees.map({True: "agrees", False: "differs"}))
@@ -90,20 +88,6 @@ def parameter_rows(labels: dict[str, Any], paper: Policy, ours: Design) -> list[
         }
         for name, tolerance in tolerances.items()
     ]
-
-
-def welfare_row(labels: dict[str, Any], at_paper: FundResult, best: Optimum) -> dict[str, Any]:
-    """The published policy's welfare here, beside our optimum's on the same paths."""
-    published = at_paper.welfare
-    return labels | {
-        "paper": published.equivalent_benefit,
-        "paper_standard_error": published.standard_error,
-        "paper_ruin_probability": published.ruin_probability,
-        "ours": best.welfare.equivalent_benefit,
-        "ours_ruin_probability": best.welfare.ruin_probability,
-        "gain_percent": 100 * (best.welfare.equivalent_benefit / published.equivalent_benefit - 1),
-        "tolerance": WELFARE_TOLERANCE / 100 * published.equivalent_benefit,
-    }
 
 
 def title(market: str, gamma: float) -> str:

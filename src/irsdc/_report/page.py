@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from importlib import resources
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .._io.files import csv_bytes
 from .._matplotlib import import_matplotlib
 from .._text.report.blocks import Block, Chart, Heading, Table
@@ -162,17 +164,19 @@ def _are_figures(cells: list[str]) -> bool:
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    """Numbers share their decimals, so that they line up."""
+    """Numbers share their decimals, so that they line up; a tiny one is spelled out."""
     if column.dtype.kind == "b":
         return ["yes" if value else "no" for value in column]
     if column.dtype.kind != "f":
         return list(map(str, column))
     largest = column.abs().max()
-    decimals = 2 if largest >= 2 else 3 if largest >= 0.01 else 5
+    decimals = 2 if largest >= 2 else 4
 
     def cell(value: float) -> str:
         if not math.isfinite(value) or largest >= 1000:
             return money(value)
+        if decimals == 4 and 1e-9 < abs(value) < 0.001:
+            return np.format_float_positional(value, 3, fractional=False).replace("-", "−")
         return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
 
     return list(map(cell, column))

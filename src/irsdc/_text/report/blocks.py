@@ -24,10 +24,10 @@ class Lead(NamedTuple):
 
 
 class Bullets(NamedTuple):
-    """With a `warning` as their title, they are set apart in a box."""
+    """With a `title`, they are set apart in a box."""
 
     items: Sequence[str]
-    warning: str = ""
+    title: str = ""
 
 
 class KeyFigure(NamedTuple):
