@@ -65,9 +65,9 @@ def reproduce(
         "The results of An Chen, Motonobu Kanagawa and Fangyuan Zhang, “Intergenerational Risk "
         "Sharing in a Defined Contribution Pension System: Analysis with Bayesian Optimization”, "
         "beside those of irsdc. Figures are drawn at the paper's own policies. In its terms γ is "
-        "the risk aversion, π the stock share, θ the strength with which accounts follow the funding "
-        "ratio, and M1 to M3 are three markets. Welfare is the sure benefit that is worth as much "
-        "as the fund to all generations together.",
+        "the risk aversion, π the stock share, θ the strength with which accounts follow the "
+        "funding ratio, and M1 to M3 are three markets. Welfare is the sure benefit that is worth "
+        "as much as the fund to all generations together.",
         "This is a quick run: its paths are too few and its searches too short for the verdicts to "
         "mean much."
         if quick

@@ -67,7 +67,7 @@ def report(
     """Write a self-contained HTML page for trustees, on one policy or several.
 
     It says whether sharing risk pays, for whom, who bears the cost, how safe the fund is, and how
-    sure all that is. Gains are measured against the benchmark of `fairness`, or else the life cycle.
+    sure all that is. Gains are over the benchmark of `fairness`, or else over the life cycle.
 
     Parameters
     ----------

@@ -11,21 +11,25 @@ from .._analysis.risk import Risk, risk
 from .._analysis.transfers import Transfers, pricing_setting, run_transfers
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.checks import FloatArray
+from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
-from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale
+from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale, starts_empty
 from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
 from .._inputs.setting import KEYWORDS, Setting, checked_policy
 from .._search.options import SearchOptions
 from .._simulation.calls import resolve
+from .._simulation.gains import DECISIVE
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome
 from .._simulation.simulate import run_saver
 from .compare import simulate_and_compare
 from .comparison import Comparison
-from .conclusion import Conclusion, against_benchmark, against_policy, long_paths
+from .conclusion import Answer, Conclusion, against_benchmark, against_policy, long_paths
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
+
+# A loss of less than this many percent would be shown as none.
+_NEGLIGIBLE_PERCENT = 0.05
 
 
 class Prospects(NamedTuple):
@@ -46,6 +50,8 @@ class Appraisal(NamedTuple):
     conclusions: dict[str, Conclusion]
     # For "fund", and for the same benchmarks.
     prospects: dict[str, Prospects]
+    # The newcomer's pension in each year of retirement, in the same terms.
+    pensions: FloatArray
     risks: Risk
     # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0.
     funding: FloatArray
@@ -66,15 +72,37 @@ class Appraisal(NamedTuple):
         return not failing and self.comparison.solvency_verdict != "not met"
 
     @property
-    def other_answers(self) -> list[Change]:
-        """The changes of assumption under which the answer is another."""
-        cases = ((k, case) for k, case in self.cases.items() if isinstance(case, Case))
-        return [k for k, case in cases if case.conclusion.answer != self.conclusion.answer]
+    def payers(self) -> BoolArray:
+        """For each generation and then the remaining members, whether it loses at market value."""
+        if not isinstance(value := self.transfers, Transfers):
+            return np.zeros(self.comparison.setting.plan.horizon + 1, bool)
+        shares = np.append(value.net_percent, value.remaining_percent)
+        errors = np.append(value.net_percent_errors, value.remaining_percent_error)
+        return shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT)
+
+    @property
+    def tried(self) -> dict[Change, Case]:
+        return {change: case for change, case in self.cases.items() if isinstance(case, Case)}
+
+    @property
+    def other_answers(self) -> dict[Answer, list[Change]]:
+        """The answers besides the report's own, with the changes of assumption that give each."""
+        answers: dict[Answer, list[Change]] = {}
+        for change, case in self.tried.items():
+            if case.conclusion.answer != self.conclusion.answer:
+                answers.setdefault(case.conclusion.answer, []).append(change)
+        return answers
+
+    @property
+    def newly_insolvent(self) -> list[Change]:
+        """The changes of assumption that break the solvency rule, unless it is broken anyway."""
+        broken = [k for k, case in self.tried.items() if case.solvency.verdict == "not met"]
+        return [] if "none" in broken else broken
 
     @property
     def best_shares(self) -> list[float]:
         """The best stock share under each assumption that has one."""
-        return [c.best.pi for c in self.cases.values() if isinstance(c, Case) and c.best]
+        return [case.best.policy.pi for case in self.tried.values() if case.best]
 
 
 class Review(NamedTuple):
@@ -101,7 +129,7 @@ class Review(NamedTuple):
     @property
     def newcomer(self) -> int:
         """The generation that joins at t = 0, or the last to retire if the horizon is shorter."""
-        return min(self.setting.plan.generations, self.setting.plan.horizon)
+        return _newcomer(self.setting.plan)
 
     @property
     def paid_in(self) -> float:
@@ -109,6 +137,7 @@ class Review(NamedTuple):
         plan = self.setting.plan
         years = np.arange(self.newcomer - plan.generations, self.newcomer)
         real_growth = np.exp((pay_growth(plan) - plan.inflation) * years)
+        real_growth[years < 0] *= not starts_empty(plan)
         return float(plan.contribution * pay_scale(plan) @ real_growth)
 
 
@@ -197,6 +226,7 @@ def _appraise(
         later=runs[benchmark_name(against)],
         conclusions=conclusions,
         prospects=prospects,
+        pensions=_outcomes(fund.real_pensions(_newcomer(setting.plan))),
         risks=risk(fund, threads=threads),
         funding=_outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1]),
         low_point=float(np.quantile(lowest, QUANTILES["p05"])),
@@ -206,8 +236,11 @@ def _appraise(
     )
 
 
+def _newcomer(plan: Plan) -> int:
+    return min(plan.generations, plan.horizon)
+
+
 def _prospects(outcome: Outcome) -> Prospects:
-    assert outcome.first_pensions is not None
     plan, nominal = outcome.setting.plan, _outcomes(outcome.first_pensions)
     pay = final_pay(plan)
     return Prospects(nominal / _prices(plan), None if pay is None else nominal / pay)

@@ -43,16 +43,23 @@ class MuError(NamedTuple):
     years: float | None
 
 
+class Best(NamedTuple):
+    """The best policy of a design. Where none is fair, it is the one that comes nearest."""
+
+    policy: Design
+    # The percentage by which its welfare up to the horizon is above that of the policy in hand.
+    gain: float
+    is_fair: bool = True
+
+
 class Case(NamedTuple):
     """One policy under one change of assumptions."""
 
     setting: Setting
     conclusion: Conclusion
     solvency: Judgement
-    # The best policy of the same design, or None if none keeps to the constraints.
-    best: Design | None
-    # The percentage by which its welfare up to the horizon is above the policy's own.
-    best_gain: float
+    # It is None if no policy keeps to the rules on solvency and on cuts.
+    best: Best | None
 
 
 def mu_error(market: Market) -> MuError:
@@ -84,7 +91,7 @@ class Sensitivity:
         self.search_paths = min(setting.paths, _SEARCH_PATHS)
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
-        self._found: dict[tuple[Change, str], Evaluation | None] = {}
+        self._found: dict[tuple[Change, str], Evaluation] = {}
 
     def cases(
         self, comparison: Comparison, against: str | GlidePath, conclusion: Conclusion
@@ -92,8 +99,10 @@ class Sensitivity:
         """A change that takes the model out of its range gives the error that says so."""
         setting, policy, judged = self._setting, comparison.policy, comparison.solvency_judgement
         space = _space(comparison)
-        best = (policy, 0.0) if comparison.optimum else self._best("none", setting, policy, space)
-        cases: dict[Change, Case | InputError] = {"none": Case(setting, conclusion, judged, *best)}
+        best = (
+            Best(policy, 0.0) if comparison.optimum else self._best("none", setting, policy, space)
+        )
+        cases: dict[Change, Case | InputError] = {"none": Case(setting, conclusion, judged, best)}
         change: Change
         for change in ("mu lower", "mu higher", "gamma lower", "gamma higher"):
             try:
@@ -115,11 +124,9 @@ class Sensitivity:
             Examiner(PathSet(setting, self._threads), Constraints(rule)).examine(policy).solvency
         )
         judged = Judgement(rule, check.breach_probability, setting.paths)
-        return Case(setting, conclusion, judged, *self._best(change, setting, policy, space))
+        return Case(setting, conclusion, judged, self._best(change, setting, policy, space))
 
-    def _best(
-        self, change: Change, setting: Setting, policy: Design, space: Space
-    ) -> tuple[Design | None, float]:
+    def _best(self, change: Change, setting: Setting, policy: Design, space: Space) -> Best | None:
         paths = PathSet(setting, self._threads, range(self.search_paths))
         if (key := (change, repr(space))) not in self._found:
             paths.store(DEFAULT_MEMORY_BUDGET)
@@ -130,11 +137,13 @@ class Sensitivity:
             ticks = np.linspace(0, 1, min(round(_GRID_POINTS ** (1 / dimensions)), 6) + 1)
             centres = (ticks[1:] + ticks[:-1]) / 2
             polish(trials, list(np.array(list(itertools.product(centres, repeat=dimensions)))))
-            self._found[key] = trials.best.evaluation if trials.best.feasible else None
-        if (best := self._found[key]) is None:
-            return None, math.nan
+            self._found[key] = trials.best.evaluation
+        best = self._found[key]
+        if not best.solvent or "cuts" in best.broken:
+            return None
         own = Examiner(paths, Constraints(self._constraints.solvency)).examine(policy).welfare
-        return best.policy, 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)
+        gain = 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)
+        return Best(best.policy, gain, is_fair=not best.broken)
 
 
 def _space(comparison: Comparison) -> Space:

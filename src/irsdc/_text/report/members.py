@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._inputs.checks import FloatArray
 from ..._inputs.membership.plan import has_members, simulated_years
+from ..pensions import year_text
 from . import terms
 from .blocks import Block, Chart, Heading, Panel, Series, Table
 from .terms import about, capital, chance, money
@@ -40,10 +41,22 @@ def expectations(review: Review) -> list[Block]:
     shares = {name: one.prospects["fund"].shares_of_pay for name, one in appraisals.items()}
     axis = terms.time_axis(plan, retirement=True)
     panels = [
-        Panel(f"{capital(payment)}, in today's money", axis, _fans(retirement, amounts), False)
+        Panel(
+            f"{capital(payment)}, in today's money", axis, _fans(retirement, amounts), percent=False
+        )
     ]
     if known := {name: 100 * rows for name, rows in shares.items() if rows is not None}:
         panels.append(Panel(f"{capital(payment)} over final pay", axis, _fans(retirement, known)))
+    by_age: Block = ""
+    if plan.pension:
+        ages = plan.entry_age + plan.generations + np.arange(first.pensions.shape[1])
+        pensions = _fans(ages, {name: one.pensions for name, one in appraisals.items()})
+        by_age = Chart(
+            "pension-by-age",
+            f"The same member's pension from the fund, for as long as that member lives. A level "
+            f"line keeps up with prices. {_FAN}",
+            [Panel("Yearly pension, in today's money", "Age", pensions, percent=False)],
+        )
     return [
         Heading("What members can expect"),
         f"One future in twenty is worse than the bad outcome, and one in twenty is better than the "
@@ -52,9 +65,10 @@ def expectations(review: Review) -> list[Block]:
             "newcomer",
             f"The {payment} of a member who is {terms.age_at_start(plan, newcomer)} at the start, "
             f"pays in {money(review.paid_in)} over a career, and retires at "
-            f"{plan.entry_age + plan.generations} in {terms.year(plan, newcomer)}.",
+            f"{plan.entry_age + plan.generations} in {year_text(plan, newcomer)}.",
             [{"Saving": way} | _cells(prospects, newcomer) for way, prospects in ways.items()],
         ),
+        by_age,
         Chart("benefits", f"What each generation gets from the fund. {_FAN}", panels),
         *(_by_age(review, index, *named) for index, named in enumerate(appraisals.items())),
     ]
@@ -78,7 +92,7 @@ def _by_age(review: Review, index: int, name: str, one: Appraisal) -> Table:
     plan, own, rows = review.setting.plan, one.prospects["fund"], []
     careers = np.ceil(plan.generations * np.array([0.25, 0.5, 1, 1.5, 2])).astype(int)
     for generation in np.unique(np.minimum(careers, plan.horizon)).tolist():
-        age, when = terms.age_at_start(plan, generation), terms.year(plan, generation)
+        age, when = terms.age_at_start(plan, generation), year_text(plan, generation)
         who = f"Aged {age}" if age >= plan.entry_age else "Yet to join"
         if has_members(plan)[generation - 1]:
             rows.append({"Member": f"{who}, retires in {when}"} | _cells(own, generation))
@@ -121,7 +135,8 @@ def cuts_and_funding(review: Review) -> list[Block]:
         *(about(name, _cut_rule(one)) for name, one in appraisals.items()),
         Chart(
             "funding-ratio",
-            f"Funding and cuts, year by year. {_FAN.replace('The line', 'For the funding ratio the line')}",
+            "Funding and cuts, year by year. The funding ratio's line is the middling outcome, and "
+            "its band runs from the bad to the good.",
             [
                 Panel("Funding ratio", axis, funding, level=100),
                 Panel("Chance of a cut in the year", axis, cuts, level=0),
@@ -132,9 +147,14 @@ def cuts_and_funding(review: Review) -> list[Block]:
 
 def _risks(review: Review, one: Appraisal) -> dict[str, str]:
     risks, judged, plan = one.risks, one.comparison.solvency_judgement, review.setting.plan
-    within = f"within {simulated_years(plan)} years"
+    years, within = terms.cut_years(plan), f"within {simulated_years(plan)} years"
     rows = {
+        f"Chance of at least one cut in the first {years} years": chance(
+            risks.cut_probability_within(years)
+        ),
         "Years with a cut": chance(risks.cut_probability.mean()),
+        "Size of the average cut": chance(risks.mean_cut_depth),
+        "Size that one cut in twenty reaches": chance(risks.deep_cut or 0),
         "Years that end with a deficit": chance(risks.underfunding_probability.mean()),
         "Average deficit in those years, as a share of what is owed": chance(
             risks.mean_underfunding_depth

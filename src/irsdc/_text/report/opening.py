@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING
 
 from ..._errors import InputError
 from ..._inputs.membership.plan import Plan, simulated_years
+from ..calibration import NOTES
+from ..pensions import year_text
 from . import terms
 from .blocks import Block, Bullets, Heading, KeyFigure, Lead, Table, Tiles
 from .sensitivity import how_sure
+from .sources import used_sources
 from .terms import BENCHMARKS, about, chance, money, quoted, signed, size
 
 if TYPE_CHECKING:
@@ -58,8 +61,8 @@ def lead(review: Review) -> Lead:
         answer, chosen = review.changes[review.challenger].answer, appraisals[review.challenger]
         headline = _CHANGE_HEADLINES[answer].format(new=quoted(review.challenger), old=quoted(name))
         answers["What would a change do?"] = [
-            f"From {quoted(name)} to {quoted(new)}: {_winners(plan, change)} {_losers(plan, change)}"
-            for new, change in review.changes.items()
+            f"From {quoted(name)} to {quoted(new)}: {_winners(plan, gains)} {_losers(plan, gains)}"
+            for new, gains in review.changes.items()
         ]
         answers["Does sharing risk pay?"] = [
             about(name, f"{_HEADLINES[one.conclusion.answer]}. {_losers(plan, one.conclusion)}")
@@ -120,7 +123,7 @@ def _losers(plan: Plan, found: Conclusion) -> str:
         who += terms.generations(plan, found.losers)
     return (
         f"{who}. The largest loss is {size(found.least_gain)}, for those who retire in "
-        f"{terms.year(plan, found.worst_off)}."
+        f"{year_text(plan, found.worst_off)}."
     )
 
 
@@ -137,22 +140,28 @@ def _second_opinion(one: Appraisal) -> str:
 
 def _left_over(one: Appraisal) -> str:
     """A loss at market value is a cost too, even to members who are glad to bear it."""
-    value = one.transfers
-    if value is None or isinstance(value, InputError):
+    value, plan, payers = one.transfers, one.comparison.setting.plan, one.payers
+    if value is None or isinstance(value, InputError) or not payers.any():
         return ""
-    if not value.remaining_percent < -max(2 * value.remaining_percent_error, 0.05):
-        return ""
-    plan = value.setting.plan
+    losses = []
+    if payers[:-1].any():
+        who, loss = (
+            terms.generations(plan, payers[:-1], ages=False),
+            min(value.net_percent[payers[:-1]]),
+        )
+        losses.append(f"up to {size(loss)} for {who}")
+    if payers[-1]:
+        end = year_text(plan, plan.horizon)
+        losses.append(f"{size(value.remaining_percent)} for those still in the fund in {end}")
     return (
-        f"At market value, the price that investors would put on their claims, the members still "
-        f"in the fund in {terms.year(plan, plan.horizon)} have {size(value.remaining_percent)} "
-        f"less than they put in."
+        f"At market value, which is what investors would pay, some get back less than they put "
+        f"in: {', and '.join(losses)}."
     )
 
 
 def _safety(one: Appraisal) -> str:
     judged, plan = one.comparison.solvency_judgement, one.comparison.setting.plan
-    share = {0: "none of the", 1: "all"}.get(judged.share, f"{chance(judged.share)} of")  # type: ignore[call-overload]
+    share = f"{chance(judged.share)} of" if judged.share else "none of the"
     event = terms.breach(judged.rule)
     if judged.rule.floor:
         event = f"sinks to {terms.rate(judged.rule.floor)} of what it owes, or less,"
@@ -178,12 +187,12 @@ def key_figures(review: Review, one: Appraisal) -> list[KeyFigure]:
     elif own.shares_of_pay is not None:
         middling, unit = f"{own.shares_of_pay[1, column]:.0%}", "as a share of final pay"
     age = terms.age_at_start(plan, review.newcomer)
-    worst = f"retires in {terms.year(plan, found.worst_off)}" if found.counted else "not known"
+    worst = f"retires in {year_text(plan, found.worst_off)}" if found.counted else "not known"
     return [
         KeyFigure(
             "Gain of all generations together",
             signed(found.overall_gain),
-            "against saving alone; nearer ones count for more"
+            "against saving alone, with earlier ones counting for more"
             if review.setting.beta < 1
             else "against saving alone",
         ),
@@ -195,9 +204,9 @@ def key_figures(review: Review, one: Appraisal) -> list[KeyFigure]:
             "in the best policy found" if one.comparison.optimum else "the rest is held in cash",
         ),
         KeyFigure(
-            "Years with a cut",
-            chance(one.risks.cut_probability.mean()),
-            f"in which members' {terms.holdings(plan)} are lowered",
+            "Chance of a cut",
+            chance(one.risks.cut_probability_within(terms.cut_years(plan))),
+            f"{terms.holdings(plan)} lowered at least once in {terms.cut_years(plan)} years",
         ),
         KeyFigure(
             f"Chance of sinking to {terms.rate(judged.rule.floor)} funded"
@@ -224,12 +233,16 @@ def _key_figures(review: Review) -> Block:
 def _cautions(review: Review) -> Iterator[str]:
     market, plan = review.setting.market, review.setting.plan
     for source in market.sources:
-        for note in source.notes:
-            if "dividend" in note:
-                yield (
-                    f"The prices in {source.name} may leave dividends out, and none were added. If "
-                    f"so, stock earns too little throughout this report."
-                )
+        if NOTES["dividends"] in source.notes:
+            yield (
+                f"The prices in {source.name} may leave dividends out, and none were added. If "
+                f"so, stock earns too little throughout this report."
+            )
+    if count := sum(len(source.notes) for _, source in used_sources(review.setting)):
+        yield (
+            f"Reading the files left {count} note{'s' * (count > 1)} on what was assumed or looked "
+            f"odd. See “Sources and limits”."
+        )
     if (ratio := plan.initial_funding_ratio) != 1:
         gap, effect = ("surplus", "flatters") if ratio > 1 else ("deficit", "counts against")
         yield (
@@ -250,7 +263,7 @@ def _cautions(review: Review) -> Iterator[str]:
             )
         if one.later.years < one.later.years_asked:
             yield (
-                f"The inputs reach only to those who retire in {terms.year(plan, one.later.years)}"
+                f"The inputs reach only to those who retire in {year_text(plan, one.later.years)}"
                 f". Any cost that is left to later generations does not show."
             )
         if (optimum := one.comparison.optimum) and optimum.validation.differs_from_search:
@@ -273,7 +286,7 @@ def policies(review: Review) -> list[Block]:
         if one.comparison.optimum:
             text += (
                 f" Of the policies of this kind that kept to the rules in a search, it does most "
-                f"for those who retire up to {terms.year(plan, plan.horizon)}."
+                f"for those who retire up to {year_text(plan, plan.horizon)}."
             )
         blocks.append(about(name, text))
     return blocks

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError
 from ..._inputs.parameters import values_by_key
+from ..pensions import year_text
 from . import terms
 from .blocks import Block, Heading, Table
 from .terms import about, chance, rate, signed
@@ -21,36 +23,46 @@ _CHANGES = {
     "gamma lower": "members mind risk less",
     "gamma higher": "members mind risk more",
 }
+# Each answer in a table's cell, and in a sentence.
 _ANSWERS = {
-    "yes": "Yes",
-    "on balance": "On balance",
-    "mixed": "For some",
-    "not on balance": "Not on balance",
-    "no": "No",
-    "no difference": "No clear difference",
-    "unsafe": "Too unsafe to say",
-    "ruined": "The fund fails",
-    "unknown": "Not known",
+    "yes": ("Yes", "sharing risk pays and no generation clearly loses"),
+    "on balance": ("On balance", "sharing risk pays on balance but some generations lose"),
+    "mixed": ("For some", "gains and losses about cancel"),
+    "not on balance": ("Not on balance", "sharing risk does not pay on balance"),
+    "no": ("No", "sharing risk does not pay"),
+    "no difference": ("No clear difference", "sharing risk makes no clear difference"),
+    "unsafe": ("Too unsafe to say", "the fund runs out of money too often"),
+    "ruined": ("The fund fails", "the fund always runs out of money"),
+    "unknown": ("Not known", "saving alone always fails"),
 }
 
 
 def how_sure(one: Appraisal) -> str:
-    if differing := [_CHANGES[change] for change in one.other_answers]:
-        text = (
-            f"Whether sharing risk pays has another answer if {terms.listed(differing, 'or if')}."
-        )
-    elif any(isinstance(case, InputError) for case in one.cases.values()):
-        text = "The answer holds under those other assumptions that could be tried."
-    else:
-        text = "The answer holds if stock earns more or less, or if members mind risk more or less."
-    if not one.best_shares:
-        return text
-    low, high = f"{min(one.best_shares):.0%}", f"{max(one.best_shares):.0%}"
-    span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
-    return f"{text} Across the assumptions tried, the best share of stock {span}."
+    outcomes = [(changes, _ANSWERS[answer][1]) for answer, changes in one.other_answers.items()]
+    sentences = [f"If {_either(changes)}, {outcome}." for changes, outcome in outcomes]
+    if not sentences and (others := [change for change in one.tried if change != "none"]):
+        sentences = [f"The answer is the same if {_either(others)}."]
+    if one.newly_insolvent:
+        sentences.append(f"The safety rule is broken if {_either(one.newly_insolvent)}.")
+    if len(one.best_shares) > 1:
+        low, high = f"{min(one.best_shares):.0%}", f"{max(one.best_shares):.0%}"
+        span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
+        sentences.append(f"Across these cases the best share of stock {span}.")
+    return " ".join(sentences)
+
+
+def _either(changes: Sequence[str]) -> str:
+    """Such as "stock earns less or more, or members mind risk more"."""
+    ways: dict[str, list[str]] = {}
+    for change in changes:
+        subject, _, way = _CHANGES[change].rpartition(" ")
+        ways.setdefault(subject, []).append(way)
+    return ", or ".join(f"{subject} {' or '.join(way)}" for subject, way in ways.items())
 
 
 def sensitivity(review: Review) -> list[Block]:
+    import pandas as pd
+
     setting, error = review.setting, review.mu_error
     points = f"{100 * error.value:.1f} percentage points"
     origin = f"The history that it comes from leaves a standard error of {points}."
@@ -70,15 +82,12 @@ def sensitivity(review: Review) -> list[Block]:
         f"{_sure_amount(setting.gamma):.0f}.",
     ]
     for index, (name, one) in enumerate(review.appraisals.items()):
-        import pandas as pd
-
-        cases = {k: case for k, case in one.cases.items() if not isinstance(case, InputError)}
         blocks.append(
             Table(
                 terms.file_name("sensitivity", index),
                 about(name, "The same policy under other assumptions, and the best one there."),
-                [_row(change, case) for change, case in cases.items()],
-                pd.DataFrame([_data(change, case) for change, case in cases.items()]),
+                [_row(change, case) for change, case in one.tried.items()],
+                pd.DataFrame([_data(change, case) for change, case in one.tried.items()]),
             )
         )
         blocks += [
@@ -86,14 +95,23 @@ def sensitivity(review: Review) -> list[Block]:
             for change, case in one.cases.items()
             if isinstance(case, InputError)
         ]
+    text = (
+        f"The best policy is the one of the same kind that keeps to the same rules, and does most "
+        f"for those who retire up to {year_text(setting.plan, setting.plan.horizon)}. The last "
+        f"column is their gain from a change to it, which can be negative where the policy in "
+        f"hand breaks a rule. These searches are short, on {review.search_paths:,} futures, so "
+        f"their shares are rough."
+    )
+    cases = (case for one in review.appraisals.values() for case in one.tried.values())
+    if any(case.best and not case.best.is_fair for case in cases):
+        text += (
+            " “Not fair” marks the nearest policy, where none was found to keep the fairness rule."
+        )
     return [
         *blocks,
-        f"The best policy is the one of the same kind that keeps to the same rules, and does most "
-        f"for those who retire up to {terms.year(setting.plan, setting.plan.horizon)}. The last "
-        f"column is their gain from a change to it; that can be negative where the policy in hand "
-        f"breaks a rule. These searches are short, on {review.search_paths:,} futures, so read "
-        f"their shares as good to a few points. In each case the fund and those who save alone "
-        f"know the true return. A fund that went on counting on too high a return would do worse.",
+        text,
+        "In each case the fund and those who save alone know the true return. A fund that went on "
+        "counting on too high a return would run up larger deficits than these.",
     ]
 
 
@@ -104,20 +122,28 @@ def _sure_amount(gamma: float) -> float:
 
 def _row(change: str, case: Case) -> dict[str, str]:
     setting, found = case.setting, case.conclusion
-    value = f"{rate(setting.market.mu)} a year" if "mu" in change else f"{setting.gamma:.3g}"
+    value = (
+        f"{rate(setting.market.mu)} a year" if "mu" in change else f"aversion {setting.gamma:.3g}"
+    )
+    verdict, share = terms.RULE_VERDICTS[case.solvency.verdict], "none keeps to the rules"
+    if best := case.best:
+        share = f"{best.policy.pi:.0%}" + " (not fair)" * (not best.is_fair)
     return {
         "If": terms.capital(_CHANGES[change]) + f" ({value})" * (change != "none"),
-        "Does sharing risk pay?": _ANSWERS[found.answer],
+        "Does sharing risk pay?": _ANSWERS[found.answer][0],
         "Gain of all together": signed(found.overall_gain),
         "Gain of the worst off": signed(found.least_gain),
-        "Safety rule": f"{terms.RULE_VERDICTS[case.solvency.verdict]} ({chance(case.solvency.share)})",
-        "Best share of stock": f"{case.best.pi:.0%}" if case.best else "none keeps the rules",
-        "Gain from the best policy": signed(case.best_gain),
+        "Safety rule (futures that fail)": f"{verdict} ({chance(case.solvency.share)})",
+        "Best share of stock": share,
+        "Gain from the best policy": signed(best.gain) if best else terms.UNKNOWN,
     }
 
 
 def _data(change: str, case: Case) -> dict[str, Any]:
-    best = values_by_key(case.best) if case.best else {}
+    best: dict[str, object] = {}
+    if case.best:
+        best |= values_by_key(case.best.policy)
+        best |= {"gain_percent": case.best.gain, "is_fair": case.best.is_fair}
     return {
         "change": change,
         "mu": case.setting.market.mu,
@@ -127,5 +153,4 @@ def _data(change: str, case: Case) -> dict[str, Any]:
         "least_gain_percent": case.conclusion.least_gain,
         "breach_probability": case.solvency.share,
         **{f"best_{key}": value for key, value in best.items()},
-        "best_gain_percent": case.best_gain,
     }

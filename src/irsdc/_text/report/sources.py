@@ -9,6 +9,8 @@ from ..._inputs.markets import BlackScholes, Bootstrap, Market, Scenarios
 from ..._inputs.membership.life_table import LifeTable
 from ..._inputs.membership.plan import Plan, enters_from_life_cycle, pay_growth
 from ..._inputs.setting import Setting
+from ..._inputs.source import Source
+from ..pensions import year_text
 from . import terms
 from .blocks import Block, Bullets, Heading, Table
 from .terms import money, rate
@@ -17,24 +19,29 @@ if TYPE_CHECKING:
     from ..._studies.appraisal import Review
 
 
-def sources(review: Review, pricing: Scenarios | None) -> list[Block]:
-    market, plan = review.setting.market, review.setting.plan
+def used_sources(setting: Setting, pricing: Scenarios | None = None) -> list[tuple[str, Source]]:
+    """Each file that was read, after what it was used for."""
+    plan = setting.plan
     inputs = {
-        "Market": market,
+        "Market": setting.market,
         "Market values": pricing,
         "Members": plan.population,
-        "Life table": plan.pension and plan.pension.table,
+        "Life table": plan.pension.table if plan.pension else None,
     }
+    return [(use, source) for use, given in inputs.items() if given for source in given.sources]
+
+
+def sources(review: Review, pricing: Scenarios | None) -> list[Block]:
+    market, plan = review.setting.market, review.setting.plan
     files = [
         {
             "File": source.name,
             "Used for": use,
-            "Period": source.period or terms.UNKNOWN,
+            "Period": source.period or "not stated",
             "What was read": source.content,
             "Notes": " ".join(f"{terms.capital(note)}." for note in source.notes) or "None.",
         }
-        for use, given in inputs.items()
-        for source in getattr(given, "sources", ())
+        for use, source in used_sources(review.setting, pricing)
     ]
     return [
         Heading("Sources and limits"),
@@ -55,7 +62,10 @@ def _market(market: Market) -> str:
     )
     if isinstance(market, Scenarios):
         count = len(market.stock_returns)
-        return f"The futures come from a set of {count:,} scenarios. The fund's rules assume this: {text}"
+        return (
+            f"The futures come from a set of {count:,} scenarios. The fund's rules and the life "
+            f"cycle assume that {text[0].lower()}{text[1:]}"
+        )
     if isinstance(market, Bootstrap):
         return (
             f"The futures are pieced together from {market.block_years:.3g}-year stretches of one "
@@ -87,7 +97,8 @@ def _members(plan: Plan) -> str:
     else:
         text += (
             f" It has {money(plan.population.headcounts[0].sum())} working members at the start. "
-            f"After the last year of their table, as many join each year as in that year."
+            f"From {year_text(plan, len(plan.population.headcounts) - 1)} on, the same number is "
+            f"taken to join every year."
         )
     if plan.pension and plan.pension.table == LifeTable.standard():
         text += " Lifetimes follow a standard table, and not the scheme's own experience."
@@ -98,7 +109,7 @@ def _limits(setting: Setting) -> Iterator[str]:
     plan = setting.plan
     yield "The fund holds one kind of stock, and cash. There are no bonds, costs or taxes."
     if isinstance(setting.market, BlackScholes):
-        yield "Markets have no sudden crashes and no lasting slumps beyond chance, and interest never changes."
+        yield "Stock prices make no sudden jumps, and the rate on cash never changes."
     if plan.inflation:
         yield "Inflation and the growth of pay are steady, and known in advance."
     else:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._inputs.checks import BoolArray
-from ..._inputs.constraints import Solvency
+from ..._inputs.constraints import CutLimit, Solvency
 from ..._inputs.designs import Corridor, Design, Policy, SustainableIncrease
-from ..._inputs.membership.plan import Plan
+from ..._inputs.membership.plan import Plan, simulated_years, start_year
+from ..pensions import year_text
 
 if TYPE_CHECKING:
     from ..._simulation.solvency import Judgement
@@ -94,17 +95,9 @@ def about(name: str, text: str) -> str:
     return f"{quoted(name)}: {text}" if name and text else text
 
 
-def start_year(plan: Plan) -> int | None:
-    return None if plan.population is None else plan.population.start_year
-
-
 def dates(plan: Plan, times: Any) -> Any:
     """Calendar years where the start is known, and else years from the start."""
     return (start_year(plan) or 0) + times
-
-
-def year(plan: Plan, time: int) -> str:
-    return f"year {time}" if start_year(plan) is None else str(dates(plan, time))
 
 
 def time_axis(plan: Plan, retirement: bool = False) -> str:
@@ -116,32 +109,31 @@ def age_at_start(plan: Plan, generation: int) -> int:
     return plan.entry_age + plan.generations - generation
 
 
-def one_generation(plan: Plan, generation: int) -> str:
-    age = age_at_start(plan, generation)
-    who = f"aged {age} at the start" if age >= plan.entry_age else "yet to join"
-    return f"those who retire in {year(plan, generation)} ({who if age >= 0 else 'not yet born'})"
-
-
-def generations(plan: Plan, chosen: BoolArray) -> str:
+def generations(plan: Plan, chosen: BoolArray, ages: bool = True) -> str:
     """Such as "those who retire in 2022 to 2060 (aged 26 to 64 at the start)"."""
-    numbers = (np.flatnonzero(chosen) + 1).tolist()
-    if len(numbers) == 1:
-        return one_generation(plan, numbers[0])
-    runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    first, last = (np.flatnonzero(chosen)[[0, -1]] + 1).tolist()
+    runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).tolist()
     if len(runs) > 2:
-        return f"some who retire between {year(plan, numbers[0])} and {year(plan, numbers[-1])}"
+        share = "most" if 2 * chosen.sum() > last - first + 1 else "some"
+        return f"{share} who retire between {year_text(plan, first)} and {year_text(plan, last)}"
     spans = (
-        f"{dates(plan, start + 1)}" + f" to {dates(plan, stop)}" * bool(stop > start + 1)
+        f"{dates(plan, start + 1)}" + f" to {dates(plan, stop)}" * (stop > start + 1)
         for start, stop in runs
     )
-    text = f"those who retire in {'years ' * (start_year(plan) is None)}{listed(spans)}"
-    oldest, youngest = age_at_start(plan, numbers[0]), age_at_start(plan, numbers[-1])
-    if oldest < plan.entry_age:
-        return f"{text} ({'not yet born' if oldest < 0 else 'yet to join'})"
-    if len(runs) > 1:
+    unit = "" if start_year(plan) is not None else "year " if first == last else "years "
+    text = f"those who retire in {unit}{listed(spans)}"
+    oldest, youngest = age_at_start(plan, first), age_at_start(plan, last)
+    if not ages or len(runs) > 1:
         return text
-    ages = f"{youngest} to {oldest}" if youngest >= plan.entry_age else f"{oldest} or under"
-    return f"{text} (aged {ages} at the start)"
+    if oldest < plan.entry_age:
+        return f"{text} ({'not yet born' if oldest < 0 else 'yet to join'} at the start)"
+    span = f"{youngest} to {oldest}" if youngest >= plan.entry_age else f"{oldest} or under"
+    return f"{text} (aged {oldest if first == last else span} at the start)"
+
+
+def cut_years(plan: Plan) -> int:
+    """The years over which the chance of any cut is given."""
+    return min(CutLimit().years, simulated_years(plan))
 
 
 def payment(plan: Plan) -> str:

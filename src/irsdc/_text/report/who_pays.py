@@ -9,6 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.checks import FloatArray
 from ..._inputs.membership.plan import Plan, enters_from_life_cycle
+from ..pensions import year_text
 from . import terms
 from .blocks import Block, Chart, Heading, Panel, Series, Table
 from .terms import about, quoted, signed, size
@@ -64,8 +65,8 @@ def _long_run(review: Review) -> list[Block]:
     caption = f"Above the zero line a generation gains, and below it loses. {_BANDS}"
     if later > plan.horizon:
         caption += (
-            f" The grey part is after {terms.year(plan, plan.horizon)}, where a search for the "
-            f"best policy, the safety rule and any fairness rule stop looking."
+            f" The grey part is after {year_text(plan, plan.horizon)}, and a search for the "
+            f"best policy does not count the generations in it."
         )
     text = (
         f"A fund can look good for decades by leaving a deficit to those who come later, so we ran "
@@ -92,7 +93,7 @@ def _fairness(plan: Plan, one: Appraisal) -> str:
     limit = f" more than {100 * check.rule.max_loss:g}%" * bool(check.rule.max_loss)
     where = " In futures that the search did not see, t" if one.comparison.optimum else " T"
     return (
-        f"The fairness rule is that no generation up to {terms.year(plan, plan.horizon)} may "
+        f"The fairness rule is that no generation up to {year_text(plan, plan.horizon)} may "
         f"lose{limit} against saving alone.{where}he worst off "
         f"{'lose' if check.worst_loss > 0 else 'gain'} {size(100 * check.worst_loss)}, so the rule "
         f"is {terms.RULE_VERDICTS[check.verdict]}."
@@ -103,7 +104,7 @@ def _further_benchmarks(plan: Plan, one: Appraisal) -> str:
     return " ".join(
         f"Against {terms.BENCHMARKS[name][0]}, which {terms.BENCHMARKS[name][1]}, "
         f"{np.sum(standings == 'better') or 'none'} of the generations up to "
-        f"{terms.year(plan, plan.horizon)} gain and {np.sum(standings == 'worse') or 'none'} lose."
+        f"{year_text(plan, plan.horizon)} gain and {np.sum(standings == 'worse') or 'none'} lose."
         for name, standings in one.comparison.standings.items()
         if name not in one.conclusions
     )
@@ -162,9 +163,9 @@ def _value_rows(plan: Plan, value: Transfers) -> dict[str, str]:
         cell = terms.UNKNOWN
         if np.isfinite(shares).any():
             column = int(pick(shares))
-            cell = f"{signed(shares[column])} ({terms.year(plan, column + 1)})"
+            cell = f"{signed(shares[column])} ({year_text(plan, column + 1)})"
         rows[f"The generation that does {word}, and when it retires"] = cell
-    remaining = f"The members still in the fund in {terms.year(plan, plan.horizon)}"
+    remaining = f"The members still in the fund in {year_text(plan, plan.horizon)}"
     return rows | {remaining: signed(value.remaining_percent)}
 
 
