@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from .._plots.style import (
     BAND_OPACITY,
     axes,
@@ -24,11 +22,7 @@ def draw(panel: Panel, ax: "Axes") -> None:
     for label, index, x, y, edges in panel.series:
         look = fund_line(index)
         if edges is not None:
-            opacity = BAND_OPACITY / min(len(panel.series), 2)
-            ax.fill_between(x, *edges, color=look["color"], alpha=opacity, linewidth=0)
-            if len(panel.series) > 1:
-                # Edges in the line's own pattern tell overlapping bands apart.
-                ax.plot(x, np.transpose(edges), linewidth=0.5, **look)
+            ax.fill_between(x, *edges, color=look["color"], alpha=BAND_OPACITY, linewidth=0)
         marker = "o" if len(x) == 1 else ""
         ax.plot(x, y, label=legend_label(label), linewidth=2, marker=marker, **look)
     if panel.level is not None:

@@ -160,7 +160,7 @@ def _with_index(table: "pd.DataFrame") -> "pd.DataFrame":
 def _are_figures(cells: list[str]) -> bool:
     """Whether a column is mostly short figures, which line up on the right."""
     figures = [cell[:1] in f"0123456789+−-{UNKNOWN}" or cell.endswith("%") for cell in cells]
-    return 2 * sum(figures) >= len(cells) and max(map(len, cells), default=0) <= 22
+    return 2 * sum(figures) >= len(cells) and max(map(len, cells), default=0) <= 17
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
@@ -170,7 +170,8 @@ def _cells(column: "pd.Series[Any]") -> list[str]:
     if column.dtype.kind != "f":
         return list(map(str, column))
     largest = column.abs().max()
-    decimals = 2 if largest >= 2 else 4
+    most = 2 if largest >= 2 else 4
+    decimals = next((n for n in range(most) if column.round(n).equals(column)), most)
 
     def cell(value: float) -> str:
         if not math.isfinite(value) or largest >= 1000:

@@ -1,6 +1,6 @@
 """Everything that a report says of one or more policies, as data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,12 +66,6 @@ class Appraisal(NamedTuple):
         return self.conclusions[benchmark_name(self.later.against)]
 
     @property
-    def is_sound(self) -> bool:
-        """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
-        failing = self.conclusion.answer in ("unsafe", "ruined")
-        return not failing and self.comparison.solvency_verdict != "not met"
-
-    @property
     def payers(self) -> BoolArray:
         """For each generation and then the remaining members, whether it loses at market value."""
         if not isinstance(value := self.transfers, Transfers):
@@ -118,13 +112,23 @@ class Review(NamedTuple):
 
     @property
     def challenger(self) -> str:
-        """The best alternative to the first policy. One that is sound goes before any other."""
+        """The best alternative to the first policy."""
+        return self._best(self.changes, "none")
 
-        def merit(name: str) -> tuple[bool, float]:
-            gain = np.nan_to_num(self.changes[name].overall_gain, nan=-np.inf)
-            return self.appraisals[name].is_sound, float(gain)
+    @property
+    def leaders(self) -> dict[str, list[Change]]:
+        """The policies that are best under some change of assumption, with those changes."""
+        first, *others = (one.tried for one in self.appraisals.values())
+        leaders: dict[str, list[Change]] = {}
+        for change in first:
+            if all(change in tried for tried in others):
+                leaders.setdefault(self._best(self.appraisals, change), []).append(change)
+        return leaders
 
-        return max(self.changes, key=merit)
+    def _best(self, names: Iterable[str], change: Change) -> str:
+        """By welfare over the long run, though a sound policy goes before any other."""
+        cases = {name: self.appraisals[name].tried[change] for name in names}
+        return max(cases, key=lambda n: (cases[n].is_sound, np.nan_to_num(cases[n].welfare)))
 
     @property
     def newcomer(self) -> int:
@@ -232,7 +236,7 @@ def _appraise(
         low_point=float(np.quantile(lowest, QUANTILES["p05"])),
         transfers=transfers,
         threshold=threshold,
-        cases=sensitivity.cases(comparison, against, conclusions[benchmark_name(against)]),
+        cases=sensitivity.cases(comparison, runs[benchmark_name(against)]),
     )
 
 

@@ -12,18 +12,19 @@ from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
 from .._inputs.membership.plan import extended, has_members
 from .._inputs.setting import Setting, longest_horizon, with_horizon
-from .._simulation.benchmarks import Benchmark, group_errors
+from .._simulation.benchmarks import Benchmark
 from .._simulation.gains import standings
+from .._simulation.welfare import standard_error
 
 # Gains leave out the paths that are ruined. Above this chance of ruin, the one in 200 of insurance
 # regulation, a gain is not called a reason to share risk.
 TOLERABLE_RUIN = 0.005
 
 Answer: TypeAlias = Literal[
-    "yes", "on balance", "mixed", "not on balance", "no", "no difference", "unsafe", "ruined",
-    "unknown",
-]  # fmt: skip
-_BY_BALANCE: dict[str, Answer] = {"better": "on balance", "worse": "not on balance"}
+    "yes", "on balance", "mixed", "no", "no difference", "unsafe", "ruined", "unknown"
+]
+# Where some generations gain and others lose, the standing of all of them together decides.
+_BY_BALANCE: dict[str, Answer] = {"better": "on balance", "worse": "no"}
 
 
 class Conclusion(NamedTuple):
@@ -51,10 +52,6 @@ class Conclusion(NamedTuple):
     def least_gain(self) -> float:
         return float(np.nanmin(self.gains)) if self.counted else math.nan
 
-    @property
-    def most_gain(self) -> float:
-        return float(np.nanmax(self.gains)) if self.counted else math.nan
-
 
 def long_paths(setting: Setting, threads: int) -> PathSet:
     """The setting's paths over the long run, or as far as its market and its pay can go."""
@@ -77,7 +74,7 @@ def against_policy(far: PathSet, policy: Design, other: Design) -> Conclusion:
         benchmark.gains(design, far.run(design, [benchmark.output])).fund
         for design in (policy, other)
     )
-    errors = group_errors(far.setting, ours.effects - theirs.effects)
+    errors = standard_error(far.setting, ours.effects - theirs.effects, len(far.ids))
     errors = 100 * errors * ours.values / theirs.values
     return conclude(far.setting, ours.values, theirs.values, errors, ours.ruin_probability)
 
@@ -104,7 +101,7 @@ def conclude(
     answer: Answer = _BY_BALANCE.get(balance, "mixed") if losers.any() else "yes"
     if not winners.any():
         answer = "no" if losers.any() else "no difference"
-    if ruin > TOLERABLE_RUIN and answer not in ("no", "not on balance"):
+    if ruin > TOLERABLE_RUIN and answer != "no":
         answer = "unsafe"
     return Conclusion(answer, overall, gains, errors, winners, losers, ruin)
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._analysis.long_run import DEFAULT_YEARS, run_long
+from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
 from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs.constraints import Constraints
@@ -24,12 +24,12 @@ from .._simulation.examiner import Examiner
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
 from .comparison import Comparison
-from .conclusion import Conclusion, against_benchmark, long_paths
+from .conclusion import TOLERABLE_RUIN, Conclusion, against_benchmark, long_paths
 
 # Where mu comes without a standard error, it gets that of a history this long.
 _ASSUMED_YEARS = 100
 _AVERSION_FACTOR = 1.5
-# These are enough to place the best stock share within a few points.
+# The searches take few paths, and half as many with pensions, which are slower to simulate.
 _SEARCH_PATHS = 2048
 _GRID_POINTS = 25
 
@@ -57,9 +57,17 @@ class Case(NamedTuple):
 
     setting: Setting
     conclusion: Conclusion
+    # The equivalent benefit over the long run.
+    welfare: float
     solvency: Judgement
     # It is None if no policy keeps to the rules on solvency and on cuts.
     best: Best | None
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
+        seldom_ruined = self.conclusion.ruin_probability <= TOLERABLE_RUIN
+        return seldom_ruined and self.solvency.verdict != "not met"
 
 
 def mu_error(market: Market) -> MuError:
@@ -88,30 +96,30 @@ class Sensitivity:
         self, setting: Setting, threads: int, constraints: Constraints, margin: float
     ) -> None:
         self._setting, self._threads, self._constraints = setting, threads, constraints
-        self.search_paths = min(setting.paths, _SEARCH_PATHS)
+        self.search_paths = min(setting.paths, _SEARCH_PATHS // (2 if setting.plan.pension else 1))
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
         self._found: dict[tuple[Change, str], Evaluation] = {}
 
-    def cases(
-        self, comparison: Comparison, against: str | GlidePath, conclusion: Conclusion
-    ) -> Mapping[Change, Case | InputError]:
+    def cases(self, comparison: Comparison, later: LongRun) -> Mapping[Change, Case | InputError]:
         """A change that takes the model out of its range gives the error that says so."""
         setting, policy, judged = self._setting, comparison.policy, comparison.solvency_judgement
         space = _space(comparison)
         best = (
             Best(policy, 0.0) if comparison.optimum else self._best("none", setting, policy, space)
         )
-        cases: dict[Change, Case | InputError] = {"none": Case(setting, conclusion, judged, best)}
+        cases: dict[Change, Case | InputError] = {"none": _case(later, judged, best)}
         change: Change
         for change in ("mu lower", "mu higher", "gamma lower", "gamma higher"):
             try:
-                cases[change] = self._case(change, policy, against, space)
+                cases[change] = self._changed(change, policy, later.against, space)
             except InputError as error:
                 cases[change] = error
         return cases
 
-    def _case(self, change: Change, policy: Design, against: str | GlidePath, space: Space) -> Case:
+    def _changed(
+        self, change: Change, policy: Design, against: str | GlidePath, space: Space
+    ) -> Case:
         setting, sign = self._setting, 1 if change.endswith("higher") else -1
         if change.startswith("mu"):
             market = shifted(setting.market, sign * mu_error(setting.market).value)
@@ -119,12 +127,12 @@ class Sensitivity:
         else:
             setting = replace(setting, gamma=setting.gamma * _AVERSION_FACTOR**sign)
         far, rule = long_paths(setting, self._threads), self._constraints.solvency
-        conclusion = against_benchmark(run_long(setting, far, policy, against, DEFAULT_YEARS))
+        later = run_long(setting, far, policy, against, DEFAULT_YEARS)
         check = (
             Examiner(PathSet(setting, self._threads), Constraints(rule)).examine(policy).solvency
         )
         judged = Judgement(rule, check.breach_probability, setting.paths)
-        return Case(setting, conclusion, judged, self._best(change, setting, policy, space))
+        return _case(later, judged, self._best(change, setting, policy, space))
 
     def _best(self, change: Change, setting: Setting, policy: Design, space: Space) -> Best | None:
         paths = PathSet(setting, self._threads, range(self.search_paths))
@@ -144,6 +152,11 @@ class Sensitivity:
         own = Examiner(paths, Constraints(self._constraints.solvency)).examine(policy).welfare
         gain = 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)
         return Best(best.policy, gain, is_fair=not best.broken)
+
+
+def _case(later: LongRun, judged: Judgement, best: Best | None) -> Case:
+    welfare = later.welfare.equivalent_benefit
+    return Case(later.setting, against_benchmark(later), welfare, judged, best)
 
 
 def _space(comparison: Comparison) -> Space:

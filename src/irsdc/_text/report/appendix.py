@@ -9,6 +9,7 @@ from ..._inputs.parameters import values_by_key
 from ..comparison import comparison_notes
 from ..inputs import STRATEGY_LABELS, glide_path_text, policy_text, setting_facts, solvency_text
 from ..searches import unseen_paths
+from ..who_pays import past_the_horizon
 from . import terms
 from .blocks import Block, Heading, Table, facts_table
 from .terms import chance, money
@@ -64,22 +65,26 @@ def details(index: int, name: str, one: Appraisal) -> list[Block]:
     if comparison.optimum:
         facts |= _search_facts(comparison.optimum)
 
-    def table(stem: str, caption: str, data: pd.DataFrame, **headings: str) -> Table:
-        shown = data[list(headings)].rename(columns=headings)
+    def table(stem: str, caption: str, data: pd.DataFrame, decimals: int, **headings: str) -> Table:
+        shown = data[list(headings)].round(decimals).rename(columns=headings)
         return Table(terms.file_name(stem, index), caption, shown, data)
 
-    by_benchmark = {f"ce_{n}": f"CE, {STRATEGY_LABELS[n]}" for n in ("fund", *comparison.gains)}
+    # The search's own long run is on other paths, and would give a second set of figures.
+    repeated = comparison.optimum and comparison.optimum.long_run
+    left_out = past_the_horizon(repeated) if repeated else ""
+    by_benchmark = {"ce_fund": "CE in the fund"}
     for benchmark in comparison.gains:
         by_benchmark[f"gain_vs_{benchmark}"] = f"gain over {STRATEGY_LABELS[benchmark]}, %"
     blocks: list[Block] = [
         Heading(f"Results for {terms.quoted(name)}" if name else "Results", 3),
         facts_table(terms.file_name("validation", index), "Welfare and solvency.", facts),
-        *comparison_notes(comparison),
-        table("generations", "Up to the horizon.", comparison.to_frame(), **by_benchmark),
+        *(note for note in comparison_notes(comparison) if note != left_out),
+        table("generations", "Up to the horizon.", comparison.to_frame(), 2, **by_benchmark),
         table(
             "long-run",
             "Over the long run, on the paths that survive all of it.",
             one.later.to_frame(),
+            2,
             gain_percent="gain, %",
             gain_error="s.e.",
             standing="standing",
@@ -88,6 +93,7 @@ def details(index: int, name: str, one: Appraisal) -> list[Block]:
             "risks-by-year",
             "Chances by year. A ruined path counts against every measure.",
             one.risks.to_frame(),
+            3,
             underfunding_probability="underfunding",
             cut_probability="cut",
         ),
@@ -95,12 +101,11 @@ def details(index: int, name: str, one: Appraisal) -> list[Block]:
     if one.transfers is not None and not isinstance(one.transfers, InputError):
         caption = "Net market values, as a percentage of what was put in."
         headings = {"net_percent": "net value, %", "net_percent_error": "s.e."}
-        blocks.append(table("transfers", caption, one.transfers.to_frame(), **headings))
+        blocks.append(table("transfers", caption, one.transfers.to_frame(), 2, **headings))
     if comparison.optimum:
         history = comparison.optimum.to_frame()
-        keys = {key: key for key in values_by_key(comparison.policy)}
-        keys |= {"equivalent_benefit": "equivalent benefit", "solvent": "solvent"}
-        blocks.append(table("search", "The search's evaluations.", history, **keys))
+        stages = history.groupby("stage", sort=False).solvent.agg(evaluations="size", solvent="sum")
+        blocks.append(Table(terms.file_name("search", index), "The search.", stages, history))
     return blocks
 
 

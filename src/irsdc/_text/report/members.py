@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._inputs.checks import FloatArray
-from ..._inputs.membership.plan import has_members, simulated_years
+from ..._inputs.membership.plan import has_members, simulated_years, survival
 from ..pensions import year_text
 from . import terms
 from .blocks import Block, Chart, Heading, Panel, Series, Table
@@ -36,27 +36,6 @@ def expectations(review: Review) -> list[Block]:
         for name in one.conclusions:
             share = f" ({one.comparison.policy.pi:.0%} stock)" * (name == "dc")
             ways[f"Alone, in {terms.BENCHMARKS[name][0]}{share}"] = one.prospects[name]
-    retirement = terms.dates(plan, np.arange(1, plan.horizon + 1))
-    amounts = {name: one.prospects["fund"].payments for name, one in appraisals.items()}
-    shares = {name: one.prospects["fund"].shares_of_pay for name, one in appraisals.items()}
-    axis = terms.time_axis(plan, retirement=True)
-    panels = [
-        Panel(
-            f"{capital(payment)}, in today's money", axis, _fans(retirement, amounts), percent=False
-        )
-    ]
-    if known := {name: 100 * rows for name, rows in shares.items() if rows is not None}:
-        panels.append(Panel(f"{capital(payment)} over final pay", axis, _fans(retirement, known)))
-    by_age: Block = ""
-    if plan.pension:
-        ages = plan.entry_age + plan.generations + np.arange(first.pensions.shape[1])
-        pensions = _fans(ages, {name: one.pensions for name, one in appraisals.items()})
-        by_age = Chart(
-            "pension-by-age",
-            f"The same member's pension from the fund, for as long as that member lives. A level "
-            f"line keeps up with prices. {_FAN}",
-            [Panel("Yearly pension, in today's money", "Age", pensions, percent=False)],
-        )
     return [
         Heading("What members can expect"),
         f"One future in twenty is worse than the bad outcome, and one in twenty is better than the "
@@ -68,10 +47,36 @@ def expectations(review: Review) -> list[Block]:
             f"{plan.entry_age + plan.generations} in {year_text(plan, newcomer)}.",
             [{"Saving": way} | _cells(prospects, newcomer) for way, prospects in ways.items()],
         ),
-        by_age,
-        Chart("benefits", f"What each generation gets from the fund. {_FAN}", panels),
+        _by_year(review),
+        _through_retirement(review) if plan.pension else "",
         *(_by_age(review, index, *named) for index, named in enumerate(appraisals.items())),
     ]
+
+
+def _by_year(review: Review) -> Chart:
+    plan, payment = review.setting.plan, capital(terms.payment(review.setting.plan))
+    own = {name: one.prospects["fund"] for name, one in review.appraisals.items()}
+    years = terms.dates(plan, np.arange(1, plan.horizon + 1))
+    axis = terms.time_axis(plan, retirement=True)
+    amounts = {name: prospects.payments for name, prospects in own.items()}
+    panels = _panels(f"{payment}, today's money", axis, years, amounts, percent=False)
+    shares = {n: 100 * p.shares_of_pay for n, p in own.items() if p.shares_of_pay is not None}
+    if shares:
+        panels += _panels(f"{payment} over final pay", axis, years, shares)
+    caption = "What each generation gets from the fund."
+    return Chart("benefits", caption if review.changes else f"{caption} {_FAN}", panels)
+
+
+def _through_retirement(review: Review) -> Chart:
+    plan = review.setting.plan
+    pensions = {name: one.pensions for name, one in review.appraisals.items()}
+    ages = plan.entry_age + plan.generations + np.arange(len(survival(plan)))
+    caption = (
+        f"The pension of the member who retires in {year_text(plan, review.newcomer)}, for as long "
+        f"as that member lives. A level line keeps up with prices."
+    )
+    panels = _panels("Yearly pension, today's money", "Age", ages, pensions, percent=False)
+    return Chart("pension-by-age", caption if review.changes else f"{caption} {_FAN}", panels)
 
 
 def _under(name: str) -> str:
@@ -102,17 +107,32 @@ def _by_age(review: Review, index: int, name: str, one: Appraisal) -> Table:
     return Table(terms.file_name("prospects", index), caption, rows, data)
 
 
-def _fans(x: Any, outcomes: dict[str, FloatArray]) -> list[Series]:
+def _panels(
+    title: str, axis: str, x: Any, outcomes: dict[str, FloatArray], **options: Any
+) -> list[Panel]:
+    """One policy gets a fan. Fans that overlap cannot be read, so several get lines by outcome."""
+    if len(outcomes) == 1:
+        ((bad, middling, good),) = outcomes.values()
+        return [Panel(title, axis, [Series("", 0, x, middling, (bad, good))], **options)]
     return [
-        Series(name, index, x, middling, (bad, good))
-        for index, (name, (bad, middling, good)) in enumerate(outcomes.items())
+        Panel(
+            f"{title}: {outcome.lower()}",
+            axis,
+            [Series(name, i, x, rows[row]) for i, (name, rows) in enumerate(outcomes.items())],
+            **options,
+        )
+        for row, outcome in enumerate(_OUTCOMES[:2])
     ]
 
 
 def cuts_and_funding(review: Review) -> list[Block]:
     plan, appraisals = review.setting.plan, review.appraisals
     times, axis = terms.dates(plan, np.arange(plan.horizon + 1)), terms.time_axis(plan)
-    funding = _fans(times, {name: 100 * one.funding for name, one in appraisals.items()})
+    ratios = {name: 100 * one.funding for name, one in appraisals.items()}
+    funding, *_ = _panels("Funding ratio", axis, times, ratios, level=100)
+    reading = "Its line is the middling outcome, and its band runs from the bad to the good."
+    if review.changes:
+        reading = "One future in twenty is under each of its lines."
     cuts = [
         Series(name, index, times[1:], 100 * one.risks.cut_probability[: plan.horizon])
         for index, (name, one) in enumerate(appraisals.items())
@@ -135,11 +155,10 @@ def cuts_and_funding(review: Review) -> list[Block]:
         *(about(name, _cut_rule(one)) for name, one in appraisals.items()),
         Chart(
             "funding-ratio",
-            "Funding and cuts, year by year. The funding ratio's line is the middling outcome, and "
-            "its band runs from the bad to the good.",
+            f"The chance of a cut, and the funding ratio, year by year. {reading}",
             [
-                Panel("Funding ratio", axis, funding, level=100),
                 Panel("Chance of a cut in the year", axis, cuts, level=0),
+                funding,
             ],
         ),
     ]

@@ -11,9 +11,9 @@ from ..calibration import NOTES
 from ..pensions import year_text
 from . import terms
 from .blocks import Block, Bullets, Heading, KeyFigure, Lead, Table, Tiles
-from .sensitivity import how_sure
+from .sensitivity import how_sure, who_leads
 from .sources import used_sources
-from .terms import BENCHMARKS, about, chance, money, quoted, signed, size
+from .terms import BENCHMARKS, about, about_each, chance, money, quoted, signed, size
 
 if TYPE_CHECKING:
     from ..._studies.appraisal import Appraisal, Review
@@ -23,7 +23,6 @@ _HEADLINES = {
     "yes": "Sharing risk pays here, and no generation clearly loses",
     "on balance": "Sharing risk pays on balance, but some generations lose",
     "mixed": "Sharing risk helps some generations about as much as it costs others",
-    "not on balance": "Sharing risk does not pay on balance, though some generations gain",
     "no": "Sharing risk does not pay here",
     "no difference": "Sharing risk makes no clear difference here",
     "unsafe": "The fund runs out of money too often to say that sharing risk pays",
@@ -34,14 +33,13 @@ _CHANGE_HEADLINES = {
     "yes": "{new} is better than {old}, and no generation clearly loses",
     "on balance": "{new} is better than {old} on balance, but some generations lose",
     "mixed": "A change from {old} to {new} helps some generations about as much as it costs others",
-    "not on balance": "{new} is worse than {old} on balance, though some generations gain",
-    "no": "{new} is worse than {old}",
+    "no": "{new} is worse than {old} for members as a whole",
     "no difference": "There is no clear difference between {new} and {old}",
     "unsafe": "{new} runs out of money too often to be called better than {old}",
     "ruined": "{new} runs out of money in every simulated future",
     "unknown": "{old} runs out of money in every simulated future, and {new} does not",
 }
-_TONES = dict.fromkeys(("no", "not on balance", "unsafe", "ruined"), "bad") | {"yes": "good"}
+_TONES = dict.fromkeys(("no", "unsafe", "ruined"), "bad") | {"yes": "good"}
 
 
 def opening(review: Review) -> list[Block]:
@@ -64,15 +62,15 @@ def lead(review: Review) -> Lead:
             f"From {quoted(name)} to {quoted(new)}: {_winners(plan, gains)} {_losers(plan, gains)}"
             for new, gains in review.changes.items()
         ]
-        answers["Does sharing risk pay?"] = [
-            about(name, f"{_HEADLINES[one.conclusion.answer]}. {_losers(plan, one.conclusion)}")
-            for name, one in appraisals.items()
-        ]
+        answers["Does sharing risk pay?"] = about_each(
+            {name: f"{_HEADLINES[one.conclusion.answer]}." for name, one in appraisals.items()}
+        )
     elif first.conclusion.counted:
         answers["Who gains?"] = [f"{_winners(plan, first.conclusion)} {_second_opinion(first)}"]
-        answers["Who bears the cost?"] = [f"{_losers(plan, first.conclusion)} {_left_over(first)}"]
-    answers["How safe is the fund?"] = [about(n, _safety(one)) for n, one in appraisals.items()]
-    answers["How sure is this?"] = [about(n, how_sure(one)) for n, one in appraisals.items()]
+        answers["Who bears the cost?"] = [_losers(plan, first.conclusion), _left_over(first)]
+    answers["How safe is the fund?"] = about_each({n: _safety(a) for n, a in appraisals.items()})
+    if sureness := who_leads(review) if review.changes else how_sure(first):
+        answers["How sure is this?"] = [sureness]
 
     tone = _TONES.get(answer, "mixed")
     if answer not in ("unsafe", "ruined") and (broken := _broken_rules(chosen)):
@@ -102,11 +100,11 @@ def _broken_rules(one: Appraisal) -> list[str]:
 def _winners(plan: Plan, found: Conclusion) -> str:
     if not found.counted:
         return "Nothing can be said, since one of the two always runs out of money."
-    count, most = found.winners.sum(), size(found.most_gain)
-    if not count:
+    if not (count := found.winners.sum()):
         return "No generation clearly gains."
+    most = size(found.gains[found.winners].max())
     if count == found.counted:
-        return f"All {count} generations gain, by {size(found.least_gain)} to {most}."
+        return f"All {count} generations gain, by between {size(found.least_gain)} and {most}."
     return (
         f"{count} of {found.counted} generations gain{'s' * int(count == 1)}, by up to {most}: "
         f"{terms.generations(plan, found.winners)}."
@@ -133,8 +131,8 @@ def _second_opinion(one: Appraisal) -> str:
     if not found.counted:
         return ""
     return (
-        f"Against {account}, which {meaning}, {found.winners.sum() or 'none'} gain and "
-        f"{found.losers.sum() or 'none'} lose."
+        f"Against {account}, which {meaning}, "
+        f"{terms.tally(found.winners.sum(), found.losers.sum())}."
     )
 
 
@@ -238,7 +236,13 @@ def _cautions(review: Review) -> Iterator[str]:
                 f"The prices in {source.name} may leave dividends out, and none were added. If "
                 f"so, stock earns too little throughout this report."
             )
-    if count := sum(len(source.notes) for _, source in used_sources(review.setting)):
+    if market.sources and not plan.inflation:
+        yield (
+            "No inflation was given. Unless the market's files are net of it, the amounts on this "
+            "page are too high to be read as today's money."
+        )
+    notes = [note for _, source in used_sources(review.setting) for note in source.notes]
+    if count := sum(note != NOTES["dividends"] for note in notes):
         yield (
             f"Reading the files left {count} note{'s' * (count > 1)} on what was assumed or looked "
             f"odd. See “Sources and limits”."

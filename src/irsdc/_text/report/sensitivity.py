@@ -28,7 +28,6 @@ _ANSWERS = {
     "yes": ("Yes", "sharing risk pays and no generation clearly loses"),
     "on balance": ("On balance", "sharing risk pays on balance but some generations lose"),
     "mixed": ("For some", "gains and losses about cancel"),
-    "not on balance": ("Not on balance", "sharing risk does not pay on balance"),
     "no": ("No", "sharing risk does not pay"),
     "no difference": ("No clear difference", "sharing risk makes no clear difference"),
     "unsafe": ("Too unsafe to say", "the fund runs out of money too often"),
@@ -51,6 +50,16 @@ def how_sure(one: Appraisal) -> str:
     return " ".join(sentences)
 
 
+def who_leads(review: Review) -> str:
+    (first, _), *others = review.leaders.items()
+    text = f"{terms.quoted(first)} comes out best for all generations together"
+    if not others:
+        changes = [change for change in review.leaders[first] if change != "none"]
+        return f"{text}, and still does if {_either(changes)}." if changes else f"{text}."
+    swaps = (f"If {_either(changes)}, {terms.quoted(name)} does." for name, changes in others)
+    return f"As things are assumed, {text}. {' '.join(swaps)}"
+
+
 def _either(changes: Sequence[str]) -> str:
     """Such as "stock earns less or more, or members mind risk more"."""
     ways: dict[str, list[str]] = {}
@@ -65,7 +74,7 @@ def sensitivity(review: Review) -> list[Block]:
 
     setting, error = review.setting, review.mu_error
     points = f"{100 * error.value:.1f} percentage points"
-    origin = f"The history that it comes from leaves a standard error of {points}."
+    origin = f"The market's history leaves a standard error of {points}."
     if error.years is not None:
         origin = (
             f"It came without a standard error, so we assumed {points}, which is what "
@@ -90,6 +99,7 @@ def sensitivity(review: Review) -> list[Block]:
                 pd.DataFrame([_data(change, case) for change, case in one.tried.items()]),
             )
         )
+        blocks.append(how_sure(one) if review.changes else "")
         blocks += [
             f"The case in which {_CHANGES[change]} could not be worked out: {case}."
             for change, case in one.cases.items()
@@ -102,6 +112,8 @@ def sensitivity(review: Review) -> list[Block]:
         f"hand breaks a rule. These searches are short, on {review.search_paths:,} futures, so "
         f"their shares are rough."
     )
+    if next(iter(review.appraisals.values())).later.years > setting.plan.horizon:
+        text += " Such a policy's gain may come at the cost of later generations."
     cases = (case for one in review.appraisals.values() for case in one.tried.values())
     if any(case.best and not case.best.is_fair for case in cases):
         text += (

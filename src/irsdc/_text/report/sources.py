@@ -57,8 +57,9 @@ def sources(review: Review, pricing: Scenarios | None) -> list[Block]:
 
 def _market(market: Market) -> str:
     text = (
-        f"Stock earns {rate(market.mu)} a year on average, and a year's return is typically "
-        f"{100 * market.sigma:.0f} percentage points from that. Cash earns {rate(market.r)}."
+        f"Stock earns {rate(market.mu)} a year on average (mu), and a year's return is typically "
+        f"{100 * market.sigma:.0f} percentage points from that (sigma). Cash earns "
+        f"{rate(market.r)}."
     )
     if isinstance(market, Scenarios):
         count = len(market.stock_returns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..._inputs.checks import BoolArray
 from ..._inputs.constraints import CutLimit, Solvency
 from ..._inputs.designs import Corridor, Design, Policy, SustainableIncrease
 from ..._inputs.membership.plan import Plan, simulated_years, start_year
+from ..inputs import policy_text
 from ..pensions import year_text
 
 if TYPE_CHECKING:
@@ -44,9 +45,9 @@ def money(value: float) -> str:
         return UNKNOWN if value else "0"
     rounded = float(f"{value:.3g}")
     for unit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if unit <= abs(rounded) < 1000 * unit:
+        if max(unit, 1e7) <= abs(rounded) < 1000 * unit:
             return f"{rounded / unit:.3g} {word}"
-    if not 1e-3 <= abs(rounded) < 1e6:
+    if not 1e-3 <= abs(rounded) < 1e7:
         return f"{rounded:.3g}"
     return f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
 
@@ -95,6 +96,16 @@ def about(name: str, text: str) -> str:
     return f"{quoted(name)}: {text}" if name and text else text
 
 
+def about_each(texts: Mapping[str, str]) -> list[str]:
+    """What is said of each policy, and said once where it holds for several."""
+    names: dict[str, list[str]] = {}
+    for name, text in texts.items():
+        names.setdefault(text, []).append(name)
+    if "" in texts:
+        return list(names)
+    return [f"{listed(map(quoted, group))}: {text}" for text, group in names.items() if text]
+
+
 def dates(plan: Plan, times: Any) -> Any:
     """Calendar years where the start is known, and else years from the start."""
     return (start_year(plan) or 0) + times
@@ -129,6 +140,12 @@ def generations(plan: Plan, chosen: BoolArray, ages: bool = True) -> str:
         return f"{text} ({'not yet born' if oldest < 0 else 'yet to join'} at the start)"
     span = f"{youngest} to {oldest}" if youngest >= plan.entry_age else f"{oldest} or under"
     return f"{text} (aged {oldest if first == last else span} at the start)"
+
+
+def tally(winners: int, losers: int) -> str:
+    """Such as "9 gain and none lose"."""
+    counts = ((winners, "gain"), (losers, "lose"))
+    return listed(f"{count or 'none'} {verb}{'s' if count == 1 else ''}" for count, verb in counts)
 
 
 def cut_years(plan: Plan) -> int:
@@ -176,7 +193,8 @@ def policy_in_words(policy: Design, plan: Plan) -> str:
             f"from {rate(policy.floor)} to {rate(policy.cap)}. Any surplus or deficit beyond that "
             f"goes to members at once."
         )
-    assert isinstance(policy, Policy)
+    if not isinstance(policy, Policy):
+        return f"{text} Its rule is {policy_text(policy)}."
     if policy.a:
         text += " It holds more stock when it has a surplus, and less when it has a deficit."
     if not policy.theta:

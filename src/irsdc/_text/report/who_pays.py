@@ -28,7 +28,7 @@ def who_pays(review: Review) -> list[Block]:
         Heading("At market value", 3),
         *_market_values(review),
         Heading("Would newcomers choose to join?", 3),
-        *(about(name, _entry(review, one)) for name, one in review.appraisals.items()),
+        *terms.about_each({name: _entry(review, one) for name, one in review.appraisals.items()}),
     ]
 
 
@@ -102,9 +102,9 @@ def _fairness(plan: Plan, one: Appraisal) -> str:
 
 def _further_benchmarks(plan: Plan, one: Appraisal) -> str:
     return " ".join(
-        f"Against {terms.BENCHMARKS[name][0]}, which {terms.BENCHMARKS[name][1]}, "
-        f"{np.sum(standings == 'better') or 'none'} of the generations up to "
-        f"{year_text(plan, plan.horizon)} gain and {np.sum(standings == 'worse') or 'none'} lose."
+        f"Up to {year_text(plan, plan.horizon)}, against {terms.BENCHMARKS[name][0]}, which "
+        f"{terms.BENCHMARKS[name][1]}, "
+        f"{terms.tally(np.sum(standings == 'better'), np.sum(standings == 'worse'))}."
         for name, standings in one.comparison.standings.items()
         if name not in one.conclusions
     )
@@ -178,6 +178,11 @@ def _entry(review: Review, one: Appraisal) -> str:
         return (
             f"A newcomer who may choose does better in {choice} at every funding ratio that we "
             f"tried, from {door.ratios[0]:.0%} to {door.ratios[-1]:,.0%}."
+        )
+    if door.share_of_years_below > 0.99:
+        return (
+            f"A newcomer who may choose does better in {account} at nearly every funding ratio "
+            f"that the fund reaches. The fund depends on membership being compulsory."
         )
     return (
         f"A newcomer who may choose does better in {account} whenever the funding ratio is under "
