@@ -94,8 +94,9 @@ def add_welfare(
         "gain_percent": "gain, %",
     }
     later = pd.DataFrame([_long_run_row(one) for one in contests])
+    settings = [title(one.market, one.best.setting.gamma) for one in contests]
     shown = {
-        "setting": [title(one.market, one.best.setting.gamma) for one in contests],
+        "setting": settings,
         "gain over 80 years": [signed(one.gain) for one in contests],
         "welfare at the paper's policy": later.welfare_at_paper_policy,
         "welfare at ours": later.welfare_at_our_policy,
@@ -106,7 +107,7 @@ def add_welfare(
         "worst gain at ours": later.worst_gain_at_our_policy.map(signed),
         "our advantage": later.advantage,
     }
-    judged.insert(0, "setting", shown["setting"])
+    judged.insert(0, "setting", settings)
     page.add(
         Table(
             f"{stem}-welfare",

@@ -17,8 +17,8 @@ from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
 from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale, starts_empty
 from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
-from .._inputs.setting import KEYWORDS, Setting, checked_policy
-from .._search.options import SearchOptions
+from .._inputs.setting import Setting, checked_policy
+from .._search.options import SearchOptions, search_options
 from .._simulation.calls import resolve
 from .._simulation.gains import DECISIVE
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome
@@ -72,7 +72,7 @@ class Appraisal(NamedTuple):
             return np.zeros(self.comparison.setting.plan.horizon + 1, bool)
         shares = np.append(value.net_percent, value.remaining_percent)
         errors = np.append(value.net_percent_errors, value.remaining_percent_error)
-        return shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT)
+        return np.asarray(shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT))
 
     @property
     def tried(self) -> dict[Change, Case]:
@@ -155,26 +155,23 @@ def review(arguments: Mapping[str, Any]) -> Review:
         # Scenarios that cannot be used are refused before the search, and not after it.
         pricing_setting(setting, pricing)
 
-    appraisals, sensitivity, shared = {}, None, dict(arguments)
-    # A search goes first, since it may shuffle a scenario set and hold part of it out.
-    for name in sorted(policies, key=lambda name: policies[name] is not None):
-        fund, comparison = simulate_and_compare(shared | {"policy": policies[name]})
-        setting = comparison.setting
-        if policies[name] is None:
-            shared = {k: v for k, v in shared.items() if k not in SearchOptions._fields}
-            shared |= {key: getattr(setting, key) for key in ("market", *KEYWORDS)}
-        margin = arguments.get("margin", 0.0)
-        sensitivity = sensitivity or Sensitivity(setting, threads, constraints, margin)
+    # A given policy refuses the options of a search, unless another policy uses them.
+    used = SearchOptions._fields if None in policies.values() else ()
+    shared = {key: value for key, value in arguments.items() if key not in used}
+    sensitivity = Sensitivity(setting, threads, constraints, search_options(arguments).margin)
+    appraisals = {}
+    for name, policy in policies.items():
+        own = {**(arguments if policy is None else shared), "policy": policy}
+        fund, comparison = simulate_and_compare(own)
         appraisals[name] = _appraise(fund, comparison, against, pricing, sensitivity, threads)
 
-    assert sensitivity is not None
     designs = {name: appraisals[name].comparison.policy for name in policies}
     (_, first), *others = designs.items()
     far = long_paths(setting, threads)
     return Review(
         setting,
         benchmark_name(against),
-        {name: appraisals[name] for name in policies},
+        appraisals,
         {name: against_policy(far, design, first) for name, design in others},
         mu_error(setting.market),
         sensitivity.search_paths,
@@ -210,7 +207,7 @@ def _appraise(
         name, saver = benchmark_name(benchmark), benchmark_saver(benchmark, setting.plan, policy.pi)
         runs[name] = run_long(setting, far, policy, benchmark, DEFAULT_YEARS)
         prospects[name] = _prospects(run_saver(setting, threads, saver))
-    conclusions = {name: against_benchmark(later) for name, later in runs.items()}
+    conclusions: dict[str, Conclusion] = {name: against_benchmark(later) for name, later in runs.items()}
 
     transfers: Transfers | InputError | None = None
     if pricing is not None or isinstance(setting.market, BlackScholes):
@@ -252,7 +249,7 @@ def _prospects(outcome: Outcome) -> Prospects:
 
 def _prices(plan: Plan) -> FloatArray:
     """The level of prices when each generation retires."""
-    return np.exp(plan.inflation * np.arange(1, plan.horizon + 1))
+    return np.asarray(np.exp(plan.inflation * np.arange(1, plan.horizon + 1)))
 
 
 def _outcomes(values: FloatArray) -> FloatArray:

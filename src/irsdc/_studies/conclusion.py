@@ -91,7 +91,7 @@ def conclude(
         nothing: Answer = "ruined" if ruin == 1 else "unknown"
         return Conclusion(nothing, math.nan, gains, errors, winners, losers, ruin)
 
-    log_weights = np.flatnonzero(known) * math.log(setting.beta)
+    log_weights = np.flatnonzero(known).astype(float) * math.log(setting.beta)
     log_weights -= np.logaddexp.reduce(log_weights)
     levels = [_log_power_mean(v[known], log_weights, 1 - setting.gamma) for v in (ours, theirs)]
     overall = 100 * math.expm1(levels[0] - levels[1])

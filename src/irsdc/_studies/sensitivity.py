@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -82,11 +82,11 @@ def mu_error(market: Market) -> MuError:
 
 def shifted(market: Market, change: float) -> Market:
     """The market with its drift raised: in the returns, and in what the fund's rules assume."""
-    changes: dict[str, object] = {"mu": market.mu + change}
+    changes: dict[str, Any] = {"mu": market.mu + change}
     if isinstance(market, GivenReturns):
         factor = math.exp(change / market.steps_per_year)
         changes["stock_returns"] = (1 + market.stock_returns) * factor - 1
-    return replace(market, **changes)  # type: ignore[type-var]
+    return replace(market, **changes)
 
 
 class Sensitivity:
