@@ -71,6 +71,7 @@ def test_tutorial(capsys):
         ("markets", set()),
         ("sampling", set()),
         ("pensions", set()),
+        ("report", {"report", "study.toml"}),
         ("sweeps", {"progress", "table.csv"}),
         ("command-line", {"best.json", "study.toml", "report"}),
         ("study-files", {"best.json", "study.toml"}),

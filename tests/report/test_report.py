@@ -19,10 +19,17 @@ FLAT = irsdc.BlackScholes(mu=0, r=0, sigma=0.2)
 CASH = irsdc.Corridor(0, 1, 1)
 
 
-class Report:
-    """A finished report, with the axes of each panel by title. Pictures are not rendered."""
+def try_one_policy(trials, hints):
+    trials.evaluate(hints[0], "polish")
 
-    def __init__(self, folder, *arguments, **options):
+
+class Report:
+    """A finished report, with the axes of each panel by title.
+
+    To save time its pictures are not rendered, and its sensitivity `searches` only if asked to.
+    """
+
+    def __init__(self, folder, *arguments, searches=False, **options):
         self.panels = {}
 
         def keep(figure, *_, **__):
@@ -30,6 +37,8 @@ class Report:
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Figure, "savefig", keep)
+            if not searches:
+                patch.setattr("irsdc._studies.sensitivity.polish", try_one_policy)
             irsdc.report(*arguments, out=folder, **options)
         self.html = check_self_contained(folder)
         self.text, self.top = plain(self.html), plain(self.html.split("<nav>")[0])
@@ -110,7 +119,7 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
 def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     plan, policy = irsdc.Plan(10, 20, 100, entry="risk-free"), irsdc.Policy(0.3, 0.4)
     options = {"plan": plan, "solvency": irsdc.Solvency(0.85, 0.01), "paths": 400}
-    page = Report(tmp_path, "M2", policy, **options)
+    page = Report(tmp_path, "M2", policy, searches=True, **options)
     fund = irsdc.simulate_fund("M2", policy, **options)
     assert page.figures["Held in stock"] == "30%"
     assert "The fund holds 30% in stock" in page.text
@@ -135,8 +144,20 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     assert poorer <= base <= richer < 50
     assert warier <= bolder
     assert "so we assumed 2.5 percentage points" in page.text
+    shares = [base, poorer, richer, bolder, warier]
+    assert f"best share of stock runs from {min(shares)}% to {max(shares)}%" in page.top
     # At a risk aversion of 3, the sure amount is 1 / sqrt((80⁻² + 120⁻²) / 2).
     assert "for a sure 94." in page.text
+
+
+def test_the_opening_says_which_assumptions_change_the_answer(tmp_path):
+    """Cash is the best there is until stock earns more or less, when a lone saver does better."""
+    page = Report(tmp_path, FLAT, CASH, plan=funded(1), **QUICK)
+    assert page.headline == "Sharing risk makes no clear difference here."
+    assert "If stock earns less or more, sharing risk does not pay." in page.top
+    answers = [row[0] for row in page.rows("sensitivity").values()]
+    assert answers == ["No clear difference", "No", "No"] + ["No clear difference"] * 2
+    assert "The safety rule allows none; it would take more futures to tell" in page.top
 
 
 def test_pensions_are_in_todays_money_and_as_a_share_of_pay(tmp_path):

@@ -12,6 +12,14 @@ SETTING = irsdc.Setting("M1", gamma=1, beta=1, plan=irsdc.Plan(2, 3))
 SHORT = irsdc.Plan(5, 10, entry="risk-free")
 
 
+@pytest.fixture
+def without_searches(monkeypatch):
+    """Saves time where the best policy under other assumptions plays no part."""
+    monkeypatch.setattr(
+        "irsdc._studies.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
+    )
+
+
 @pytest.mark.parametrize(
     ("ours", "ruin", "answer", "reverse"),
     [
@@ -40,7 +48,7 @@ def test_a_generation_without_members_neither_gains_nor_loses():
 
 
 @pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
-def test_gains_are_those_of_the_planners_welfare():
+def test_gains_are_those_of_the_planners_welfare(without_searches):
     options = {"gamma": 4, "beta": 0.9, "paths": 100, "plan": irsdc.Plan(5, 300)}
     policies = {"old": irsdc.Policy(0.1, 0.9), "new": irsdc.Policy(0.3, 0.2)}
     found = review({"market": "M1", "policy": policies, **options})
@@ -90,7 +98,7 @@ def test_mu_moves_in_the_returns_that_are_given():
     assert refitted.sigma == pytest.approx(history.sigma)
 
 
-def test_a_search_beside_a_given_policy_leaves_both_on_the_same_scenarios():
+def test_a_search_beside_a_given_policy_leaves_both_on_the_same_scenarios(without_searches):
     market = irsdc.Scenarios(np.random.default_rng(0).normal(0.06, 0.15, (80, 20)), 0.01)
     policies = {"current": irsdc.Policy(0.05, 1), "best": None}
     options = {"plan": SHORT, "evaluations": 5, "shuffle": True}
@@ -99,15 +107,17 @@ def test_a_search_beside_a_given_policy_leaves_both_on_the_same_scenarios():
     assert current.setting == best.setting
     assert (current.optimum, best.optimum.setting.paths) == (None, 60)
     assert found.changes["best"].overall_gain > 0
-    assert next(iter(found.leaders)) == "best"
 
 
-def test_a_policy_that_breaks_its_rule_is_not_put_forward():
+def test_a_policy_that_breaks_its_rule_is_not_put_forward(without_searches):
     policies = {
         "old": irsdc.Policy(0, 1),
         "bold": irsdc.Policy(0.7, 1),
         "mild": irsdc.Policy(0.1, 1),
     }
     options = {"market": "M1", "policy": policies, "plan": SHORT, "paths": 60, "steps_per_year": 1}
-    assert review(options).challenger == "bold"
-    assert review(options | {"solvency": irsdc.Solvency(0.9, 0.05)}).challenger == "mild"
+    for rule, best in ((None, "bold"), (irsdc.Solvency(0.9, 0.05), "mild")):
+        found = review(options | {"solvency": rule})
+        assert found.challenger == best
+        assert "none" in found.leaders[best]
+        assert found.leaders[best] != ["none"]

@@ -207,7 +207,9 @@ def _appraise(
         name, saver = benchmark_name(benchmark), benchmark_saver(benchmark, setting.plan, policy.pi)
         runs[name] = run_long(setting, far, policy, benchmark, DEFAULT_YEARS)
         prospects[name] = _prospects(run_saver(setting, threads, saver))
-    conclusions: dict[str, Conclusion] = {name: against_benchmark(later) for name, later in runs.items()}
+    conclusions: dict[str, Conclusion] = {
+        name: against_benchmark(later) for name, later in runs.items()
+    }
 
     transfers: Transfers | InputError | None = None
     if pricing is not None or isinstance(setting.market, BlackScholes):

@@ -104,7 +104,9 @@ def details(index: int, name: str, one: Appraisal) -> list[Block]:
         blocks.append(table("transfers", caption, one.transfers.to_frame(), 2, **headings))
     if comparison.optimum:
         history = comparison.optimum.to_frame()
-        stages = history.groupby("stage", sort=False).agg(evaluations=("solvent", "size"), solvent=("solvent", "sum"))
+        stages = history.groupby("stage", sort=False).agg(
+            evaluations=("solvent", "size"), solvent=("solvent", "sum")
+        )
         blocks.append(Table(terms.file_name("search", index), "The search.", stages, history))
     return blocks
 

@@ -53,6 +53,8 @@ def how_sure(one: Appraisal) -> str:
 def who_leads(review: Review) -> str:
     (first, _), *others = review.leaders.items()
     text = f"{terms.quoted(first)} comes out best for all generations together"
+    if not all(c.is_sound for one in review.appraisals.values() for c in one.tried.values()):
+        text += ", once safety is put first"
     if not others:
         changes = [change for change in review.leaders[first] if change != "none"]
         return f"{text}, and still does if {_either(changes)}." if changes else f"{text}."
