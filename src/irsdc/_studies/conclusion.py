@@ -49,6 +49,11 @@ class Conclusion(NamedTuple):
         return int(np.nanargmin(self.gains)) + 1
 
     @property
+    def worst_loser(self) -> int:
+        """The same among the `losers`, of which there must be one."""
+        return int(np.where(self.losers, self.gains, np.inf).argmin()) + 1
+
+    @property
     def least_gain(self) -> float:
         return float(np.nanmin(self.gains)) if self.counted else math.nan
 

@@ -166,7 +166,7 @@ def cuts_and_funding(review: Review) -> list[Block]:
 
 def _risks(review: Review, one: Appraisal) -> dict[str, str]:
     risks, judged, plan = one.risks, one.comparison.solvency_judgement, review.setting.plan
-    years, within = terms.cut_years(plan), f"within {simulated_years(plan)} years"
+    years, within = terms.cut_years(plan), f"within {terms.years(simulated_years(plan))}"
     rows = {
         f"Chance of at least one cut in the first {years} years": chance(
             risks.cut_probability_within(years)

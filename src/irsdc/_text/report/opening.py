@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _HEADLINES = {
     "yes": "Sharing risk pays here, and no generation clearly loses",
     "on balance": "Sharing risk pays on balance, but some generations lose",
-    "mixed": "Sharing risk helps some generations about as much as it costs others",
+    "mixed": "Sharing risk helps some generations and costs others, with no clear gain overall",
     "no": "Sharing risk does not pay here",
     "no difference": "Sharing risk makes no clear difference here",
     "unsafe": "The fund runs out of money too often to say that sharing risk pays",
@@ -32,7 +32,7 @@ _HEADLINES = {
 _CHANGE_HEADLINES = {
     "yes": "{new} is better than {old}, and no generation clearly loses",
     "on balance": "{new} is better than {old} on balance, but some generations lose",
-    "mixed": "A change from {old} to {new} helps some generations about as much as it costs others",
+    "mixed": "{new} is better than {old} for some generations, but not clearly overall",
     "no": "{new} is worse than {old} for members as a whole",
     "no difference": "There is no clear difference between {new} and {old}",
     "unsafe": "{new} runs out of money too often to be called better than {old}",
@@ -120,8 +120,8 @@ def _losers(plan: Plan, found: Conclusion) -> str:
         who = f"{count} of {found.counted} generations lose{'s' * int(count == 1)}: "
         who += terms.generations(plan, found.losers)
     return (
-        f"{who}. The largest loss is {size(found.least_gain)}, for those who retire in "
-        f"{year_text(plan, found.worst_off)}."
+        f"{who}. The largest loss is {size(found.gains[found.worst_loser - 1])}, for those who "
+        f"retire in {year_text(plan, found.worst_loser)}."
     )
 
 
@@ -159,14 +159,14 @@ def _left_over(one: Appraisal) -> str:
 
 def _safety(one: Appraisal) -> str:
     judged, plan = one.comparison.solvency_judgement, one.comparison.setting.plan
-    share = f"{chance(judged.share)} of" if judged.share else "none of the"
     event = terms.breach(judged.rule)
     if judged.rule.floor:
         event = f"sinks to {terms.rate(judged.rule.floor)} of what it owes, or less,"
-    text = (
-        f"Within {simulated_years(plan)} years it {event} in {share} futures. "
-        f"{terms.safety_rule(judged)}"
-    )
+    event += f" within {terms.years(simulated_years(plan))}"
+    text = f"It {event} in {chance(judged.share)} of futures."
+    if not judged.share:
+        text = f"We saw no future in which it {event}."
+    text += f" {terms.safety_rule(judged)}"
     ruin = one.conclusion.ruin_probability
     if ruin and (judged.rule.floor or one.later.years > plan.horizon):
         text += (
@@ -204,14 +204,14 @@ def key_figures(review: Review, one: Appraisal) -> list[KeyFigure]:
         KeyFigure(
             "Chance of a cut",
             chance(one.risks.cut_probability_within(terms.cut_years(plan))),
-            f"{terms.holdings(plan)} lowered at least once in {terms.cut_years(plan)} years",
+            f"{terms.holdings(plan)} lowered at least once in {terms.years(terms.cut_years(plan))}",
         ),
         KeyFigure(
             f"Chance of sinking to {terms.rate(judged.rule.floor)} funded"
             if judged.rule.floor
             else "Chance of running out of money",
             chance(judged.share),
-            f"at any time in {simulated_years(plan)} years",
+            f"at any time in {terms.years(simulated_years(plan))}",
         ),
     ]
 

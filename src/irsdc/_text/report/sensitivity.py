@@ -27,7 +27,7 @@ _CHANGES = {
 _ANSWERS = {
     "yes": ("Yes", "sharing risk pays and no generation clearly loses"),
     "on balance": ("On balance", "sharing risk pays on balance but some generations lose"),
-    "mixed": ("For some", "gains and losses about cancel"),
+    "mixed": ("For some", "there is no clear gain overall"),
     "no": ("No", "sharing risk does not pay"),
     "no difference": ("No clear difference", "sharing risk makes no clear difference"),
     "unsafe": ("Too unsafe to say", "the fund runs out of money too often"),

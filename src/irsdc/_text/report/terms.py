@@ -148,6 +148,10 @@ def tally(winners: int, losers: int) -> str:
     return listed(f"{count or 'none'} {verb}{'s' if count == 1 else ''}" for count, verb in counts)
 
 
+def years(count: int) -> str:
+    return f"{count} year{'s' * (count != 1)}"
+
+
 def cut_years(plan: Plan) -> int:
     """The years over which the chance of any cut is given."""
     return min(CutLimit().years, simulated_years(plan))
@@ -199,9 +203,9 @@ def policy_in_words(policy: Design, plan: Plan) -> str:
         text += " It holds more stock when it has a surplus, and less when it has a deficit."
     if not policy.theta:
         return f"{text} It never passes a surplus or a deficit on to members."
-    years = math.log(2) / policy.theta
-    months = max(round(12 * years), 1)
-    span = f"{float(f'{years:.2g}'):,.0f} years" if years >= 1.5 else f"{months} months"
+    half_life = math.log(2) / policy.theta
+    months = max(round(12 * half_life), 1)
+    span = f"{float(f'{half_life:.2g}'):,.0f} years" if months > 18 else f"{months} months"
     return (
         f"{text} It passes a surplus or a deficit on to members' {held} step by step, at a pace "
         f"that would halve it in about {'a month' if months == 1 else span}. The slower that pace, "

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._inputs.checks import FloatArray
-from ..._inputs.membership.plan import Plan, enters_from_life_cycle
+from ..._inputs.membership.plan import Plan, enters_from_life_cycle, starts_empty
 from ..pensions import year_text
 from . import terms
 from .blocks import Block, Chart, Heading, Panel, Series, Table
@@ -171,6 +171,8 @@ def _value_rows(plan: Plan, value: Transfers) -> dict[str, str]:
 
 def _entry(review: Review, one: Appraisal) -> str:
     door, account = one.threshold, terms.BENCHMARKS[review.benchmark][0]
+    if starts_empty(review.setting.plan):
+        return "This is not worked out for a scheme that starts with nothing."
     if isinstance(door, InputError):
         return f"This cannot be worked out here: {door}."
     if door.funding_ratio is None:
