@@ -124,8 +124,9 @@ def sensitivity(review: Review) -> list[Block]:
     return [
         *blocks,
         text,
-        "In each case the fund and those who save alone know the true return. A fund that went on "
-        "counting on too high a return would run up larger deficits than these.",
+        "In each case the fund and those who save alone know the true return, so where stock earns "
+        "more the fund also promises more. A fund that went on counting on too high a return would "
+        "run up larger deficits than these.",
     ]
 
 
