@@ -92,6 +92,7 @@ def test_who_pays(capsys):
         ("markets", set()),
         ("sampling", set()),
         ("pensions", set()),
+        ("report", {"report", "study.toml"}),
         ("sweeps", {"progress", "table.csv"}),
         ("command-line", {"best.json", "study.toml", "report"}),
         ("study-files", {"best.json", "study.toml"}),

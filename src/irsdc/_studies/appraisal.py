@@ -1,0 +1,259 @@
+"""Everything that a report says of one or more policies, as data."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._analysis.entry_threshold import EntryThreshold, entry_threshold
+from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
+from .._analysis.risk import Risk, risk
+from .._analysis.transfers import Transfers, pricing_setting, run_transfers
+from .._errors import InputError
+from .._inputs import checks
+from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.constraints import constraints_of
+from .._inputs.designs import Design
+from .._inputs.markets import BlackScholes, Scenarios
+from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale, starts_empty
+from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
+from .._inputs.setting import Setting, checked_policy
+from .._search.options import SearchOptions, search_options
+from .._simulation.calls import resolve
+from .._simulation.gains import DECISIVE
+from .._simulation.outcomes import QUANTILES, FundResult, Outcome
+from .._simulation.simulate import run_saver
+from .compare import simulate_and_compare
+from .comparison import Comparison
+from .conclusion import Answer, Conclusion, against_benchmark, against_policy, long_paths
+from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
+
+# A loss of less than this many percent would be shown as none.
+_NEGLIGIBLE_PERCENT = 0.05
+
+
+class Prospects(NamedTuple):
+    """A bad, a middling and a good outcome by generation, of shape (3, T). Ruin pays nothing."""
+
+    # The lump sum or the first pension, in the prices of t = 0.
+    payments: FloatArray
+    # The same as a share of final pay, if the plan says what pay is.
+    shares_of_pay: FloatArray | None
+
+
+class Appraisal(NamedTuple):
+    """One policy. An analysis that does not apply has the error that says why in its place."""
+
+    comparison: Comparison
+    later: LongRun
+    # By benchmark: the report's own, then the other of pure DC and the life cycle.
+    conclusions: dict[str, Conclusion]
+    # For "fund", and for the same benchmarks.
+    prospects: dict[str, Prospects]
+    # The newcomer's pension in each year of retirement, in the same terms.
+    pensions: FloatArray
+    risks: Risk
+    # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0.
+    funding: FloatArray
+    # The funding ratio that one path in twenty sinks to at some time.
+    low_point: float
+    transfers: Transfers | InputError | None
+    threshold: EntryThreshold | InputError
+    cases: Mapping[Change, Case | InputError]
+
+    @property
+    def conclusion(self) -> Conclusion:
+        return self.conclusions[benchmark_name(self.later.against)]
+
+    @property
+    def payers(self) -> BoolArray:
+        """For each generation and then the remaining members, whether it loses at market value."""
+        if not isinstance(value := self.transfers, Transfers):
+            return np.zeros(self.comparison.setting.plan.horizon + 1, bool)
+        shares = np.append(value.net_percent, value.remaining_percent)
+        errors = np.append(value.net_percent_errors, value.remaining_percent_error)
+        return np.asarray(shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT))
+
+    @property
+    def tried(self) -> dict[Change, Case]:
+        return {change: case for change, case in self.cases.items() if isinstance(case, Case)}
+
+    @property
+    def other_answers(self) -> dict[Answer, list[Change]]:
+        """The answers besides the report's own, with the changes of assumption that give each."""
+        answers: dict[Answer, list[Change]] = {}
+        for change, case in self.tried.items():
+            if case.conclusion.answer != self.conclusion.answer:
+                answers.setdefault(case.conclusion.answer, []).append(change)
+        return answers
+
+    @property
+    def newly_insolvent(self) -> list[Change]:
+        """The changes of assumption that break the solvency rule, unless it is broken anyway."""
+        broken = [k for k, case in self.tried.items() if case.solvency.verdict == "not met"]
+        return [] if "none" in broken else broken
+
+    @property
+    def best_shares(self) -> list[float]:
+        """The best stock share under each assumption that has one."""
+        return [case.best.policy.pi for case in self.tried.values() if case.best]
+
+
+class Review(NamedTuple):
+    """Policies by name, on the same paths. A lone policy may have an empty name."""
+
+    setting: Setting
+    benchmark: str
+    appraisals: dict[str, Appraisal]
+    # What a change from the first policy to each of the others would do.
+    changes: dict[str, Conclusion]
+    mu_error: MuError
+    search_paths: int
+
+    @property
+    def challenger(self) -> str:
+        """The best alternative to the first policy."""
+        return self._best(self.changes, "none")
+
+    @property
+    def leaders(self) -> dict[str, list[Change]]:
+        """The policies that are best under some change of assumption, with those changes."""
+        first, *others = (one.tried for one in self.appraisals.values())
+        leaders: dict[str, list[Change]] = {}
+        for change in first:
+            if all(change in tried for tried in others):
+                leaders.setdefault(self._best(self.appraisals, change), []).append(change)
+        return leaders
+
+    def _best(self, names: Iterable[str], change: Change) -> str:
+        """By welfare over the long run, though a sound policy goes before any other."""
+        cases = {name: self.appraisals[name].tried[change] for name in names}
+        return max(cases, key=lambda n: (cases[n].is_sound, np.nan_to_num(cases[n].welfare)))
+
+    @property
+    def newcomer(self) -> int:
+        """The generation that joins at t = 0, or the last to retire if the horizon is shorter."""
+        return _newcomer(self.setting.plan)
+
+    @property
+    def paid_in(self) -> float:
+        """The newcomer's contributions over a whole career, in the prices of t = 0."""
+        plan = self.setting.plan
+        years = np.arange(self.newcomer - plan.generations, self.newcomer)
+        real_growth = np.exp((pay_growth(plan) - plan.inflation) * years)
+        real_growth[years < 0] *= not starts_empty(plan)
+        return float(plan.contribution * pay_scale(plan) @ real_growth)
+
+
+def review(arguments: Mapping[str, Any]) -> Review:
+    """`arguments` are those of `report`, of which any but the market may be left out."""
+    setting, threads = resolve(arguments)
+    policies = _named_policies(setting, arguments.get("policy"))
+    constraints, pricing = constraints_of(arguments), arguments.get("pricing")
+    against = constraints.fairness.against if constraints.fairness else "life_cycle"
+    if pricing is not None:
+        # Scenarios that cannot be used are refused before the search, and not after it.
+        pricing_setting(setting, pricing)
+
+    # A given policy refuses the options of a search, unless another policy uses them.
+    used = SearchOptions._fields if None in policies.values() else ()
+    shared = {key: value for key, value in arguments.items() if key not in used}
+    sensitivity = Sensitivity(setting, threads, constraints, search_options(arguments).margin)
+    appraisals = {}
+    for name, policy in policies.items():
+        own = {**(arguments if policy is None else shared), "policy": policy}
+        fund, comparison = simulate_and_compare(own)
+        appraisals[name] = _appraise(fund, comparison, against, pricing, sensitivity, threads)
+
+    designs = {name: appraisals[name].comparison.policy for name in policies}
+    (_, first), *others = designs.items()
+    far = long_paths(setting, threads)
+    return Review(
+        setting,
+        benchmark_name(against),
+        appraisals,
+        {name: against_policy(far, design, first) for name, design in others},
+        mu_error(setting.market),
+        sensitivity.search_paths,
+    )
+
+
+def _named_policies(setting: Setting, given: object) -> dict[str, Design | None]:
+    if not isinstance(given, Mapping):
+        return {"": None if given is None else checked_policy(setting, given)}
+    if not given or not all(isinstance(name, str) and name.strip() for name in given):
+        raise checks.refusal(
+            "policy", "must give each policy a name, as in {'current': one, 'proposed': other}"
+        )
+    if len(searched := [repr(name) for name in given if given[name] is None]) > 1:
+        raise InputError(
+            f"only one policy can be searched for, but {' and '.join(searched)} are left open; "
+            f"give the parameters of the others"
+        )
+    return {k: None if v is None else checked_policy(setting, v) for k, v in given.items()}
+
+
+def _appraise(
+    fund: FundResult,
+    comparison: Comparison,
+    against: str | GlidePath,
+    pricing: Scenarios | None,
+    sensitivity: Sensitivity,
+    threads: int,
+) -> Appraisal:
+    setting, policy = fund.setting, fund.policy
+    far, runs, prospects = long_paths(setting, threads), {}, {"fund": _prospects(fund)}
+    for benchmark in (against, "life_cycle" if against == "dc" else "dc"):
+        name, saver = benchmark_name(benchmark), benchmark_saver(benchmark, setting.plan, policy.pi)
+        runs[name] = run_long(setting, far, policy, benchmark, DEFAULT_YEARS)
+        prospects[name] = _prospects(run_saver(setting, threads, saver))
+    conclusions: dict[str, Conclusion] = {
+        name: against_benchmark(later) for name, later in runs.items()
+    }
+
+    transfers: Transfers | InputError | None = None
+    if pricing is not None or isinstance(setting.market, BlackScholes):
+        try:
+            transfers = run_transfers(pricing_setting(setting, pricing), threads, policy)
+        except InputError as error:
+            transfers = error
+    threshold: EntryThreshold | InputError
+    try:
+        threshold = entry_threshold(fund, against=against, threads=threads)
+    except InputError as error:
+        threshold = error
+
+    lowest = np.nan_to_num(fund.funding_ratio[:, 1:].min(axis=1))
+    return Appraisal(
+        comparison=comparison,
+        later=runs[benchmark_name(against)],
+        conclusions=conclusions,
+        prospects=prospects,
+        pensions=_outcomes(fund.real_pensions(_newcomer(setting.plan))),
+        risks=risk(fund, threads=threads),
+        funding=_outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1]),
+        low_point=float(np.quantile(lowest, QUANTILES["p05"])),
+        transfers=transfers,
+        threshold=threshold,
+        cases=sensitivity.cases(comparison, runs[benchmark_name(against)]),
+    )
+
+
+def _newcomer(plan: Plan) -> int:
+    return min(plan.generations, plan.horizon)
+
+
+def _prospects(outcome: Outcome) -> Prospects:
+    plan, nominal = outcome.setting.plan, _outcomes(outcome.first_pensions)
+    pay = final_pay(plan)
+    return Prospects(nominal / _prices(plan), None if pay is None else nominal / pay)
+
+
+def _prices(plan: Plan) -> FloatArray:
+    """The level of prices when each generation retires."""
+    return np.asarray(np.exp(plan.inflation * np.arange(1, plan.horizon + 1)))
+
+
+def _outcomes(values: FloatArray) -> FloatArray:
+    levels = list(QUANTILES.values())
+    return np.array([np.quantile(np.nan_to_num(column), levels) for column in values.T]).T
