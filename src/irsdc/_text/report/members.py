@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _OUTCOMES = ("Bad", "Middling", "Good")
 _FAN = "The line is the middling outcome, and the band runs from the bad to the good."
+_LINES = "The bad outcome and the middling one each have a panel."
 
 
 def expectations(review: Review) -> list[Block]:
@@ -64,7 +65,7 @@ def _by_year(review: Review) -> Chart:
     if shares:
         panels += _panels(f"{payment} over final pay", axis, years, shares)
     caption = "What each generation gets from the fund."
-    return Chart("benefits", caption if review.changes else f"{caption} {_FAN}", panels)
+    return Chart("benefits", f"{caption} {_LINES if review.changes else _FAN}", panels)
 
 
 def _through_retirement(review: Review) -> Chart:
@@ -76,7 +77,7 @@ def _through_retirement(review: Review) -> Chart:
         f"as that member lives. A level line keeps up with prices."
     )
     panels = _panels("Yearly pension, today's money", "Age", ages, pensions, percent=False)
-    return Chart("pension-by-age", caption if review.changes else f"{caption} {_FAN}", panels)
+    return Chart("pension-by-age", f"{caption} {_LINES if review.changes else _FAN}", panels)
 
 
 def _under(name: str) -> str:

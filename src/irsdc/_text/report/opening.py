@@ -165,7 +165,7 @@ def _safety(one: Appraisal) -> str:
     event += f" within {terms.years(simulated_years(plan))}"
     text = f"It {event} in {chance(judged.share)} of futures."
     if not judged.share:
-        text = f"We saw no future in which it {event}."
+        text = f"We saw no future in which the fund {event}."
     text += f" {terms.safety_rule(judged)}"
     ruin = one.conclusion.ruin_probability
     if ruin and (judged.rule.floor or one.later.years > plan.horizon):
@@ -253,12 +253,11 @@ def _cautions(review: Review) -> Iterator[str]:
             f"The fund starts with a {gap} of {terms.rate(abs(ratio - 1))} of what it owes. Those "
             f"who save alone have no such {gap}, so it {effect} the fund in every gain shown."
         )
-    for name, one in review.appraisals.items():
+    for one in review.appraisals.values():
         if one.conclusion.counted and (one.later.unreliable or not one.later.welfare.reliable):
-            yield about(
-                name,
+            yield (
                 "A handful of very bad futures decide some generations' gains, so those figures "
-                "are rough. More futures would steady them.",
+                "are rough. More futures would steady them."
             )
         if ruin := one.later.benchmark_ruin_probability:
             yield (
