@@ -141,7 +141,7 @@ def test_validation_is_on_the_next_ten_times_as_many_paths():
     )
     assert_allclose(fresh.final_ratio_quantiles, np.quantile(ratios[:, -1], fresh.quantile_levels))
     summary = " ".join(best.summary().split())
-    for words in ("constraint binds", "close to ruin", "Solvency(floor=0.5", "--floor 0.5"):
+    for words in ("limit on solvency", "close to ruin", "Solvency(floor=0.5", "--floor 0.5"):
         assert words in summary
 
 
