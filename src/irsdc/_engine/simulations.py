@@ -72,8 +72,9 @@ def prepare_chunk(
         )
     # Lowering every shock by λ√Δ takes the risk premium out of the stock's return.
     premium = setting.market.sharpe_ratio / math.sqrt(setting.steps_per_year)
-    shocks = market_tiles(setting, path_ids, keep=True)["shocks"]
-    return Chunk(path_ids, entry, {"shocks": np.subtract(shocks, premium, dtype=np.float64)})
+    tiles = market_tiles(setting, path_ids, keep=True)
+    tiles["shocks"] = np.subtract(tiles["shocks"], premium, dtype=np.float64)
+    return Chunk(path_ids, entry, tiles)
 
 
 def work_per_path(setting: Setting, strategy: Strategy | None = None) -> int:
