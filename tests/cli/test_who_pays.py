@@ -44,3 +44,4 @@ def test_a_study_file_gives_the_rule_and_no_fair_policy_is_an_answer(run):
 
 def test_a_benchmark_without_a_limit_is_refused(run):
     assert "without --max-loss" in run(f"compare {FUND} --against dc", status=2).err
+    assert "without --against" in run(f"long-run {FUND} --glide-path 25:1", status=2).err

@@ -311,7 +311,7 @@ def test_files_and_policies_reach_the_page_from_a_study(run, tmp_path):
 )
 def test_policies_as_flags(run, monkeypatch, flags, expected):
     given = {}
-    monkeypatch.setattr("irsdc._cli.commands.report", given.update)
+    monkeypatch.setattr("irsdc._report.report.report", given.update)
     line = f"report --market M2 --out report {flags}"
     if isinstance(expected, str):
         assert expected in run(line, status=2).err

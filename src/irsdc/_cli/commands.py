@@ -22,8 +22,6 @@ from .._io.study_files.markets import build_calibration
 from .._io.study_files.policies import changed_policy, example_policy, policy_values
 from .._io.study_files.study import Study
 from .._io.study_files.toml import template
-from .._paper.reproduce import reproduce
-from .._report.report import report
 from .._search.frontier import frontier
 from .._search.optimize import optimize
 from .._simulation.outcomes import Outcome
@@ -218,6 +216,9 @@ def report_command(request: Request, out: Path, search: bool) -> None:
         arguments = _comparison_arguments(request, search)
     else:
         arguments = _side_by_side_arguments(request, named, search)
+    # Imported here, since the pages would lengthen the start of every other command.
+    from .._report.report import report
+
     click.echo(report(**arguments, **options, out=out))
 
 
@@ -318,6 +319,8 @@ def reproduce_command(request: Request, out: Path, quick: bool) -> None:
     """
     run = {name: value for name, value in request.sections["run"].items() if name in _REPRODUCE_RUN}
     population = Study({"population": request.sections["population"]}).plan.population
+    from .._paper.reproduce import reproduce
+
     click.echo(reproduce(out, population=population, quick=quick, **run))
 
 

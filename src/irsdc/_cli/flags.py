@@ -146,8 +146,7 @@ class StudyCommand(click.Command):
             context.params["request"] = request = Request(context.params.pop("study"), flags)
             for name in ("save_to", "out"):
                 request.refuse_to_overwrite(context.params.get(name))
-            if "--max-loss" in {option.key.flag for option in self._options}:
-                request.refuse_idle_benchmark()
+            request.refuse_idle_benchmark({option.key.flag for option in self._options})
             return super().invoke(context)
         except InputError as error:
             raise respelled(error, self._as_flag) from None
@@ -247,9 +246,13 @@ class Request:
             if given and given.exists() and given.samefile(output):
                 raise InputError(f"{output} is an input of this run; write the result elsewhere")
 
-    def refuse_idle_benchmark(self) -> None:
-        if "--against" in self._given("fairness") and self.study.fairness is None:
-            raise InputError("--against has no effect here without --max-loss")
+    def refuse_idle_benchmark(self, offered: set[str]) -> None:
+        """A command with --max-loss needs no other benchmark, and one without it has only one."""
+        if "--max-loss" in offered:
+            if "--against" in self._given("fairness") and self.study.fairness is None:
+                raise InputError("--against has no effect here without --max-loss")
+        elif "--glide-path" in self._given("compare") and isinstance(self.study.against, str):
+            raise InputError("--glide-path has no effect here without --against glide_path")
 
     def refuse_search_flags(self) -> None:
         if unused := self._given("search"):
