@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+# What pip is to install as the package. CI gives the wheel, to compile the kernel only once.
+PACKAGE ?= --editable .
 KERNEL := $(wildcard src/irsdc/*.pyx) $(shell find src/irsdc/_kernel -type f)
 export PATH := $(BIN):$(PATH)
 
@@ -12,8 +14,8 @@ demo: $(VENV)/.has-package
 	$(BIN)/irsdc compare --market M2 --gamma 10 --horizon 300 \
 		--floor 0.5 --probability 0.01 --max-loss 0 --margin 3
 
-test: $(VENV)/.has-dev
-	$(BIN)/pytest
+test: $(VENV)/.has-dev $(VENV)/.has-package
+	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -21,7 +23,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/cython-lint $(filter %.pyx %.pxi,$(KERNEL))
 	$(BIN)/mypy
 
-bench: $(VENV)/.has-bench
+bench: $(VENV)/.has-bench $(VENV)/.has-package
 	$(BIN)/pytest bench --benchmark-quiet
 
 # `build` makes the sdist first and the wheel from it, so a file missing from the sdist shows here.
@@ -51,14 +53,14 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-package: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet $(PACKAGE)
 	touch $@
 
 # Asking pip for '.[dev]' would compile the kernel a second time.
-$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: $(VENV)/.has-package
+$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import pathlib, tomllib; \
 	project = tomllib.loads(pathlib.Path("pyproject.toml").read_text())["project"]; \
-	print(*project["optional-dependencies"]["$*"], sep="\n")' > $(VENV)/$*.txt
+	print(*project["dependencies"], *project["optional-dependencies"]["$*"], sep="\n")' > $(VENV)/$*.txt
 	$(BIN)/pip install --quiet --requirement $(VENV)/$*.txt
 	touch $@
 
