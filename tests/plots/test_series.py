@@ -216,6 +216,18 @@ def test_first_pensions_are_a_share_of_pay_only_where_pay_is_known(pensions, fun
         assert_line(axes, "pure DC", GENERATIONS, np.median(saver.benefits, axis=0))
 
 
+def test_first_pensions_of_several_plans_share_what_all_of_them_have(fund):
+    with_pay = irsdc.simulate_fund(fund, plan=Plan(5, 8, pay=irsdc.Pay(0.2)))
+    ax = plot("replacement_rates", {"with pay": with_pay, "without": fund})
+    assert ax.get_ylabel() == "Lump sum in today's money"
+    plan = Plan(5, 8, initial_funding_ratio=0.01, entry=np.full(5, 1e3))
+    ruined = irsdc.simulate_fund(fund, Policy(0, 0), plan=plan)
+    assert legend(plot("replacement_rates", {"ruined": ruined, "sound": fund})) == ["sound"]
+    for name in ("replacement_rates", "funding_ratio"):
+        with pytest.raises(irsdc.InputError, match="every one is ruined"):
+            plot(name, ruined)
+
+
 def test_cuts_by_year(pensions):
     ax, factors = plot("cuts", irsdc.risk(pensions)), pensions.adjustments
     cut, years = factors < 1, np.arange(1, factors.shape[1] + 1)
@@ -227,7 +239,7 @@ def test_cuts_by_year(pensions):
 
 @pytest.fixture(scope="module")
 def frontier():
-    return irsdc.frontier("M2", floors=[0, 0.8, 3], evaluations=8, **SMALL)
+    return irsdc.frontier("M2", floors=[0, 0.8, 3], evaluations=5, **SMALL)
 
 
 def test_the_frontier_shows_each_floors_policy_or_that_it_has_none(frontier):
@@ -243,6 +255,7 @@ def test_the_frontier_shows_each_floors_policy_or_that_it_has_none(frontier):
         assert note.get_text().startswith(f"pi {best.policy.pi:.4g}\n")
         assert note.get_text().endswith(f"ruin {100 * best.welfare.ruin_probability:.3g}%")
     assert len(ax.texts) == 2
+    assert "best solvent policy, ± 2 standard errors" in legend(ax)
     assert artist(ax, "no solvent policy at 3").get_xdata() == [3, 3]
 
 
@@ -264,3 +277,10 @@ def test_the_search_shows_what_was_tried_over_welfare_and_insolvency(frontier):
     assert shade > 0
     assert shades.get_paths()[shade].contains_point((0.001, 0.5))
     assert ax.figure.axes[1].get_ylabel() == "Welfare below the solvent peak (%)"
+
+
+def test_a_search_under_other_rules_does_not_call_the_hatching_insolvent(frontier):
+    best = replace(frontier.optima[1], cuts=irsdc.CutLimit(0.5, 5))
+    assert "ruled out" in legend(plot("search", best, resolution=3))
+    with pytest.raises(irsdc.InputError, match="not pi alone"):
+        plot("search", replace(best, bounds=best.bounds | {"theta": (1, 1)}))

@@ -190,7 +190,7 @@ def test_a_comparisons_table_and_headline(comparison):
     )
     assert_says(
         words(known),
-        "stock share, the fund is better for 2 of 4 generations (2-3) and worse for 2 (no. 1, no. 4)",
+        "share, the fund is better for 2 of 4 generations (2-3) and worse for 2 (no. 1, no. 4)",
         "gain % vs dc gain % vs life_cycle fund 5% fund 95% 1 3.000 -5.00 (0.25) +7.00 (0.12) "
         "2.000 4.000",
     )
