@@ -54,6 +54,12 @@ def test_cohorts_without_members_do_not_count():
     assert irsdc.risk(comparison).most_exposed_generation not in (1, 2)
 
 
+def test_a_horizon_without_members_is_not_put_down_to_ruin():
+    text = words(in_cash(generations=3, horizon=2, population=[[1, 1, 0], [1, 1, 0]]))
+    assert "nothing can be said, since no generation that is judged has members" in text
+    assert "ruined on every path" not in text
+
+
 def test_names_the_generations_on_each_side_and_those_too_close_to_call():
     comparison = irsdc.compare("M2", Policy(0.245, 0.0098), gamma=10, plan=Plan(horizon=120))
     gains, errors = comparison.gains["life_cycle"], comparison.gain_errors["life_cycle"]

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 def verdict(setting: Setting, benchmark: str, standings: NDArray[np.str_]) -> str:
     opening = f"Against {benchmark_text(setting, benchmark)}"
     counted = np.sum(standings != "no members")
+    if not counted:
+        return f"{opening}, nothing can be said, since no generation that is judged has members."
     if np.sum(standings == "unknown") == counted:
         return f"{opening}, nothing can be said, since one of the two is ruined on every path."
     better, worse = standings == "better", standings == "worse"
