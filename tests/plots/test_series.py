@@ -71,6 +71,7 @@ def test_the_funding_ratios_bands(fund):
     ax = plot("funding_ratio", fund)
     assert_line(ax, "fund", years, median)
     assert_band(ax.collections[0], years, low, high)
+    assert_allclose([edge.get_ydata() for edge in ax.lines[1:3]], [low, high])
     ax, mean, spread = plot("funding_ratio", fund, band="deviation"), ratios.mean(0), ratios.std(0)
     assert_line(ax, "fund", years, mean)
     assert_band(ax.collections[0], years, mean - spread, mean + spread)
@@ -190,6 +191,9 @@ def test_a_newcomers_gain_crosses_zero_at_the_threshold(fund):
     assert (np.sign(gains) == np.sign(ratios - threshold)).all()
     errors = door.to_frame().gain_error[ratios].to_numpy()
     assert_estimates(ax, "fund against pure DC", ratios, gains, errors)
+    assert ax.get_ylabel() == "Newcomer's gain (%)"
+    far = artist(plot("entry_threshold", replace(door, funding_ratio=4.0)), "fund against pure DC")
+    assert far.get_xdata()[0] < 4 < far.get_xdata()[-1]
     door = replace(door, funding_ratio=None)
     assert legend(plot("entry_threshold", door)) == ["fund against pure DC"]
 
@@ -261,6 +265,7 @@ def test_the_frontier_shows_each_floors_policy_or_that_it_has_none(frontier):
 
 def test_the_search_shows_what_was_tried_over_welfare_and_insolvency(frontier):
     best = frontier.optima[1]
+    best = replace(best, policy=Policy(0.25, 0.75), bounds=best.bounds | {"theta": (0, 0.9)})
     ax = plot("search", best, resolution=9)
     assert (ax.get_xlim(), ax.get_ylim()) == (best.bounds["pi"], best.bounds["theta"])
     assert_allclose(artist(ax, "best found").get_offsets(), [[best.policy.pi, best.policy.theta]])

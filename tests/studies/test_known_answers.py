@@ -40,6 +40,7 @@ def test_a_gain_is_clear_only_beyond_two_standard_errors():
         (-2.9, 0.5, 0.029, "too few paths to tell"),
         (-3.1, 0.5, 0.031, "not met"),
         (-2 - 1e-9, 0, 0.02, "met"),
+        (-2 - 1e-5, 0, 0.0200001, "not met"),
         (3, np.nan, -0.03, "too few paths to tell"),
         (np.nan, np.nan, 1, "not met"),
     ],
@@ -88,6 +89,7 @@ def test_gains_and_their_errors_leave_out_each_plans_own_ruin(paths):
     gains, errors = 100 * (ours / theirs - 1), 100 * ours / theirs * spread(our_effects - effects)
     compared = irsdc.compare(fund).to_frame()
     assert_allclose(compared[["ce_fund", "ce_dc", "gain_vs_dc"]].T, [ours, theirs, gains])
+    assert_allclose(compared.ce_dc_se, theirs * spread(effects), atol=1e-12)
     assert_allclose(compared.gain_vs_dc_se, errors, atol=1e-12)
     assert_allclose(compared.fund_p05, np.quantile(fund.benefits[~fund.ruined], 0.05, axis=0))
     later = irsdc.long_run(fund, years=4, against="dc")
@@ -112,9 +114,9 @@ def test_the_life_cycles_closed_form_has_no_error_of_its_own():
     assert_allclose([later.benchmark_equivalents, later.gain_errors], [exact, errors])
 
 
-@pytest.mark.parametrize(("ours", "theirs"), [(1, 0), (0, 1)])
-def test_only_the_plan_that_a_few_paths_decide_is_called_unreliable(ours, theirs):
-    stock = np.random.default_rng(0).normal(0.05, 0.02, (200, 4))
+@pytest.mark.parametrize(("ours", "theirs", "paths"), [(1, 0, 200), (0, 1, 200), (1, 0, 4096)])
+def test_only_the_plan_that_a_few_paths_decide_is_called_unreliable(ours, theirs, paths):
+    stock = np.random.default_rng(0).normal(0.05, 0.02, (paths, 4))
     stock[0, 3] = -0.9
     glide_path = irsdc.GlidePath({25: theirs})
     arguments = Scenarios(stock, 0.01, mu=0.01, sigma=0.2), irsdc.Corridor(ours, 1, 1)
@@ -193,13 +195,16 @@ def test_a_funds_risks_are_counts_over_its_paths():
     values = fund.certainty_equivalents
     assert_allclose(risks.certainty_equivalent_spread, values.max() / values.min() - 1)
     assert risks.ruin_probability == 0
+    assert (
+        replace(risks, shortfall_probability=np.array([0, 0, 0.2, 0])).most_exposed_generation == 3
+    )
     assert risks.to_frame().index.tolist() == [1, 2, 3, 4]
     ranked = fund.path_equivalents.argsort()
     assert irsdc.representative_scenarios(fund, [0, 100]) == {0: ranked[0], 100: ranked[-1]}
 
 
 RULES = {
-    "solvency": Solvency(0.9, 0.7),
+    "solvency": Solvency(0.9, 0.85),
     "fairness": Fairness(0.2, "dc"),
     "cuts": CutLimit(0.9, 2),
 }
@@ -221,6 +226,7 @@ def test_a_given_policy_is_checked_against_each_rule():
     columns = ["breach_probability", "cut_probability", "worst_loss", "worst_generation"]
     assert_allclose(row[columns].tolist(), expected)
     assert row.solvency_verdict == comparison.solvency_verdict == "met"
+    assert (row.pi, row.upper) == (0.6, 1.1)
 
 
 @pytest.fixture(scope="module")
@@ -282,3 +288,119 @@ def test_a_search_that_fails_says_why(rules, error, phrases):
     with pytest.raises(error) as raised:
         irsdc.optimize("M2", **rules, **search, **options)
     assert not [phrase for phrase in phrases if phrase not in str(raised.value)]
+    if error is irsdc.NoFairPolicyError:
+        assert irsdc.sweep("M2", **rules, **search, **options).worst_loss[0] > 0.01
+
+
+@pytest.mark.parametrize("against", ["no_borrowing", irsdc.GlidePath({25: 0.1})])
+def test_a_comparison_keeps_its_searchs_verdicts_and_benchmark(against):
+    rules = {"fairness": Fairness(0.5, against), "cuts": CutLimit(0.99, 2)}
+    comparison = irsdc.compare("M2", **rules, **SEARCH, **SMALL)
+    best, name = comparison.optimum, against if isinstance(against, str) else "glide_path"
+    assert list(comparison.gains) == ["dc", "life_cycle", name]
+    assert (comparison.policy, best.long_run.against) == (best.policy, against)
+    assert (comparison.fairness_check, comparison.cut_check) == (
+        best.fairness_check,
+        best.cut_check,
+    )
+    assert comparison.glide_path == (None if name == against else against)
+
+
+def test_a_comparison_gives_first_pensions_beside_benefits():
+    plan = Plan(3, 4, entry_age=62, pay=irsdc.Pay(0.2, 0.03), pension=irsdc.Pension())
+    fund = irsdc.simulate_fund("M2", POLICY, **SMALL | {"plan": plan})
+    comparison, medians = irsdc.compare(fund), np.median(fund.first_pensions, axis=0)
+    assert_allclose(comparison.to_frame().fund_first_pension_p50, medians)
+    bad = np.quantile(fund.first_pensions[:, 3], 0.05)
+    assert f"fund {bad:.3f} {medians[3]:.3f}" in " ".join(comparison.summary().split())
+    simulated = sure_amounts(irsdc.simulate_life_cycle(fund, paths=2000))[0]
+    assert_allclose(comparison.certainty_equivalents["life_cycle"][3], simulated[3], rtol=0.02)
+
+
+def test_a_frontier_needs_a_policy_at_one_floor_at_least():
+    costs = irsdc.frontier("M2", floors=[5, 0], probability=0.1, **SEARCH, **SMALL)
+    assert (costs.floors, costs.probability, costs.optima[1]) == ((0, 5), 0.1, None)
+    assert costs.optima[0].solvency == Solvency(0, 0.1)
+    with pytest.raises(irsdc.NoSolventPolicyError, match="funding ratio of 4"):
+        irsdc.frontier("M2", floors=[4, 5], **SEARCH, **SMALL)
+
+
+@pytest.mark.parametrize("unlike", [None, "stock", "cash"])
+def test_held_out_scenarios_decide_the_verdict_and_are_compared_with_the_rest(unlike):
+    rng = np.random.default_rng(1)
+    stock, cash = rng.normal(0.05, 0.02, (400, 4)), rng.uniform(0, 0.01, (400, 4))
+    stock[300:, 2] -= 0.9 * (unlike == "stock")
+    cash[300:] += 0.01 * (unlike == "cash")
+    market, rule = Scenarios(stock, cash, mu=0.05, sigma=0.2), Solvency(0.8, 0.04)
+    options = {"plan": Plan(3, 4, entry="risk-free"), **SEARCH}
+    best = irsdc.optimize(market, solvency=rule, **options)
+    assert (best.welfare.paths, best.validation.paths) == (300, 100)
+    assert best.validation.differs_from_search == bool(unlike)
+    verdict = irsdc.sweep(market, solvencies=rule, **options).solvency_verdict[0]
+    assert verdict == best.solvency_verdict == ("not met" if unlike == "stock" else "met")
+
+
+def test_a_shuffle_keeps_each_scenarios_cash_with_its_stock():
+    stock = np.sort(np.random.default_rng(0).normal(0.05, 0.1, (40, 4)), axis=0)
+    market, options = Scenarios(stock, stock / 10), {"plan": Plan(3, 4), **SEARCH}
+    mixed = irsdc.optimize(market, shuffle=True, paths=35, **options)
+    assert (mixed.welfare.paths, mixed.validation.paths) == (35, 5)
+    assert_allclose(mixed.setting.market.cash_returns, mixed.setting.market.stock_returns / 10)
+    with pytest.raises(irsdc.InputError, match="fewer than the set's 40"):
+        irsdc.optimize(market, paths=40, **options)
+    with pytest.raises(irsdc.InputError, match="only to a scenario set"):
+        irsdc.optimize("M2", shuffle=True, **options)
+
+
+def test_market_values_and_their_errors_are_means_over_the_pricing_paths():
+    coin = 0.2 * (2 * (np.arange(64)[:, None] >> np.arange(4) & 1) - 1)
+    plan, pricing = Plan(3, 4, 100, entry="risk-free"), Scenarios(coin, 0, mu=0.1, r=0, sigma=0.2)
+    fund = irsdc.simulate_fund(pricing, POLICY, plan=plan)
+    value = irsdc.transfers(irsdc.BlackScholes(0.1, 0, 0.2), POLICY, plan=plan, pricing=pricing)
+    net = fund.benefits - 300
+    errors = net.std(axis=0, ddof=1) / 8
+    assert_allclose([value.net_values, value.net_value_errors], [net.mean(0), errors], atol=1e-9)
+    assert_allclose(value.net_percent_errors, errors / 3, atol=1e-9)
+    assert_allclose(value.remaining, -net.mean(0).sum())
+    assert_allclose(
+        value.remaining_percent / value.remaining_percent_error,
+        value.remaining / value.remaining_error,
+    )
+    # The stock's premium creates no value, though the fund's rules count on it.
+    market = irsdc.BlackScholes(0.6, 0, 0.3)
+    value = irsdc.transfers(market, Policy(0.6, 0.05), plan=plan, paths=400, steps_per_year=1)
+    assert 0.1 < value.ruin_probability <= 1
+    assert abs(value.total) < 3 * value.total_error < 100
+    with pytest.raises(irsdc.InputError, match="martingale"):
+        irsdc.transfers(Scenarios(coin + 0.2, 0), POLICY, plan=plan)
+    with pytest.raises(irsdc.InputError, match="prices of its risks"):
+        irsdc.transfers(irsdc.JumpDiffusion(0.06, 0, 0.2, 0.1, -0.1, 0.1), POLICY, plan=plan)
+
+
+def test_the_deficit_left_is_what_the_last_adjustment_does_not_remove():
+    """Members pay in 300 to a fund that owes 300 and has 150. Half of the log gap is cut."""
+    plan, flat = Plan(3, 1, 100, 0.5, [0, 100, 200]), irsdc.BlackScholes(0, 0, 0.2)
+    fund = irsdc.simulate_fund(flat, irsdc.Corridor(0, 1, 1, 2), plan=plan, paths=2)
+    risks, assets, owed = irsdc.risk(fund), 450, 600
+    cut = (assets / owed) ** 0.5
+    assert_allclose(
+        [risks.horizon_deficit, risks.horizon_deficit_share], [owed * cut - assets, 1 - cut]
+    )
+    level = irsdc.simulate_fund("M1", irsdc.Corridor(0, 1, 1), plan=Plan(7, 30), paths=2)
+    assert not irsdc.risk(level).underfunding_probability[1:].any()
+
+
+def test_the_life_cycle_starts_from_each_paths_own_entry_account():
+    plan = Plan(2, 2, 100, entry=[[0, 100], [0, 300]])
+    comparison = irsdc.compare(irsdc.BlackScholes(0, 0, 0.2), POLICY, plan=plan, paths=2)
+    sure = np.mean(np.array([200.0, 400]) ** -2) ** -0.5
+    assert_allclose(comparison.certainty_equivalents["life_cycle"], [sure, 200])
+
+
+def test_a_plan_that_is_sometimes_ruined_can_still_be_unreliable():
+    stock = np.random.default_rng(0).normal(0.05, 0.02, (200, 4))
+    stock[0, :2], stock[1, 2] = -0.999, -0.6
+    market, plan = Scenarios(stock, 0.01, mu=0.3, sigma=0.3), Plan(3, 4, entry="risk-free")
+    comparison = irsdc.compare(market, Policy(1, 0.2), plan=plan, gamma=60)
+    assert 0 < comparison.welfare.ruin_probability < 1
+    assert "fund" in comparison.unreliable

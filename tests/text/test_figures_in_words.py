@@ -8,11 +8,13 @@ import pytest
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._text.searches import no_fair_policy
 from irsdc._text.sweeps import plan_labels, sweep_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 SMALL = {"plan": Plan(3, 4), "paths": 100, "steps_per_year": 1}
 CORRIDOR = irsdc.Corridor(0.3, 0.95, 1.1)
+GIVEN = irsdc.Setting(irsdc.Scenarios(np.zeros((5, 7)), 0, mu=0.07, sigma=0.2), plan=Plan(3, 4))
 
 
 def words(result, **changes):
@@ -69,7 +71,7 @@ def test_risks_that_never_or_always_come_true(risks):
     assert "a cut takes" not in never
     some = words(risks, ruin_probability=0.25)
     assert_says(some, "25% of paths; from then on they count as underfunded", "best-off")
-    assert "no path survives" in words(risks, ruin_probability=1.0)
+    assert "Spread, deficit undefined (NaN), since no path" in words(risks, ruin_probability=1.0)
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +109,15 @@ def test_the_searchs_own_figures_are_kept_apart_from_the_fresh_ones(optimum):
         "final ratio 0.1% of paths under 0.500",
     )
     assert "benefit 3.500" in repr(optimum)
+    assert_says(
+        words(optimum, welfare=replace(optimum.welfare, effective_paths=4.0)),
+        "most of the expected utility (in effect 4 of 100)",
+        "Use more paths, a lower gamma or less stock.",
+    )
+    held_out = replace(optimum.validation, held_out=True)
+    assert "on 1,000 scenarios held out" in words(optimum, validation=held_out)
+    later = replace(irsdc.long_run(optimum, years=6), gains=np.full(6, -50.0))
+    assert_says(words(optimum, long_run=later), "Long run over 6 years", "past the horizon lose")
 
 
 NOTES = {
@@ -117,7 +128,7 @@ NOTES = {
     "margin": "To stay inside, use more paths and margin=3",
     "ruin": "close to ruin: on one path in a hundred its funding ratio falls to 0.30 or less",
     "sinks": "falls to 0.24 or less. For a safer policy set a higher floor",
-    "upper": "The bound pi <= 0.3 binds",
+    "upper": "The bound pi <= 0.3 binds; a wider one may do better",
     "lower": "The bound theta >= 0.1 binds",
 }
 UNFAIR = FairnessCheck(Fairness(0.01), 0.03, 0.002, 4, "not met")
@@ -177,7 +188,40 @@ def test_each_rule_is_quoted_with_its_verdict(optimum, comparison):
 
 
 def test_a_comparison_passes_on_its_searchs_notes(optimum, comparison):
-    assert NOTES["solvency"] in words(comparison, optimum=replace(optimum, constraint_binds=True))
+    text = words(comparison, optimum=replace(optimum, constraint_binds=True))
+    assert_says(text, NOTES["solvency"], "Best policy pi 0.3", "1,000 fresh paths")
+
+
+def test_the_notes_on_a_comparison(comparison):
+    stored = {"ruin_probabilities": None, "unreliable": ()}
+    text = words(comparison, **stored)
+    assert "enter with any life-cycle debt forgiven. A saver who stays" in text
+    assert "so it is part of their gain" in text
+    assert not any(phrase in text for phrase in ("ever ruined", "few paths carry", "A benefit is"))
+    plan = Plan(3, 4, initial_funding_ratio=1.1, entry="risk-free")
+    text = words(comparison, setting=replace(comparison.setting, plan=plan))
+    assert "flatters the fund in every gain shown" in text
+    assert "forgiven" not in text
+    some, every = (replace(comparison.welfare, ruin_probability=share) for share in (0.1, 1.0))
+    assert "10% for the fund. That can tilt a gain" in words(comparison, welfare=some, **stored)
+    assert_says(
+        words(comparison, welfare=every, **stored),
+        "no equivalent benefit: ruin probability 100%",
+        "Every path is ruined, so welfare is undefined (NaN). Hold less stock, or adjust more",
+    )
+    assert "paths carry most of the expected" in words(comparison, unreliable=("dc",))
+
+
+def test_a_search_for_a_fair_policy_says_whether_the_rule_or_the_margin_stopped_it(optimum):
+    nearest, inside = optimum.history[0], replace(UNFAIR, worst_loss=0.005, generation=2)
+    assert_says(
+        no_fair_policy(optimum.setting, nearest, inside, UNFAIR, 3),
+        "none keeps 3 standard errors inside the rule",
+        "where the worst-off generation, no. 2, loses 0.50%",
+        "did not see, the worst-off generation, no. 4, loses 3.00%",
+        "Use more paths or a smaller margin",
+    )
+    assert "was tried breaks it" in no_fair_policy(optimum.setting, nearest, UNFAIR, inside, 3)
 
 
 def test_a_comparisons_table_and_headline(comparison):
@@ -220,7 +264,7 @@ def test_a_frontier_gives_each_floors_cost_and_verdict(optimum):
 
 
 def test_a_sweep_says_once_only_what_does_not_vary():
-    columns = {"gamma": [2.0, 5.0], "mu": 0.065, "seed": 7, "pi": [0.4, np.nan]}
+    columns = {"gamma": [2.0, 5.0], "mu": 0.0650001, "seed": 7, "pi": [0.4, np.nan]}
     table = pd.DataFrame(columns | {"solvent": [True, False], "message": ["", "none found"]})
     assert " ".join(sweep_text(table).split()) == (
         "row gamma pi 0 2.000 0.400 1 5.000 - In every row: mu 0.065, seed 7 Row 1: none found"
@@ -228,6 +272,7 @@ def test_a_sweep_says_once_only_what_does_not_vary():
     assert plan_labels([Plan(3, 4), Plan(3, 5)]) == ["horizon=4", "horizon=5"]
     by_population = [Plan(2, 2, population=np.full((2, 2), size)) for size in (1, 2)]
     assert plan_labels(by_population) == ["plan 1", "plan 2"]
+    assert plan_labels([*by_population, Plan(2, 3)]) == ["plan 1", "plan 2", "plan 3"]
 
 
 def test_market_values_name_who_does_best_and_worst(fund):
@@ -253,7 +298,9 @@ def test_market_values_name_who_does_best_and_worst(fund):
     assert "end gets back what it puts in" in words(value, remaining_percent=0.04)
     for total, warned in ((0.3, True), (0.4, False), (1.1, False), (1.2, True)):
         assert ("should equal the opening surplus" in words(value, total=total)) == warned
-    assert "ruined on 3% of the pricing paths" in words(value, ruin_probability=0.03)
+    ruined = words(value, ruin_probability=0.03)
+    assert "ruined on 3% of the pricing paths. Flows stop there, and the debt falls to" in ruined
+    assert "assume mu = 0.07. It should be" in words(value, setting=GIVEN)
 
 
 def test_the_long_run_names_the_worst_off_past_the_horizon(fund):
@@ -267,6 +314,9 @@ def test_the_long_run_names_the_worst_off_past_the_horizon(fund):
     assert "No generation past the horizon, up to no. 7, is clearly worse off" in early
     assert "reach only" not in early
     assert "The paths reach only to generation 7, not 9" in words(later, years_asked=9)
+    assert "The scenarios reach only" in words(later, years_asked=9, setting=GIVEN)
+    ruined = replace(later.welfare, ruin_probability=0.1)
+    assert "10% for the fund." in words(later, welfare=ruined)
     assert "2% for the life cycle" in words(later, benchmark_ruin_probability=0.02)
     assert "this affects: life cycle." in words(later, unreliable=("life_cycle",))
     assert "past the horizon" not in words(irsdc.long_run(fund, years=4))
@@ -281,6 +331,8 @@ def test_a_newcomers_choice(fund):
         "The fund is under that in 30% of years.",
     )
     assert "joins above a funding ratio of 0.85" in repr(replace(door, **found))
+    never = replace(door, outcome="never joins", funding_ratio=None)
+    assert repr(never).endswith("a newcomer never joins>")
     for outcome, choice in (
         ("always joins", "the fund to the optimal life cycle"),
         ("never joins", "the optimal life cycle to the fund"),
@@ -288,5 +340,63 @@ def test_a_newcomers_choice(fund):
         text = words(door, outcome=outcome, funding_ratio=None, standard_error=None)
         assert f"{outcome}, preferring {choice} at every funding ratio from 0.05 to 20." in text
     for chance in (0.0, 0.1):
-        text = words(door, ruin_probabilities=np.full(len(door.ratios), chance))
+        text = words(door, ruin_probabilities=chance * (door.ratios < 0.1))
         assert ("Gains leave out the paths that are ruined" in text) == bool(chance)
+
+
+def test_the_long_run_says_when_the_members_run_out():
+    plan = Plan(3, 2, population=[[1, 1, 1], [0, 1, 1]])
+    later = irsdc.long_run("M2", Policy(0.3, 0.1), **SMALL | {"plan": plan})
+    assert f"without entrants, so the long run stops at generation {later.years}" in words(later)
+    assert "without entrants" not in words(later, years_asked=later.years)
+
+
+def test_savers_and_their_inputs_are_named():
+    given = irsdc.draw_shocks(2, 4)
+    plain = words(irsdc.simulate_dc("M2", 0.3, plan=Plan(3, 4), shocks=given, steps_per_year=1))
+    assert_says(
+        plain,
+        "Strategy pure DC with pi 0.3 ",
+        "life-cycle entry accounts, equal cohorts Preferences",
+        "2 paths, given shocks, seed 0",
+        "step a year",
+    )
+    assert "retire in" not in plain
+    options = {"plan": Plan(3, 4, entry="empty"), "paths": 512, "sampling": "sobol"}
+    saver = irsdc.simulate_glide_path("M2", irsdc.GlidePath({25: 0.8, 27: 0.2}), **options)
+    assert_says(words(saver), "(80% at 25, 20% at 27)", "an empty start", "Sobol paths, seed 0")
+    assert "Strategy life cycle Welfare" in words(irsdc.simulate_life_cycle("M2", **SMALL))
+    assert "theta 0;" in repr(irsdc.simulate_fund("M2", Policy(0.3, 0), **SMALL))
+
+
+def test_first_pensions_run_from_the_bad_outcome_to_the_good():
+    population = irsdc.Population(np.ones((49, 3)), 62, 2030)
+    terms = {"pay": irsdc.Pay(0.2, 0.03), "inflation": 0.02, "population": population}
+    plan = Plan(3, 4, 100, pension=irsdc.Pension(increase=0.01), **terms)
+    fund = irsdc.simulate_fund("M2", Policy(0.9, 1), **SMALL | {"plan": plan})
+    nominal = np.quantile(fund.first_pensions[:, 3], [0.05, 0.5, 0.95])
+    low, median, high = (f"{value:.2f}" for value in nominal * np.exp(-0.08))
+    rates = [f"{rate:.0%}" for rate in fund.first_pension_table().filter(like="rate").loc[4]]
+    row = f"{low} {median} {high} {nominal[1]:.2f} {' '.join(rates)}"
+    assert_says(
+        words(fund),
+        f"Those who retire in 2034 get a median first pension of {median} a year in today's money, "
+        f"and on nine paths in ten from {low} to {high}. That is {rates[1]} of their final pay "
+        f"({rates[0]} to {rates[2]}).",
+        f"2034 {row}",
+        "A benefit is a yearly pension that keeps up with prices, scaled back",
+        "a given population from 2030 on, contributions 20% of pay, pay growth 0.03, inflation "
+        "0.02, pensions from 65 on the standard life table, judged for 4 generations, increase "
+        "0.01, fair accrual",
+    )
+    assert f"fund {row}" in words(irsdc.compare(fund))
+    assert_says(
+        words(irsdc.risk(fund)),
+        "pensions are cut in",
+        "of lifetime pensions add up to less than the contributions paid, in money of the day",
+    )
+    accrued = replace(fund.setting, plan=replace(plan, pension=irsdc.Pension(accrual=1 / 80)))
+    assert "accrual 1/80" in words(fund, setting=accrued)
+    sums = words(irsdc.simulate_fund(fund, plan=Plan(3, 4, inflation=0.02)))
+    assert "A benefit is a lump sum, in money of the year of retirement." in sums
+    assert "final pay" not in sums

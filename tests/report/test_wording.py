@@ -1,0 +1,655 @@
+"""Findings are given figures that all differ, and the report must quote each the right way up."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import irsdc
+from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._simulation.solvency import Judgement
+from irsdc._studies.appraisal import Prospects, review
+from irsdc._studies.conclusion import conclude
+from irsdc._studies.sensitivity import Best
+from irsdc._text.calibration import NOTES
+from irsdc._text.report import appendix, members, opening, sensitivity, sources, terms, who_pays
+from irsdc._text.report.blocks import Chart, Table
+
+pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
+PLAN = Plan(4, 6, 100, entry="risk-free", entry_age=61)
+SETTING = irsdc.Setting("M2", gamma=1, beta=1, plan=PLAN)
+WIN, LOSE, SPLIT = [3, 4, 5, 6, 7, 8], [-3, -4, -9, -6, -7, -8], [20, 30, 0.5, -4, -6, 0]
+
+
+def gains(percent, ruin=0.0):
+    return conclude(SETTING, 100.0 + np.array(percent), np.full(6, 100.0), np.ones(6), ruin)
+
+
+def words(blocks):
+    if isinstance(blocks, dict):
+        return words(list(blocks.items()))
+    if isinstance(blocks, list | tuple):
+        return " ".join(filter(None, map(words, blocks)))
+    return blocks if isinstance(blocks, str) else ""
+
+
+def assert_says(blocks, *phrases, but_not=()):
+    text = words(blocks)
+    assert not [phrase for phrase in phrases if phrase not in text], text
+    assert not [phrase for phrase in but_not if phrase in text], text
+
+
+def panels(blocks):
+    return {p.title: p for block in blocks if isinstance(block, Chart) for p in block.panels}
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "irsdc._studies.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
+        )
+        options = {"plan": PLAN, "paths": 40, "steps_per_year": 1}
+        return review({"market": "M2", "policy": Policy(0.3, 0.2), **options})
+
+
+@pytest.fixture(scope="module")
+def one(simulated):
+    """A policy under which all gain, whatever is assumed, and of which nothing need be warned."""
+    (one,) = simulated.appraisals.values()
+    safe = Judgement(Solvency(), 0.0, 1000)
+    case = {"conclusion": gains(WIN), "welfare": 400.0, "solvency": safe, "best": None}
+    steady = replace(one.later.welfare, effective_paths=40.0, ruin_probability=0.0)
+    return one._replace(
+        comparison=replace(one.comparison, setting=replace(one.comparison.setting, paths=1000)),
+        later=replace(one.later, unreliable=(), welfare=steady),
+        conclusions={"life_cycle": gains(WIN), "dc": gains([5, 5, 5, 0, 0, -5])},
+        transfers=replace(one.transfers, net_percent=np.zeros(6), remaining_percent=0.0),
+        cases={change: old._replace(**case) for change, old in one.cases.items()},
+    )
+
+
+@pytest.fixture
+def page(simulated, one):
+    """A function that gives the findings with some changed: whole, or in some of their fields."""
+
+    def changed(plan=PLAN, **changes):
+        for name, value in changes.items():
+            if isinstance(value, dict) and name in ("comparison", "later", "transfers", "risks"):
+                changes[name] = replace(getattr(one, name), **value)
+        setting = replace(simulated.setting, plan=plan)
+        return simulated._replace(setting=setting, appraisals={"": one._replace(**changes)})
+
+    return changed
+
+
+def under(one, **changes):
+    """The cases, with fields changed in those that are named, as in mu_lower={...}."""
+    return {k: v._replace(**changes.get(k.replace(" ", "_"), {})) for k, v in one.cases.items()}
+
+
+@pytest.mark.parametrize(
+    ("percent", "ruin", "phrases"),
+    [
+        (
+            WIN,
+            0,
+            [
+                "Sharing risk pays here, and no generation clearly loses.",
+                "gain, by between 3.0% and 8.0%.",
+                "cost? No generation clearly loses. How",
+                "less or more. good",
+            ],
+        ),
+        (
+            LOSE,
+            0,
+            [
+                "does not pay here.",
+                "Who gains? No generation clearly gains.",
+                "All 6 generations lose. The largest loss is 9.0%, for those who retire in year 3.",
+                ". bad",
+            ],
+        ),
+        (
+            SPLIT,
+            0,
+            [
+                "pays on balance, but some generations lose.",
+                "2 of 6 generations gain, by up to 30%: those who retire in years 1 to 2 (aged 63",
+                "2 of 6 generations lose: those who retire in years 4 to 5 (aged 61 or under",
+                "loss is 6.0%, for those who retire in year 5",
+                ". mixed",
+            ],
+        ),
+        (
+            [5, 0, 0, 0, 0, -5],
+            0,
+            [
+                "no clear gain overall.",
+                "1 of 6 generations gains, by up to 5.0%: those who retire in year 1 (aged 64",
+                "1 of 6 generations loses: those who retire in year 6 (yet to join",
+            ],
+        ),
+        (
+            WIN,
+            0.02,
+            [
+                "too often to say",
+                "runs out of money in 2.0% of futures, which the gains on this page leave out",
+                ". bad",
+            ],
+        ),
+    ],
+)
+def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases):
+    lead = opening.lead(page(conclusions=one.conclusions | {"life_cycle": gains(percent, ruin)}))
+    assert_says(lead, *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"])
+
+
+def test_the_key_figures(page, one):
+    check = irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.03, True)
+    found = page(
+        conclusions={"life_cycle": gains([21, 21, 21, -19, 0, 0])},
+        comparison={"solvency_check": check},
+        risks={"cumulative_cut_probability": np.arange(1, 7) / 10},
+        prospects={"fund": Prospects(np.outer([1, 2, 3], np.arange(101.0, 107)), None)},
+    )
+    overall = 100 * ((1.21**3 * 0.81) ** (1 / 6) - 1)
+    assert_says(
+        opening.opening(found),
+        f"Gain of all generations together +{overall:.1f}% against saving alone, with earlier ones "
+        "counting for more Gain of the worst-off generation −19% retires in year 4",
+        "Middling lump sum 208 for someone aged 61, in today's money, for 400 paid in",
+        "Held in stock 30% the rest is held in cash Chance of a cut 60% accounts lowered at least",
+        "Chance of sinking to 80% funded 3.0%",
+        "It sinks to 80% of what it owes, or less, within 6 years in 3.0% of futures. The safety "
+        "rule allows 10%, and is met.",
+    )
+    assert_says(
+        opening.opening(page()),
+        "We saw no future in which it runs out of money within 6 years. The safety rule "
+        "allows none",
+        "Chance of running out of money 0%",
+        but_not=["Over all"],
+    )
+
+
+UNFAIR = FairnessCheck(Fairness(0.01), 0.03, 0.002, 4, "not met")
+
+
+def test_a_broken_rule_is_named_in_the_headline(page):
+    for check, name in (
+        ({"solvency_check": irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.3, False)}, "safety rule"),
+        ({"fairness_check": UNFAIR}, "fairness rule"),
+        ({"cut_check": CutCheck(CutLimit(0.1, 5), 0.2, 1000)}, "limit on cuts"),
+    ):
+        lead = opening.lead(page(comparison=check))
+        assert lead.headline.endswith(f"The policy breaks the {name}.")
+        assert lead.tone == "bad"
+    kept = {"fairness_check": replace(UNFAIR, worst_loss=-0.02, verdict="met")}
+    assert opening.lead(page(comparison=kept)).tone == "good"
+    assert_says(
+        who_pays.who_pays(page(comparison=kept)), "The worst off gain 2.0%, so the rule is met"
+    )
+    assert_says(
+        who_pays.who_pays(page(comparison={"fairness_check": UNFAIR})),
+        "lose more than 1% against saving alone. The worst off lose 3.0%, so the rule is not met",
+    )
+
+
+def test_each_caution_comes_only_with_its_cause(page, one):
+    def cautions(found):
+        return opening.opening(found)[2].items
+
+    assert cautions(page()) == []
+    rough = replace(one.later.welfare, effective_paths=2.0)
+    for found, phrase in (
+        (
+            page(replace(PLAN, initial_funding_ratio=1.2)),
+            "surplus of 20% of what it owes. Those who save alone have no such surplus, so it "
+            "flatters the fund in every gain",
+        ),
+        (
+            page(replace(PLAN, initial_funding_ratio=0.9)),
+            "a deficit of 10% of what it owes. Those who save alone have no such deficit, so it "
+            "counts against",
+        ),
+        (page(later={"unreliable": ("fund",)}), "A handful of very bad futures"),
+        (page(later={"welfare": rough}), "A handful of very bad futures"),
+        (
+            page(later={"benchmark_ruin_probability": 0.04}),
+            "debt in 4.0% of futures. They are left out of its figures, which flatters it",
+        ),
+        (page(later={"years": 9}), "reach only to those who retire in year 9"),
+    ):
+        (caution,) = cautions(found)
+        assert phrase in caution
+
+
+def test_who_pays_at_market_value(page):
+    value = {
+        "net_percent": np.array([12, -7, -3, -0.9, 1, 2]),
+        "net_percent_errors": np.full(6, 0.5),
+        "remaining_percent": -30.0,
+        "remaining_percent_error": 1.0,
+    }
+    assert_says(
+        opening.lead(page(transfers=value)),
+        "some get back less than they put in: up to 7.0% for those who retire in years 2 to 3, and "
+        "30% for those still in the fund in year 6.",
+    )
+    assert_says(opening.lead(page(transfers=value | {"remaining_percent": 30.0})), "2 to 3. How")
+    assert_says(
+        opening.lead(page(transfers={"remaining_percent": -30.0})), "in: 30% for those still"
+    )
+    blocks = who_pays.who_pays(page(transfers=value | {"total": 0.0}))
+    assert_says(
+        blocks,
+        "does best, and when it retires Result +12% (year 1)",
+        "does worst, and when it retires Result −7.0% (year 2)",
+        "still in the fund in year 6 Result −30%",
+        "takes out less what it puts in",
+        "Those below the zero line pay for those above it",
+        but_not=["do not add up"],
+    )
+    (series,) = panels(blocks)["Gain at market value"].series
+    assert_allclose([series.x, series.y], [np.arange(1, 7), value["net_percent"]])
+    assert_allclose(series.edges, [series.y - 1, series.y + 1])
+    assert_says(who_pays.who_pays(page(transfers={"total": 1e6})), "do not add up")
+
+
+def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
+    blocks = who_pays.who_pays(page())
+    panel = panels(blocks)["Gain over a life-cycle account"]
+    assert_allclose(panel.series[0].y, WIN)
+    assert panel.shaded_from == 6.5
+    assert_says(blocks, "a generation gains, and below it loses", "grey part is after year 6")
+    short = who_pays.who_pays(page(later={"years": 6}))
+    assert panels(short)[panel.title].shaded_from is None
+    assert_says(short, but_not=["grey part", "bring no debts", "Up to year 6, against"])
+    further = {
+        "gains": {"no_borrowing": np.array([5.0, 5, 5, 5, 0, -5])},
+        "gain_errors": {"no_borrowing": np.ones(6)},
+    }
+    assert_says(who_pays.who_pays(page(comparison=further)), "with age, 4 gain and 1 loses.")
+
+
+def test_a_newcomers_choice(page, one):
+    for outcome, ratio, share, phrase in (
+        (
+            "always joins",
+            None,
+            0,
+            "better in the fund at every funding ratio that we tried, from 5% to 2,000%",
+        ),
+        ("never joins", None, 1, "better in a life-cycle account at every funding ratio"),
+        ("joins above", 3.0, 1, "better in a life-cycle account at nearly every funding ratio"),
+        (
+            "joins above",
+            0.85,
+            0.3,
+            "better in a life-cycle account whenever the funding ratio is under 85%. The fund "
+            "is under that in 30% of years",
+        ),
+    ):
+        door = replace(
+            one.threshold, outcome=outcome, funding_ratio=ratio, share_of_years_below=share
+        )
+        assert_says(who_pays.who_pays(page(threshold=door)), phrase)
+
+
+def test_what_other_assumptions_would_change(page, one):
+    assert sensitivity.how_sure(one) == (
+        "The answer is the same if stock earns less or more, or members mind risk less or more."
+    )
+    broken = Judgement(Solvency(), 0.2, 1000)
+    cases = under(
+        one,
+        none={"best": Best(Policy(0.4, 0.2), 1.5)},
+        mu_lower={"conclusion": gains([-19] * 6), "solvency": broken},
+        gamma_higher={"best": Best(Policy(0.1, 0.2), -2.5, is_fair=False)},
+    )
+    assert sensitivity.how_sure(one._replace(cases=cases)) == (
+        "If stock earns less, sharing risk does not pay. The safety rule is broken if stock earns "
+        "less. Across these cases the best share of stock runs from 10% to 40%."
+    )
+    blocks = sensitivity.sensitivity(page(cases=cases))
+    (table,) = (block for block in blocks if isinstance(block, Table))
+    rows = [list(row.values()) for row in table.rows]
+    assert rows[0] == ["All is as assumed", "Yes", "+5.5%", "+3.0%", "met (0%)", "40%", "+1.5%"]
+    assert rows[1][:5] == ["Stock earns less (4% a year)", "No", "−19%", "−19%", "not met (20%)"]
+    assert rows[4][0] == "Members mind risk more (aversion 4.5)"
+    assert rows[4][5:] == ["10% (not fair)", "−2.5%"]
+    assert list(table.rows[0])[2:4] == ["Gain of all together", "Gain of the worst off"]
+    data = table.data.set_index("change")
+    assert_allclose(
+        data.loc["mu lower", "overall_gain_percent":"breach_probability"].tolist(), [-19, -19, 0.2]
+    )
+    assert data.best_gain_percent["none"] == 1.5
+    assert_says(
+        blocks,
+        "“Not fair” marks",
+        "at the cost of later generations",
+        "for a sure 94.",
+        "assumed 2.5 percentage points",
+    )
+    assert_says(
+        sensitivity.sensitivity(page(later={"years": 6})), but_not=["Not fair", "cost of later"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("percent", "headline"),
+    [
+        (WIN, "“new” is better than “old”, and no generation clearly loses."),
+        (SPLIT, "“new” is better than “old” on balance, but some generations lose."),
+        (LOSE, "“new” is worse than “old” for members as a whole."),
+    ],
+)
+def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
+    new = one._replace(cases=under(one, none={"welfare": 500.0}, mu_higher={"welfare": 500.0}))
+    found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(percent)})
+    assert opening.lead(found).headline == headline
+    assert_says(
+        opening.opening(found),
+        "From “old” to “new”:",
+        "As things are assumed, “new” comes out best for all generations together. If stock earns "
+        "less, or members mind risk less or more, “old” does.",
+        "Held in stock (the rest is held in cash) old 30% new 30%",
+    )
+    change = panels(who_pays.who_pays(found))["Gain from a change from “old”"]
+    assert_allclose(change.series[0].y, percent, atol=1e-12)
+    ruinous = {"conclusion": gains(WIN, 0.02), "welfare": 500.0}
+    unsafe = {"old": one, "new": one._replace(cases=under(one, none=ruinous))}
+    assert sensitivity.who_leads(found._replace(appraisals=unsafe)).startswith(
+        "“old” comes out best for all generations together, once safety is put first, and still "
+        "does if stock earns less or more"
+    )
+
+
+def test_what_members_can_expect(page, one):
+    payments = np.outer([1, 2, 3], np.arange(101.0, 107))
+    prospects = {"fund": Prospects(payments, payments / 1000), "dc": Prospects(2 * payments, None)}
+    blocks = members.expectations(page(prospects=one.prospects | prospects))
+    assert_says(
+        blocks,
+        "is worse than the bad outcome, and one in twenty is better than the good",
+        "is 61 at the start, pays in 400 over a career, and retires at 65 in year 4",
+        "In the fund Bad 104 (10%) Middling 208 (21%) Good 312 (31%)",
+        "fixed-mix account (30% stock) Bad 208 Middling 416 Good 624",
+        "Aged 64, retires in year 1 Bad 101",
+        "Yet to join, retires in year 6 Bad 106",
+        "In brackets",
+        but_not=["paying nothing", "The unit is"],
+    )
+    for title, scale in (("Lump sum, today's money", 1), ("Lump sum over final pay", 0.1)):
+        (series,) = panels(blocks)[title].series
+        assert_allclose(series.x, np.arange(1, 7))
+        assert_allclose([series.edges[0], series.y, series.edges[1]], scale * payments)
+    assert_says(members.expectations(page(risks={"ruin_probability": 0.1})), "paying nothing")
+
+
+def test_cuts_and_funding(page):
+    risks = {
+        "cut_probability": np.array([0, 0.3, 0, 0.3, 0, 0]),
+        "cumulative_cut_probability": np.array([0, 0.3, 0.3, 0.45, 0.45, 0.45]),
+        "cut_depth": np.full(6, 0.04),
+        "deep_cut": 0.09,
+        "underfunding_probability": np.full(6, 0.35),
+        "underfunding_depth": np.full(6, 0.07),
+        "shortfall_probability": np.full(6, 0.02),
+        "ruin_probability": 0.01,
+    }
+    checks = {
+        "solvency_check": irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.03, True),
+        "cut_check": CutCheck(CutLimit(0.1, 5), 0.2, 1000),
+    }
+    funding = np.outer([0.8, 1, 1.3], np.ones(7))
+    blocks = members.cuts_and_funding(
+        page(risks=risks, comparison=checks, low_point=0.6, funding=funding)
+    )
+    assert {row[""]: row["Result"] for row in blocks[2].rows} == {
+        "Chance of at least one cut in the first 6 years": "45%",
+        "Years with a cut": "10%",
+        "Size of the average cut": "4.0%",
+        "Size that one cut in twenty reaches": "9.0%",
+        "Years that end with a deficit": "35%",
+        "Average deficit in those years, as a share of what is owed": "7.0%",
+        "Funding ratio that one future in twenty sinks to at some time": "60%",
+        "Chance that the fund sinks to a funding ratio of 80% or less within 6 years": "3.0%",
+        "Chance that the fund runs out of money within 6 years": "1.0%",
+        "Chance that a member gets back less than was paid in": "2.0%",
+    }
+    assert_says(blocks, "allows a 10% chance", "The chance is 20%, so the limit is not met")
+    (cuts,), (ratio,) = (panel.series for panel in panels(blocks).values())
+    assert_allclose([cuts.x, cuts.y], [np.arange(1, 7), [0, 30, 0, 30, 0, 0]])
+    assert_allclose([ratio.edges[0], ratio.y, ratio.edges[1]], 100 * funding)
+
+
+def test_policies_and_inputs_in_words(page):
+    assert_says(
+        terms.policy_in_words(Policy(0.3, 0.1, 0.5), PLAN),
+        "holds 30% in stock",
+        "more stock when it has a surplus, and less when it has a deficit",
+        "halve it in about 7 years. The slower that pace, the more risk",
+    )
+    assert_says(terms.policy_in_words(Policy(0.3, 1), PLAN), "8 months", but_not=["more stock"])
+    assert_says(terms.policy_in_words(Policy(0.3, 0), PLAN), "never passes")
+    corridor = terms.policy_in_words(irsdc.Corridor(0.3, 0.9, 1.2, 5), PLAN)
+    assert_says(corridor, "between 90% and 120%", "over about 5 years")
+    assert_says(
+        opening.policies(page()), "it has a surplus, and below it a deficit", but_not=["search"]
+    )
+    assert_says(
+        sources.sources(page(), None),
+        "Stock earns 6.5% a year on average (mu), and a year's return is typically 25 percentage",
+        "join at 61 and retire at 65 with a lump sum. They pay in 100 a year. The fund starts 100%",
+        "will buy less than they seem to",
+        but_not=["also make sudden jumps", "savings that members bring"],
+    )
+
+
+def test_the_appendix_counts_the_paths_in_breach(page, one):
+    check = irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.03, True)
+    welfare = replace(one.comparison.welfare, equivalent_benefit=412.0, ruin_probability=0.02)
+    (changed,) = page(comparison={"solvency_check": check, "welfare": welfare}).appraisals.values()
+    assert_says(
+        appendix.details(0, "", changed),
+        "Up to the horizon value equivalent benefit 412",
+        "ruin probability 2.0%",
+        "met: 30 of 1,000 paths in breach",
+        "Net market values",
+    )
+
+
+def test_the_fixed_explanations_point_the_right_way(page):
+    found = page()
+    assert_says(
+        [opening.opening(found), who_pays.who_pays(found), sensitivity.sensitivity(found)],
+        "The fund spreads investment gains and losses",
+        "A gain of 1% is worth",
+        "Who gains and who pays",
+        "by leaving a deficit to those who come later",
+        "A gain or a loss is called clear only if it is too large",
+        "a search for the best policy does not count",
+        "benefits, less what they would pay for its contributions",
+        "whatever one generation gains another pays. A generation can lose at market value and "
+        "still be better off",
+        "Two assumptions matter most",
+        "The same policy under other assumptions, and the best one there",
+        "Gain from the best policy",
+        "The best policy is the one of the same kind that keeps to the same rules, and does most",
+        "The last column is their gain",
+        "Such a policy's gain may come",
+        "where stock earns more the fund also promises more. A fund that went on counting on too "
+        "high a return would run up larger deficits",
+    )
+    assert_says(
+        [sources.sources(found, None), appendix.inputs(found, ""), members.cuts_and_funding(found)],
+        "the rate on cash never changes",
+        "If the returns above include inflation",
+        "What members do with their lump sums",
+        "The policy never changes, newcomers keep joining, and no employer makes up a deficit",
+        "No file is recorded",
+        "A gain is the ratio of two certainty equivalents, less 1",
+        "A rise that falls short of inflation",
+        "its band runs from the bad to the good",
+        but_not=["moves about that level", "standard table"],
+    )
+
+
+def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
+    nothing, error = gains([np.nan] * 6, 1), irsdc.InputError("too short")
+    failed = page(conclusions=dict.fromkeys(one.conclusions, nothing), transfers=None)
+    assert_says(who_pays.who_pays(failed), "No gain can be measured", "has no market values")
+    appraisals = {"old": one, "new": failed.appraisals[""]}
+    both = failed._replace(appraisals=appraisals, changes={"new": nothing})
+    assert_says(opening.lead(both), "one of the two always runs out of money", "“old”: Sharing")
+    assert_says(who_pays.who_pays(both), but_not=["No gain can be measured"])
+    second = page(conclusions=one.conclusions | {"dc": nothing})
+    assert_says(opening.lead(second), but_not=["Against a fixed-mix"])
+    refused = page(transfers=error, threshold=error)
+    assert_says(who_pays.who_pays(refused), "be worked out: too short", "out here: too short")
+    assert_says(appendix.details(0, "", refused.appraisals[""]), but_not=["Net market values"])
+    assert_says(who_pays.who_pays(page(replace(PLAN, entry="empty"))), "starts with nothing")
+    gap = who_pays.who_pays(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}))
+    assert_says(gap, "Result +4.0% (year 2)")
+
+
+def test_a_policy_that_was_searched_for(page):
+    best = irsdc.optimize("M2", plan=PLAN, paths=40, evaluations=3, method="paper")
+    best = replace(best, validation=replace(best.validation, differs_from_search=True))
+    found = page(comparison={"optimum": best, "fairness_check": UNFAIR})
+    assert_says(
+        [opening.opening(found), opening.policies(found), who_pays.who_pays(found)],
+        "30% in the best policy found",
+        "as in a sorted file",
+        "The policy A policy says",
+        "in a search, it does most for those who retire up to year 6",
+        "In futures that the search did not see, the worst off lose",
+    )
+    assert_says(
+        appendix.details(1, "new", found.appraisals[""]),
+        "Results for “new”",
+        "on 400 fresh paths",
+        "The scenarios held out differ",
+        "search-2 The search.",
+        but_not=["past the horizon"],
+    )
+
+
+def test_several_policies_are_told_apart(page, one):
+    ruined = page(risks={"ruin_probability": 0.1}).appraisals[""]
+    unsafe = irsdc.SolvencyCheck(Solvency(), 0.3, False)
+    ruined = ruined._replace(comparison=replace(one.comparison, solvency_check=unsafe))
+    found = page()._replace(appraisals={"old": one, "new": ruined}, changes={"new": gains(WIN)})
+    assert opening.lead(found).headline.endswith("“new” breaks the safety rule.")
+    assert_says(
+        [members.expectations(found), members.cuts_and_funding(found), opening.policies(found)],
+        "In the fund, under “new”",
+        "counts as paying nothing",
+        "One future in twenty is under each of its lines",
+        "The policies A policy says",
+        "“old”: The fund holds 30%",
+        but_not=["The line is the middling"],
+    )
+    assert_says(sensitivity.sensitivity(found), "The answer is the same if")
+    best = {"best": Best(Policy(0.4, 0.2), 0)}
+    same = under(one, none=best, mu_lower=best)
+    assert sensitivity.how_sure(one._replace(cases=same)).endswith("stock stays at 40%.")
+
+
+def test_a_plan_with_pensions_pay_and_files(page, one):
+    population = irsdc.Population(np.outer(range(1, 8), np.ones(4)), 61, 2030)
+    pension = irsdc.Pension(irsdc.LifeTable([0, 1], first_age=65))
+    plan = Plan(4, 6, 1, 1, "life-cycle", population, 61, irsdc.Pay(0.1, 0.03), 0.02, pension)
+    payments, pensions = np.outer([1, 2, 3], np.ones(6)), np.array([[1.0, 2], [3, 4], [5, 6]])
+    prospects = one.prospects | {"fund": Prospects(payments, payments / 10)}
+    risks = {"cumulative_cut_probability": np.zeros(7)}
+    found = page(plan, prospects=prospects, pensions=pensions, risks=risks)
+    assert_says(
+        [opening.opening(found), sources.sources(found, None), who_pays.who_pays(found)],
+        "Middling first yearly pension 20% for someone aged 61, as a share of final pay",
+        "1% larger pension",
+        "pensions lowered",
+        "with a pension for life",
+        "which is 10% of pay. Pay grows by 3% a year. Prices rise by 2% a year",
+        "It has 4.00 working members at the start. From 2036 on",
+        "are steady, and known in advance",
+        "no pensions for partners",
+        "savings that members bring",
+        "bring no debts into the fund, while a life-cycle saver keeps any, and that is part of "
+        "their gain",
+        "Year of retirement",
+        but_not=["standard table", "counted from the start"],
+    )
+    blocks = members.expectations(found)
+    assert_says(blocks, "The unit is one", "keeps up with prices. The line is the middling")
+    (series,) = panels(blocks)["Yearly pension, today's money"].series
+    assert_allclose([series.x, series.edges[0], series.y, series.edges[1]], [[65, 66], *pensions])
+    standard = page(replace(PLAN, pension=irsdc.Pension()))
+    assert_says(sources.sources(standard, None), "follow a standard table")
+
+
+def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
+    def under_market(market):
+        found = page()
+        found = found._replace(setting=irsdc.Setting(market, plan=PLAN))
+        return [opening.opening(found), sources.sources(found, None)]
+
+    source = irsdc.Source("index.csv", "closes", "1990 to 2020", (NOTES["dividends"], "a", "b"))
+    assert_says(
+        under_market(irsdc.BlackScholes(0.06, 0.01, 0.2, sources=(source,))),
+        "index.csv may leave dividends out",
+        "are too high to be read as today's money",
+        "left 2 notes",
+        "Period 1990 to 2020",
+        "A. B.",
+    )
+    returns = np.sin(np.arange(60.0)) / 10
+    for market, phrase in (
+        (
+            irsdc.Scenarios(returns.reshape(5, 12), 0),
+            "5 scenarios. The fund's rules and the life cycle assume that stock",
+        ),
+        (irsdc.Bootstrap(returns, 0.0), "pieced together"),
+        (irsdc.JumpDiffusion(0.06, 0.01, 0.2, 0.5, -0.1, 0.1), "also make sudden jumps"),
+        (irsdc.Vasicek(0.06, 0.01, 0.2, 0.2, 0.01, -0.3), "moves about that level"),
+    ):
+        assert_says(under_market(market), phrase, but_not=["no sudden jumps"])
+
+
+@pytest.mark.parametrize(
+    ("chosen", "expected"),
+    [
+        ([1, 3, 5], "most who retire between 2031 and 2035"),
+        ([2, 4, 7], "some who retire between 2032 and 2037"),
+        ([1, 2, 5], "those who retire in 2031 to 2032 and 2035"),
+        ([2], "those who retire in 2032 (aged 5 at the start)"),
+        ([7], "those who retire in 2037 (yet to join at the start)"),
+        ([8], "those who retire in 2038 (not yet born at the start)"),
+    ],
+)
+def test_generations_in_words(chosen, expected):
+    plan = Plan(4, 8, population=irsdc.Population(np.ones((8, 4)), 3, 2030))
+    assert terms.generations(plan, np.isin(np.arange(1, 9), chosen)) == expected
+
+
+def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
+    shown = [terms.signed(gain) for gain in (0.04, -0.06, np.nan)]
+    assert (shown, terms.size(-0.04), terms.size(0)) == (
+        ["0.0%", "−0.1%", "–"],
+        "under 0.1%",
+        "0.0%",
+    )
+    assert "take more futures" in terms.safety_rule(Judgement(Solvency(), 0, 10))
+    for policy, phrase in (
+        (irsdc.Corridor(0.3, 0.9, 1.2, 1), "bring it back at once"),
+        (irsdc.SustainableIncrease(0.3, 0, 0.04), "0% to 4%. Any surplus or deficit beyond"),
+        (Policy(0.3, 0), "never passes a surplus or a deficit"),
+        (Policy(0.3, 8), "passes a surplus or a deficit on to members' accounts step by step"),
+        (Policy(0.3, 8), "in about a month"),
+    ):
+        assert phrase in terms.policy_in_words(policy, PLAN)
