@@ -135,6 +135,7 @@ def test_the_histogram_counts_one_generations_survivors(fund):
             sample = outcome.benefits[~outcome.ruined, generation - 1]
             assert_allclose(shares.cumsum(), [100 * np.mean(sample < edge) for edge in edges[1:]])
             assert shares.sum() > 98
+            assert 0.3 * sample.min() < edges[0] < sample.min()
 
 
 @pytest.mark.parametrize(("ratio", "sign"), [(1.3, 1), (0.8, -1)])
@@ -289,3 +290,18 @@ def test_a_search_under_other_rules_does_not_call_the_hatching_insolvent(frontie
     assert "ruled out" in legend(plot("search", best, resolution=3))
     with pytest.raises(irsdc.InputError, match="not pi alone"):
         plot("search", replace(best, bounds=best.bounds | {"theta": (1, 1)}))
+
+
+def test_plans_of_different_horizons_are_drawn_as_far_as_both_reach(fund, comparison):
+    longer = irsdc.simulate_fund(fund, plan=Plan(5, 10))
+    ax = plot("certainty_equivalents", {"longer": irsdc.compare(longer), "shorter": comparison})
+    assert artist(ax, "longer").get_xdata().tolist() == GENERATIONS.tolist()
+    plan = Plan(5, 8, initial_funding_ratio=0.01, entry=np.full(5, 1e3))
+    ruined = irsdc.simulate_fund(fund, Policy(0, 0), plan=plan)
+    for outcomes, options, refusal in (
+        ([longer, fund], {"generation": 9}, "from 1 to 8"),
+        ([fund, ruined], {}, "a path that survives"),
+        ([fund, comparison], {}, "must be a FundResult or a SaverResult"),
+    ):
+        with pytest.raises(irsdc.InputError, match=refusal):
+            plot("benefit_histogram", outcomes, **options)

@@ -216,7 +216,7 @@ def test_each_caution_comes_only_with_its_cause(page, one):
             "a deficit of 10% of what it owes. Those who save alone have no such deficit, so it "
             "counts against",
         ),
-        (page(later={"unreliable": ("fund",)}), "A handful of very bad futures"),
+        (page(later={"unreliable": ("fund",)}), "decide some generations' gains"),
         (page(later={"welfare": rough}), "A handful of very bad futures"),
         (
             page(later={"benchmark_ruin_probability": 0.04}),
@@ -273,7 +273,11 @@ def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
         "gains": {"no_borrowing": np.array([5.0, 5, 5, 5, 0, -5])},
         "gain_errors": {"no_borrowing": np.ones(6)},
     }
-    assert_says(who_pays.who_pays(page(comparison=further)), "with age, 4 gain and 1 loses.")
+    assert_says(
+        who_pays.who_pays(page(comparison=further)),
+        "against a life-cycle account without borrowing, which",
+        "with age, 4 gain and 1 loses.",
+    )
 
 
 def test_a_newcomers_choice(page, one):
@@ -462,6 +466,12 @@ def test_the_appendix_counts_the_paths_in_breach(page, one):
         "met: 30 of 1,000 paths in breach",
         "Net market values",
     )
+    tables = (block for block in appendix.details(0, "", one) if isinstance(block, Table))
+    _, generations, later, *_ = (table.rows for table in tables)
+    assert_allclose(generations["gain over pure DC, %"], one.comparison.gains["dc"], atol=0.005)
+    assert_allclose(later["gain, %"], one.later.gains, atol=0.005)
+    lost = replace(one.later, welfare=replace(welfare, ruin_probability=1.0))
+    assert_says(appendix.details(0, "", one._replace(later=lost)), "every path is ruined")
 
 
 def test_the_fixed_explanations_point_the_right_way(page):
@@ -644,6 +654,7 @@ def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
         "under 0.1%",
         "0.0%",
     )
+    assert (terms.money(np.nan), terms.benchmark_label("dc")) == ("–", "fixed-mix account")
     assert "take more futures" in terms.safety_rule(Judgement(Solvency(), 0, 10))
     for policy, phrase in (
         (irsdc.Corridor(0.3, 0.9, 1.2, 1), "bring it back at once"),

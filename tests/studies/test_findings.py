@@ -10,7 +10,7 @@ import irsdc
 from irsdc import Plan, Policy, Solvency
 from irsdc._simulation.solvency import Judgement
 from irsdc._studies.appraisal import review
-from irsdc._studies.conclusion import conclude
+from irsdc._studies.conclusion import against_policy, conclude, long_paths
 from irsdc._studies.sensitivity import mu_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
@@ -128,3 +128,25 @@ def test_a_policy_that_breaks_a_rule_is_never_the_best(rule):
 def test_a_history_gives_its_own_error_of_mu():
     source = irsdc.Source("history.csv", "prices", mu_standard_error=0.03)
     assert mu_error(irsdc.BlackScholes(0.07, 0.02, 0.2, sources=(source,))) == (0.03, None)
+
+
+def test_a_change_is_unsafe_only_if_the_new_policy_is_the_one_that_is_ruined():
+    stock = np.full((20, 8), 0.2)
+    stock[0, :2] = -0.999
+    market = irsdc.Scenarios(stock, 0, mu=0.2, sigma=0.3)
+    far, bold = long_paths(irsdc.Setting(market, plan=PLAN), 1), Policy(1, 0)
+    change, back = against_policy(far, bold, OLD), against_policy(far, OLD, bold)
+    assert (change.answer, change.ruin_probability) == ("unsafe", 0.05)
+    assert (back.answer, back.ruin_probability) == ("no", 0)
+
+
+def test_a_case_that_one_policy_lacks_has_no_leader(found):
+    one = found.appraisals["new"]
+    lacking = one._replace(cases=one.cases | {"mu lower": irsdc.InputError("out of range")})
+    leaders = found._replace(appraisals=found.appraisals | {"third": lacking}).leaders
+    assert sorted(change for changes in leaders.values() for change in changes) == [
+        "gamma higher",
+        "gamma lower",
+        "mu higher",
+        "none",
+    ]

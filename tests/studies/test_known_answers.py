@@ -404,3 +404,34 @@ def test_a_plan_that_is_sometimes_ruined_can_still_be_unreliable():
     comparison = irsdc.compare(market, Policy(1, 0.2), plan=plan, gamma=60)
     assert 0 < comparison.welfare.ruin_probability < 1
     assert "fund" in comparison.unreliable
+
+
+@pytest.mark.parametrize(("crashes", "unreliable"), [(20, ("fund",)), (200, ())])
+def test_a_large_run_is_reliable_if_enough_paths_share_the_worst_outcome(crashes, unreliable):
+    stock = np.zeros((4096, 4))
+    stock[:crashes, 3] = -0.9
+    market, plan = Scenarios(stock, 0, mu=0, sigma=0.2), Plan(3, 4, entry="risk-free")
+    later = irsdc.long_run(market, irsdc.Corridor(1, 1, 1), 4, plan=plan, gamma=8)
+    assert later.unreliable == unreliable
+
+
+def test_one_surviving_path_gives_a_gain_no_error_and_none_gives_no_gain():
+    stock = np.zeros((3, 4))
+    stock[1:, :2] = -0.999
+    market, plan = Scenarios(stock, 0, mu=0.2, sigma=0.3), Plan(3, 4, entry="risk-free")
+    comparison = irsdc.compare(market, Policy(1, 0), plan=plan)
+    assert comparison.welfare.survivors == 1
+    assert set(comparison.standings["dc"]) <= {"too close to call", "equal"}
+    assert np.isnan(comparison.gain_errors["dc"]).all()
+    market = Scenarios(stock[1:], 0, mu=0.2, sigma=0.3)
+    later = irsdc.long_run(market, Policy(1, 0), 4, "dc", plan=plan)
+    assert set(later.standings) == {"unknown"}
+    assert np.isnan(irsdc.risk(later).horizon_deficit)
+
+
+def test_a_sweep_names_the_held_parameters_and_the_margin_where_it_finds_no_policy():
+    search = {"evaluations": 3, "method": "paper", "fixed": {"theta": 0.2}}
+    for margin in (0, 2):
+        table = irsdc.sweep("M2", solvencies=Solvency(5, 0.6), margin=margin, **search, **SMALL)
+        assert table.theta[0] == 0.2
+        assert ("by a margin of" in table.message[0]) == bool(margin)

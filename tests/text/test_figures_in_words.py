@@ -8,6 +8,7 @@ import pytest
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._text.inputs import more_paths
 from irsdc._text.searches import no_fair_policy
 from irsdc._text.sweeps import plan_labels, sweep_text
 
@@ -314,7 +315,8 @@ def test_the_long_run_names_the_worst_off_past_the_horizon(fund):
     assert "No generation past the horizon, up to no. 7, is clearly worse off" in early
     assert "reach only" not in early
     assert "The paths reach only to generation 7, not 9" in words(later, years_asked=9)
-    assert "The scenarios reach only" in words(later, years_asked=9, setting=GIVEN)
+    given = words(later, years_asked=9, setting=GIVEN)
+    assert_says(given, "Against the life cycle", "The scenarios reach only")
     ruined = replace(later.welfare, ruin_probability=0.1)
     assert "10% for the fund." in words(later, welfare=ruined)
     assert "2% for the life cycle" in words(later, benchmark_ruin_probability=0.02)
@@ -362,6 +364,10 @@ def test_savers_and_their_inputs_are_named():
         "step a year",
     )
     assert "retire in" not in plain
+    assert (
+        more_paths(irsdc.Setting("M2", plan=Plan(3, 4), shocks=given, steps_per_year=1))
+        == "more rows of shocks"
+    )
     options = {"plan": Plan(3, 4, entry="empty"), "paths": 512, "sampling": "sobol"}
     saver = irsdc.simulate_glide_path("M2", irsdc.GlidePath({25: 0.8, 27: 0.2}), **options)
     assert_says(words(saver), "(80% at 25, 20% at 27)", "an empty start", "Sobol paths, seed 0")
