@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._report.charts import draw
 from irsdc._simulation.solvency import Judgement
 from irsdc._studies.appraisal import Prospects, review
 from irsdc._studies.conclusion import conclude
 from irsdc._studies.sensitivity import Best
 from irsdc._text.calibration import NOTES
 from irsdc._text.report import appendix, members, opening, sensitivity, sources, terms, who_pays
-from irsdc._text.report.blocks import Chart, Table
+from irsdc._text.report.blocks import Chart, Panel, Series, Table
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 PLAN = Plan(4, 6, 100, entry="risk-free", entry_age=61)
@@ -169,7 +171,7 @@ def test_the_key_figures(page, one):
     )
     assert_says(
         opening.opening(page()),
-        "We saw no future in which it runs out of money within 6 years. The safety rule "
+        "We saw no future in which the fund runs out of money within 6 years. The safety rule "
         "allows none",
         "Chance of running out of money 0%",
         but_not=["Over all"],
@@ -664,3 +666,18 @@ def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
         (Policy(0.3, 8), "in about a month"),
     ):
         assert phrase in terms.policy_in_words(policy, PLAN)
+
+
+def test_a_panel_is_drawn_with_its_band_level_shade_and_unit():
+    x, y = np.array([1, 2]), np.array([5.0, 7])
+    series = [Series("old", 0, x, y, (y - 1, y + 2)), Series("", 1, x, -y)]
+    full, bare = Figure().subplots(2)
+    draw(Panel("", "", series, level=0, shaded_from=1.5), full)
+    assert [list(line.get_ydata()) for line in full.lines] == [[5, 7], [-5, -7], [0, 0]]
+    assert set(full.collections[0].get_paths()[0].vertices[:, 1]) == {4, 6, 7, 9}
+    assert_allclose(full.patches[0].get_bbox().intervalx, [1.5, 2])
+    assert full.get_ylim()[0] < -7
+    assert [text.get_text() for text in full.get_legend().texts] == ["old"]
+    draw(Panel("", "", [Series("", 0, x, y)], percent=False), bare)
+    assert (bare.get_ylim()[0], bare.get_legend()) == (0, None)
+    assert [ax.yaxis.get_major_formatter()(5, 0) for ax in (full, bare)] == ["5%", "5"]

@@ -150,3 +150,29 @@ def test_a_case_that_one_policy_lacks_has_no_leader(found):
         "mu higher",
         "none",
     ]
+
+
+def test_market_values_come_from_the_pricing_scenarios_if_there_are_any():
+    coin = irsdc.Scenarios(0.2 * (2 * (np.arange(16)[:, None] >> np.arange(4) & 1) - 1), 0)
+    (one,) = reviewed(policy=NEW, pricing=coin).appraisals.values()
+    assert one.transfers == irsdc.transfers(MARKET, NEW, plan=PLAN, pricing=coin)
+
+
+def test_other_assumptions_are_searched_within_the_searchs_own_bounds_and_margin(monkeypatch):
+    searches = []
+
+    def keep(trials, hints):
+        searches.append((trials, hints))
+        trials.evaluate(hints[0], "polish")
+
+    monkeypatch.setattr("irsdc._studies.sensitivity.polish", keep)
+    monkeypatch.setattr("irsdc._studies.sensitivity._SEARCH_PATHS", 5)
+    search = {"evaluations": 3, "method": "paper", "bounds": {"pi": (0.1, 0.2)}, "margin": 2}
+    found = review({"market": MARKET, "plan": PLAN, "paths": 20, **search})
+    (one,) = found.appraisals.values()
+    assert one.tried["none"].best == (one.comparison.policy, 0, True)
+    assert all(0.1 <= share <= 0.2 for share in one.best_shares)
+    trials, hints = searches[0]
+    # A quarter of the paths have twice the standard error, so one of them is as wide as two were.
+    assert (found.search_paths, trials.margin) == (5, 1)
+    assert_allclose(np.unique(hints), [0.1, 0.3, 0.5, 0.7, 0.9])

@@ -435,3 +435,18 @@ def test_a_sweep_names_the_held_parameters_and_the_margin_where_it_finds_no_poli
         table = irsdc.sweep("M2", solvencies=Solvency(5, 0.6), margin=margin, **search, **SMALL)
         assert table.theta[0] == 0.2
         assert ("by a margin of" in table.message[0]) == bool(margin)
+
+
+def test_what_has_no_answer_is_refused(optimum):
+    fund, glide_path = irsdc.simulate_fund(optimum), irsdc.GlidePath({25: 0.1})
+    closing = Plan(3, 1, population=[[0, 1, 1]])
+    steep, other = irsdc.BlackScholes(0.5, 0, 0.012), Fairness(0, irsdc.GlidePath({25: 0.2}))
+    for call, refusal in (
+        (lambda: irsdc.compare(fund, cuts=CutLimit(0.1, 5)), "no more than the fund's 4 years"),
+        (lambda: irsdc.compare(fund, glide_path=glide_path, fairness=other), "measured against"),
+        (lambda: irsdc.long_run(steep, POLICY, 4, plan=Plan(3, 4, entry="risk-free")), "overflows"),
+        (lambda: irsdc.entry_threshold(fund, plan=closing), "until a newcomer is paid"),
+        (lambda: optimum.validation.lowest_ratio_at(0.5), "must be one of"),
+    ):
+        with pytest.raises(irsdc.InputError, match=refusal):
+            call()

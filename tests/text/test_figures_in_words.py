@@ -406,3 +406,5 @@ def test_first_pensions_run_from_the_bad_outcome_to_the_good():
     sums = words(irsdc.simulate_fund(fund, plan=Plan(3, 4, inflation=0.02)))
     assert "A benefit is a lump sum, in money of the year of retirement." in sums
     assert "final pay" not in sums
+    ruined = replace(fund.welfare, ruin_probability=1.0)
+    assert "Those who retire" not in words(fund, welfare=ruined)
