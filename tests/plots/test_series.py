@@ -267,7 +267,8 @@ def test_the_frontier_shows_each_floors_policy_or_that_it_has_none(frontier):
 def test_the_search_shows_what_was_tried_over_welfare_and_insolvency(frontier):
     best = frontier.optima[1]
     best = replace(best, policy=Policy(0.25, 0.75), bounds=best.bounds | {"theta": (0, 0.9)})
-    ax = plot("search", best, resolution=9)
+    unseen = replace(best.validation, equivalent_benefit=1e3)
+    ax = plot("search", replace(best, validation=unseen), resolution=9)
     assert (ax.get_xlim(), ax.get_ylim()) == (best.bounds["pi"], best.bounds["theta"])
     assert_allclose(artist(ax, "best found").get_offsets(), [[best.policy.pi, best.policy.theta]])
     for stage, label in (("design", "initial design"), ("polish", "polish")):

@@ -575,7 +575,9 @@ def test_several_policies_are_told_apart(page, one):
 
 def test_a_plan_with_pensions_pay_and_files(page, one):
     population = irsdc.Population(np.outer(range(1, 8), np.ones(4)), 61, 2030)
-    pension = irsdc.Pension(irsdc.LifeTable([0, 1], first_age=65))
+    pension = irsdc.Pension(
+        irsdc.LifeTable([0, 1], 65, sources=(irsdc.Source("deaths.csv", "qx"),))
+    )
     plan = Plan(4, 6, 1, 1, "life-cycle", population, 61, irsdc.Pay(0.1, 0.03), 0.02, pension)
     payments, pensions = np.outer([1, 2, 3], np.ones(6)), np.array([[1.0, 2], [3, 4], [5, 6]])
     prospects = one.prospects | {"fund": Prospects(payments, payments / 10)}
@@ -591,6 +593,7 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
         "It has 4.00 working members at the start. From 2036 on",
         "are steady, and known in advance",
         "no pensions for partners",
+        "deaths.csv Used for Life table",
         "savings that members bring",
         "bring no debts into the fund, while a life-cycle saver keeps any, and that is part of "
         "their gain",

@@ -171,8 +171,8 @@ def test_other_assumptions_are_searched_within_the_searchs_own_bounds_and_margin
     found = review({"market": MARKET, "plan": PLAN, "paths": 20, **search})
     (one,) = found.appraisals.values()
     assert one.tried["none"].best == (one.comparison.policy, 0, True)
-    assert all(0.1 <= share <= 0.2 for share in one.best_shares)
     trials, hints = searches[0]
+    assert trials.space.policy(np.ones(2)).pi == pytest.approx(0.2)
     # A quarter of the paths have twice the standard error, so one of them is as wide as two were.
     assert (found.search_paths, trials.margin) == (5, 1)
     assert_allclose(np.unique(hints), [0.1, 0.3, 0.5, 0.7, 0.9])

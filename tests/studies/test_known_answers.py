@@ -98,6 +98,7 @@ def test_gains_and_their_errors_leave_out_each_plans_own_ruin(paths):
     columns = ["certainty_equivalent", "benchmark", "gain_percent"]
     assert_allclose(table[columns].T, [ours, theirs, gains])
     assert later.benchmark_ruin_probability == 0
+    assert "retirement_year" not in compared
     if paths == 60:
         assert_allclose(table.gain_error, errors, atol=1e-12)
         assert_allclose(table.standard_error, ours * spread(our_effects), atol=1e-12)
@@ -227,6 +228,7 @@ def test_a_given_policy_is_checked_against_each_rule():
     assert_allclose(row[columns].tolist(), expected)
     assert row.solvency_verdict == comparison.solvency_verdict == "met"
     assert (row.pi, row.upper) == (0.6, 1.1)
+    assert "theta" not in row
 
 
 @pytest.fixture(scope="module")
@@ -386,8 +388,8 @@ def test_the_deficit_left_is_what_the_last_adjustment_does_not_remove():
     assert_allclose(
         [risks.horizon_deficit, risks.horizon_deficit_share], [owed * cut - assets, 1 - cut]
     )
-    level = irsdc.simulate_fund("M1", irsdc.Corridor(0, 1, 1), plan=Plan(7, 30), paths=2)
-    assert not irsdc.risk(level).underfunding_probability[1:].any()
+    level = replace(fund, funding_ratio=np.full((2, 2), 1 - 1e-14))
+    assert not irsdc.risk(level).underfunding_probability.any()
 
 
 def test_the_life_cycle_starts_from_each_paths_own_entry_account():
@@ -427,6 +429,8 @@ def test_one_surviving_path_gives_a_gain_no_error_and_none_gives_no_gain():
     later = irsdc.long_run(market, Policy(1, 0), 4, "dc", plan=plan)
     assert set(later.standings) == {"unknown"}
     assert np.isnan(irsdc.risk(later).horizon_deficit)
+    with pytest.raises(irsdc.InputError, match="every one is ruined"):
+        irsdc.representative_scenarios(irsdc.simulate_fund(later))
 
 
 def test_a_sweep_names_the_held_parameters_and_the_margin_where_it_finds_no_policy():
