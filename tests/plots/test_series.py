@@ -260,8 +260,8 @@ def test_the_frontier_shows_each_floors_policy_or_that_it_has_none(frontier):
         assert note.get_text().startswith(f"pi {best.policy.pi:.4g}\n")
         assert note.get_text().endswith(f"ruin {100 * best.welfare.ruin_probability:.3g}%")
     assert len(ax.texts) == 2
-    assert "best solvent policy, ± 2 standard errors" in legend(ax)
-    assert artist(ax, "no solvent policy at 3").get_xdata() == [3, 3]
+    assert "best policy found, ± 2 standard errors" in legend(ax)
+    assert artist(ax, "no policy found at 3").get_xdata() == [3, 3]
 
 
 def test_the_search_shows_what_was_tried_over_welfare_and_insolvency(frontier):

@@ -149,12 +149,12 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         errors,
         marker="o",
         capsize=3,
-        label="best solvent policy, ± 2 standard errors",
+        label="best policy found, ± 2 standard errors",
         **line(0),
     )
     for floor, optimum in zip(frontier.floors, frontier.optima, strict=True):
         if optimum is None:
-            ax.axvline(floor, label=f"no solvent policy at {floor:g}", **line(1))
+            ax.axvline(floor, label=f"no policy found at {floor:g}", **line(1))
         else:
             policy, welfare = optimum.policy, optimum.welfare
             words = [*policy_text(policy).split(", "), f"ruin {percent(welfare.ruin_probability)}"]
