@@ -90,5 +90,7 @@ def entry_threshold(door: EntryThreshold, *, ax: "Axes | None" = None) -> "Axes"
     series = (door.ratios[shown], door.gains[shown], door.gain_errors[shown])
     draw_with_errors(ax, *series, label, line(name))
     if door.funding_ratio is not None:
-        ax.axvline(door.funding_ratio, label=f"threshold, {door.funding_ratio:.2f}", **line(1))
+        # It stops short of the legend.
+        label = f"threshold, {door.funding_ratio:.2f}"
+        ax.axvline(door.funding_ratio, ymax=0.7, label=label, **line(1))
     return with_legend(ax, BAND_TITLE)
