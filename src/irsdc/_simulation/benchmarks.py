@@ -46,12 +46,12 @@ class Benchmark:
     def __init__(self, paths: PathSet, against: str | GlidePath) -> None:
         self._paths, self._against = paths, against
         # What a run of the fund must put out, for `gains`.
-        self.output = "benefits" if group_size(len(paths.ids)) == 1 else "tallies"
+        self.output = generation_output(paths)
         self._equivalents = functools.lru_cache(maxsize=4)(self._simulate)
 
     def gains(self, policy: Design, outputs: dict[str, FloatArray]) -> Gains:
         setting = self._paths.setting
-        ours = _equivalents(setting, outputs)
+        ours = equivalents_of(setting, outputs)
         theirs = self._equivalents(benchmark_saver(self._against, setting.plan, policy.pi))
         ratio = ours.values / theirs.values
         errors = ratio * standard_error(
@@ -63,14 +63,19 @@ class Benchmark:
         setting = self._paths.setting
         if saver.kind == "life_cycle" and isinstance(setting.market, BlackScholes):
             return Equivalents(life_cycle_closed_form(setting), np.zeros((1, 1)))
-        return _equivalents(setting, self._paths.run(saver, [self.output]))
+        return equivalents_of(setting, self._paths.run(saver, [self.output]))
 
 
 def group_size(paths: int) -> int:
     return kernel.BLOCK_PATHS if paths >= _FEWEST_BLOCKS * kernel.BLOCK_PATHS else 1
 
 
-def _equivalents(setting: Setting, outputs: dict[str, FloatArray]) -> Equivalents:
+def generation_output(paths: PathSet) -> str:
+    """The output of a run that `equivalents_of` reads."""
+    return "benefits" if group_size(len(paths.ids)) == 1 else "tallies"
+
+
+def equivalents_of(setting: Setting, outputs: dict[str, FloatArray]) -> Equivalents:
     survived, exponent = outputs["lowest"][0] > 0, kernel.build.tally_exponent(1 - setting.gamma)
     paths, survivors = len(survived), int(np.count_nonzero(survived))
     counts = np.add.reduceat(survived, np.arange(0, paths, group_size(paths)), dtype=float)

@@ -21,7 +21,7 @@ from .._inputs.setting import Setting, checked_policy
 from .._search.options import SearchOptions, search_options
 from .._simulation.calls import resolve
 from .._simulation.gains import DECISIVE
-from .._simulation.outcomes import QUANTILES, FundResult, Outcome
+from .._simulation.outcomes import QUANTILES, FundResult, Outcome, survivor_quantiles
 from .._simulation.simulate import run_saver
 from .compare import simulate_and_compare
 from .comparison import Comparison
@@ -255,5 +255,5 @@ def _prices(plan: Plan) -> FloatArray:
 
 
 def _outcomes(values: FloatArray) -> FloatArray:
-    levels = list(QUANTILES.values())
-    return np.array([np.quantile(np.nan_to_num(column), levels) for column in values.T]).T
+    """Ruin pays nothing, so every path counts."""
+    return survivor_quantiles(np.nan_to_num(values), np.zeros(len(values), bool))

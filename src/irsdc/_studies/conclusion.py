@@ -12,7 +12,7 @@ from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
 from .._inputs.membership.plan import extended, has_members
 from .._inputs.setting import Setting, longest_horizon, with_horizon
-from .._simulation.benchmarks import Benchmark
+from .._simulation.benchmarks import equivalents_of, generation_output
 from .._simulation.gains import standings
 from .._simulation.welfare import standard_error
 
@@ -74,11 +74,8 @@ def against_benchmark(later: LongRun) -> Conclusion:
 
 def against_policy(far: PathSet, policy: Design, other: Design) -> Conclusion:
     """The gain from a change to `policy`. Its errors allow for the two sharing their paths."""
-    benchmark = Benchmark(far, "life_cycle")
-    ours, theirs = (
-        benchmark.gains(design, far.run(design, [benchmark.output])).fund
-        for design in (policy, other)
-    )
+    names = [generation_output(far)]
+    ours, theirs = (equivalents_of(far.setting, far.run(one, names)) for one in (policy, other))
     errors = standard_error(far.setting, ours.effects - theirs.effects, len(far.ids))
     errors = 100 * errors * ours.values / theirs.values
     return conclude(far.setting, ours.values, theirs.values, errors, ours.ruin_probability)
