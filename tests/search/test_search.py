@@ -11,7 +11,7 @@ from scipy import stats
 
 import irsdc
 from irsdc import Policy, Solvency
-from irsdc._search.bayes import _FittedSurrogate, _Surrogate
+from irsdc._search.bayes import _FeasibleImprovement, _FittedSurrogate, _latin_hypercube, _Surrogate
 
 SMALL = {"paths": 256, "evaluations": 25}
 
@@ -94,12 +94,37 @@ def test_the_surrogate_predicts_as_gpy_does_and_only_the_papers_is_fitted(kind):
     assert_allclose(surrogate.predict(queries), in_gpy().predict_noiseless(queries), atol=1e-4)
 
 
+@pytest.mark.parametrize("constrained", [False, True])
+def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constrained):
+    from emukit.bayesian_optimization import acquisitions
+
+    points, queries = np.random.default_rng(0).random((2, 30, 2))
+    targets = np.sin(5 * points) + points[:, ::-1] - 0.5
+    joint, loss, violation = _Surrogate(), _Surrogate(), _Surrogate()
+    joint.set_data(points, targets[:, : 1 + constrained])
+    loss.set_data(points, targets[:, :1])
+    violation.set_data(points, targets[:, 1:])
+    theirs = acquisitions.ExpectedImprovement(loss)
+    if constrained:
+        theirs *= acquisitions.ProbabilityOfFeasibility(violation)
+    ours = _FeasibleImprovement(joint).evaluate(queries)
+    assert_allclose(ours, theirs.evaluate(queries), rtol=1e-6, atol=1e-300)
+    assert ours.max() > 1e-6
+
+
+def test_the_first_points_fall_one_in_each_slice_of_every_axis():
+    slices = (10 * _latin_hypercube(10, 3, np.random.default_rng(0))).astype(int)
+    assert (np.sort(slices, axis=0).T == np.arange(10)).all()
+    assert len({tuple(axis) for axis in slices.T}) == 3
+
+
 def test_the_default_search_loads_emukit_and_nothing_else_that_is_slow():
     code = """
 import sys
 from irsdc._cli.commands import irsdc
 irsdc.main("optimize --market M2 --paths 64 --evaluations 12".split(), standalone_mode=False)
-print("loaded:", *{"GPy", "emukit", "jinja2", "matplotlib", "pandas"} & set(sys.modules))
+slow = {"GPy", "emukit", "jinja2", "matplotlib", "pandas", "scipy.stats"}
+print("loaded:", *slow & set(sys.modules))
 """
     output = subprocess.check_output([sys.executable, "-c", code], timeout=120)
     assert output.splitlines()[-1] == b"loaded: emukit"

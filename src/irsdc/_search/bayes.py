@@ -2,21 +2,28 @@
 
 This is the one module that imports Emukit, and it is imported on use. Emukit minimises.
 Its own design and acquisition optimiser draw from unseeded or global generators, so both are
-replaced by seeded ones; NumPy's global state is neither read nor changed.
+replaced by seeded ones; NumPy's global state is neither read nor changed. Its acquisitions are
+replaced too, since importing `scipy.stats` for them and calling it took a third of a quick search.
 """
 
 from typing import Any
 
 import numpy as np
-from emukit.bayesian_optimization.acquisitions import ExpectedImprovement, ProbabilityOfFeasibility
 from emukit.core import ContinuousParameter, ParameterSpace
+from emukit.core.acquisition import Acquisition
 from emukit.core.interfaces import IModel
-from emukit.core.loop import FixedIntervalUpdater, OuterLoop, SequentialPointCalculator
+from emukit.core.loop import (
+    FixedIntervalUpdater,
+    OuterLoop,
+    SequentialPointCalculator,
+    UserFunction,
+    UserFunctionResult,
+)
 from emukit.core.loop.loop_state import create_loop_state
 from emukit.core.optimization import AcquisitionOptimizerBase
 from scipy import linalg
 from scipy.spatial.distance import cdist
-from scipy.stats import qmc
+from scipy.special import ndtr
 
 from .._inputs.checks import FloatArray
 from .blas import single_threaded_blas
@@ -33,28 +40,30 @@ _LINEAR_LOSS = 0.02
 def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
     """Add `evaluations` trials."""
     rng, names = np.random.default_rng(seed), trials.space.free
-    design = qmc.LatinHypercube(len(names), rng=rng).random(min(_DESIGN_POINTS, evaluations))
+    design = _latin_hypercube(min(_DESIGN_POINTS, evaluations), len(names), rng.spawn(1)[0])
     losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
 
-    welfare = _FittedSurrogate() if method == "paper" else _Surrogate()
-    acquisition = ExpectedImprovement(welfare)
     if method == "paper":
-        updaters = [FixedIntervalUpdater(welfare, 1, lambda _: _ruin_scores_zero(trials)[:, None])]
+        model: _Surrogate = _FittedSurrogate()
+        targets = [_ruin_scores_zero]
     else:
-        solvency = _Surrogate()
-        acquisition *= ProbabilityOfFeasibility(solvency)
-        updaters = [
-            FixedIntervalUpdater(welfare, 1, lambda _: _compressed_losses(trials)[:, None]),
-            FixedIntervalUpdater(solvency, 1, lambda _: _violations(trials)[:, None]),
-        ]
+        model, targets = _Surrogate(), [_compressed_losses, _violations]
+    updater = FixedIntervalUpdater(
+        model, 1, lambda _: np.column_stack([of(trials) for of in targets])
+    )
     space = ParameterSpace([ContinuousParameter(name, 0, 1) for name in names])
-    calculator = SequentialPointCalculator(acquisition, _BatchOptimizer(space, rng, trials))
-    loop = OuterLoop(calculator, updaters, create_loop_state(design, losses))
+    optimizer = _BatchOptimizer(space, rng, trials)
+    calculator = SequentialPointCalculator(_FeasibleImprovement(model), optimizer)
+    loop = OuterLoop(calculator, [updater], create_loop_state(design, losses))
     with single_threaded_blas():
-        loop.run_loop(
-            lambda points: np.array([[trials.evaluate(points[0], "bayes").loss]]),
-            evaluations - len(design),
-        )
+        loop.run_loop(_Loss(trials), evaluations - len(design))
+
+
+def _latin_hypercube(count: int, dimensions: int, rng: np.random.Generator) -> FloatArray:
+    """Along every axis, one point falls in each of `count` equal slices."""
+    offsets = rng.random((count, dimensions))
+    slices = np.column_stack([rng.permutation(count) for _ in range(dimensions)])
+    return np.asarray((slices + 1 - offsets) / count)
 
 
 def _ruin_scores_zero(trials: Trials) -> FloatArray:
@@ -80,10 +89,26 @@ def _standardised(values: FloatArray) -> FloatArray:
     return np.asarray((values - values.mean()) / (values.std() or 1))
 
 
+class _Loss(UserFunction):  # type: ignore[misc]
+    def __init__(self, trials: Trials) -> None:
+        self._trials = trials
+
+    def evaluate(self, X: FloatArray) -> list["_Result"]:
+        return [
+            _Result(point, np.array([self._trials.evaluate(point, "bayes").loss])) for point in X
+        ]
+
+
+class _Result(UserFunctionResult):  # type: ignore[misc]
+    # Emukit formats every result for its log, even when that is off, and arrays are slow to format.
+    __repr__ = object.__repr__
+
+
 class _Surrogate(IModel):  # type: ignore[misc]
     """A Gaussian process with fixed hyperparameters, so that a step needs one Cholesky factor.
 
-    They suit every search, because the axes span the unit cube and the targets are scaled.
+    They suit every search, because the axes span the unit cube and the targets are scaled. Each
+    column of `Y` is a process of its own, and all share that factor and their variances.
     """
 
     lengthscale, variance = 0.3, 1.0
@@ -134,6 +159,23 @@ class _FittedSurrogate(_Surrogate):
             self.lengthscale, self.variance = fitted(self.X, self.Y, *start)
             self._fitted_on = len(self.X)
             self.set_data(self.X, self.Y)
+
+
+class _FeasibleImprovement(Acquisition):  # type: ignore[misc]
+    """The expected improvement in the first target, times the chance that any other is under 0."""
+
+    has_gradients = False
+
+    def __init__(self, model: _Surrogate) -> None:
+        self._model = model
+
+    def evaluate(self, x: FloatArray) -> FloatArray:
+        means, variance = self._model.predict(x)
+        spread = np.sqrt(variance)
+        score = (self._model.Y[:, 0].min() - means[:, :1]) / spread
+        density = np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
+        feasible = ndtr(-means[:, 1:] / spread).prod(axis=1, keepdims=True)
+        return np.asarray(spread * (score * ndtr(score) + density) * feasible)
 
 
 class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]

@@ -29,9 +29,10 @@ class Space:
     def policy(self, point: FloatArray) -> Design:
         """Where two parameters must keep their order, their ranges narrow so that they do."""
         values, axes = {name: low for name, (low, _) in self.bounds.items()}, axes_of(self.design)
+        pairs = _ordered_pairs(self.design)
         for name, position in zip(self.free, point.tolist(), strict=True):
             low, high = self.bounds[name]
-            for lesser, greater in _ordered_pairs(self.design):
+            for lesser, greater in pairs:
                 low = max(low, values[lesser]) if name == greater else low
                 high = min(high, self.bounds[greater][1]) if name == lesser else high
             value = low + position * (high - low)
