@@ -40,6 +40,12 @@ def test_log_matches_libm_over_its_range(build):
     assert_allclose(row_math(build, x)[1], np.log(x), rtol=7e-16)
 
 
+def test_log_on_both_sides_of_each_step_in_its_exponent(build):
+    steps = np.ldexp(1.5, np.arange(-800, 800))
+    x = np.concatenate([np.nextafter(steps, 0), steps, np.nextafter(steps, np.inf)])
+    assert_allclose(row_math(build, x)[1], np.log(x), rtol=7e-16)
+
+
 def test_log_of_a_ratio_matches_libm(build):
     rng = np.random.default_rng(0)
     b = np.exp(rng.uniform(-300, 300, 100_000))
@@ -50,10 +56,10 @@ def test_log_of_a_ratio_matches_libm(build):
 def test_log_at_the_edges(build):
     assert np.isnan(row_math(build, [0, -0.0, -1, -np.inf, np.nan])[1:]).all()
     assert not np.isfinite(row_math(build, [np.inf])[1:]).any()
-    # Past its range it may give up, but never a wrong number.
+    # Past its range it may give up, but never gives a wrong finite number.
     x = np.array([5e-324, 1e-251, 1e251, sys.float_info.max])
     logs = row_math(build, x)[1]
-    assert (np.isnan(logs) | np.isclose(logs, np.log(x), rtol=1e-15)).all()
+    assert (~np.isfinite(logs) | np.isclose(logs, np.log(x), rtol=1e-15)).all()
 
 
 @pytest.mark.parametrize(

@@ -77,13 +77,12 @@ ALWAYS_INLINE void exp_row(lanes_in in, lanes_out out) {
 /* x = 2^k m with m in [0.75, 1.5), and m = (1 + r) n / 20 for a whole n. */
 ALWAYS_INLINE __m512d table_log(__m512d x) {
     const __m512d m = _mm512_getmant_pd(x, _MM_MANT_NORM_p75_1p5, _MM_MANT_SIGN_zero);
-    const __m512d k = _mm512_sub_pd(_mm512_getexp_pd(x), _mm512_getexp_pd(m));
+    const __mmask8 positive = _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_GT_OQ);
+    const __m512d k = _mm512_mask_getexp_pd(ALL(NAN), positive, _mm512_mul_pd(x, ALL(4.0 / 3)));
     const __m512d n = _mm512_fmadd_pd(m, ALL(20.0), ALL(6755399441055744.0));
     const __m512d r = _mm512_fmsub_pd(m, look_up(RECIPROCALS, n), ALL(1.0));
     const __m512d coarse = _mm512_fmadd_pd(k, ALL(LN2), look_up(LOGARITHMS, n));
-    const __m512d result = _mm512_fmadd_pd(r, series(LOG_TAIL, 8, r), coarse);
-    const __mmask8 positive = _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_GT_OQ);
-    return _mm512_mask_blend_pd(positive, ALL(NAN), result);
+    return _mm512_fmadd_pd(r, series(LOG_TAIL, 8, r), coarse);
 }
 
 ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
