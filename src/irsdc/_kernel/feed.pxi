@@ -21,6 +21,8 @@ cdef struct MarketYear:
     # From one step's row to the next: LANES, or 0 for a constant.
     Py_ssize_t cash_stride
     Py_ssize_t rate_stride
+    # From a row of stored returns to the same row a year later, or 0 if there is none.
+    Py_ssize_t next_year
 
 
 cdef enum:
@@ -43,7 +45,7 @@ cdef class Feed:
     # The stored data of a later year that is still to be prefetched.
     cdef const char* upcoming
     cdef const char* upcoming_end
-    cdef Py_ssize_t lines_per_fetch
+    cdef Py_ssize_t bytes_per_fetch
 
     def __init__(self, MarketRules market, Py_ssize_t paths, cash=None, bint rate_moves=False):
         """`cash` is the return of every step if it is a float. Otherwise `supply` writes it."""
@@ -129,11 +131,12 @@ cdef class Feed:
         A processor has few requests in flight, so a whole year at once would stall it. Called
         between the stages of a year, this keeps memory busy through the arithmetic.
         """
-        cdef Py_ssize_t lines = min(self.lines_per_fetch, (self.upcoming_end - self.upcoming) // 64)
-        if lines:
-            for line in range(lines):
-                prefetch(self.upcoming + 64 * line)
-            self.upcoming += 64 * lines
+        cdef const char* line = self.upcoming
+        self.upcoming += min(self.bytes_per_fetch, self.upcoming_end - line)
+        while line < self.upcoming:
+            prefetch(line)
+            prefetch(line + 64)
+            line += 128
 
 
 @cython.final
@@ -169,11 +172,14 @@ cdef class StoredFeed(Feed):
             self.look_ahead(block, year, out.double_shocks, sizeof(double))
         else:
             out.stock = &self.stock_tiles[block, first, 0]
-            self.look_ahead(block, year, out.stock, sizeof(double))
+            if year + 1 < (self.blocks - block) * self.market.years:
+                out.next_year = self.market.steps_per_year * LANES
         if out.cash_stride:
             out.cash = &self.cash_tiles[block, first, 0]
         if out.rate_stride:
             out.rate = &self.rate_tiles[block, first, 0]
+            # The steps have their hands full with the returns.
+            self.look_ahead(block, year, out.rate, sizeof(double))
 
     cdef inline void look_ahead(self, Py_ssize_t block, Py_ssize_t year, const void* data,
                                 Py_ssize_t itemsize) noexcept nogil:
@@ -183,7 +189,15 @@ cdef class StoredFeed(Feed):
         if year + 2 < (self.blocks - block) * self.market.years:
             self.upcoming = <const char*>data + 2 * size
             self.upcoming_end = self.upcoming + size
-            self.lines_per_fetch = size // (64 * FETCHES_PER_YEAR) + 1
+            self.bytes_per_fetch = 128 * (size // (128 * FETCHES_PER_YEAR) + 1)
+
+
+cdef inline void prefetch_returns(const MarketYear* year, Py_ssize_t step) noexcept nogil:
+    """A step on returns takes long enough to hide the fetching of one a year later."""
+    if year.next_year:
+        prefetch_row(year.stock + step * LANES + year.next_year)
+        if year.cash_stride:
+            prefetch_row(year.cash + step * LANES + year.next_year)
 
 
 cdef inline void copy_rows(shock_t* target, const shock_t* source, Py_ssize_t rows) noexcept nogil:

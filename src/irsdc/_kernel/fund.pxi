@@ -39,6 +39,8 @@ cdef class Fund(Simulation):
         cdef double surplus[LANES]
         cdef double assets[LANES]
         cdef double growth[LANES]
+        cdef double log_ratio[LANES]
+        cdef double lowest_log[LANES]
         cdef double ratio[LANES]
         cdef double ratio_after[LANES]
         cdef double closing[LANES]
@@ -48,6 +50,7 @@ cdef class Fund(Simulation):
         cdef Block* state = self.state
         fill(self.design.increase, self.design.opening_increase)
         fill(self.first_cut, INFINITY)
+        fill(lowest_log, INFINITY)
         if self.transfers is not None:
             self.transfers.open()
         self.ledger.open(entry, self.generations, closing)
@@ -69,21 +72,28 @@ cdef class Fund(Simulation):
             if not self.feed.market.lognormal:
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
-            self.design.adjust(state, ratio, ratio_after)
+            self.design.adjust(state, log_ratio)
+            exp_row(state.log_ratio, ratio_after)
             self.feed.fetch_ahead()
             exp_row(state.account_growth, growth)
             for lane in range(LANES):
                 closing[lane] = liabilities[lane] * growth[lane]
                 surplus[lane] = muladd(closing[lane], ratio_after[lane], -closing[lane])
-                state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])
+                lowest_log[lane] = at_most(lowest_log[lane], log_ratio[lane])
             self.feed.fetch_ahead()
-            self.outputs.funding_ratio.store(year, block, ratio, 1.0)
+            if self.outputs.funding_ratio.wanted:
+                exp_row(log_ratio, ratio)
+                self.outputs.funding_ratio.store(year, block, ratio, 1.0)
             self.outputs.indexation.store(year, block, growth, 1.0)
             if self.needs_adjustments:
                 self.record_adjustment(block, year)
             self.ledger.close_year(year, growth, &self.benefits[year, 0])
             self.feed.fetch_ahead()
             self.end_year(block, year)
+        exp_row(lowest_log, ratio)
+        for lane in range(LANES):
+            state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])
+        exp_row(log_ratio, ratio)
         # A ratio that overflows in the last year would reach no benefit, and pass unnoticed.
         add_multiple(0.0, ratio, &self.benefits[self.horizon - 1, 0])
         self.outputs.final_ratio.store(0, block, ratio, 1.0)

@@ -1,6 +1,6 @@
 # The accounts of the working generations, which all grow by the same factor in a year.
-# Money is counted in contributions throughout the kernel. The two ledgers here are short cuts for
-# lump sums out of level contributions; rights.pxi has the one for any plan.
+# Money is counted in contributions throughout the kernel. The two ledgers here are all that a
+# fund of lump sums needs. pensions.pxi adds pensioners to them, and rights.pxi suits any plan.
 
 cdef class Ledger:
     """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
@@ -9,7 +9,7 @@ cdef class Ledger:
     cdef double[:, ::1] accounts
     cdef double* liabilities
     # What the year's new rights are worth beyond its contributions, and the factor that turns last
-    # year's unit of money into this year's. The short cuts have neither, and leave `subsidy` NULL.
+    # year's unit of money into this year's. Plain accounts have neither, and leave `subsidy` NULL.
     cdef double* subsidy
     cdef double deflator
 
@@ -121,32 +121,35 @@ cdef class EqualCohorts(Ledger):
 
 @cython.final
 cdef class UnequalCohorts(Ledger):
-    """Weighs every account by its headcount each year.
+    """Credits every account its own amount each year, and weighs it by its headcount.
 
     Joiners bring and leavers take their account's value. That moves assets and liabilities alike,
     so it needs no entry here beyond the new weights.
     """
 
     cdef const double[:, ::1] headcounts
+    cdef const double[::1] credits
 
-    def __init__(self, const double[:, ::1] headcounts not None):
+    def __init__(self, const double[:, ::1] headcounts not None,
+                 const double[::1] credits not None):
         self.headcounts = headcounts
+        self.credits = credits
         self.generations = headcounts.shape[1]
         # A ring: the generation that retires after year t has row t mod N.
         self.accounts = scratch(self.generations + 1)
         self.liabilities = &self.accounts[self.generations, 0]
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
-        cdef double members = 0.0
+        cdef double credited = 0.0
         cdef double* account
         fill(self.liabilities, 0.0)
         for service in range(self.generations):
             account = &self.accounts[self.generations - 1 - service, 0]
-            fill(account, 1.0)
+            fill(account, self.credits[service])
             add_multiple(1.0, entry + service * LANES, account)
             add_multiple(self.headcounts[0, service], account, self.liabilities)
-            members += self.headcounts[0, service]
-        fill(opening, -members)
+            credited += self.headcounts[0, service] * self.credits[service]
+        fill(opening, -credited)
         add_multiple(1.0, self.liabilities, opening)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
@@ -155,18 +158,18 @@ cdef class UnequalCohorts(Ledger):
         cdef double* account = &self.accounts[row, 0]
         cdef double factor[LANES]
         cdef double total[LANES]
-        cdef double headcount = self.headcounts[next_year, 0]
+        cdef double headcount = self.headcounts[next_year, 0], credit = self.credits[0]
         for lane in range(LANES):
             factor[lane] = growth[lane]
             benefit[lane] = account[lane] * growth[lane]
-            total[lane] = headcount
-        fill(account, 1.0)
+            total[lane] = headcount * credit
+        fill(account, credit)
         for service in range(1, self.generations):
             row = (row if row else self.generations) - 1
             account = &self.accounts[row, 0]
-            headcount = self.headcounts[next_year, service]
+            headcount, credit = self.headcounts[next_year, service], self.credits[service]
             for lane in range(LANES):
-                account[lane] = muladd(account[lane], factor[lane], 1.0)
+                account[lane] = muladd(account[lane], factor[lane], credit)
                 total[lane] = muladd(headcount, account[lane], total[lane])
         copy(self.liabilities, total)
 

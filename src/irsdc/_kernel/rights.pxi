@@ -16,7 +16,9 @@ cdef class Members:
     cdef const double[::1] contributions, accruals, survival
     cdef double pay_growth
     cdef Py_ssize_t years, generations, ages
-    cdef bint fair, equal_cohorts, level_lump_sums
+    cdef bint fair, equal_cohorts
+    # Whether a member has an account and no more, in money that does not grow with pay.
+    cdef bint fair_lump_sums
 
     def __init__(self, Py_ssize_t years, headcounts, const double[::1] contributions not None,
                  accruals, const double[::1] survival not None, double pay_growth):
@@ -33,9 +35,7 @@ cdef class Members:
         require(0 < self.generations == self.headcounts.shape[1] == self.accruals.shape[0]
                 and (self.equal_cohorts or self.headcounts.shape[0] >= years)
                 and self.ages > self.generations, "a headcount a cohort")
-        self.level_lump_sums = self.fair and survival.shape[0] == 1 and pay_growth == 0
-        for service in range(self.generations):
-            self.level_lump_sums &= contributions[service] == 1
+        self.fair_lump_sums = self.fair and survival.shape[0] == 1 and pay_growth == 0
 
     cdef inline double headcount(self, Py_ssize_t year, Py_ssize_t service) noexcept nogil:
         """A cohort's size. For pensioners it is the number who retired, the dead included."""
@@ -43,6 +43,34 @@ cdef class Members:
             return 1.0
         cdef Py_ssize_t retired_for = max(service - (self.generations - 1), 0)
         return self.headcounts[max(year - retired_for, 0), service - retired_for]
+
+
+@cython.final
+cdef class Prices:
+    """What rights are worth if they rise by `net_increase` a year more than the discount rate."""
+
+    # The value of a pension a year later, per unit of today's.
+    cdef double yearly
+    # By years since entry: the value of a right of 1 before that year's pension, for each member
+    # counted by `Members.headcount`; and the right that a unit of an entry account opens.
+    cdef double[::1] right, opening_right
+
+    def __init__(self, Members members not None, double net_increase):
+        cdef Py_ssize_t retired_for
+        cdef double alive
+        self.yearly = vector_exp(net_increase)
+        self.right = np.zeros(members.ages + 1)
+        self.opening_right = np.empty(members.ages)
+        for service in range(members.ages - 1, -1, -1):
+            retired_for = service - members.generations
+            alive = members.survival[max(retired_for, 0)]
+            self.right[service] = (
+                self.yearly * self.right[service + 1] + (alive if retired_for >= 0 else 0)
+            )
+            # Entry accounts are in contributions at the level of pay when the cohort retires.
+            self.opening_right[service] = (
+                vector_exp(-members.pay_growth * retired_for) * alive / self.right[service]
+            )
 
 
 cdef enum:
@@ -56,45 +84,29 @@ cdef class Rights(Ledger):
     cdef Members members
     cdef Transfers transfers
     cdef Py_ssize_t year, youngest_row
-    cdef double opening_yearly
-    # By years since entry: the value of a right of 1 before that year's pension, for each member
-    # counted by `Members.headcount`; and the right that a unit of an entry account opens.
-    cdef double[::1] prices, opening_rights
+    cdef Prices prices
     # The right that a year's work earns.
     cdef double[::1] accruals
     cdef double* index
-    # exp(increase - discount rate): the value of a pension a year later, per unit of today's.
+    # Each path's own `Prices.yearly`.
     cdef double* yearly
 
     def __init__(self, Members members not None, double net_increase, Transfers transfers):
-        cdef Py_ssize_t retired_for, workers = members.generations, ages = members.ages
-        cdef double alive
+        cdef Py_ssize_t workers = members.generations, ages = members.ages
         self.members = members
         self.transfers = transfers
         self.generations = workers
         self.deflator = vector_exp(-members.pay_growth)
-        self.opening_yearly = vector_exp(net_increase)
+        self.prices = Prices(members, net_increase)
         # A ring with a row for each age, and four more rows.
         self.accounts = scratch(ages + 4)
         self.liabilities = &self.accounts[ages, 0]
         self.subsidy = &self.accounts[ages + 1, 0]
         self.index = &self.accounts[ages + 2, 0]
         self.yearly = &self.accounts[ages + 3, 0]
-        self.prices = np.zeros(ages + 1)
-        self.opening_rights = np.empty(ages)
         self.accruals = np.array(members.accruals)
-        for service in range(ages - 1, -1, -1):
-            retired_for = service - workers
-            alive = members.survival[max(retired_for, 0)]
-            self.prices[service] = (
-                self.opening_yearly * self.prices[service + 1] + (alive if retired_for >= 0 else 0)
-            )
-            # Entry accounts are in contributions at the level of pay when the cohort retires.
-            self.opening_rights[service] = (
-                vector_exp(-members.pay_growth * retired_for) * alive / self.prices[service]
-            )
-            if members.fair and service < workers:
-                self.accruals[service] /= self.prices[service]
+        for service in range(workers if members.fair else 0):
+            self.accruals[service] /= self.prices.right[service]
 
     @cython.final
     cdef inline double* right(self, Py_ssize_t service) noexcept nogil:
@@ -105,15 +117,15 @@ cdef class Rights(Ledger):
         cdef double weight
         self.year = self.youngest_row = 0
         fill(self.index, 1.0)
-        fill(self.yearly, self.opening_yearly)
+        fill(self.yearly, self.prices.yearly)
         fill(self.subsidy, 0.0)
         fill(opening, 0.0)
         for service in range(ages, self.members.ages):
             fill(self.right(service), 0.0)
         for service in range(ages):
-            scale_into(self.right(service), entry + service * LANES, self.opening_rights[service],
-                       LANES)
-            weight = self.members.headcount(0, service) * self.prices[service]
+            scale_into(self.right(service), entry + service * LANES,
+                       self.prices.opening_right[service], LANES)
+            weight = self.members.headcount(0, service) * self.prices.right[service]
             add_multiple(weight, self.right(service), opening)
             if self.transfers is not None:
                 self.transfers.put_in(self.generations - service, weight, self.right(service))
@@ -155,14 +167,14 @@ cdef class Rights(Ledger):
             right = self.right(service)
             headcount = self.members.headcount(self.year, service)
             accrual = self.accruals[service]
-            weight = headcount * self.prices[service]
+            weight = headcount * self.prices.right[service]
             subsidy += weight * accrual - headcount * self.members.contributions[service]
             for lane in range(LANES):
                 right[lane] = muladd(accrual, inverse[lane], right[lane])
                 total[lane] = muladd(weight, right[lane], total[lane])
         for service in range(self.generations, self.members.ages - 1):
             right = self.right(service)
-            weight = self.opening_yearly * self.prices[service + 1]
+            weight = self.prices.yearly * self.prices.right[service + 1]
             weight *= self.members.headcount(self.year, service)
             for lane in range(LANES):
                 total[lane] = muladd(weight, right[lane], total[lane])

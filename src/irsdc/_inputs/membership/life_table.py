@@ -1,5 +1,6 @@
 """Life tables: the chance of dying at each age."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -73,6 +74,13 @@ class LifeTable(Sourced):
 
 def survival_from(table: LifeTable, age: int) -> FloatArray:
     """The chance that someone of `age` lives j more years, for every j at which it is above 0."""
-    living = 1 - table.death_probabilities[age - table.first_age : -1]
-    chances = np.append(1.0, np.cumprod(living))
-    return chances[chances > 0]
+    return _survival(table.death_probabilities[age - table.first_age : -1].tobytes())
+
+
+@functools.lru_cache(maxsize=16)
+def _survival(death_probabilities: bytes) -> FloatArray:
+    """Every run asks for it a dozen times."""
+    chances = np.append(1.0, np.cumprod(1 - np.frombuffer(death_probabilities)))
+    chances = chances[chances > 0]
+    chances.flags.writeable = False
+    return chances

@@ -12,13 +12,12 @@ cdef class Corridor(Design):
         self.log_upper = vector_log(at_least(upper, 1e-200))
         self.share = 1.0 / spread
 
-    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
+    cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         cdef double lower = self.log_lower, upper = self.log_upper, share = self.share
         cdef double discount_rate = self.discount_rate, log_ratio, passed_on
-        self.value_at_discount_rate(state, ratio)
+        self.value_at_discount_rate(state, log_ratio_before)
         for lane in range(LANES):
-            log_ratio = state.log_ratio[lane]
+            log_ratio = log_ratio_before[lane]
             passed_on = share * (log_ratio - at_least(at_most(log_ratio, upper), lower))
             state.account_growth[lane] = discount_rate + passed_on
             state.log_ratio[lane] = log_ratio - passed_on
-        exp_row(state.log_ratio, ratio_after)

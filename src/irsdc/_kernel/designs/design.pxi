@@ -18,19 +18,20 @@ cdef class Design:
 
     cdef Ledger new_ledger(self, Members members, Py_ssize_t ages, Transfers transfers):
         """The quickest ledger that will do, given entry accounts for so many `ages`."""
-        if not members.level_lump_sums or ages > members.generations or transfers is not None:
-            return Rights(members, self.opening_increase - self.discount_rate, transfers)
-        if members.equal_cohorts:
-            return EqualCohorts(members.generations, members.years, 1.0, 0.0)
-        return UnequalCohorts(members.headcounts)
+        cdef double net_increase = self.opening_increase - self.discount_rate
+        if transfers is not None:
+            return Rights(members, net_increase, transfers)
+        if members.fair_lump_sums and ages == members.generations:
+            return accounts_ledger(members, members.contributions)
+        return AccountsAndPensions(members, net_increase)
 
-    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
-        """Settle `state.account_growth`, and give the funding ratio before and after doing so."""
+    cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
+        """Settle the account growth and log ratio in `state`, and give the ratio before that."""
 
     @cython.final
-    cdef void value_at_discount_rate(self, Block* state, lanes_out ratio) noexcept nogil:
+    cdef inline void value_at_discount_rate(self, const Block* state,
+                                            lanes_out log_ratio) noexcept nogil:
         """For designs that act once a year: until then, rights have earned the discount rate."""
         cdef double discount_rate = self.discount_rate
         for lane in range(LANES):
-            state.log_ratio[lane] += state.account_growth[lane] - discount_rate
-        exp_row(state.log_ratio, ratio)
+            log_ratio[lane] = state.log_ratio[lane] + (state.account_growth[lane] - discount_rate)

@@ -22,9 +22,8 @@ cdef class Policy(Design):
     def __init__(self, Feed feed not None, discount_rate, increase, **policy):
         Design.__init__(self, Stepper(feed.market, policy), discount_rate, increase)
 
-    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
-        exp_row(state.log_ratio, ratio)
-        copy(ratio_after, ratio)
+    cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
+        copy(log_ratio_before, state.log_ratio)
 
 
 cdef Stepper constant_mix(MarketRules market, double share):
@@ -70,8 +69,10 @@ cdef class Stepper:
     cdef void advance(self, const MarketYear* year, Py_ssize_t first, Py_ssize_t count,
                       Block* block) noexcept nogil:
         """Take `count` steps of the year, from step `first`."""
-        if not self.market.lognormal:
-            follow_returns(self, year, first, count, block)
+        if not self.market.lognormal and self.link:
+            follow_funding_on_returns(self, year, first, count, block)
+        elif not self.market.lognormal:
+            hold_mix_on_returns(self, year, first, count, block)
         elif self.link and year.single_shocks:
             follow_funding(self, year.single_shocks + first * LANES, count, block)
         elif self.link:
@@ -106,12 +107,18 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
     cdef double weight, adjustment
     for lane in range(LANES):
         total[lane] = credited[lane] = 0.0
-    for step in range(count):
-        weight = stepper.passed_on[count - 1 - step]
-        read_row(shocks + step * LANES, row)
-        for lane in range(LANES):
-            total[lane] += row[lane]
-            credited[lane] = muladd(weight, row[lane], credited[lane])
+    if stepper.policy.theta:
+        for step in range(count):
+            weight = stepper.passed_on[count - 1 - step]
+            read_row(shocks + step * LANES, row)
+            for lane in range(LANES):
+                total[lane] += row[lane]
+                credited[lane] = muladd(weight, row[lane], credited[lane])
+    else:
+        for step in range(count):
+            read_row(shocks + step * LANES, row)
+            for lane in range(LANES):
+                total[lane] += row[lane]
     weight = stepper.passed_on[count]
     for lane in range(LANES):
         adjustment = muladd(weight, block.log_ratio[lane], volatility * credited[lane])
@@ -151,12 +158,60 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
 
 
 cdef inline double portfolio_factor(double share, double stock, double cash) noexcept nogil:
-    return 1.0 + muladd(share, stock - cash, cash)
+    return muladd(share, stock, muladd(1.0 - share, cash, 1.0))
 
 
-cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
-                         Py_ssize_t count, Block* block) noexcept nogil:
-    """Simple returns, Euler's among them. Losing everything in a step is ruin."""
+cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
+                              Py_ssize_t count, Block* block) noexcept nogil:
+    """As `hold_mix`, on simple returns. What moves rho is the log return beyond the expected one."""
+    cdef MarketRules market = stepper.market
+    cdef double share = stepper.policy.pi, dt = stepper.dt, weight, adjustment
+    cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * dt
+    cdef double in_cash = (1.0 - share) * dt, weights = 0.0, extra
+    cdef const double* stock
+    cdef const double* cash
+    cdef const double* rate
+    cdef double factor[LANES]
+    cdef double earned[LANES]
+    cdef double least[LANES]
+    cdef double total[LANES]
+    cdef double credited[LANES]
+    cdef double expected[LANES]
+    for lane in range(LANES):
+        total[lane] = credited[lane] = 0.0
+        least[lane] = 1.0
+        expected[lane] = drift * count
+    for step in range(first, first + count):
+        stock = year.stock + step * LANES
+        cash = year.cash + step * year.cash_stride
+        prefetch_returns(year, step)
+        weight = stepper.passed_on[first + count - 1 - step]
+        weights += weight
+        for lane in range(LANES):
+            factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
+            least[lane] = at_most(least[lane], factor[lane])
+        log_row(factor, earned)
+        for lane in range(LANES):
+            total[lane] += earned[lane]
+            credited[lane] = muladd(weight, earned[lane], credited[lane])
+    for step in range(first, first + count if year.rate_stride else first):
+        rate = year.rate + step * LANES
+        weight = stepper.passed_on[first + count - 1 - step]
+        for lane in range(LANES):
+            extra = in_cash * (rate[lane] - market.r)
+            expected[lane] += extra
+            credited[lane] = muladd(-weight, extra, credited[lane])
+    weight = stepper.passed_on[count]
+    for lane in range(LANES):
+        adjustment = muladd(weight, block.log_ratio[lane], credited[lane] - weights * drift)
+        block.lowest[lane] = 0.0 if least[lane] <= 0.0 else block.lowest[lane]
+        block.asset_growth[lane] = total[lane]
+        block.account_growth[lane] = expected[lane] + adjustment
+        block.log_ratio[lane] += (total[lane] - expected[lane]) - adjustment
+
+
+cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
+                                    Py_ssize_t count, Block* block) noexcept nogil:
     cdef MarketRules market = stepper.market
     cdef PolicyRules policy = stepper.policy
     cdef double link = stepper.link, dt = stepper.dt
@@ -173,19 +228,13 @@ cdef void follow_returns(Stepper stepper, const MarketYear* year, Py_ssize_t fir
     for step in range(first, first + count):
         stock = year.stock + step * LANES
         cash = year.cash + step * year.cash_stride
+        prefetch_returns(year, step)
         rate = year.rate + step * year.rate_stride
-        if link:
-            for lane in range(LANES):
-                share = clipped_share(policy.pi, link, state.log_ratio[lane])
-                factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
-                expected[lane] = expected_log_return(share, market.mu, rate[lane], market.sigma)
-        else:
-            for lane in range(LANES):
-                factor[lane] = portfolio_factor(policy.pi, stock[lane], cash[lane])
-            if year.rate_stride or step == first:
-                for lane in range(LANES):
-                    expected[lane] = expected_log_return(policy.pi, market.mu, rate[lane],
-                                                         market.sigma)
+        prefetch_returns(year, step)
+        for lane in range(LANES):
+            share = clipped_share(policy.pi, link, state.log_ratio[lane])
+            factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
+            expected[lane] = expected_log_return(share, market.mu, rate[lane], market.sigma)
         log_row(factor, earned)
         for lane in range(LANES):
             credited = dt * muladd(policy.theta, state.log_ratio[lane], expected[lane])

@@ -26,19 +26,19 @@ cdef class SustainableIncrease(Design):
         self.rights = FloatingRights(members, self.opening_increase - self.discount_rate, transfers)
         return self.rights
 
-    cdef void adjust(self, Block* state, lanes_out ratio, lanes_out ratio_after) noexcept nogil:
+    cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         cdef double discount_rate = self.discount_rate
         cdef double moving[LANES]
         cdef double gap[LANES]
         cdef double value[LANES]
         # ln of the rights' value at the increase on trial, over their value at last year's.
         cdef double dearer[LANES]
-        self.value_at_discount_rate(state, ratio)
+        self.value_at_discount_rate(state, log_ratio_before)
         fill(moving, 1.0)
         fill(dearer, 0.0)
         fill(gap, 0.0)
         for _ in range(MOST_NEWTON_STEPS):
-            newton_step(state.log_ratio, dearer, self.rights.duration, self.floor, self.cap,
+            newton_step(log_ratio_before, dearer, self.rights.duration, self.floor, self.cap,
                         self.increase, gap, moving)
             for lane in range(LANES):
                 value[lane] = self.increase[lane] - discount_rate
@@ -49,10 +49,10 @@ cdef class SustainableIncrease(Design):
             log_ratio_row(value, self.rights.liabilities, dearer)
         for lane in range(LANES):
             state.account_growth[lane] = discount_rate + gap[lane]
-            dearer[lane] = state.log_ratio[lane] - gap[lane]
+            dearer[lane] = log_ratio_before[lane] - gap[lane]
         exp_row(dearer, value)
         multiply(value, self.rights.liabilities)
-        fill(ratio_after, 1.0)
+        fill(state.log_ratio, 0.0)
 
 
 cdef inline void newton_step(lanes_in log_ratio, lanes_in dearer, lanes_in duration, double floor,

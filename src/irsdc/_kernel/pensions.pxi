@@ -1,0 +1,129 @@
+# A short cut for rights whose planned increase is fixed, and so their price.
+#
+# The value of a worker's right then grows just as an account does, so a ledger of accounts keeps
+# the workers. Only pensions in payment need a row each. As in rights.pxi, money is counted at the
+# current year's level of pay, and the rows are stored divided by the index of all adjustments.
+
+@cython.final
+cdef class AccountsAndPensions(Ledger):
+    """`net_increase` is the planned yearly increase less the discount rate."""
+
+    cdef Members members
+    cdef Ledger workers
+    cdef Prices prices
+    # By years since retirement, the value of a pension of 1 once that year's has been paid.
+    cdef double[::1] remaining
+    # By year, what its new rights are worth beyond its contributions.
+    cdef double[::1] subsidies
+    # Whole cohorts' pensions. Those in payment are `retired` rows from `newest`, youngest first.
+    cdef double[:, ::1] pensions
+    cdef Py_ssize_t newest, retired
+    cdef double* index
+    # The value that today's pensions will have left next year.
+    cdef double* next_value
+
+    def __init__(self, Members members not None, double net_increase):
+        cdef Py_ssize_t workers = members.generations
+        cdef double[::1] credits = np.array(members.contributions)
+        self.members = members
+        self.generations = workers
+        self.deflator = vector_exp(-members.pay_growth)
+        self.prices = Prices(members, net_increase)
+        self.remaining = np.zeros(members.ages - workers + 1)
+        for service in range(workers, members.ages):
+            self.remaining[service - workers] = self.prices.yearly * self.prices.right[service + 1]
+        self.subsidies = np.zeros(members.years + 1)
+        for service in range(0 if members.fair else workers):
+            credits[service] = members.accruals[service] * self.prices.right[service]
+            for year in range(members.years):
+                self.subsidies[year] += members.headcount(year, service) * (
+                    credits[service] - members.contributions[service]
+                )
+        self.workers = accounts_ledger(members, credits)
+        # The workers' opening accounts, and four more rows.
+        self.accounts = scratch(workers + 4)
+        self.liabilities = &self.accounts[workers, 0]
+        self.subsidy = &self.accounts[workers + 1, 0]
+        self.index = &self.accounts[workers + 2, 0]
+        self.next_value = &self.accounts[workers + 3, 0]
+        self.pensions = scratch(members.years + members.ages - workers)
+
+    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
+        cdef double* row
+        for service in range(self.generations):
+            scale_into(&self.accounts[service, 0], entry + service * LANES,
+                       self.prices.opening_right[service] * self.prices.right[service], LANES)
+        self.workers.open(&self.accounts[0, 0], self.generations, opening)
+        self.newest, self.retired = self.members.years, ages - self.generations
+        for service in range(self.generations, ages):
+            row = &self.pensions[self.newest + service - self.generations, 0]
+            scale_into(row, entry + service * LANES,
+                       self.prices.opening_right[service] * self.members.headcount(0, service),
+                       LANES)
+            add_multiple(self.prices.right[service], row, opening)
+        fill(self.index, 1.0)
+        fill(self.subsidy, self.subsidies[0])
+        self.value_two_years()
+
+    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
+        cdef double factor[LANES]
+        cdef double account[LANES]
+        cdef double pension[LANES]
+        cdef double payout = 1.0 / self.prices.right[self.generations]
+        scale_into(factor, growth, self.deflator, LANES)
+        self.workers.close_year(year, factor, account)
+        scale_into(benefit, account, payout, LANES)
+        scale_into(pension, account, payout * self.members.headcount(year + 1, self.generations),
+                   LANES)
+        grow(factor, self.prices.yearly, self.index)
+        self.newest -= 1
+        self.retired = min(self.retired + 1, self.remaining.shape[0] - 2)
+        divide_row(pension, self.index, &self.pensions[self.newest, 0])
+        if not self.members.fair:
+            fill(self.subsidy, self.subsidies[year + 1])
+        if year % 2 == 0:
+            add_pensions(self.workers.liabilities, self.index, self.next_value, self.remaining[0],
+                         pension, self.liabilities)
+            return
+        if (year + 1) % YEARS_PER_INDEX == 0:
+            for row in range(self.newest, self.newest + self.retired):
+                multiply(self.index, &self.pensions[row, 0])
+            fill(self.index, 1.0)
+        self.value_two_years()
+
+    cdef void value_two_years(self) noexcept nogil:
+        """The rows do not stay in the fastest cache, so one pass over them serves next year too."""
+        cdef double value[LANES]
+        cdef double next_value[LANES]
+        cdef const double* remaining = &self.remaining[0]
+        cdef const double* pension = &self.pensions[self.newest, 0]
+        for lane in range(LANES):
+            value[lane] = next_value[lane] = 0.0
+        for retired_for in range(self.retired):
+            for lane in range(LANES):
+                value[lane] = muladd(remaining[retired_for], pension[lane], value[lane])
+                next_value[lane] = muladd(remaining[retired_for + 1], pension[lane],
+                                          next_value[lane])
+            pension += LANES
+        copy(self.next_value, next_value)
+        multiply(self.index, value)
+        add(value, self.workers.liabilities, self.liabilities)
+
+
+cdef Ledger accounts_ledger(Members members, const double[::1] credits):
+    """The quickest ledger for accounts that are credited these amounts, by years of service."""
+    for service in range(members.generations):
+        if credits[service] != 1 or not members.equal_cohorts:
+            return UnequalCohorts(members.headcounts, credits)
+    return EqualCohorts(members.generations, members.years, 1.0, 0.0)
+
+
+cdef inline void grow(lanes_in factor, double scale, lanes_out row) noexcept nogil:
+    for lane in range(LANES):
+        row[lane] *= scale * factor[lane]
+
+
+cdef inline void add_pensions(lanes_in accounts, lanes_in index, lanes_in earlier, double price,
+                              lanes_in newest, lanes_out total) noexcept nogil:
+    for lane in range(LANES):
+        total[lane] = muladd(price, newest[lane], muladd(index[lane], earlier[lane], accounts[lane]))
