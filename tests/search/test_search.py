@@ -114,7 +114,7 @@ def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constraine
 
 def test_the_first_points_fall_one_in_each_slice_of_every_axis():
     slices = (10 * _latin_hypercube(10, 3, np.random.default_rng(0))).astype(int)
-    assert (np.sort(slices, axis=0).T == np.arange(10)).all()
+    assert np.sort(slices.T).tolist() == 3 * [list(range(10))]
     assert len({tuple(axis) for axis in slices.T}) == 3
 
 

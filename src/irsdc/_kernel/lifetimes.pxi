@@ -1,8 +1,12 @@
 # A generation's benefit: the level real pension that is worth as much to it as its own.
 #
 # All pensions in payment follow one real index R. With e = 1 - gamma and weights w, the benefit of
-# generation i is its first pension times (sum_j w_j R_(i+j)^e)^(1/e) / R_i. So it takes one power a
-# year and a moving weighted sum, not one power for each pension.
+# generation i is its first pension times m_i^(1/e), where m_i = sum_j w_j R_(i+j)^e / R_i^e. So it
+# takes one power a year and a moving weighted sum, not one power for each pension.
+
+# A path on which |e ln R| passes this takes the slow way. It keeps every m_i under 1e174.
+cdef double LARGEST_LOG_POWER = 200.0
+
 
 @cython.final
 cdef class Lifetimes:
@@ -10,8 +14,8 @@ cdef class Lifetimes:
 
     cdef Utility utility
     cdef double drift
-    cdef Py_ssize_t years, length
-    # Row t is the end of year t.
+    cdef Py_ssize_t years, length, generations
+    # Row t is the end of year t. `weigh` turns each generation's row of `powers` into its m.
     cdef double[:, ::1] log_index, powers
     cdef double[:, ::1] pensions
 
@@ -20,11 +24,12 @@ cdef class Lifetimes:
         self.drift = drift
         self.years = years
         self.length = utility.weights.shape[0]
+        self.generations = years - self.length + 1
         self.log_index = scratch(years)
         self.powers = scratch(years)
         self.pensions = scratch(self.length)
 
-    cdef void record(self, Py_ssize_t year, lanes_in log_adjustment) noexcept nogil:
+    cdef inline void record(self, Py_ssize_t year, lanes_in log_adjustment) noexcept nogil:
         """Nobody who is judged has retired before the end of year 0, so the index starts there."""
         cdef double* row = &self.log_index[year, 0]
         cdef double drift = self.drift
@@ -34,49 +39,70 @@ cdef class Lifetimes:
         for lane in range(LANES):
             row[lane] = row[lane - LANES] + (log_adjustment[lane] + drift)
 
-    cdef void level(self, double* benefits) noexcept nogil:
-        """Turn each generation's first pension into its benefit."""
-        cdef double exponent = self.utility.exponent, weight
-        cdef double scale = 1.0 / exponent if exponent else 1.0
+    cdef const double* weigh(self, double* first_pensions) noexcept nogil:
+        """Give each generation's m, which at gamma = 1 is the mean of ln R_(i+j) - ln R_i.
+
+        On an extreme path it levels the first pensions at once, and m leaves them as they are.
+        """
+        cdef double exponent = self.utility.exponent, neutral = 1.0 if exponent else 0.0
+        cdef const double* weights = &self.utility.weights[0]
         cdef double extreme[LANES]
         cdef double total[LANES]
         cdef double logs[LANES]
         cdef double factor[LANES]
-        cdef const double* row
-        cdef const double* powers = &self.powers[0, 0] if exponent else &self.log_index[0, 0]
+        cdef double* row
         self.raise_index(extreme)
         cdef bint any_extreme = row_sum(extreme) > 0.0
-        for generation in range(self.years - self.length + 1):
+        for generation in range(self.generations):
+            row = &self.powers[generation, 0]
             fill(total, 0.0)
             for retired_for in range(self.length):
-                weight = self.utility.weights[retired_for]
-                row = powers + (generation + retired_for) * LANES
-                for lane in range(LANES):
-                    total[lane] = muladd(weight, row[lane], total[lane])
-            copy(factor, total)
+                add_multiple(weights[retired_for], row + retired_for * LANES, total)
             if exponent:
-                log_row(factor, logs)
+                divide_row(total, row, factor)
+                copy(row, factor)
             else:
-                copy(logs, factor)
-            for lane in range(LANES):
-                logs[lane] = muladd(scale, logs[lane], -self.log_index[generation, lane])
-            if any_extreme:
-                self.level_one_by_one(generation, factor)
                 for lane in range(LANES):
-                    logs[lane] = factor[lane] if extreme[lane] > 0.0 else logs[lane]
+                    row[lane] = total[lane] - row[lane]
+            if any_extreme:
+                self.level_one_by_one(generation, logs)
+                for lane in range(LANES):
+                    logs[lane] = logs[lane] if extreme[lane] > 0.0 else 0.0
+                    row[lane] = neutral if extreme[lane] > 0.0 else row[lane]
+                exp_row(logs, factor)
+                multiply(factor, first_pensions + generation * LANES)
+        return &self.powers[0, 0]
+
+    cdef void level(self, double* first_pensions) noexcept nogil:
+        """After `weigh`, turn each generation's first pension into its benefit."""
+        cdef double exponent = self.utility.exponent
+        cdef double logs[LANES]
+        cdef double factor[LANES]
+        for generation in range(self.generations):
+            if exponent:
+                log_row(&self.powers[generation, 0], factor)
+                scale_into(logs, factor, 1.0 / exponent, LANES)
+            else:
+                copy(logs, &self.powers[generation, 0])
             exp_row(logs, factor)
-            multiply(factor, benefits + generation * LANES)
+            multiply(factor, first_pensions + generation * LANES)
 
     cdef void raise_index(self, lanes_out extreme) noexcept nogil:
         """Fill `powers`, and mark with 1 the paths on which they overflow or lose digits."""
         cdef double exponent = self.utility.exponent
         cdef double logs[LANES]
-        fill(extreme, 0 < fabs(exponent) < 1e-5)
-        for year in range(self.years if exponent else 0):
-            for lane in range(LANES):
-                logs[lane] = exponent * self.log_index[year, lane]
-                extreme[lane] = 1.0 if fabs(logs[lane]) > 300.0 else extreme[lane]
-            exp_row(logs, &self.powers[year, 0])
+        cdef double largest[LANES]
+        fill(largest, INFINITY if 0 < fabs(exponent) < 1e-5 else 0.0)
+        if exponent:
+            for year in range(self.years):
+                for lane in range(LANES):
+                    logs[lane] = exponent * self.log_index[year, lane]
+                    largest[lane] = at_least(largest[lane], fabs(logs[lane]))
+                exp_row(logs, &self.powers[year, 0])
+        else:
+            copy_rows(&self.powers[0, 0], &self.log_index[0, 0], self.years)
+        for lane in range(LANES):
+            extreme[lane] = 1.0 if largest[lane] > LARGEST_LOG_POWER else 0.0
 
     cdef void level_one_by_one(self, Py_ssize_t generation, lanes_out out) noexcept nogil:
         """ln(benefit / first pension) the slow way, which suits any gamma and any path."""
@@ -88,4 +114,4 @@ cdef class Lifetimes:
                     - self.log_index[generation, lane]
                 )
             exp_row(logs, &self.pensions[retired_for, 0])
-        self.utility.log_equivalent(&self.pensions[0, 0], out)
+        self.utility.log_equivalent(&self.pensions[0, 0], NULL, out)

@@ -69,13 +69,15 @@ cdef class AccountsAndPensions(Ledger):
         cdef double factor[LANES]
         cdef double account[LANES]
         cdef double pension[LANES]
-        cdef double payout = 1.0 / self.prices.right[self.generations]
+        cdef double payout = 1.0 / self.prices.right[self.generations], yearly = self.prices.yearly
+        cdef double to_all = payout * self.members.headcount(year + 1, self.generations)
+        cdef double* index = self.index
         scale_into(factor, growth, self.deflator, LANES)
         self.workers.close_year(year, factor, account)
-        scale_into(benefit, account, payout, LANES)
-        scale_into(pension, account, payout * self.members.headcount(year + 1, self.generations),
-                   LANES)
-        grow(factor, self.prices.yearly, self.index)
+        for lane in range(LANES):
+            index[lane] *= yearly * factor[lane]
+            benefit[lane] = payout * account[lane]
+            pension[lane] = to_all * account[lane]
         self.newest -= 1
         self.retired = min(self.retired + 1, self.remaining.shape[0] - 2)
         divide_row(pension, self.index, &self.pensions[self.newest, 0])
@@ -118,12 +120,8 @@ cdef Ledger accounts_ledger(Members members, const double[::1] credits):
     return EqualCohorts(members.generations, members.years, 1.0, 0.0)
 
 
-cdef inline void grow(lanes_in factor, double scale, lanes_out row) noexcept nogil:
-    for lane in range(LANES):
-        row[lane] *= scale * factor[lane]
-
-
 cdef inline void add_pensions(lanes_in accounts, lanes_in index, lanes_in earlier, double price,
                               lanes_in newest, lanes_out total) noexcept nogil:
     for lane in range(LANES):
-        total[lane] = muladd(price, newest[lane], muladd(index[lane], earlier[lane], accounts[lane]))
+        total[lane] = muladd(index[lane], earlier[lane], accounts[lane])
+        total[lane] = muladd(price, newest[lane], total[lane])

@@ -59,7 +59,6 @@ cdef class Simulation:
         return 0
 
     def run(self, Tickets tickets not None, bint backwards):
-        cdef double log_equivalent[LANES]
         cdef Py_ssize_t block, blocks = self.feed.blocks
         with nogil:
             for done in range(blocks):
@@ -68,16 +67,30 @@ cdef class Simulation:
                 block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
-                if self.lifetimes is not None:
-                    self.lifetimes.level(&self.benefits[0, 0])
-                    for generation in range(self.horizon):
-                        self.store_benefit(block, generation)
-                if self.outputs.tallies is not None:
-                    self.outputs.tallies.add(block, self.utility.exponent, &self.benefits[0, 0],
-                                             self.state.lowest)
-                self.utility.log_equivalent(&self.benefits[0, 0], log_equivalent)
-                self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
+                self.judge(block)
                 self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
+
+    @cython.final
+    cdef void judge(self, Py_ssize_t block) noexcept nogil:
+        """From first payments to benefits, their tallies and each path's equivalent benefit."""
+        cdef double log_equivalent[LANES]
+        cdef double* benefits = &self.benefits[0, 0]
+        cdef const double* factors = NULL
+        cdef bint tallied = self.outputs.tallies is not None
+        if self.lifetimes is not None:
+            factors = self.lifetimes.weigh(benefits)
+        # With a whole gamma, welfare alone needs no benefit, which saves a log and an exp for each.
+        if self.utility.whole_power:
+            self.utility.log_equivalent(benefits, factors, log_equivalent)
+        if factors and (self.outputs.benefits.wanted or tallied or not self.utility.whole_power):
+            self.lifetimes.level(benefits)
+            for generation in range(self.horizon):
+                self.store_benefit(block, generation)
+        if tallied:
+            self.outputs.tallies.add(block, self.utility.exponent, benefits, self.state.lowest)
+        if not self.utility.whole_power:
+            self.utility.log_equivalent(benefits, NULL, log_equivalent)
+        self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         """Fill `benefits` with first payments, and set `state.lowest` to 0 on ruined paths."""

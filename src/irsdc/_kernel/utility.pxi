@@ -20,11 +20,15 @@ cdef class Utility:
             self.weights[year] = vector_exp(log_weights[year])
             smallest = at_most(smallest, self.weights[year])
         # That route scales by the smallest benefit alone, so its weight must not vanish.
-        if 2 <= gamma <= 1000 and gamma == <unsigned int>gamma and smallest > 1e-200:
+        if 2 <= gamma <= 1000 and gamma == <unsigned int>gamma and smallest > 1e-100:
             self.whole_power = <unsigned int>gamma - 1
 
-    cdef void log_equivalent(self, double* benefits, lanes_out out) noexcept nogil:
-        """`benefits` has a row for each year, and is overwritten."""
+    cdef void log_equivalent(self, double* benefits, const double* factors,
+                             lanes_out out) noexcept nogil:
+        """`benefits` has a row for each year, and is overwritten unless `whole_power` is set.
+
+        Only then may there be `factors`, rows that multiply each B^e.
+        """
         cdef double smallest[LANES]
         cdef double largest[LANES]
         cdef const double* row
@@ -36,7 +40,7 @@ cdef class Utility:
                 smallest[lane] = at_most(smallest[lane], row[lane])
                 largest[lane] = at_least(largest[lane], row[lane])
         if self.whole_power:
-            self.by_multiplication(benefits, smallest, out)
+            self.by_multiplication(benefits, factors, smallest, out)
         elif fabs(self.exponent) < 1e-5:
             self.by_cumulants(benefits, out)
         else:
@@ -71,8 +75,8 @@ cdef class Utility:
         for lane in range(LANES):
             out[lane] = (largest[lane] + vector_log(total[lane])) / exponent
 
-    cdef void by_multiplication(self, const double* benefits, lanes_in smallest,
-                                lanes_out out) noexcept nogil:
+    cdef void by_multiplication(self, const double* benefits, const double* factors,
+                                lanes_in smallest, lanes_out out) noexcept nogil:
         cdef double total[LANES]
         cdef double base[LANES]
         cdef double term[LANES]
@@ -84,7 +88,10 @@ cdef class Utility:
             row = benefits + year * LANES
             weight = self.weights[year]
             divide_row(smallest, row, base)
-            fill(term, weight)
+            if factors:
+                scale_into(term, factors + year * LANES, weight, LANES)
+            else:
+                fill(term, weight)
             power = self.whole_power
             while power > 1:
                 if power & 1:

@@ -163,7 +163,7 @@ cdef inline double portfolio_factor(double share, double stock, double cash) noe
 
 cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
                               Py_ssize_t count, Block* block) noexcept nogil:
-    """As `hold_mix`, on simple returns. What moves rho is the log return beyond the expected one."""
+    """As `hold_mix`, on simple returns. The log return beyond the expected one moves rho."""
     cdef MarketRules market = stepper.market
     cdef double share = stepper.policy.pi, dt = stepper.dt, weight, adjustment
     cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * dt

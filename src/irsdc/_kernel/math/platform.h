@@ -17,10 +17,12 @@ typedef double *__restrict lanes_out;
 #if defined(_MSC_VER)
 #include <intrin.h>
 #define ALWAYS_INLINE static __forceinline
+#define NEVER_INLINE static __declspec(noinline)
 #define take_ticket(counter) _InterlockedExchangeAdd(counter, 1)
 #define prefetch(address) ((void)(address))
 #else
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NEVER_INLINE static __attribute__((noinline))
 #define take_ticket(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
 #define prefetch(address) __builtin_prefetch(address, 0, 2)
 #endif

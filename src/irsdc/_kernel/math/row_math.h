@@ -61,7 +61,8 @@ ALWAYS_INLINE __m512d series(const double *tail, int terms, __m512d r) {
     return _mm512_fmadd_pd(sum, r, ALL(1.0));
 }
 
-ALWAYS_INLINE void exp_row(lanes_in in, lanes_out out) {
+/* Inlined side by side in a year's loop, these long functions would run out of registers. */
+NEVER_INLINE void exp_row(lanes_in in, lanes_out out) {
     /* Adding this rounds to a multiple k of 1/16, and leaves 16 k in the low bits. */
     const __m512d rounder = ALL(6755399441055744.0 / 16);
     EACH_VECTOR(lane) {
@@ -100,7 +101,7 @@ ALWAYS_INLINE __m512d quotient(const double *a, const double *b) {
     return _mm512_fmadd_pd(_mm512_fnmadd_pd(first, bottom, top), inverse, first);
 }
 
-ALWAYS_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
+NEVER_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
     EACH_VECTOR(lane) _mm512_storeu_pd(out + lane, table_log(quotient(a + lane, b + lane)));
 }
 
