@@ -4,6 +4,11 @@
 # the workers. Only pensions in payment need a row each. As in rights.pxi, money is counted at the
 # current year's level of pay, and the rows are stored divided by the index of all adjustments.
 
+cdef enum:
+    # The rows do not stay in the fastest cache, so one pass over them serves this many years.
+    YEARS_PER_PASS = 4
+
+
 @cython.final
 cdef class AccountsAndPensions(Ledger):
     """`net_increase` is the planned yearly increase less the discount rate."""
@@ -19,8 +24,8 @@ cdef class AccountsAndPensions(Ledger):
     cdef double[:, ::1] pensions
     cdef Py_ssize_t newest, retired
     cdef double* index
-    # The value that today's pensions will have left next year.
-    cdef double* next_value
+    # For each year that a pass serves, the value then of the pensions that it passed over.
+    cdef double* values
 
     def __init__(self, Members members not None, double net_increase):
         cdef Py_ssize_t workers = members.generations
@@ -29,7 +34,7 @@ cdef class AccountsAndPensions(Ledger):
         self.generations = workers
         self.deflator = vector_exp(-members.pay_growth)
         self.prices = Prices(members, net_increase)
-        self.remaining = np.zeros(members.ages - workers + 1)
+        self.remaining = np.zeros(members.ages - workers + YEARS_PER_PASS)
         for service in range(workers, members.ages):
             self.remaining[service - workers] = self.prices.yearly * self.prices.right[service + 1]
         self.subsidies = np.zeros(members.years + 1)
@@ -40,12 +45,12 @@ cdef class AccountsAndPensions(Ledger):
                     credits[service] - members.contributions[service]
                 )
         self.workers = accounts_ledger(members, credits)
-        # The workers' opening accounts, and four more rows.
-        self.accounts = scratch(workers + 4)
+        # The workers' opening accounts, and the other rows.
+        self.accounts = scratch(workers + 3 + YEARS_PER_PASS)
         self.liabilities = &self.accounts[workers, 0]
         self.subsidy = &self.accounts[workers + 1, 0]
         self.index = &self.accounts[workers + 2, 0]
-        self.next_value = &self.accounts[workers + 3, 0]
+        self.values = &self.accounts[workers + 3, 0]
         self.pensions = scratch(members.years + members.ages - workers)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
@@ -63,7 +68,7 @@ cdef class AccountsAndPensions(Ledger):
             add_multiple(self.prices.right[service], row, opening)
         fill(self.index, 1.0)
         fill(self.subsidy, self.subsidies[0])
-        self.value_two_years()
+        self.value(0)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef double factor[LANES]
@@ -79,37 +84,43 @@ cdef class AccountsAndPensions(Ledger):
             benefit[lane] = payout * account[lane]
             pension[lane] = to_all * account[lane]
         self.newest -= 1
-        self.retired = min(self.retired + 1, self.remaining.shape[0] - 2)
+        self.retired = min(self.retired + 1, self.members.ages - self.generations)
         divide_row(pension, self.index, &self.pensions[self.newest, 0])
         if not self.members.fair:
             fill(self.subsidy, self.subsidies[year + 1])
-        if year % 2 == 0:
-            add_pensions(self.workers.liabilities, self.index, self.next_value, self.remaining[0],
-                         pension, self.liabilities)
-            return
         if (year + 1) % YEARS_PER_INDEX == 0:
             for row in range(self.newest, self.newest + self.retired):
                 multiply(self.index, &self.pensions[row, 0])
             fill(self.index, 1.0)
-        self.value_two_years()
+        self.value(year + 1)
 
-    cdef void value_two_years(self) noexcept nogil:
-        """The rows do not stay in the fastest cache, so one pass over them serves next year too."""
-        cdef double value[LANES]
-        cdef double next_value[LANES]
+    cdef inline void value(self, Py_ssize_t year) noexcept nogil:
+        cdef Py_ssize_t since = year % YEARS_PER_PASS
+        cdef const double* pensions = &self.pensions[self.newest, 0]
+        cdef double total[LANES]
+        if since == 0:
+            for part in range(LANES // PART):
+                self.pass_over(pensions + part * PART, self.values + part * PART)
+        copy(total, self.values + since * LANES)
+        for retired_for in range(since):
+            add_multiple(self.remaining[retired_for], pensions + retired_for * LANES, total)
+        multiply(self.index, total)
+        add(total, self.workers.liabilities, self.liabilities)
+
+    cdef void pass_over(self, const double* pensions, double* values) noexcept nogil:
+        cdef double sums[YEARS_PER_PASS][PART]
         cdef const double* remaining = &self.remaining[0]
-        cdef const double* pension = &self.pensions[self.newest, 0]
-        for lane in range(LANES):
-            value[lane] = next_value[lane] = 0.0
-        for retired_for in range(self.retired):
-            for lane in range(LANES):
-                value[lane] = muladd(remaining[retired_for], pension[lane], value[lane])
-                next_value[lane] = muladd(remaining[retired_for + 1], pension[lane],
-                                          next_value[lane])
-            pension += LANES
-        copy(self.next_value, next_value)
-        multiply(self.index, value)
-        add(value, self.workers.liabilities, self.liabilities)
+        for later in range(YEARS_PER_PASS):
+            for lane in range(PART):
+                sums[later][lane] = 0.0
+        for row in range(self.retired):
+            for later in range(YEARS_PER_PASS):
+                for lane in range(PART):
+                    sums[later][lane] = muladd(remaining[row + later], pensions[row * LANES + lane],
+                                               sums[later][lane])
+        for later in range(YEARS_PER_PASS):
+            for lane in range(PART):
+                values[later * LANES + lane] = sums[later][lane]
 
 
 cdef Ledger accounts_ledger(Members members, const double[::1] credits):
@@ -118,10 +129,3 @@ cdef Ledger accounts_ledger(Members members, const double[::1] credits):
         if credits[service] != 1 or not members.equal_cohorts:
             return UnequalCohorts(members.headcounts, credits)
     return EqualCohorts(members.generations, members.years, 1.0, 0.0)
-
-
-cdef inline void add_pensions(lanes_in accounts, lanes_in index, lanes_in earlier, double price,
-                              lanes_in newest, lanes_out total) noexcept nogil:
-    for lane in range(LANES):
-        total[lane] = muladd(index[lane], earlier[lane], accounts[lane])
-        total[lane] = muladd(price, newest[lane], total[lane])

@@ -7,8 +7,6 @@
 cdef enum:
     # Far more than any path takes. It only bounds the loop.
     MOST_NEWTON_STEPS = 200
-    # Four running sums over this many lanes fit in a processor's registers.
-    PART = 32
 
 
 @cython.final

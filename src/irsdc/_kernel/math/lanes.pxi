@@ -35,6 +35,11 @@ cdef extern from "row_math.h" nogil:
     void widen_row(const float* single, lanes_out out)
 
 
+cdef enum:
+    # Four running sums over this many lanes fit in a processor's registers.
+    PART = 32
+
+
 cdef object scratch(Py_ssize_t rows, dtype=np.float64):
     """An uninitialised (rows, LANES) array, of doubles or 4-byte items, on cache lines."""
     cdef Py_ssize_t itemsize = 8 if dtype is np.float64 else 4
