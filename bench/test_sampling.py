@@ -22,11 +22,17 @@ from irsdc._simulation.welfare import generation_estimate
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
 PATHS, SEEDS, THREADS = 8192, 200, 2
+# Here a few very bad paths carry the variance, so it takes many seeds to measure.
+HARDEST, HARDEST_SEEDS = ("M1", 10), 3000
 MOMENTS = {"mu": 0.065, "r": 0.01, "sigma": 0.25}
 POLICY = POLICIES["M2", 5]
 # Of the equivalent benefit.
 PRECISION = 0.0002
 PASSES = 5
+
+
+def variance_ratio(random_errors, sobol_values, axis):
+    return np.mean(random_errors**2, axis=axis) / sobol_values.var(axis=axis, ddof=1)
 
 
 def judged(draw, seeds=SEEDS):
@@ -39,8 +45,13 @@ def judged(draw, seeds=SEEDS):
     theirs, their_errors = np.array([draw("random", seeds + s) for s in range(seeds // 2)]).T
     random_variance, mean = np.mean(their_errors**2, axis=1), ours.mean(axis=1, keepdims=True)
     error_of_gap = np.sqrt(random_variance / (seeds // 2) + stats.sem(ours, axis=1) ** 2)
+    interval = stats.bootstrap(
+        (their_errors, ours), variance_ratio, n_resamples=2000, method="percentile", axis=1, rng=0
+    ).confidence_interval
     return {
-        "variance ratio": random_variance / ours.var(axis=1, ddof=1),
+        "variance ratio": variance_ratio(their_errors, ours, axis=1),
+        "variance ratio, low end of 95%": interval.low,
+        "variance ratio, high end of 95%": interval.high,
         "coverage %": 100 * np.mean(abs(ours - mean) < 1.96 * errors, axis=1),
         "bias in s.e.": (ours.mean(axis=1) - theirs.mean(axis=1)) / error_of_gap,
     }
@@ -57,7 +68,7 @@ def late_generation_of(fund):
 
 def record(tables, label, columns, figures):
     for measure, values in figures.items():
-        title = f"Sobol paths over {SEEDS} seeds: {measure}"
+        title = f"Sobol paths over many seeds: {measure}"
         tables.setdefault(title, {})[label] = dict(zip(columns, values, strict=True))
     assert (abs(figures["bias in s.e."]) < 4).all()
 
@@ -72,7 +83,9 @@ def test_the_papers_settings(tables, market, gamma):
         return welfare_of(fund), late_generation_of(fund), welfare_of(alone)
 
     columns = ["welfare", "late generation", "pure DC"]
-    record(tables, f"{market}, gamma {gamma}", columns, judged(draw))
+    figures = judged(draw, HARDEST_SEEDS if (market, gamma) == HARDEST else SEEDS)
+    record(tables, f"{market}, gamma {gamma}", columns, figures)
+    assert figures["variance ratio"][0] >= 7
 
 
 VARIANTS = {

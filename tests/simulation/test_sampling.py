@@ -52,7 +52,8 @@ def test_welfare_is_more_precise_and_unbiased_with_an_honest_error(
     gap = values.mean() - large.equivalent_benefit
     assert abs(gap) < 3.5 * np.hypot(large.standard_error, stats.sem(values))
     assert 0.89 < coverage(values, errors) < 0.995
-    assert 0.9 < errors.mean() / values.std() < 1.45
+    # The allowance for four scrambles makes this 1.5 for a normal estimate.
+    assert 1.15 < errors.mean() / values.std() < 1.8
 
 
 def test_pure_dc_meets_its_closed_form_far_inside_the_error_of_random_paths():
@@ -101,11 +102,11 @@ def test_intervals_for_a_breach_are_valid_and_claim_no_gain():
     assert judged[0].interval == pytest.approx(tuple(binomial))
 
 
-def test_an_error_comes_from_the_spread_of_eight_scrambles():
+def test_an_error_comes_from_the_spread_of_four_scrambles():
     values = np.random.default_rng(0).normal(size=2048)
-    by_scramble = values.reshape(4, 8, 64).mean(axis=(0, 2))
+    by_scramble = values.reshape(8, 4, 64).mean(axis=(0, 2))
     effects, setting = (values - values.mean()) / 2048, irsdc.Setting("M2", sampling="sobol")
-    half_width = stats.t.ppf(0.975, 7) * stats.sem(by_scramble)
+    half_width = stats.t.ppf(0.975, 3) * stats.sem(by_scramble)
     for rows in (effects, effects.reshape(32, 64).sum(axis=1)):
         assert 1.96 * standard_error(setting, rows, 2048) == pytest.approx(half_width, rel=1e-4)
 
@@ -115,7 +116,7 @@ def test_two_survivors_in_one_scramble_do_not_pass_for_certainty():
     assert standard_error(irsdc.Setting("M2", sampling="sobol"), effects, 1024) > 0.1
 
 
-@pytest.mark.parametrize("paths", [2, 64, 511])
+@pytest.mark.parametrize("paths", [2, 64, 255])
 def test_with_too_few_paths_for_the_scrambles_the_error_is_that_of_random_ones(paths):
     fund = irsdc.simulate_fund("M2", POLICY, paths=paths, **SOBOL | {"gamma": 1})
     expected = fund.welfare.equivalent_benefit * stats.sem(np.log(fund.path_equivalents))

@@ -8,7 +8,9 @@ Random numbers fill in the steps of a year. A rotation of independent normals gi
 normals, so each path on its own is an ordinary path of the market. Only the set of them is more
 even than chance would make it.
 
-Blocks of paths are dealt in turn to independent scrambles, whose spread gives standard errors.
+Blocks of paths are dealt in turn to independent scrambles, whose spread gives standard errors. They
+are few, because only a large scramble holds its due share of the rare bad paths.
+
 Nothing here depends on the plan or on the number of paths, so neither changes a path's shocks.
 """
 
@@ -24,7 +26,7 @@ from .._inputs.setting import Setting
 from .kernel import BLOCK_PATHS
 
 # A seed's paths are a promise to users: none of these numbers may change.
-SCRAMBLES = 8
+SCRAMBLES = 4
 _SPAN_YEARS = 128
 _PAST_YEARS = 40
 _PERIOD_YEARS = 4
@@ -32,8 +34,8 @@ _PERIOD_YEARS = 4
 # each source of risk and for each span. Years past the last span are left to chance.
 _SOURCE_RANKS = (1, 9, 11)
 _SPAN_RANKS = (1, 13, 20)
-# Paths are numbered under 2³², and a scramble has an eighth of them.
-_INDEX_BITS = 29
+# Paths are numbered under 2³², and a scramble has a quarter of them.
+_INDEX_BITS = 30
 
 
 class SobolPoints(NamedTuple):

@@ -27,9 +27,9 @@ if TYPE_CHECKING:
 
 # Ten paths that carry half of an expected utility leave about this many effective paths.
 _TRUSTED_EFFECTIVE_PATHS = 50
-# The spread of eight scrambles is itself uncertain. This is Student's 97.5% point at seven degrees
+# The spread of four scrambles is itself uncertain. This is Student's 97.5% point at three degrees
 # of freedom over the normal one, so that a standard error means the same under either sampling.
-_ALLOWANCE_FOR_FEW_SCRAMBLES = 2.3646 / 1.96
+_ALLOWANCE_FOR_FEW_SCRAMBLES = 3.1824 / 1.96
 
 
 class Estimate(NamedTuple):
