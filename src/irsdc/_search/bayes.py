@@ -53,7 +53,7 @@ def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
     )
     space = ParameterSpace([ContinuousParameter(name, 0, 1) for name in names])
     optimizer = _BatchOptimizer(space, rng, trials)
-    calculator = SequentialPointCalculator(_FeasibleImprovement(model), optimizer)
+    calculator = _NextPoint(_FeasibleImprovement(model), optimizer)
     loop = OuterLoop(calculator, [updater], create_loop_state(design, losses))
     with single_threaded_blas():
         loop.run_loop(_Loss(trials), evaluations - len(design))
@@ -89,19 +89,24 @@ def _standardised(values: FloatArray) -> FloatArray:
     return np.asarray((values - values.mean()) / (values.std() or 1))
 
 
+# Emukit formats every point and result for its log, even when that is off. Arrays are slow to
+# format, so the next three classes hand it lists, and results that do not show their arrays.
+class _NextPoint(SequentialPointCalculator):  # type: ignore[misc]
+    def compute_next_points(self, loop_state: Any, context: Any = None) -> Any:
+        return super().compute_next_points(loop_state, context).tolist()
+
+
+class _Result(UserFunctionResult):  # type: ignore[misc]
+    __repr__ = object.__repr__
+
+
 class _Loss(UserFunction):  # type: ignore[misc]
     def __init__(self, trials: Trials) -> None:
         self._trials = trials
 
-    def evaluate(self, X: FloatArray) -> list["_Result"]:
-        return [
-            _Result(point, np.array([self._trials.evaluate(point, "bayes").loss])) for point in X
-        ]
-
-
-class _Result(UserFunctionResult):  # type: ignore[misc]
-    # Emukit formats every result for its log, even when that is off, and arrays are slow to format.
-    __repr__ = object.__repr__
+    def evaluate(self, X: list[list[float]]) -> list[_Result]:
+        trials = [self._trials.evaluate(np.array(point), "bayes") for point in X]
+        return [_Result(trial.point, np.array([trial.loss])) for trial in trials]
 
 
 class _Surrogate(IModel):  # type: ignore[misc]
@@ -126,14 +131,15 @@ class _Surrogate(IModel):  # type: ignore[misc]
     def set_data(self, X: FloatArray, Y: FloatArray) -> None:
         self._points, self._targets = X, Y
         covariance = self._covariance(X) + self.noise * np.eye(len(X))
-        self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
-        self._weights = linalg.cho_solve((self._factor, True), Y, check_finite=False)
+        factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+        # At this size, multiplying by the inverse is several times as quick as solving.
+        self._whitening, _ = linalg.lapack.dtrtri(factor, lower=True)
+        self._whitened_targets = self._whitening @ Y
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        cross = self._covariance(X)
-        explained = linalg.solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
-        variance = np.maximum(self.variance - np.square(explained).sum(axis=0), 1e-12)
-        return cross @ self._weights, variance[:, None]
+        whitened = self._covariance(X) @ self._whitening.T
+        variance = np.maximum(self.variance - np.vecdot(whitened, whitened), 1e-12)
+        return whitened @ self._whitened_targets, variance[:, None]
 
     def optimize(self) -> None:
         """Emukit asks for a fit at every step, and there is nothing to fit."""

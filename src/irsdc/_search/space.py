@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design, searched_by_default
-from .._inputs.parameters import axes_of, defaults_of, parameters_of
+from .._inputs.parameters import Axis, axes_of, defaults_of, parameters_of
 
 
 @dataclass(frozen=True)
@@ -28,23 +29,29 @@ class Space:
 
     def policy(self, point: FloatArray) -> Design:
         """Where two parameters must keep their order, their ranges narrow so that they do."""
-        values, axes = {name: low for name, (low, _) in self.bounds.items()}, axes_of(self.design)
-        pairs = _ordered_pairs(self.design)
+        values = {name: low for name, (low, _) in self.bounds.items()}
         for name, position in zip(self.free, point.tolist(), strict=True):
             low, high = self.bounds[name]
-            for lesser, greater in pairs:
+            for lesser, greater in self._pairs:
                 low = max(low, values[lesser]) if name == greater else low
                 high = min(high, self.bounds[greater][1]) if name == lesser else high
             value = low + position * (high - low)
-            if self.stretched and (linear := axes[name].knee):
+            if self.stretched and (linear := self._axes[name].knee):
                 knee = abs(low) + linear
                 value = low + knee * math.expm1(position * math.log1p((high - low) / knee))
             values[name] = high if position >= 1 else min(value, high)
         return self.design(**values)
 
     def safest_point(self) -> FloatArray:
-        axes = axes_of(self.design)
-        return np.array([float(axes[name].higher_is_safer) for name in self.free])
+        return np.array([float(self._axes[name].higher_is_safer) for name in self.free])
+
+    @cached_property
+    def _axes(self) -> dict[str, Axis]:
+        return axes_of(self.design)
+
+    @cached_property
+    def _pairs(self) -> list[tuple[str, str]]:
+        return _ordered_pairs(self.design)
 
 
 def checked_bounds(

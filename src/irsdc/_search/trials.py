@@ -62,14 +62,12 @@ class Trial(NamedTuple):
     loss: float
     # Negative if that constraint is met and positive if not, in something like standard deviations.
     violations: dict[str, float]
+    # The largest of those.
+    violation: float
 
     @property
     def feasible(self) -> bool:
         return self.evaluation.solvent and not self.evaluation.broken
-
-    @property
-    def violation(self) -> float:
-        return max(self.violations.values())
 
     @property
     def rank(self) -> float:
@@ -112,7 +110,7 @@ class Trials:
         )
         violations = {"solvency": _violation(outputs["lowest"][0], check, self.margin), **others}
         loss = -math.log(welfare.equivalent_benefit) if welfare.survivors else math.inf
-        trial = Trial(point.copy(), evaluation, loss, violations)
+        trial = Trial(point.copy(), evaluation, loss, violations, max(violations.values()))
         if not self.all or trial.rank < self.best.rank:
             self.best = trial
         self.all.append(trial)
