@@ -2,7 +2,6 @@
 
 import hashlib
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -57,7 +56,7 @@ def test_direction_numbers_are_scipys_up_to_the_last_path():
 
 def test_the_numbers_are_the_same_if_scipy_moves_its_table(monkeypatch, tmp_path):
     expected = engine_sobol._directions()
-    monkeypatch.setattr(engine_sobol, "resources", SimpleNamespace(files=lambda _: tmp_path))
+    monkeypatch.setattr("importlib.resources.files", lambda _: tmp_path)
     assert_array_equal(engine_sobol._directions.__wrapped__(), expected)
 
 

@@ -659,7 +659,7 @@ def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
         "under 0.1%",
         "0.0%",
     )
-    assert (terms.money(np.nan), terms.benchmark_label("dc")) == ("–", "fixed-mix account")
+    assert terms.money(np.nan) == "–"
     assert "take more futures" in terms.safety_rule(Judgement(Solvency(), 0, 10))
     for policy, phrase in (
         (irsdc.Corridor(0.3, 0.9, 1.2, 1), "bring it back at once"),

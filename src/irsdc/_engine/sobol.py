@@ -15,7 +15,6 @@ Nothing here depends on the plan or on the number of paths, so neither changes a
 """
 
 import functools
-from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +97,8 @@ def _directions() -> NDArray[np.uint32]:
 
     Importing that class takes twenty times as long as a typical run, so the table is read directly.
     """
+    from importlib import resources
+
     taken = coordinates()
     table_file = resources.files("scipy") / "stats" / "_sobol_direction_numbers.npz"
     if not table_file.is_file():

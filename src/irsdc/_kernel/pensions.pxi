@@ -1,4 +1,4 @@
-# A short cut for rights whose planned increase is fixed, and so their price.
+# A short cut for rights whose planned increase, and so whose price, never changes.
 #
 # The value of a worker's right then grows just as an account does, so a ledger of accounts keeps
 # the workers. Only pensions in payment need a row each. As in rights.pxi, money is counted at the
@@ -95,6 +95,7 @@ cdef class AccountsAndPensions(Ledger):
         self.value(year + 1)
 
     cdef inline void value(self, Py_ssize_t year) noexcept nogil:
+        """Set the liabilities, from the last pass and the cohorts that have retired since."""
         cdef Py_ssize_t since = year % YEARS_PER_PASS
         cdef const double* pensions = &self.pensions[self.newest, 0]
         cdef double total[LANES]

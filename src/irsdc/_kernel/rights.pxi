@@ -1,4 +1,5 @@
-# The ledger for any plan: each cohort holds a right to a yearly pension.
+# The ledger for any plan: each cohort holds a right to a yearly pension. Transfers and an increase
+# that moves need it, and pensions.pxi is quicker for the rest.
 #
 # Money is counted in contributions at the current year's level of pay, so nothing grows with pay.
 # All rights are adjusted by one factor. They are stored divided by its running product, the index,

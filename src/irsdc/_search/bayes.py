@@ -3,7 +3,7 @@
 This is the one module that imports Emukit, and it is imported on use. Emukit minimises.
 Its own design and acquisition optimiser draw from unseeded or global generators, so both are
 replaced by seeded ones; NumPy's global state is neither read nor changed. Its acquisitions are
-replaced too, since importing `scipy.stats` for them and calling it took a third of a quick search.
+replaced too, because they use `scipy.stats`, which is slow both to import and to call.
 """
 
 from typing import Any

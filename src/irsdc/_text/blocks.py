@@ -1,6 +1,5 @@
 """A summary is a list of blocks, which are laid out here for a terminal or for a notebook."""
 
-import html
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -52,6 +51,8 @@ def _text(block: Block, all_rows: bool) -> str:
 
 
 def _html(block: Block) -> str:
+    import html
+
     if isinstance(block, str):
         return f"<p>{html.escape(block)}</p>"
     if isinstance(block, Table):

@@ -35,10 +35,6 @@ BENCHMARKS = {
 RULE_VERDICTS = {"met": "met", "not met": "not met", "too few paths to tell": "too close to call"}
 
 
-def benchmark_label(name: str) -> str:
-    return BENCHMARKS[name][0].removeprefix("a ")
-
-
 def money(value: float) -> str:
     """To three significant digits."""
     if not value or not math.isfinite(value):
