@@ -29,11 +29,8 @@ def polish(trials: Trials, hints: Sequence[FloatArray] = ()) -> None:
         trials.evaluate(point, "polish")
     if not trials.best.feasible:
         trials.evaluate(trials.space.safest_point(), "polish")
-    basins = _basins(trials.all)
-    # With ten trials to each axis, the loop has already climbed a lone basin roughly.
-    if len(basins) > 1 or len(trials.all) < 10 ** len(trials.space.free):
-        for start in basins:
-            _simplex(trials, start, 0.05, _ROUGH)
+    for start in _basins(trials.all):
+        _simplex(trials, start, 0.05, _ROUGH)
     # A simplex flattens against the edge and stalls; a fresh one, facing the other way, goes on.
     for restart in range(_MAX_RESTARTS):
         walk_edge(trials)
