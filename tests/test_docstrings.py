@@ -12,7 +12,7 @@ PUBLIC = {name: getattr(irsdc, name) for name in irsdc.__all__}
 PUBLIC |= {f"plots.{name}": getattr(irsdc.plots, name) for name in irsdc.plots.__all__}
 CALLABLE = {name: value for name, value in PUBLIC.items() if callable(value)}
 FUNCTIONS = {name: value for name, value in CALLABLE.items() if not inspect.isclass(value)}
-SIMULATING = {n: f for n, f in CALLABLE.items() if re.search(r"^ +gamma, beta", f.__doc__, re.M)}
+SIMULATING = {n: f for n, f in CALLABLE.items() if re.search(r"^ *gamma, beta", f.__doc__, re.M)}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
