@@ -39,7 +39,7 @@ cdef class Fund(Simulation):
         cdef double surplus[LANES]
         cdef double assets[LANES]
         cdef double growth[LANES]
-        cdef double log_ratio[LANES]
+        cdef double before[LANES]
         cdef double lowest_log[LANES]
         cdef double ratio[LANES]
         cdef double ratio_after[LANES]
@@ -48,6 +48,9 @@ cdef class Fund(Simulation):
         cdef const double* liabilities = self.ledger.liabilities
         cdef const double* subsidy = self.ledger.subsidy
         cdef Block* state = self.state
+        cdef bint adjusts = not self.design.adjusts_every_step
+        # The funding ratio that is reported is the one before any adjustment.
+        cdef const double* log_ratio = &before[0] if adjusts else &state.log_ratio[0]
         fill(self.design.increase, self.design.opening_increase)
         fill(self.first_cut, INFINITY)
         fill(lowest_log, INFINITY)
@@ -72,7 +75,8 @@ cdef class Fund(Simulation):
             if not self.feed.market.lognormal:
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
-            self.design.adjust(state, log_ratio)
+            if adjusts:
+                self.design.adjust(state, before)
             exp_row(state.log_ratio, ratio_after)
             self.feed.fetch_ahead()
             exp_row(state.account_growth, growth)
@@ -81,9 +85,10 @@ cdef class Fund(Simulation):
                 surplus[lane] = muladd(closing[lane], ratio_after[lane], -closing[lane])
                 lowest_log[lane] = at_most(lowest_log[lane], log_ratio[lane])
             self.feed.fetch_ahead()
-            if self.outputs.funding_ratio.wanted:
+            if adjusts and self.outputs.funding_ratio.wanted:
                 exp_row(log_ratio, ratio)
-                self.outputs.funding_ratio.store(year, block, ratio, 1.0)
+            self.outputs.funding_ratio.store(year, block, &ratio[0] if adjusts else &ratio_after[0],
+                                             1.0)
             self.outputs.indexation.store(year, block, growth, 1.0)
             if self.needs_adjustments:
                 self.record_adjustment(block, year)

@@ -10,6 +10,8 @@ cdef class Design:
     cdef Stepper stepper
     cdef double discount_rate, opening_increase
     cdef double increase[LANES]
+    # If so, there is nothing to `adjust` at the year's end.
+    cdef bint adjusts_every_step
 
     def __init__(self, Stepper stepper not None, double discount_rate, double increase):
         self.stepper = stepper

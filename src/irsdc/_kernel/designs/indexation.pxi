@@ -17,13 +17,9 @@ cdef struct PolicyRules:
 
 @cython.final
 cdef class Policy(Design):
-    """The accounts have been indexed step by step, so nothing is left to do at the year's end."""
-
     def __init__(self, Feed feed not None, discount_rate, increase, **policy):
         Design.__init__(self, Stepper(feed.market, policy), discount_rate, increase)
-
-    cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
-        copy(log_ratio_before, state.log_ratio)
+        self.adjusts_every_step = True
 
 
 cdef Stepper constant_mix(MarketRules market, double share):

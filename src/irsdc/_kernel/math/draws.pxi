@@ -55,7 +55,7 @@ cdef class Steps:
         # A year may start and end inside a group of four draws.
         self.drawn = scratch(steps_per_year + 6, np.float32)
 
-    cdef const float* normals(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
+    cdef inline const float* normals(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         cdef Py_ssize_t first = year * self.count
         cdef const float* yearly = yearly_normals(self.waves, block, year)
         self.generator.select(block)

@@ -95,8 +95,9 @@ ALWAYS_INLINE slots slots_at(const uint64_t *first) {
     return loaded;
 }
 
-/* words[w * LANES + lane] becomes word w of that lane's block number `index`. */
-ALWAYS_INLINE void philox(const philox_state *state, uint32_t index, uint32_t *words) {
+/* words[w * LANES + lane] becomes word w of that lane's block number `index`. Inlined
+ * beside Box-Muller, it would have its keys and that function's constants spilled at every call. */
+NEVER_INLINE void philox(const philox_state *state, uint32_t index, uint32_t *words) {
     const uint64_t first = (uint64_t)PHILOX_M0 * index;
     const uint64_t second =
         (uint64_t)PHILOX_M1 * ((uint32_t)(first >> 32) ^ state->spare ^ state->keys[0][1]);
