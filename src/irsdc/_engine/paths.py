@@ -13,11 +13,21 @@ from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
 from .outputs import allocate, refuse_overflow
-from .simulations import Chunk, Priced, Strategy, prepare_chunk, simulation, work_per_path
+from .simulations import (
+    Chunk,
+    Priced,
+    SharedParts,
+    Strategy,
+    prepare_chunk,
+    simulation,
+    work_per_path,
+)
 from .threads import for_each
 
 # Path-steps in a chunk: some milliseconds of kernel time, against which its Python is negligible.
 _CHUNK = 5_000_000
+# Stored chunks run many times and need no further memory, so they are larger.
+_STORED_CHUNK = 15_000_000
 # Waking a thread costs more than this many path-steps.
 _SMALLEST_SHARE = 200_000
 
@@ -34,6 +44,7 @@ class PathSet:
         self.threads = threads
         self.ids = range(setting.paths) if ids is None else ids
         self._stored: list[Chunk] = []
+        self._parts = SharedParts(setting)
 
     def store(self, budget: float) -> bool:
         """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
@@ -43,7 +54,7 @@ class PathSet:
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
         if size > budget or not fits_in_memory(size):
             return False
-        starts = self._chunk_starts(work_per_path(self.setting))
+        starts = self._chunk_starts(work_per_path(self.setting), _STORED_CHUNK)
         chunks = [sample] * len(starts)
 
         def prepare(index: int) -> None:
@@ -60,7 +71,7 @@ class PathSet:
         # Pricing shifts the shocks, and a saver who is slower than the fund needs smaller chunks.
         suits = not isinstance(strategy, Priced) and work == work_per_path(setting)
         stored = self._stored if suits else []
-        starts = self._stored_starts if stored else self._chunk_starts(work)
+        starts = self._stored_starts if stored else self._chunk_starts(work, _CHUNK)
         outputs, arrays = allocate(setting, len(self.ids), names)
         unhelped: dict[int, _ChunkRun] = {}
 
@@ -71,7 +82,7 @@ class PathSet:
             else:
                 chunk = prepare_chunk(setting, self._slice(first, starts.step), strategy)
                 chunk = chunk._replace(market=stored[index].market) if stored else chunk
-            start = functools.partial(simulation, setting, strategy, chunk, arrays, first)
+            start = functools.partial(simulation, self._parts, strategy, chunk, arrays, first)
             unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids))
             run.run()
             unhelped.pop(index, None)
@@ -93,10 +104,10 @@ class PathSet:
         ids = self.ids[first : first + count]
         return np.arange(ids.start, ids.stop) if isinstance(ids, range) else ids
 
-    def _chunk_starts(self, path_work: int) -> range:
+    def _chunk_starts(self, path_work: int, largest: int) -> range:
         """Equal chunks of whole blocks, the same number of them for each thread."""
         paths, work = len(self.ids), len(self.ids) * path_work
-        chunks = math.ceil(work / _CHUNK)
+        chunks = math.ceil(work / largest)
         chunks += -chunks % min(self.threads, math.ceil(work / _SMALLEST_SHARE))
         return range(0, paths, math.ceil(paths / chunks / kernel.BLOCK_PATHS) * kernel.BLOCK_PATHS)
 

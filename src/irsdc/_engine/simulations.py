@@ -96,27 +96,50 @@ def work_per_path(setting: Setting, strategy: Strategy | None = None) -> int:
     return max(steps, 4 * plan.horizon, ledger)
 
 
+class SharedParts:
+    """The parts of a simulation that the kernel only reads, made once for all chunks and runs."""
+
+    def __init__(self, setting: Setting) -> None:
+        plan, build = setting.plan, kernel.build
+        self.setting = setting
+        self.planner = build.Utility(
+            setting.gamma, _log_discount_weights(setting.beta, plan.horizon)
+        )
+        pension, scale, rate = plan.pension, pay_scale(plan), contribution_rate(plan)
+        self.pensioner = None
+        if pension is not None:
+            self.pensioner = build.Utility(setting.gamma, log_pension_weights(setting))
+        accruals = None
+        if pension is not None and pension.accrual is not None and rate is not None:
+            accruals = pension.accrual * scale / rate
+        headcounts = None if plan.population is None else plan.population.headcounts
+        years, life = simulated_years(plan), (survival(plan), pay_growth(plan))
+        self.members = build.Members(years, headcounts, scale, accruals, *life)
+        # They have no use for the plan's population or accrual.
+        self.lone_savers = build.Members(years, None, scale, None, *life)
+
+
 def simulation(
-    setting: Setting, strategy: Strategy, chunk: Chunk, arrays: dict[str, FloatArray], first: int
+    parts: SharedParts, strategy: Strategy, chunk: Chunk, arrays: dict[str, FloatArray], first: int
 ) -> Any:
     """One thread's simulation of a chunk, into the columns of `arrays` from `first` on."""
-    plan, build = setting.plan, kernel.build
+    setting, plan, build = parts.setting, parts.setting.plan, kernel.build
     shared = (
         open_feed(setting, chunk.path_ids, chunk.market),
         chunk.entry,
-        build.Utility(setting.gamma, _log_discount_weights(setting.beta, plan.horizon)),
+        parts.planner,
         build.Outputs(arrays, first, len(chunk.path_ids), plan.contribution, pay_growth(plan)),
     )
     if not isinstance(strategy, Saver):
-        return _fund(setting, strategy.design if isinstance(strategy, Priced) else strategy, shared)
+        return _fund(parts, strategy.design if isinstance(strategy, Priced) else strategy, shared)
     if strategy.kind == "dc" and pays_level_lump_sums(plan):
         return build.FixedShareSavers(*shared, strategy.pi, 1.0, 0.0, None, 1.0)
     if strategy.kind == "dc":
-        return _fund(setting, Corridor(strategy.pi, 1, 1), shared, alone=True)
+        return _fund(parts, Corridor(strategy.pi, 1, 1), shared, alone=True)
     share, (contributions, _, future) = merton_share(setting), career(setting)
     if strategy.kind == "life_cycle":
         payout, certain_return, real_increase = life_cycle_drawdown(setting)
-        retirement = _lifetimes(setting, real_increase - certain_return), payout
+        retirement = _lifetimes(parts, real_increase - certain_return), payout
         if wealth_is_geometric(setting):
             return build.FixedShareSavers(*shared, share, 0.0, future[0], *retirement)
         return build.SelfFinancingSavers(*shared, share, contributions, future, *retirement)
@@ -129,40 +152,29 @@ def simulation(
 
 
 def _fund(
-    setting: Setting, design: Design, shared: tuple[Any, Any, Any, Any], alone: bool = False
+    parts: SharedParts, design: Design, shared: tuple[Any, Any, Any, Any], alone: bool = False
 ) -> Any:
-    """Savers who are `alone` have no use for the plan's population, accrual or opening surplus."""
-    plan, build = setting.plan, kernel.build
-    pension, scale, rate = plan.pension, pay_scale(plan), contribution_rate(plan)
-    discount_rate, increase, accruals = (
-        expected_log_return(setting, design.pi),
-        plan.inflation,
-        None,
-    )
-    if pension is not None:
+    """Savers who are `alone` start without a surplus."""
+    plan, build = parts.setting.plan, kernel.build
+    discount_rate, increase = expected_log_return(parts.setting, design.pi), plan.inflation
+    if (pension := plan.pension) is not None:
         discount_rate = discount_rate if pension.discount_rate is None else pension.discount_rate
         increase = increase if pension.increase is None else pension.increase
-        if pension.accrual is not None and rate is not None and not alone:
-            accruals = pension.accrual * scale / rate
-    headcounts = None if plan.population is None or alone else plan.population.headcounts
     rules = getattr(build, DESIGNS[design_name(design)].__name__)
     return build.Fund(
         *shared,
         rules(shared[0], discount_rate, increase, **fields_of(design)),
-        build.Members(
-            simulated_years(plan), headcounts, scale, accruals, survival(plan), pay_growth(plan)
-        ),
-        _lifetimes(setting, -plan.inflation),
+        parts.lone_savers if alone else parts.members,
+        _lifetimes(parts, -plan.inflation),
         1.0 if alone else plan.initial_funding_ratio,
     )
 
 
-def _lifetimes(setting: Setting, drift: float) -> Any:
-    years = simulated_years(setting.plan)
-    if years == setting.plan.horizon:
+def _lifetimes(parts: SharedParts, drift: float) -> Any:
+    years = simulated_years(parts.setting.plan)
+    if parts.pensioner is None or years == parts.setting.plan.horizon:
         return None
-    utility = kernel.build.Utility(setting.gamma, log_pension_weights(setting))
-    return kernel.build.Lifetimes(utility, years, drift)
+    return kernel.build.Lifetimes(parts.pensioner, years, drift)
 
 
 @functools.lru_cache(maxsize=16)
