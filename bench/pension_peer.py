@@ -1,7 +1,7 @@
 """The fund with pensions as an expert would write it in NumPy.
 
-It covers equal cohorts, fair accrual and a constant mix, and uses the kernel's own short cuts: one
-running index for all rights, a year's steps as one matrix product, and one power a year.
+It covers equal cohorts, fair accrual and a constant mix, and uses three of the kernel's short cuts:
+one running index for all rights, a year's steps as one matrix product, and one power a year.
 """
 
 import math
@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from peers import BETA, DT, GENERATIONS, HORIZON, STEPS_PER_YEAR, Array
+from threadpoolctl import ThreadpoolController
+
+_LIBRARIES = ThreadpoolController()
 
 
 class Scheme(NamedTuple):
@@ -110,6 +113,7 @@ def utilities(scheme: Scheme, entry: Array, shocks: Array) -> Array:
 
 def equivalent_benefit(scheme: Scheme, parts: list[tuple[Array, Array]], threads: int) -> float:
     """Each part is the entry accounts and the shocks of some paths."""
-    with ThreadPoolExecutor(threads) as pool:
+    # BLAS threads would only compete with those of the pool.
+    with _LIBRARIES.limit(limits=1 if threads > 1 else None), ThreadPoolExecutor(threads) as pool:
         mean = np.concatenate(list(pool.map(lambda part: utilities(scheme, *part), parts))).mean()
     return float(mean ** (1 / (1 - scheme.gamma)))

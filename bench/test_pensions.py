@@ -18,7 +18,7 @@ from irsdc._engine.entry import entry_accounts
 from irsdc._inputs.membership.plan import survival
 from irsdc._machine import available_threads
 
-PATHS, GAMMA, THREADS, PASSES = 10_000, 5, min(2, available_threads()), 3
+PATHS, GAMMA, THREADS, PASSES = 10_000, 5, min(2, available_threads()), 9
 MARKET = irsdc.BlackScholes(0.07, 0.03, 0.17)
 TERMS = {"pay": irsdc.Pay(0.15, 0.03), "inflation": 0.02, "pension": irsdc.Pension()}
 PLAN = irsdc.Plan(**TERMS)

@@ -19,7 +19,7 @@ from irsdc._search.validation import fresh_long_run, fresh_paths
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
-PASSES, THREADS = 3, min(2, available_threads())
+PASSES, THREADS = 5, min(2, available_threads())
 OPTIONS = {"gamma": 5, "threads": THREADS, "progress": False}
 SOBOL = {"sampling": "sobol", "paths": 4096}
 M2 = irsdc.MARKETS["M2"]
