@@ -7,6 +7,7 @@ value crosses from one lane to another, so a path's result does not depend on it
 cimport cython
 
 include "_kernel/math/lanes.pxi"
+include "_kernel/vigil.pxi"
 include "_kernel/math/random.pxi"
 include "_kernel/math/sobol.pxi"
 include "_kernel/math/draws.pxi"

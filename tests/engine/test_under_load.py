@@ -143,6 +143,20 @@ print(*sorted(done))
     assert run_python(code) == "0 1 2 3 4 5 6 7 8"
 
 
+def test_idle_workers_go_to_sleep():
+    code = """
+import time
+from irsdc._engine.threads import for_each
+for_each(lambda index: None, 2, 2)
+time.sleep(0.5)
+before = time.process_time()
+time.sleep(0.5)
+print(time.process_time() - before)
+"""
+    # A worker that stayed awake would use all of that half second that it was offered.
+    assert float(subprocess.check_output([sys.executable, "-c", code], timeout=60)) < 0.05
+
+
 def test_an_error_on_another_thread_reaches_the_caller():
     both_started, caller = threading.Barrier(2, timeout=60), threading.get_ident()
 

@@ -9,6 +9,7 @@ from .. import _core
 from .._inputs import checks
 
 BLOCK_PATHS = _core.BLOCK_PATHS
+Vigil = _core.Vigil
 
 
 @functools.cache

@@ -22,7 +22,7 @@ from .simulations import (
     simulation,
     work_per_path,
 )
-from .threads import for_each
+from .threads import call_workers, for_each
 
 # Path-steps in a chunk: some milliseconds of kernel time, against which its Python is negligible.
 _CHUNK = 5_000_000
@@ -124,4 +124,6 @@ class _ChunkRun:
         return self._paths - kernel.BLOCK_PATHS * self._tickets.taken
 
     def run(self, helping: bool = False) -> None:
-        self._start_simulation().run(self._tickets, helping)
+        started = self._start_simulation()
+        call_workers()
+        started.run(self._tickets, helping)

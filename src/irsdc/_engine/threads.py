@@ -4,6 +4,10 @@ OpenMP does neither. Nor does `concurrent.futures`: it takes locks in Python cod
 can leave one held and a worker waiting for ever. Here threads share only queues, each operation on
 which is a single call into C. The calling thread works too, so it sees a signal after at most one
 short task, and a busy pool can never leave it waiting.
+
+A busy virtual machine can take as long to wake a thread as a search takes to try a policy. So a
+thread stays awake briefly before it blocks on a queue, and is called only when the GIL is about to
+be free, since waiting for that is a sleep too. This only saves time: the queues decide the rest.
 """
 
 import _thread
@@ -16,9 +20,15 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from .._machine import affordable_threads
+from .kernel import Vigil
 
 T = TypeVar("T")
 
+# In seconds: how long a thread stays awake, and how long another may still need the GIL when it
+# starts a task, or when it is about to release it.
+_AWAKE, _TO_SET_UP, _TO_RELEASE = 5e-3, 5e-4, 4e-5
+
+_idle_workers = Vigil()
 _jobs: SimpleQueue[Callable[[], None]]
 # For each worker, the queue on which it says that it has left.
 _workers: list[SimpleQueue[None]]
@@ -61,6 +71,7 @@ def for_each(
     helpers = _start_workers(min(threads, count) - 1)
     waiting, open_places = deque(range(count)), deque(range(helpers))
     outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
+    idle_caller = Vigil()
 
     def work() -> None:
         for index in _take_all(waiting):
@@ -77,16 +88,30 @@ def for_each(
             outcomes.put(error)
         else:
             outcomes.put(None)
+        idle_caller.end_within(_TO_RELEASE)
 
     try:
         for _ in range(helpers):
             _jobs.put(help_if_still_wanted)
+            _idle_workers.end_within(_TO_SET_UP)
         work()
     finally:
         waiting.clear()
     for _ in range(helpers - len(list(_take_all(open_places)))):
-        if (failure := outcomes.get()) is not None:
+        if (failure := _next(outcomes, idle_caller)) is not None:
             raise failure
+
+
+def call_workers() -> None:
+    """For a task that is about to release the GIL."""
+    if not _jobs.empty():
+        _idle_workers.end_within(_TO_RELEASE)
+
+
+def _next(queue: SimpleQueue[T], vigil: Vigil) -> T:
+    if queue.empty():
+        vigil.keep(_AWAKE)
+    return queue.get()
 
 
 def _take_all(items: deque[T]) -> Iterator[T]:
@@ -112,6 +137,6 @@ def _start_workers(wanted: int) -> int:
 def _serve(jobs: SimpleQueue[Callable[[], None]], left: SimpleQueue[None]) -> None:
     try:
         while True:
-            jobs.get()()
+            _next(jobs, _idle_workers)()
     finally:
         left.put(None)

@@ -13,6 +13,7 @@ cdef extern from "platform.h" nogil:
     ctypedef const double* lanes_in
     ctypedef double* lanes_out
     long take_ticket(long* counter)
+    int give_way()
     void prefetch(const void* address)
     double muladd(double a, double b, double c)
     double at_most(double value, double limit)

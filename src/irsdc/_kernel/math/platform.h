@@ -27,6 +27,15 @@ typedef double *__restrict lanes_out;
 #define prefetch(address) __builtin_prefetch(address, 0, 2)
 #endif
 
+/* Offers the processor to any other thread that is ready to run. */
+#if defined(_WIN32)
+__declspec(dllimport) int __stdcall SwitchToThread(void);
+#define give_way SwitchToThread
+#else
+#include <sched.h>
+#define give_way sched_yield
+#endif
+
 /* The build forbids the compiler to fuse on its own, so this is the only place where builds round
  * differently. The random stream does not use it. */
 ALWAYS_INLINE double muladd(double a, double b, double c) {
