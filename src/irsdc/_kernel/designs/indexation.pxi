@@ -224,7 +224,6 @@ cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_
     for step in range(first, first + count):
         stock = year.stock + step * LANES
         cash = year.cash + step * year.cash_stride
-        prefetch_returns(year, step)
         rate = year.rate + step * year.rate_stride
         prefetch_returns(year, step)
         for lane in range(LANES):
