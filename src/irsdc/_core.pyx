@@ -7,6 +7,8 @@ value crosses from one lane to another, so a path's result does not depend on it
 cimport cython
 
 include "_kernel/math/lanes.pxi"
+include "_kernel/math/moving_sum.pxi"
+include "_kernel/math/power_mean.pxi"
 include "_kernel/vigil.pxi"
 include "_kernel/math/random.pxi"
 include "_kernel/math/sobol.pxi"
@@ -38,6 +40,11 @@ BLOCK_PATHS = LANES
 def runnable_builds():
     """The builds that this processor can run, the fastest last."""
     return ["baseline"] + (["avx2"] if has_avx2() else []) + (["avx512"] if has_avx512() else [])
+
+
+def bytes_to_cache_line(const unsigned char[::1] memory not None):
+    """NumPy's own ways to an array's address are slow."""
+    return -<size_t>&memory[0] % 64
 
 
 def row_math(const double[:, ::1] a not None, const double[:, ::1] b not None):

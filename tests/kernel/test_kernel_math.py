@@ -1,5 +1,6 @@
 """The kernel's exp and log against libm, and its random numbers against their definition."""
 
+import decimal
 import hashlib
 import sys
 
@@ -60,6 +61,34 @@ def test_log_at_the_edges(build):
     x = np.array([5e-324, 1e-251, 1e251, sys.float_info.max])
     logs = row_math(build, x)[1]
     assert (~np.isfinite(logs) | np.isclose(logs, np.log(x), rtol=1e-15)).all()
+
+
+@pytest.mark.parametrize("exponent", [-999, -4, -0.01, -1e-4, -1e-12, 0, 1e-7, 0.5])
+@pytest.mark.parametrize("paths", [1, 63, 64, 700])
+def test_the_power_mean_over_paths_matches_exact_arithmetic(build, paths, exponent):
+    rng = np.random.default_rng(paths)
+    logs, counts = rng.normal(300, 2, paths), rng.random(paths) < 0.8
+    counts[0] = True
+    logs[~counts] = np.resize([np.nan, np.inf, -np.inf, -1e9], np.count_nonzero(~counts))
+    with decimal.localcontext(prec=60):
+        power = decimal.Decimal(exponent or 1e-30)
+        utilities = np.array([(power * decimal.Decimal(x)).exp() for x in logs[counts]])
+        expected = np.zeros(paths)
+        expected[counts] = (utilities / utilities.mean() - 1) / power / len(utilities)
+        expected_log = float(utilities.mean().ln() / power)
+
+    count, log_value, effects, squares, groups = build.power_mean(logs, counts, exponent, 4)
+    assert count == counts.sum()
+    assert log_value == pytest.approx(expected_log, rel=1e-15)
+    assert_allclose(effects, expected, rtol=1e-11, atol=1e-15)
+    assert squares == pytest.approx(expected @ expected, rel=1e-11)
+    group = np.arange(paths) // build.BLOCK_PATHS % 4
+    assert_allclose(groups, np.bincount(group, expected, 4), rtol=1e-10, atol=1e-13)
+
+
+def test_the_power_mean_does_not_pass_over_a_missing_number(build):
+    with pytest.raises(ValueError, match="a number for each path that counts"):
+        build.power_mean(np.array([1, np.nan]), np.array([True, True]), -2, 4)
 
 
 @pytest.mark.parametrize(

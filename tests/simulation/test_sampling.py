@@ -12,7 +12,7 @@ from scipy import stats
 import irsdc
 from irsdc import Plan, Policy
 from irsdc._cli.main import main
-from irsdc._simulation.welfare import standard_error
+from irsdc._simulation.welfare import certainty_equivalent, standard_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
@@ -109,11 +109,17 @@ def test_an_error_comes_from_the_spread_of_four_scrambles():
     half_width = stats.t.ppf(0.975, 3) * stats.sem(by_scramble)
     for rows in (effects, effects.reshape(32, 64).sum(axis=1)):
         assert 1.96 * standard_error(setting, rows, 2048) == pytest.approx(half_width, rel=1e-4)
+    # At gamma = 1 the log of a certainty equivalent is a plain mean too.
+    setting = irsdc.Setting("M2", gamma=1, sampling="sobol")
+    estimate = certainty_equivalent(setting, values, np.ones(2048, bool))
+    assert 1.96 * estimate.standard_error / estimate.value == pytest.approx(half_width, rel=1e-4)
 
 
 def test_two_survivors_in_one_scramble_do_not_pass_for_certainty():
     effects = np.append([0.1, -0.1], np.zeros(1022))
     assert standard_error(irsdc.Setting("M2", sampling="sobol"), effects, 1024) > 0.1
+    setting = irsdc.Setting("M2", gamma=1, sampling="sobol")
+    assert certainty_equivalent(setting, 2 * effects, effects != 0).standard_error > 0.1
 
 
 @pytest.mark.parametrize("paths", [2, 64, 255])

@@ -10,6 +10,7 @@ from .._inputs import checks
 
 BLOCK_PATHS = _core.BLOCK_PATHS
 Vigil = _core.Vigil
+bytes_to_cache_line = _core.bytes_to_cache_line
 
 
 @functools.cache

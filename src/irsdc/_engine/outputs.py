@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._inputs.checks import FloatArray
 from .._inputs.membership.plan import simulated_years
 from .._inputs.setting import Setting
-from .._machine import require_memory
+from .._machine import fits_in_memory, require_memory
 from .kernel import BLOCK_PATHS
 from .tiles import empty_aligned
 
@@ -48,41 +48,52 @@ def _rows(setting: Setting, names: Collection[str]) -> dict[str, int]:
 
 def require_room(setting: Setting, paths: int, names: Collection[str] = ()) -> None:
     """Refuse a run whose outputs do not fit in memory."""
-    rows, years = _rows(setting, names), setting.plan.horizon
-    remedy = "use fewer paths"
-    if len(rows) > 2:
-        remedy += ", or irsdc.Objective, which gives the welfare without keeping every path"
-    tallies = 3 * years // BLOCK_PATHS + 1 if "tallies" in names else 0
-    size = 8 * paths * (sum(rows.values()) + tallies + _WORKING_ROWS)
-    require_memory(size, f"the results of {paths:,} paths over {years:,} years", remedy)
+    OutputTable(setting, paths, names).require_room()
 
 
-def allocate(
-    setting: Setting, paths: int, names: Collection[str]
-) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
-    """The outputs of a run, and the parts of them that the kernel is to fill.
+class OutputTable:
+    """Where the named outputs lie in one allocation.
 
+    The C library can hand that out again for the next run without faulting its pages in anew.
     "tallies" alone has no column for each path. `_kernel/tallies.pxi` gives its layout.
     """
-    require_room(setting, paths, names)
-    rows = _rows(setting, names)
-    # One allocation, which the C library can hand out again without faulting its pages in anew.
-    table = empty_aligned((sum(rows.values()), paths))
-    ends = itertools.accumulate(rows.values())
-    outputs = {name: table[end - rows[name] : end] for name, end in zip(rows, ends, strict=True)}
-    if "tallies" in names:
-        outputs["tallies"] = np.empty((math.ceil(paths / BLOCK_PATHS), 3, setting.plan.horizon))
-    if "funding_ratio" not in outputs:
-        return outputs, outputs
-    outputs["funding_ratio"][0] = setting.plan.initial_funding_ratio
-    return outputs, outputs | {"funding_ratio": outputs["funding_ratio"][1:]}
+
+    def __init__(self, setting: Setting, paths: int, names: Collection[str]) -> None:
+        rows, self._plan, self._tallied = _rows(setting, names), setting.plan, "tallies" in names
+        ends = zip(rows, itertools.accumulate(rows.values()), strict=True)
+        self._places = {name: slice(end - rows[name], end) for name, end in ends}
+        self._shape = sum(rows.values()), paths
+
+    def require_room(self) -> None:
+        (rows, paths), years = self._shape, self._plan.horizon
+        tallies = 3 * years // BLOCK_PATHS + 1 if self._tallied else 0
+        size = 8 * paths * (rows + tallies + _WORKING_ROWS)
+        if fits_in_memory(size):
+            return
+        remedy = "use fewer paths"
+        if len(self._places) > 2:
+            remedy += ", or irsdc.Objective, which gives the welfare without keeping every path"
+        require_memory(size, f"the results of {paths:,} paths over {years:,} years", remedy)
+
+    def allocate(self) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
+        """The outputs of a run, and the parts of them that the kernel is to fill."""
+        self.require_room()
+        table = empty_aligned(self._shape)
+        outputs = {name: table[place] for name, place in self._places.items()}
+        if self._tallied:
+            blocks = math.ceil(self._shape[1] / BLOCK_PATHS)
+            outputs["tallies"] = np.empty((blocks, 3, self._plan.horizon))
+        if "funding_ratio" not in outputs:
+            return outputs, outputs
+        outputs["funding_ratio"][0] = self._plan.initial_funding_ratio
+        return outputs, outputs | {"funding_ratio": outputs["funding_ratio"][1:]}
 
 
-def refuse_overflow(outputs: dict[str, FloatArray]) -> None:
+def refuse_overflow(outputs: dict[str, FloatArray], benefits_in_range: bool) -> None:
     """Ruin is the only NaN that may reach a user."""
-    finite = np.isfinite(outputs["log_equivalent"])
-    overflowed = not finite.all() and (outputs["lowest"][~finite] > 0).any()
-    if overflowed or ("net_values" in outputs and not np.isfinite(outputs["net_values"]).all()):
+    if not benefits_in_range or (
+        "net_values" in outputs and not np.isfinite(outputs["net_values"]).all()
+    ):
         raise InputError(
             "on some paths the assets or accounts leave the range of floating-point numbers; "
             "shorten the horizon, or check mu, r, sigma, the shocks and the life cycle's stock "

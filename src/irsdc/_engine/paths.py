@@ -12,7 +12,7 @@ from .._inputs.designs import Design
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
-from .outputs import allocate, refuse_overflow
+from .outputs import OutputTable, refuse_overflow
 from .simulations import (
     Chunk,
     Priced,
@@ -45,6 +45,8 @@ class PathSet:
         self.ids = range(setting.paths) if ids is None else ids
         self._stored: list[Chunk] = []
         self._parts = SharedParts(setting)
+        self._fund_work = work_per_path(setting)
+        self._tables: dict[tuple[str, ...], OutputTable] = {}
 
     def store(self, budget: float) -> bool:
         """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
@@ -54,7 +56,7 @@ class PathSet:
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
         if size > budget or not fits_in_memory(size):
             return False
-        starts = self._chunk_starts(work_per_path(self.setting), _STORED_CHUNK)
+        starts = self._chunk_starts(self._fund_work, _STORED_CHUNK)
         chunks = [sample] * len(starts)
 
         def prepare(index: int) -> None:
@@ -67,24 +69,28 @@ class PathSet:
 
     def run(self, strategy: Strategy, names: Collection[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.py` lists the names."""
-        setting, work = self.setting, work_per_path(self.setting, strategy)
+        setting, is_design = self.setting, isinstance(strategy, Design)
+        work = self._fund_work if is_design else work_per_path(setting, strategy)
         # Pricing shifts the shocks, and a saver who is slower than the fund needs smaller chunks.
-        suits = not isinstance(strategy, Priced) and work == work_per_path(setting)
+        suits = not isinstance(strategy, Priced) and work == self._fund_work
         stored = self._stored if suits else []
         starts = self._stored_starts if stored else self._chunk_starts(work, _CHUNK)
-        outputs, arrays = allocate(setting, len(self.ids), names)
+        if (names := tuple(names)) not in self._tables:
+            self._tables[names] = OutputTable(setting, len(self.ids), names)
+        outputs, arrays = self._tables[names].allocate()
+        in_range: list[bool] = []
         unhelped: dict[int, _ChunkRun] = {}
 
         def simulate(index: int) -> None:
             first = starts[index]
-            if stored and isinstance(strategy, Design):
+            if stored and is_design:
                 chunk = stored[index]
             else:
                 chunk = prepare_chunk(setting, self._slice(first, starts.step), strategy)
                 chunk = chunk._replace(market=stored[index].market) if stored else chunk
             start = functools.partial(simulation, self._parts, strategy, chunk, arrays, first)
             unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids))
-            run.run()
+            in_range.append(run.run())
             unhelped.pop(index, None)
 
         def help_out() -> None:
@@ -94,10 +100,10 @@ class PathSet:
             except KeyError:
                 return
             if run.paths_left * work >= _SMALLEST_SHARE:
-                run.run(helping=True)
+                in_range.append(run.run(helping=True))
 
         for_each(simulate, len(starts), self.threads, when_idle=help_out)
-        refuse_overflow(outputs)
+        refuse_overflow(outputs, all(in_range))
         return outputs
 
     def _slice(self, first: int, count: int) -> IntArray:
@@ -123,7 +129,7 @@ class _ChunkRun:
     def paths_left(self) -> int:
         return self._paths - kernel.BLOCK_PATHS * self._tickets.taken
 
-    def run(self, helping: bool = False) -> None:
+    def run(self, helping: bool = False) -> bool:
         started = self._start_simulation()
         call_workers()
-        started.run(self._tickets, helping)
+        return bool(started.run(self._tickets, helping))

@@ -113,10 +113,10 @@ class SharedParts:
         if pension is not None and pension.accrual is not None and rate is not None:
             accruals = pension.accrual * scale / rate
         headcounts = None if plan.population is None else plan.population.headcounts
-        years, life = simulated_years(plan), (survival(plan), pay_growth(plan))
-        self.members = build.Members(years, headcounts, scale, accruals, *life)
+        self.years, life = simulated_years(plan), (survival(plan), pay_growth(plan))
+        self.members = build.Members(self.years, headcounts, scale, accruals, *life)
         # They have no use for the plan's population or accrual.
-        self.lone_savers = build.Members(years, None, scale, None, *life)
+        self.lone_savers = build.Members(self.years, None, scale, None, *life)
 
 
 def simulation(
@@ -171,10 +171,9 @@ def _fund(
 
 
 def _lifetimes(parts: SharedParts, drift: float) -> Any:
-    years = simulated_years(parts.setting.plan)
-    if parts.pensioner is None or years == parts.setting.plan.horizon:
+    if parts.pensioner is None or parts.years == parts.setting.plan.horizon:
         return None
-    return kernel.build.Lifetimes(parts.pensioner, years, drift)
+    return kernel.build.Lifetimes(parts.pensioner, parts.years, drift)
 
 
 @functools.lru_cache(maxsize=16)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import FloatArray
-from .kernel import BLOCK_PATHS
+from .kernel import BLOCK_PATHS, bytes_to_cache_line
 
 
 def empty_aligned(shape: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
     """An uninitialised array that starts on a cache line, so that no vector straddles two."""
     raw = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8)
-    return np.ndarray(shape, dtype, raw, -raw.ctypes.data % 64)
+    return np.ndarray(shape, dtype, raw, bytes_to_cache_line(raw))
 
 
 def empty_tiles(paths: int, rows: int, dtype: Any = np.float64) -> NDArray[Any]:

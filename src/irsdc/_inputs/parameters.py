@@ -4,7 +4,9 @@ Checks, the search space, study keys, flags, table columns and labels all follow
 """
 
 import dataclasses
+import functools
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from . import checks
@@ -57,8 +59,13 @@ def parameter(help: str, example: float, **rest: Any) -> dict[str, Parameter]:
     return Parameter(help, example, **rest).metadata
 
 
-def parameters_of(kind: Any) -> dict[str, Parameter]:
+def parameters_of(kind: Any) -> Mapping[str, Parameter]:
     """The parameters of a class or an instance, by field name and in order."""
+    return _parameters(kind if isinstance(kind, type) else type(kind))
+
+
+@functools.cache
+def _parameters(kind: Any) -> Mapping[str, Parameter]:
     return {f.name: f.metadata["parameter"] for f in dataclasses.fields(kind) if f.metadata}
 
 

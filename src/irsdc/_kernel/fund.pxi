@@ -13,6 +13,8 @@ cdef class Fund(Simulation):
     cdef Design design
     cdef Ledger ledger
     cdef double initial_ratio
+    # Money is counted at the current year's level of pay. This turns last year's into this year's.
+    cdef double deflator
     cdef bint needs_adjustments
     cdef double first_cut[LANES]
 
@@ -30,6 +32,7 @@ cdef class Fund(Simulation):
         self.design = design
         self.ledger = design.new_ledger(members, self.generations, self.transfers)
         self.initial_ratio = initial_ratio
+        self.deflator = vector_exp(-members.pay_growth)
         self.needs_adjustments = (
             lifetimes is not None or self.outputs.adjustments.wanted
             or self.outputs.first_cut.wanted
@@ -44,7 +47,7 @@ cdef class Fund(Simulation):
         cdef double ratio[LANES]
         cdef double ratio_after[LANES]
         cdef double closing[LANES]
-        cdef double deflator = self.ledger.deflator, excess = self.initial_ratio - 1.0
+        cdef double deflator = self.deflator, inflator = 1.0 / deflator, owed
         cdef const double* liabilities = self.ledger.liabilities
         cdef const double* subsidy = self.ledger.subsidy
         cdef Block* state = self.state
@@ -57,12 +60,11 @@ cdef class Fund(Simulation):
         if self.transfers is not None:
             self.transfers.open()
         self.ledger.open(entry, self.generations, closing)
-        scale_into(surplus, closing, excess, LANES)
+        scale_into(surplus, closing, self.initial_ratio - 1.0, LANES)
 
         for year in range(self.years):
             if subsidy:
-                for lane in range(LANES):
-                    surplus[lane] = surplus[lane] * (deflator if year else 1.0) - subsidy[lane]
+                add_multiple(-1.0, subsidy, surplus)
             for lane in range(LANES):
                 assets[lane] = liabilities[lane] + surplus[lane]
                 state.lowest[lane] = 0.0 if assets[lane] <= 0.0 else state.lowest[lane]
@@ -79,19 +81,22 @@ cdef class Fund(Simulation):
                 self.design.adjust(state, before)
             exp_row(state.log_ratio, ratio_after)
             self.feed.fetch_ahead()
-            exp_row(state.account_growth, growth)
+            scaled_exp_row(state.account_growth, deflator, growth)
+            self.outputs.indexation.store(year, block, growth, inflator)
             for lane in range(LANES):
-                closing[lane] = liabilities[lane] * growth[lane]
-                surplus[lane] = muladd(closing[lane], ratio_after[lane], -closing[lane])
+                owed = liabilities[lane] * growth[lane]
+                surplus[lane] = muladd(owed, ratio_after[lane], -owed)
                 lowest_log[lane] = at_most(lowest_log[lane], log_ratio[lane])
             self.feed.fetch_ahead()
             if adjusts and self.outputs.funding_ratio.wanted:
                 exp_row(log_ratio, ratio)
             self.outputs.funding_ratio.store(year, block, &ratio[0] if adjusts else &ratio_after[0],
                                              1.0)
-            self.outputs.indexation.store(year, block, growth, 1.0)
             if self.needs_adjustments:
                 self.record_adjustment(block, year)
+            if year + 1 == self.years:
+                copy(closing, liabilities)
+                multiply(growth, closing)
             self.ledger.close_year(year, growth, &self.benefits[year, 0])
             self.feed.fetch_ahead()
             self.end_year(block, year)
@@ -107,7 +112,7 @@ cdef class Fund(Simulation):
             for lane in range(LANES):
                 closing[lane] *= ratio_after[lane] / ratio[lane]
             self.outputs.final_liabilities.store(0, block, closing,
-                                                 self.outputs.contribution_in(self.years - 1))
+                                                 self.outputs.contribution_in(self.years))
         if self.transfers is not None:
             self.transfers.store(self.outputs, block)
 

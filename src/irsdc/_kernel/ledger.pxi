@@ -8,16 +8,14 @@ cdef class Ledger:
     cdef Py_ssize_t generations
     cdef double[:, ::1] accounts
     cdef double* liabilities
-    # What the year's new rights are worth beyond its contributions, and the factor that turns last
-    # year's unit of money into this year's. Plain accounts have neither, and leave `subsidy` NULL.
+    # What the year's new rights are worth beyond its contributions, or NULL if they are fair.
     cdef double* subsidy
-    cdef double deflator
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         """Start from `ages` entry accounts, and give the liabilities before any cash flow."""
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        """Grow the accounts, retire the oldest generation and admit a new one."""
+        """Grow the accounts, net of the rise in pay; retire a generation and admit a new one."""
 
 
 cdef struct Running:
@@ -107,10 +105,7 @@ cdef class EqualCohorts(Ledger):
 
     cdef void restart(self, const double* written) noexcept nogil:
         self.written = written
-        fill(&self.totals_below[0, 0], 0.0)
-        for service in range(self.generations):
-            add(&self.totals_below[service, 0], written + service * LANES,
-                &self.totals_below[service + 1, 0])
+        running_totals(written, self.generations, &self.totals_below[0, 0])
         fill(self.liabilities, self.generations * self.contribution)
         add_multiple(1.0, &self.totals_below[self.generations, 0], self.liabilities)
         fill(self.running.growth_since, 1.0)
@@ -182,6 +177,16 @@ cdef inline void extend_back(lanes_in factor, double contribution, double openin
         account[lane] = muladd(opening, grown[lane], paid[lane])
 
 
+cdef inline void running_totals(lanes_in rows, Py_ssize_t count, lanes_out totals) noexcept nogil:
+    """Row k of `totals` is the sum of the first k rows, for k up to `count`."""
+    cdef double total[LANES]
+    fill(total, 0.0)
+    copy(totals, total)
+    for row in range(count):
+        add_multiple(1.0, rows + row * LANES, total)
+        copy(totals + (row + 1) * LANES, total)
+
+
 cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept nogil:
     for lane in range(LANES):
         total[lane] = first[lane] + second[lane]
@@ -190,6 +195,11 @@ cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept 
 cdef inline void multiply(lanes_in factor, lanes_out row) noexcept nogil:
     for lane in range(LANES):
         row[lane] *= factor[lane]
+
+
+cdef inline void scale(double factor, lanes_out row) noexcept nogil:
+    for lane in range(LANES):
+        row[lane] *= factor
 
 
 cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:

@@ -18,6 +18,7 @@ cdef class Lifetimes:
     # Row t is the end of year t. `weigh` turns each generation's row of `powers` into its m.
     cdef double[:, ::1] log_index, powers
     cdef double[:, ::1] pensions
+    cdef MovingSum retirement
 
     def __init__(self, Utility utility not None, Py_ssize_t years, double drift):
         self.utility = utility
@@ -28,6 +29,9 @@ cdef class Lifetimes:
         self.log_index = scratch(years)
         self.powers = scratch(years)
         self.pensions = scratch(self.length)
+        self.retirement = MovingSum(self.length)
+        for ago in range(self.length):
+            self.retirement.weights[ago] = utility.weights[self.length - 1 - ago]
 
     cdef inline void record(self, Py_ssize_t year, lanes_in log_adjustment) noexcept nogil:
         """Nobody who is judged has retired before the end of year 0, so the index starts there."""
@@ -45,7 +49,6 @@ cdef class Lifetimes:
         On an extreme path it levels the first pensions at once, and m leaves them as they are.
         """
         cdef double exponent = self.utility.exponent, neutral = 1.0 if exponent else 0.0
-        cdef const double* weights = &self.utility.weights[0]
         cdef double extreme[LANES]
         cdef double total[LANES]
         cdef double logs[LANES]
@@ -55,9 +58,7 @@ cdef class Lifetimes:
         cdef bint any_extreme = row_sum(extreme) > 0.0
         for generation in range(self.generations):
             row = &self.powers[generation, 0]
-            fill(total, 0.0)
-            for retired_for in range(self.length):
-                add_multiple(weights[retired_for], row + retired_for * LANES, total)
+            self.retirement.take(generation, row + (self.length - 1) * LANES, self.length, total)
             if exponent:
                 divide_row(total, row, factor)
                 copy(row, factor)

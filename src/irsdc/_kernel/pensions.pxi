@@ -2,12 +2,8 @@
 #
 # The value of a worker's right then grows just as an account does, so a ledger of accounts keeps
 # the workers. Only pensions in payment need a row each. As in rights.pxi, money is counted at the
-# current year's level of pay, and the rows are stored divided by the index of all adjustments.
-
-cdef enum:
-    # The rows do not stay in the fastest cache, so one pass over them serves this many years.
-    YEARS_PER_PASS = 4
-
+# current year's level of pay, and the rows are stored divided by an index, here the growth of all
+# accounts. A worker's account is counted in the pension that it would buy on retiring.
 
 @cython.final
 cdef class AccountsAndPensions(Ledger):
@@ -15,118 +11,102 @@ cdef class AccountsAndPensions(Ledger):
 
     cdef Members members
     cdef Ledger workers
-    cdef Prices prices
-    # By years since retirement, the value of a pension of 1 once that year's has been paid.
-    cdef double[::1] remaining
+    # Its weights are the value of a row, by years since retirement, once that year's has been paid.
+    cdef MovingSum in_payment
     # By year, what its new rights are worth beyond its contributions.
     cdef double[::1] subsidies
-    # Whole cohorts' pensions. Those in payment are `retired` rows from `newest`, youngest first.
+    # Whole cohorts' pensions, oldest first. Those in payment are `retired` rows up to `newest`.
     cdef double[:, ::1] pensions
     cdef Py_ssize_t newest, retired
     cdef double* index
-    # For each year that a pass serves, the value then of the pensions that it passed over.
-    cdef double* values
+    # By years since entry, the account or the row that a unit of an entry account opens.
+    cdef double[::1] opening
+    # For pensioners, what that row is worth.
+    cdef double[::1] worth
+    # The value of a pension of 1 on retiring.
+    cdef double annuity
 
     def __init__(self, Members members not None, double net_increase):
         cdef Py_ssize_t workers = members.generations
+        cdef Prices prices = Prices(members, net_increase)
         cdef double[::1] credits = np.array(members.contributions)
+        cdef double risen = 1.0
         self.members = members
         self.generations = workers
-        self.deflator = vector_exp(-members.pay_growth)
-        self.prices = Prices(members, net_increase)
-        self.remaining = np.zeros(members.ages - workers + YEARS_PER_PASS)
+        self.annuity = prices.right[workers]
+        self.in_payment = MovingSum(members.ages - workers)
+        self.opening = prices.opening_right
+        self.worth = np.empty(members.ages)
         for service in range(workers, members.ages):
-            self.remaining[service - workers] = self.prices.yearly * self.prices.right[service + 1]
+            self.opening[service] *= members.headcount(0, service)
+            self.worth[service] = self.opening[service] * prices.right[service]
+            self.opening[service] /= risen
+            risen *= prices.yearly
+            self.in_payment.weights[service - workers] = risen * prices.right[service + 1]
         self.subsidies = np.zeros(members.years + 1)
         for service in range(0 if members.fair else workers):
-            credits[service] = members.accruals[service] * self.prices.right[service]
+            credits[service] = members.accruals[service] * prices.right[service]
             for year in range(members.years):
                 self.subsidies[year] += members.headcount(year, service) * (
                     credits[service] - members.contributions[service]
                 )
+        for service in range(workers):
+            credits[service] /= self.annuity
+            self.opening[service] *= prices.right[service] / self.annuity
         self.workers = accounts_ledger(members, credits)
-        # The workers' opening accounts, and the other rows.
-        self.accounts = scratch(workers + 3 + YEARS_PER_PASS)
+        # The workers' opening accounts, and three more rows.
+        self.accounts = scratch(workers + 3)
         self.liabilities = &self.accounts[workers, 0]
-        self.subsidy = &self.accounts[workers + 1, 0]
-        self.index = &self.accounts[workers + 2, 0]
-        self.values = &self.accounts[workers + 3, 0]
+        self.index = &self.accounts[workers + 1, 0]
+        self.subsidy = NULL if members.fair else &self.accounts[workers + 2, 0]
         self.pensions = scratch(members.years + members.ages - workers)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
-        cdef double* row
+        cdef double workers_opening[LANES]
         for service in range(self.generations):
-            scale_into(&self.accounts[service, 0], entry + service * LANES,
-                       self.prices.opening_right[service] * self.prices.right[service], LANES)
-        self.workers.open(&self.accounts[0, 0], self.generations, opening)
-        self.newest, self.retired = self.members.years, ages - self.generations
-        for service in range(self.generations, ages):
-            row = &self.pensions[self.newest + service - self.generations, 0]
-            scale_into(row, entry + service * LANES,
-                       self.prices.opening_right[service] * self.members.headcount(0, service),
+            scale_into(&self.accounts[service, 0], entry + service * LANES, self.opening[service],
                        LANES)
-            add_multiple(self.prices.right[service], row, opening)
+        self.workers.open(&self.accounts[0, 0], self.generations, workers_opening)
+        scale_into(opening, workers_opening, self.annuity, LANES)
+        self.retired = max(ages - self.generations, 1)
+        self.newest = self.retired - 1
+        fill(&self.pensions[0, 0], 0.0)
+        for service in range(self.generations, ages):
+            scale_into(&self.pensions[ages - 1 - service, 0], entry + service * LANES,
+                       self.opening[service], LANES)
+            add_multiple(self.worth[service], entry + service * LANES, opening)
         fill(self.index, 1.0)
-        fill(self.subsidy, self.subsidies[0])
         self.value(0)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        cdef double factor[LANES]
-        cdef double account[LANES]
-        cdef double pension[LANES]
-        cdef double payout = 1.0 / self.prices.right[self.generations], yearly = self.prices.yearly
-        cdef double to_all = payout * self.members.headcount(year + 1, self.generations)
-        cdef double* index = self.index
-        scale_into(factor, growth, self.deflator, LANES)
-        self.workers.close_year(year, factor, account)
-        for lane in range(LANES):
-            index[lane] *= yearly * factor[lane]
-            benefit[lane] = payout * account[lane]
-            pension[lane] = to_all * account[lane]
-        self.newest -= 1
+        cdef double* pension
+        self.workers.close_year(year, growth, benefit)
+        multiply(growth, self.index)
+        self.newest += 1
         self.retired = min(self.retired + 1, self.members.ages - self.generations)
-        divide_row(pension, self.index, &self.pensions[self.newest, 0])
-        if not self.members.fair:
-            fill(self.subsidy, self.subsidies[year + 1])
+        pension = &self.pensions[self.newest, 0]
+        divide_row(benefit, self.index, pension)
+        if not self.members.equal_cohorts:
+            scale(self.members.headcount(year + 1, self.generations), pension)
         if (year + 1) % YEARS_PER_INDEX == 0:
-            for row in range(self.newest, self.newest + self.retired):
-                multiply(self.index, &self.pensions[row, 0])
+            for ago in range(self.retired):
+                multiply(self.index, pension - ago * LANES)
             fill(self.index, 1.0)
         self.value(year + 1)
 
     cdef inline void value(self, Py_ssize_t year) noexcept nogil:
-        """Set the liabilities, from the last pass and the cohorts that have retired since."""
-        cdef Py_ssize_t since = year % YEARS_PER_PASS
-        cdef const double* pensions = &self.pensions[self.newest, 0]
         cdef double total[LANES]
-        if since == 0:
-            for part in range(LANES // PART):
-                self.pass_over(pensions + part * PART, self.values + part * PART)
-        copy(total, self.values + since * LANES)
-        for retired_for in range(since):
-            add_multiple(self.remaining[retired_for], pensions + retired_for * LANES, total)
+        self.in_payment.take(year, &self.pensions[self.newest, 0], self.retired, total)
         multiply(self.index, total)
-        add(total, self.workers.liabilities, self.liabilities)
-
-    cdef void pass_over(self, const double* pensions, double* values) noexcept nogil:
-        cdef double sums[YEARS_PER_PASS][PART]
-        cdef const double* remaining = &self.remaining[0]
-        for later in range(YEARS_PER_PASS):
-            for lane in range(PART):
-                sums[later][lane] = 0.0
-        for row in range(self.retired):
-            for later in range(YEARS_PER_PASS):
-                for lane in range(PART):
-                    sums[later][lane] = muladd(remaining[row + later], pensions[row * LANES + lane],
-                                               sums[later][lane])
-        for later in range(YEARS_PER_PASS):
-            for lane in range(PART):
-                values[later * LANES + lane] = sums[later][lane]
+        add_multiple(self.annuity, self.workers.liabilities, total)
+        copy(self.liabilities, total)
+        if self.subsidy:
+            fill(self.subsidy, self.subsidies[year])
 
 
 cdef Ledger accounts_ledger(Members members, const double[::1] credits):
     """The quickest ledger for accounts that are credited these amounts, by years of service."""
     for service in range(members.generations):
-        if credits[service] != 1 or not members.equal_cohorts:
+        if credits[service] != credits[0] or not members.equal_cohorts:
             return UnequalCohorts(members.headcounts, credits)
-    return EqualCohorts(members.generations, members.years, 1.0, 0.0)
+    return EqualCohorts(members.generations, members.years, credits[0], 0.0)

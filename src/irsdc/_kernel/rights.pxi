@@ -97,12 +97,11 @@ cdef class Rights(Ledger):
         self.members = members
         self.transfers = transfers
         self.generations = workers
-        self.deflator = vector_exp(-members.pay_growth)
         self.prices = Prices(members, net_increase)
         # A ring with a row for each age, and four more rows.
         self.accounts = scratch(ages + 4)
         self.liabilities = &self.accounts[ages, 0]
-        self.subsidy = &self.accounts[ages + 1, 0]
+        self.subsidy = NULL if members.fair else &self.accounts[ages + 1, 0]
         self.index = &self.accounts[ages + 2, 0]
         self.yearly = &self.accounts[ages + 3, 0]
         self.accruals = np.array(members.accruals)
@@ -119,7 +118,6 @@ cdef class Rights(Ledger):
         self.year = self.youngest_row = 0
         fill(self.index, 1.0)
         fill(self.yearly, self.prices.yearly)
-        fill(self.subsidy, 0.0)
         fill(opening, 0.0)
         for service in range(ages, self.members.ages):
             fill(self.right(service), 0.0)
@@ -133,11 +131,10 @@ cdef class Rights(Ledger):
         self.start_year()
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        cdef double deflator = self.deflator
         cdef const double* retiring = self.right(self.generations - 1)
         cdef double index[LANES]
         for lane in range(LANES):
-            index[lane] = self.index[lane] * (growth[lane] * self.yearly[lane] * deflator)
+            index[lane] = self.index[lane] * (growth[lane] * self.yearly[lane])
             benefit[lane] = retiring[lane] * index[lane]
         self.year = year + 1
         self.youngest_row = (self.youngest_row or self.members.ages) - 1

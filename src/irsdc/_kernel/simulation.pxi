@@ -59,6 +59,8 @@ cdef class Simulation:
         return 0
 
     def run(self, Tickets tickets not None, bint backwards):
+        """Return whether the benefits of all paths that survive stayed within range."""
+        cdef bint in_range = True
         cdef Py_ssize_t block, blocks = self.feed.blocks
         with nogil:
             for done in range(blocks):
@@ -67,11 +69,12 @@ cdef class Simulation:
                 block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
                 self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
-                self.judge(block)
+                in_range &= self.judge(block)
                 self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
+        return in_range
 
     @cython.final
-    cdef void judge(self, Py_ssize_t block) noexcept nogil:
+    cdef bint judge(self, Py_ssize_t block) noexcept nogil:
         """From first payments to benefits, their tallies and each path's equivalent benefit."""
         cdef double log_equivalent[LANES]
         cdef double* benefits = &self.benefits[0, 0]
@@ -91,6 +94,10 @@ cdef class Simulation:
         if not self.utility.whole_power:
             self.utility.log_equivalent(benefits, NULL, log_equivalent)
         self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
+        for lane in range(min(<Py_ssize_t>LANES, self.outputs.paths - block * LANES)):
+            if not fabs(log_equivalent[lane]) < INFINITY and self.state.lowest[lane] > 0.0:
+                return False
+        return True
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         """Fill `benefits` with first payments, and set `state.lowest` to 0 on ruined paths."""

@@ -2,7 +2,7 @@
 #
 # These sums give every certainty equivalent without keeping a benefit for each path and year. With
 # u = B^e and e = 1 - gamma, they are taken relative to the block's largest u, so nothing overflows.
-# This is the one place where lanes meet. They are added in a fixed order, whatever the threads.
+# Lanes are added in a fixed order, whatever the threads.
 
 @cython.final
 cdef class Tallies:

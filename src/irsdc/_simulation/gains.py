@@ -44,8 +44,9 @@ def life_cycle_closed_form(setting: Setting) -> FloatArray:
         # The first N generations take up the life cycle at t = 0, with the accounts given.
         paths = np.arange(setting.paths if has_entry_by_path(plan) else 1)
         oldest_first = entry_accounts(setting, paths, total_wealth=True)[::-1][: plan.horizon]
+        every_path = np.ones(len(paths), bool)
         for index, opening in enumerate(oldest_first):
-            wealth[index] = certainty_equivalent(np.log(opening), setting.gamma).value
+            wealth[index] = certainty_equivalent(setting, np.log(opening), every_path).value
             years[index] = index + 1
     rate = life_cycle_drawdown(setting).certain_return
     per_wealth = life_cycle_benefit_per_wealth(setting)

@@ -1,7 +1,7 @@
 """Certainty equivalents under CRRA utility, with delta-method standard errors.
 
-With ε = 1 − γ the certainty equivalent of B is (E B^ε)^(1/ε), and exp(E ln B) at γ = 1. All of it
-is done on logarithms, relative to the largest term, so that nothing overflows.
+With ε = 1 − γ the certainty equivalent of B is (E B^ε)^(1/ε), and exp(E ln B) at γ = 1. The kernel
+finds it from logarithms, relative to the largest term, so that nothing overflows.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .._engine import kernel
 from .._engine.kernel import BLOCK_PATHS
 from .._engine.sobol import SCRAMBLES
 from .._errors import EstimateWarning
@@ -36,68 +37,47 @@ class Estimate(NamedTuple):
     """A certainty equivalent over the surviving paths. It is NaN where there are none."""
 
     value: float
-    # Each survivor's first-order effect on ln(value), times their number.
-    influence: FloatArray
+    # Each path's first-order effect on ln(value). A ruined path has none.
+    effects: FloatArray
+    survivors: int
     standard_error: float
     effective_paths: float
 
     @property
     def reliable(self) -> bool:
-        return is_reliable(self.effective_paths, len(self.influence))
+        return is_reliable(self.effective_paths, self.survivors)
 
 
-def certainty_equivalent(log_values: FloatArray, gamma: float, unit: float = 1.0) -> Estimate:
-    paths, exponent = len(log_values), 1 - gamma
-    if not paths:
-        return Estimate(math.nan, log_values, math.nan, 0.0)
-    if exponent:
-        heaviest = log_values.min() if exponent < 0 else log_values.max()
-        # expm1 and log1p keep their digits as gamma nears 1.
-        influence = log_values - heaviest
-        influence *= exponent
-        mean = float(np.add.reduce(np.expm1(influence, out=influence))) / paths
-        log_value = heaviest + math.log1p(mean) / exponent
-        influence -= mean
-        influence *= 1 / ((1 + mean) * exponent)
-    else:
-        log_value = log_values.mean()
-        influence = log_values - log_value
-    value, squares = unit * math.exp(log_value), float(np.add.reduce(np.square(influence)))
-    return Estimate(
-        value,
-        influence,
-        value * math.sqrt(squares / (paths * (paths - 1))) if paths > 1 else math.nan,
-        paths / (1 + exponent**2 * squares / paths),
-    )
-
-
-def survivors_estimate(
-    setting: Setting, log_values: FloatArray, ruined: BoolArray, unit: float = 1.0
+def certainty_equivalent(
+    setting: Setting, log_values: FloatArray, survives: BoolArray, unit: float = 1.0
 ) -> Estimate:
-    """`log_values` are those of the paths that are not `ruined`, in order."""
-    estimate = certainty_equivalent(log_values, setting.gamma, unit)
-    if setting.sampling == "random" or len(log_values) < 2:
-        return estimate
-    error = float(standard_error(setting, path_effects(estimate, ruined), len(ruined)))
-    return estimate._replace(standard_error=estimate.value * error)
+    exponent = 1 - setting.gamma
+    count, log_value, effects, squares, scrambles = kernel.build.power_mean(
+        log_values, survives, exponent, SCRAMBLES
+    )
+    if not count:
+        return Estimate(math.nan, effects, 0, math.nan, 0.0)
+    # This is `standard_error`, from the sums that the kernel has made.
+    variance = squares * count / (count - 1 or math.nan)
+    if count > 1 and _has_scrambles(setting, len(effects)) and all(scrambles):
+        spread = _ALLOWANCE_FOR_FEW_SCRAMBLES * math.hypot(*scrambles)
+        variance = spread**2 * SCRAMBLES / (SCRAMBLES - 1)
+    value, effective = unit * math.exp(log_value), count / (1 + exponent**2 * squares * count)
+    return Estimate(value, effects, count, value * math.sqrt(variance), effective)
 
 
 def generation_estimate(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Estimate:
-    return survivors_estimate(setting, np.log(survivors(benefits, ruined)), ruined)
+    # A ruined path's benefit may have no logarithm, and does not count.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return certainty_equivalent(setting, np.log(benefits), ~ruined)
 
 
 def survivors(values: FloatArray, ruined: BoolArray) -> FloatArray:
     return values[~ruined] if ruined.any() else values
 
 
-def path_effects(estimate: Estimate, ruined: BoolArray) -> FloatArray:
-    """Each path's first-order effect on the log of an estimate. A ruined path has none."""
-    count = len(estimate.influence)
-    if count == len(ruined):
-        return estimate.influence / count
-    effects = np.zeros(len(ruined))
-    effects[~ruined] = estimate.influence / count
-    return effects
+def _has_scrambles(setting: Setting, paths: int) -> bool:
+    return setting.sampling == "sobol" and paths >= SCRAMBLES * BLOCK_PATHS
 
 
 def standard_error(setting: Setting, effects: FloatArray, paths: int) -> FloatArray:
@@ -109,7 +89,7 @@ def standard_error(setting: Setting, effects: FloatArray, paths: int) -> FloatAr
     Sobol paths are not independent, but their scrambles are. Where a scramble has no path that
     counts, the rows are taken as independent, which errs high.
     """
-    if setting.sampling == "sobol" and paths >= SCRAMBLES * BLOCK_PATHS:
+    if _has_scrambles(setting, paths):
         by_path = len(effects) == paths
         blocks = np.add.reduceat(effects, np.arange(0, paths, BLOCK_PATHS)) if by_path else effects
         scrambles = [blocks[first::SCRAMBLES] for first in range(SCRAMBLES)]
@@ -185,15 +165,13 @@ def warn_if_unreliable(welfare: Welfare, setting: Setting, stacklevel: int) -> N
 
 def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare:
     """Reduce the kernel's per-path outputs, always in path order."""
-    log_equivalents, ruined = outputs["log_equivalent"][0], ~(outputs["lowest"][0] > 0)
-    paths = len(ruined)
-    estimate = survivors_estimate(
-        setting, survivors(log_equivalents, ruined), ruined, setting.plan.contribution
-    )
+    survives = outputs["lowest"][0] > 0
+    paths, unit = len(survives), setting.plan.contribution
+    estimate = certainty_equivalent(setting, outputs["log_equivalent"][0], survives, unit)
     return Welfare(
         estimate.value,
         estimate.standard_error,
-        int(np.count_nonzero(ruined)) / paths,
+        (paths - estimate.survivors) / paths,
         paths,
         estimate.effective_paths,
     )

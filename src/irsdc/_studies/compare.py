@@ -12,7 +12,7 @@ from .._engine.outputs import require_room
 from .._engine.paths import PathSet
 from .._errors import EstimateWarning
 from .._inputs import checks
-from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
@@ -29,7 +29,7 @@ from .._simulation.fairness import check_fairness
 from .._simulation.gains import life_cycle_closed_form
 from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
-from .._simulation.welfare import Estimate, path_effects, standard_error
+from .._simulation.welfare import Estimate, standard_error
 from .._text.outcomes import welfare_caveat
 from .._text.standings import unreliable_note
 from .comparison import Comparison
@@ -182,9 +182,7 @@ def _compare_fund(
             (
                 theirs.value,
                 theirs.standard_error,
-                0
-                if ours is theirs
-                else _paired_error(setting, ours, fund.ruined, theirs, outcome.ruined),
+                0 if ours is theirs else _paired_error(setting, ours, theirs),
                 theirs.reliable or outcome.ruined.all(),
             )
             for ours, theirs in zip(own_estimates, estimates, strict=True)
@@ -227,15 +225,8 @@ def _compare_fund(
     )
 
 
-def _paired_error(
-    setting: Setting,
-    ours: Estimate,
-    we_are_ruined: BoolArray,
-    theirs: Estimate,
-    they_are_ruined: BoolArray,
-) -> float:
+def _paired_error(setting: Setting, ours: Estimate, theirs: Estimate) -> float:
     """The standard error of a log ratio of certainty equivalents that share their paths."""
-    if min(len(ours.influence), len(theirs.influence)) < 2:
+    if min(ours.survivors, theirs.survivors) < 2:
         return math.nan
-    effects = path_effects(ours, we_are_ruined) - path_effects(theirs, they_are_ruined)
-    return float(standard_error(setting, effects, len(effects)))
+    return float(standard_error(setting, ours.effects - theirs.effects, len(ours.effects)))

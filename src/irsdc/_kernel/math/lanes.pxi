@@ -1,7 +1,7 @@
 # The C building blocks, and storage whose rows hold one value for each path of a block.
 
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
-from libc.math cimport INFINITY, NAN, exp, expm1, fabs, sqrt
+from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log1p, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -29,6 +29,7 @@ cdef extern from "vector_math.h" nogil:
 
 cdef extern from "row_math.h" nogil:
     void exp_row(lanes_in x, lanes_out out)
+    void scaled_exp_row(lanes_in x, double scale, lanes_out out)
     void log_row(lanes_in x, lanes_out out)
     void log_ratio_row(lanes_in a, lanes_in b, lanes_out out)
     void divide_row(lanes_in a, lanes_in b, lanes_out out)

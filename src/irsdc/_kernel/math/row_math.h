@@ -62,13 +62,15 @@ ALWAYS_INLINE __m512d series(const double *tail, int terms, __m512d r) {
 }
 
 /* Inlined side by side in a year's loop, these long functions would run out of registers. */
-NEVER_INLINE void exp_row(lanes_in in, lanes_out out) {
+NEVER_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
+    double powers[16];
+    for (int j = 0; j < 16; j++) powers[j] = scale * POWERS_OF_TWO[j];
     /* Adding this rounds to a multiple k of 1/16, and leaves 16 k in the low bits. */
     const __m512d rounder = ALL(6755399441055744.0 / 16);
     EACH_VECTOR(lane) {
         const __m512d x = _mm512_loadu_pd(in + lane);
         const __m512d rounded = _mm512_fmadd_pd(x, ALL(LOG2_E), rounder);
-        const __m512d k = _mm512_sub_pd(rounded, rounder), power = look_up(POWERS_OF_TWO, rounded);
+        const __m512d k = _mm512_sub_pd(rounded, rounder), power = look_up(powers, rounded);
         const __m512d r = _mm512_fnmadd_pd(k, ALL(LN2_LOW), _mm512_fnmadd_pd(k, ALL(LN2_HIGH), x));
         const __m512d e = _mm512_fmadd_pd(_mm512_mul_pd(power, r), series(EXP_TAIL, 5, r), power);
         _mm512_storeu_pd(out + lane, _mm512_scalef_pd(e, k));
@@ -124,8 +126,8 @@ ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {
 
 #else
 
-ALWAYS_INLINE void exp_row(lanes_in in, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) out[lane] = vector_exp(in[lane]);
+ALWAYS_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
+    for (int lane = 0; lane < LANES; lane++) out[lane] = scale * vector_exp(in[lane]);
 }
 
 ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
@@ -151,4 +153,7 @@ ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {
 }
 
 #endif
+
+ALWAYS_INLINE void exp_row(lanes_in in, lanes_out out) { scaled_exp_row(in, 1.0, out); }
+
 #endif

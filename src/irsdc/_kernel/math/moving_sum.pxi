@@ -1,0 +1,49 @@
+# A weighted sum over the last so many rows of a series that gains a row each year.
+
+cdef enum:
+    # The rows do not stay in the fastest cache, so one pass over them serves this many years.
+    YEARS_PER_PASS = 4
+
+
+@cython.final
+cdef class MovingSum:
+    """The row of k years ago counts weights[k] times. The owner fills in `length` weights."""
+
+    cdef double[::1] weights
+    # For each year that a pass serves, the sum then of the rows that it passed over.
+    cdef double[:, ::1] sums
+
+    def __init__(self, Py_ssize_t length):
+        self.weights = np.zeros(length + YEARS_PER_PASS)
+        self.sums = scratch(YEARS_PER_PASS)
+
+    cdef inline void take(self, Py_ssize_t year, const double* newest, Py_ssize_t rows,
+                          lanes_out total) noexcept nogil:
+        """The sum of the `rows` that end at `newest`. Years must come in order, from 0."""
+        cdef Py_ssize_t since = <size_t>year % YEARS_PER_PASS
+        cdef const double* weights = &self.weights[0]
+        cdef double* sums = &self.sums[0, 0]
+        if since == 0:
+            for part in range(LANES // PART):
+                pass_over(weights, newest + part * PART, rows, sums + part * PART)
+        copy(total, sums + since * LANES)
+        # Adding rows with a weight of 0 is quicker than a loop of varying length.
+        for ago in range(YEARS_PER_PASS - 1):
+            add_multiple(weights[ago] if ago < since else 0.0, newest - min(ago, since) * LANES,
+                         total)
+
+
+cdef void pass_over(lanes_in weights, lanes_in newest, Py_ssize_t rows,
+                    lanes_out out) noexcept nogil:
+    cdef double sums[YEARS_PER_PASS][PART]
+    for later in range(YEARS_PER_PASS):
+        for lane in range(PART):
+            sums[later][lane] = 0.0
+    for ago in range(max(rows, 1)):
+        for later in range(YEARS_PER_PASS):
+            for lane in range(PART):
+                sums[later][lane] = muladd(weights[ago + later], newest[lane - ago * LANES],
+                                           sums[later][lane])
+    for later in range(YEARS_PER_PASS):
+        for lane in range(PART):
+            out[later * LANES + lane] = sums[later][lane]
