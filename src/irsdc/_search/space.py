@@ -23,7 +23,7 @@ class Space:
     bounds: dict[str, tuple[float, float]]
     stretched: bool
 
-    @property
+    @cached_property
     def free(self) -> list[str]:
         return [name for name, (low, high) in self.bounds.items() if low < high]
 

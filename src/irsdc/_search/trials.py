@@ -126,7 +126,7 @@ def _violation(lowest: FloatArray, check: SolvencyCheck, margin: float) -> float
     """
     paths, floor = len(lowest), check.rule.floor
     allowed = allowed_breaches(check.rule.probability, paths, margin)
-    critical = float(np.partition(lowest, allowed)[allowed])
+    critical = float(np.partition(lowest, allowed)[allowed] if allowed else lowest.min())
     gap = (floor - min(critical, floor + 1)) / _RATIO_SPREAD
     if critical > 0:
         return gap

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Solvency
 from .._public import public
@@ -103,6 +105,6 @@ def allowed_breaches(probability: float, paths: int, margin: float = 0.0) -> int
 
 def check_solvency(rule: Solvency, lowest_ratios: FloatArray, margin: float = 0.0) -> SolvencyCheck:
     """Judge paths by their lowest funding ratios, which are 0 where they are ruined."""
-    paths, breaches = len(lowest_ratios), int((lowest_ratios <= rule.floor).sum())
+    paths, breaches = len(lowest_ratios), int(np.count_nonzero(lowest_ratios <= rule.floor))
     allowed = allowed_breaches(rule.probability, paths, margin)
     return SolvencyCheck(rule, breaches / paths, breaches <= allowed)
