@@ -1,17 +1,16 @@
 """The processors and memory that this process may use, container limits included."""
 
-import contextlib
 import functools
 import math
 import os
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 from ._errors import InputError
 
-_CGROUP_ROOT = Path("/sys/fs/cgroup")
-_OWN_CGROUPS = Path("/proc/self/cgroup")
+# Paths are strings here, since importing pathlib would add a sixth to the package's import time.
+_CGROUP_ROOT = "/sys/fs/cgroup"
+_OWN_CGROUPS = "/proc/self/cgroup"
 # Smaller requests skip the look-up, which would cost more than a small simulation.
 _ALWAYS_FITS = 64 * 10**6
 # The address space that a thread reserves, for its stack and for an arena of malloc's.
@@ -46,9 +45,9 @@ def available_memory() -> float:
     free.append(data - getattr(own, "data", 0))
     for folder in _cgroup_folders("memory"):
         for limit_file, use_file, prefix in _MEMORY_FILES:
-            for limit in _read_limits(folder / limit_file):
+            for limit in _read_limits(folder, limit_file):
                 # Other processes share the limit. Cached files give way, so they do not count.
-                used = sum(_read_limits(folder / use_file)) - _cached_files(folder, prefix)
+                used = sum(_read_limits(folder, use_file)) - _cached_files(folder, prefix)
                 free.append(limit - max(used, own.rss))
     return float(max(min(free), 0))
 
@@ -76,11 +75,8 @@ def _ulimits() -> list[float]:
     return [math.inf if limit == resource.RLIM_INFINITY else limit for limit in limits]
 
 
-def _cached_files(folder: Path, prefix: str) -> int:
-    try:
-        sizes = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-    except OSError:
-        return 0
+def _cached_files(folder: str, prefix: str) -> int:
+    sizes = dict(map(str.split, _read(f"{folder}/memory.stat").splitlines()))
     return sum(int(sizes.get(f"{prefix}{kind}_file", 0)) for kind in ("active", "inactive"))
 
 
@@ -88,26 +84,33 @@ def _cached_files(folder: Path, prefix: str) -> int:
 def _cpu_quota() -> float:
     quotas = [math.inf]
     for folder in _cgroup_folders("cpu"):
-        version_1 = _read_limits(folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
-        for limits in (_read_limits(folder / "cpu.max"), version_1):
+        version_1 = _read_limits(folder, "cpu.cfs_quota_us", "cpu.cfs_period_us")
+        for limits in (_read_limits(folder, "cpu.max"), version_1):
             if len(limits) == 2:
                 quotas.append(limits[0] / limits[1])
     return min(quotas)
 
 
-def _cgroup_folders(controller: str) -> Iterator[Path]:
+def _cgroup_folders(controller: str) -> Iterator[str]:
     """This process's control groups and their ancestors, any of which may set a limit."""
-    with contextlib.suppress(OSError):
-        for line in _OWN_CGROUPS.read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            if not controllers or controller in controllers.split(","):
-                path = Path(group.lstrip("/"))
-                yield from (_CGROUP_ROOT / controllers / part for part in (path, *path.parents))
+    for line in _read(_OWN_CGROUPS).splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            parts = [part for part in group.split("/") if part]
+            for depth in range(len(parts) + 1):
+                yield f"{_CGROUP_ROOT}/{controllers}/{'/'.join(parts[:depth])}"
 
 
-def _read_limits(*files: Path) -> list[int]:
+def _read_limits(folder: str, *files: str) -> list[int]:
     """The numbers in the files; "max", -1 and a missing file all mean no limit."""
+    words = " ".join(_read(f"{folder}/{file}") for file in files).split()
+    return [int(word) for word in words if word.isdigit()]
+
+
+def _read(path: str) -> str:
+    """A file's text, or nothing if this system has no such file."""
     try:
-        return [int(word) for file in files for word in file.read_text().split() if word.isdigit()]
+        with open(path, encoding="utf-8", errors="surrogateescape") as file:  # noqa: PTH123
+            return file.read()
     except OSError:
-        return []
+        return ""

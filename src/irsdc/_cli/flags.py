@@ -12,7 +12,7 @@ from .._errors import InputError, Option, respelled
 from .._inputs import checks
 from .._inputs.constraints import Solvency
 from .._inputs.designs import DESIGNS
-from .._inputs.markets import PARAMETRIC_MARKETS
+from .._inputs.markets import parametric_markets
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import defaults_of, key_names
@@ -88,7 +88,7 @@ _DEFAULTS = {
     if isinstance(parameter.default, int | float | str)
 } | {
     key_names(kind)[name]: value
-    for kind in (*PARAMETRIC_MARKETS, *DESIGNS.values())
+    for kind in (*parametric_markets(), *DESIGNS.values())
     for name, value in defaults_of(kind).items()
 }
 

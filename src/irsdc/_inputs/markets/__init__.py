@@ -1,7 +1,7 @@
 """Markets, each in a file of its own."""
 
-import importlib
-import pkgutil
+import functools
+from importlib import import_module
 
 from .. import checks
 from ..parameters import parameters_of
@@ -11,15 +11,20 @@ from .market import Market
 
 __all__ = ["MARKETS", "BlackScholes", "Bootstrap", "GivenReturns", "Market", "Scenarios"]
 
-for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
 
-# The markets that numbers alone describe, the simplest first. A study gets the first that has all
-# of its keys.
-PARAMETRIC_MARKETS = sorted(
-    (kind for kind in Market.__subclasses__() if kind is not GivenReturns),
-    key=lambda kind: len(parameters_of(kind)),
-)
+@functools.cache
+def parametric_markets() -> list[type[Market]]:
+    """The markets that numbers alone describe, the simplest first.
+
+    A study gets the first that has all of its keys. A plain simulation need not import them.
+    """
+    import pkgutil
+
+    modules = (import_module(f"{__name__}.{file.name}") for file in pkgutil.iter_modules(__path__))
+    named = (value for module in modules for value in vars(module).values())
+    kinds = dict.fromkeys(v for v in named if isinstance(v, type) and v.__base__ is Market)
+    del kinds[GivenReturns]
+    return sorted(kinds, key=lambda kind: len(parameters_of(kind)))
 
 
 def as_market(market: object) -> Market:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..._errors import InputError, Option, respelled
 from ..._inputs.designs import DESIGNS
-from ..._inputs.markets import PARAMETRIC_MARKETS
+from ..._inputs.markets import parametric_markets
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.parameters import Parameter, key_names, parameters_of
 
@@ -78,7 +78,7 @@ def _lists(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]
     return [(key, "numbers", f"[{p.example}]", f"values of {key}") for key, p in parameters.items()]
 
 
-MARKET_KEYS, POLICY_KEYS = _by_key(PARAMETRIC_MARKETS), _by_key(DESIGNS.values())
+MARKET_KEYS, POLICY_KEYS = _by_key(parametric_markets()), _by_key(DESIGNS.values())
 
 SECTIONS = {
     "market": "Market",

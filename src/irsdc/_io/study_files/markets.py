@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from ..._errors import EstimateWarning, InputError, Option
-from ..._inputs.markets import PARAMETRIC_MARKETS, Bootstrap, Market, as_market
+from ..._inputs.markets import Bootstrap, Market, as_market, parametric_markets
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.parameters import parameters_of
 from ..._inputs.value import fields_of
@@ -51,7 +51,7 @@ def build_market(sections: Sections) -> Market:
             "a market is needed: name one, such as M2, or give mu, r and sigma, scenarios or prices"
         )
     # Of the markets that have most of the keys, the first is the simplest.
-    kind = max(PARAMETRIC_MARKETS, key=lambda kind: len(given.keys() & parameters_of(kind)))
+    kind = max(parametric_markets(), key=lambda kind: len(given.keys() & parameters_of(kind)))
     return call(kind, f"a {kind.__name__} market", given)
 
 
