@@ -127,6 +127,31 @@ def test_the_kernel_follows_the_reference(case):
         assert_allclose(values.net_values, expected.net_values, rtol=1e-8, atol=rounding)
 
 
+@pytest.mark.parametrize("workers", [39, 40, 41, 83])
+@pytest.mark.parametrize("retired", [2, 3, 46])
+@pytest.mark.parametrize("accrual", [None, 0.02])
+def test_careers_and_retirements_longer_than_an_index_lasts(build, workers, retired, accrual):
+    random = np.random.default_rng(workers)
+    table = LifeTable(random.uniform(0, 0.1, retired), first_age=20 + workers)
+    plan = Plan(
+        workers,
+        125,
+        entry=random.uniform(0, 50, (2, workers + retired)),
+        entry_age=20,
+        pay=Pay(0.2, 0.03),
+        inflation=0.02,
+        pension=Pension(table, accrual=accrual),
+    )
+    design, shocks = Policy(0.4, 0.2), random.normal(size=(2, 124 + retired))
+    growth = reference.shock_growth(MARKET, shocks, 1, "lognormal")
+    expected = reference.pension_fund(MARKET, design, plan, plan.entry, growth, 1)
+    found = run(design, plan=plan, gamma=5, steps_per_year=1, shocks=shocks)
+    assert not expected.ruined.any()
+    assert_allclose(found.funding_ratio, expected.funding_ratio, rtol=1e-10)
+    benefits = reference.level_benefits(plan, expected.pensions, 5, 0.98)
+    assert_allclose(found.benefits, benefits, rtol=1e-10)
+
+
 def test_an_outside_target_benefit_program():
     folder = Path(os.environ.get("IRSDC_TEST_DATA", "absent")) / "pensions"
     if not folder.is_dir():

@@ -1,6 +1,6 @@
 # The accounts of the working generations, which all grow by the same factor in a year.
 # Money is counted in contributions throughout the kernel. The two ledgers here are all that a
-# fund of lump sums needs. pensions.pxi adds pensioners to them, and rights.pxi suits any plan.
+# fund of lump sums needs. rights.pxi suits any plan, and pensions.pxi the plainest pensions.
 
 cdef class Ledger:
     """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
@@ -195,11 +195,6 @@ cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept 
 cdef inline void multiply(lanes_in factor, lanes_out row) noexcept nogil:
     for lane in range(LANES):
         row[lane] *= factor[lane]
-
-
-cdef inline void scale(double factor, lanes_out row) noexcept nogil:
-    for lane in range(LANES):
-        row[lane] *= factor
 
 
 cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:

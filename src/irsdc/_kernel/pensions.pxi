@@ -1,112 +1,126 @@
-# A short cut for rights whose planned increase, and so whose price, never changes.
+# A short cut for equal cohorts who all pay the same, for fair rights whose price never changes.
 #
-# The value of a worker's right then grows just as an account does, so a ledger of accounts keeps
-# the workers. Only pensions in payment need a row each. As in rights.pxi, money is counted at the
-# current year's level of pay, and the rows are stored divided by an index, here the growth of all
-# accounts. A worker's account is counted in the pension that it would buy on retiring.
+# The value of a worker's right then grows just as an account does. As in rights.pxi, all that is
+# stored is divided by an index, here the growth of accounts. So nothing stored ever changes but for
+# contributions, and those are the same for all. As in `EqualCohorts`, workers' accounts are written
+# out only once in a `period`. A pensioner's row is the account with which the cohort retired.
 
 @cython.final
-cdef class AccountsAndPensions(Ledger):
+cdef class EqualPensions(Ledger):
     """`net_increase` is the planned yearly increase less the discount rate."""
 
-    cdef Members members
-    cdef Ledger workers
-    # Its weights are the value of a row, by years since retirement, once that year's has been paid.
-    cdef MovingSum in_payment
-    # By year, what its new rights are worth beyond its contributions.
-    cdef double[::1] subsidies
-    # Whole cohorts' pensions, oldest first. Those in payment are `retired` rows up to `newest`.
-    cdef double[:, ::1] pensions
-    cdef Py_ssize_t newest, retired
+    cdef Py_ssize_t period, years_since
+    # The first pension that an account of 1 buys.
+    cdef double payout
+    # By years since entry: the value of a unit of an entry account, and the row that it opens.
+    cdef double[::1] opening_value, opening_row
+    # Row k: the total of the written accounts with fewer than k years of service.
+    cdef double[:, ::1] totals_below
+    # Each year's contribution since the accounts were written out, and the total of those.
+    cdef double[:, ::1] contributions
+    cdef double* paid
+    # The total of the accounts opened since.
+    cdef double* joiners
     cdef double* index
-    # By years since entry, the account or the row that a unit of an entry account opens.
-    cdef double[::1] opening
-    # For pensioners, what that row is worth.
-    cdef double[::1] worth
-    # The value of a pension of 1 on retiring.
-    cdef double annuity
+    cdef Pensioners pensioners
 
     def __init__(self, Members members not None, double net_increase):
         cdef Py_ssize_t workers = members.generations
         cdef Prices prices = Prices(members, net_increase)
-        cdef double[::1] credits = np.array(members.contributions)
-        cdef double risen = 1.0
-        self.members = members
         self.generations = workers
-        self.annuity = prices.right[workers]
-        self.in_payment = MovingSum(members.ages - workers)
-        self.opening = prices.opening_right
-        self.worth = np.empty(members.ages)
+        self.period = min(workers, YEARS_PER_INDEX)
+        self.payout = 1.0 / prices.right[workers]
+        self.pensioners = Pensioners(members)
+        self.opening_value = np.multiply(prices.opening_right, prices.right[:members.ages])
+        self.opening_row = self.opening_value.copy()
+        cdef double pension = self.payout
         for service in range(workers, members.ages):
-            self.opening[service] *= members.headcount(0, service)
-            self.worth[service] = self.opening[service] * prices.right[service]
-            self.opening[service] /= risen
-            risen *= prices.yearly
-            self.in_payment.weights[service - workers] = risen * prices.right[service + 1]
-        self.subsidies = np.zeros(members.years + 1)
-        for service in range(0 if members.fair else workers):
-            credits[service] = members.accruals[service] * prices.right[service]
-            for year in range(members.years):
-                self.subsidies[year] += members.headcount(year, service) * (
-                    credits[service] - members.contributions[service]
-                )
-        for service in range(workers):
-            credits[service] /= self.annuity
-            self.opening[service] *= prices.right[service] / self.annuity
-        self.workers = accounts_ledger(members, credits)
-        # The workers' opening accounts, and three more rows.
-        self.accounts = scratch(workers + 3)
+            self.opening_row[service] = prices.opening_right[service] / pension
+            pension *= prices.yearly
+            self.pensioners.in_payment.weights[service - workers] = (
+                pension * prices.right[service + 1]
+            )
+        self.accounts = scratch(workers + 4)
         self.liabilities = &self.accounts[workers, 0]
-        self.index = &self.accounts[workers + 1, 0]
-        self.subsidy = NULL if members.fair else &self.accounts[workers + 2, 0]
-        self.pensions = scratch(members.years + members.ages - workers)
+        self.paid = &self.accounts[workers + 1, 0]
+        self.joiners = &self.accounts[workers + 2, 0]
+        self.index = &self.accounts[workers + 3, 0]
+        self.totals_below = scratch(workers + 1)
+        self.contributions = scratch(self.period + 1)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
-        cdef double workers_opening[LANES]
-        for service in range(self.generations):
-            scale_into(&self.accounts[service, 0], entry + service * LANES, self.opening[service],
-                       LANES)
-        self.workers.open(&self.accounts[0, 0], self.generations, workers_opening)
-        scale_into(opening, workers_opening, self.annuity, LANES)
-        self.retired = max(ages - self.generations, 1)
-        self.newest = self.retired - 1
-        fill(&self.pensions[0, 0], 0.0)
-        for service in range(self.generations, ages):
-            scale_into(&self.pensions[ages - 1 - service, 0], entry + service * LANES,
-                       self.opening[service], LANES)
-            add_multiple(self.worth[service], entry + service * LANES, opening)
-        fill(self.index, 1.0)
-        self.value(0)
+        cdef double* row
+        self.pensioners.clear()
+        fill(opening, 0.0)
+        for service in range(ages - 1, -1, -1):
+            add_multiple(self.opening_value[service], entry + service * LANES, opening)
+            if service < self.generations:
+                row = &self.accounts[service, 0]
+            else:
+                row = self.pensioners.new_row()
+            scale_into(row, entry + service * LANES, self.opening_row[service], LANES)
+        self.restart()
+        self.start_year()
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        cdef double* pension
-        self.workers.close_year(year, growth, benefit)
-        multiply(growth, self.index)
-        self.newest += 1
-        self.retired = min(self.retired + 1, self.members.ages - self.generations)
-        pension = &self.pensions[self.newest, 0]
-        divide_row(benefit, self.index, pension)
-        if not self.members.equal_cohorts:
-            scale(self.members.headcount(year + 1, self.generations), pension)
-        if (year + 1) % YEARS_PER_INDEX == 0:
-            for ago in range(self.retired):
-                multiply(self.index, pension - ago * LANES)
-            fill(self.index, 1.0)
-        self.value(year + 1)
+        self.years_since += 1
+        retire(growth, &self.accounts[self.generations - self.years_since, 0], self.paid,
+               self.payout, self.index, self.pensioners.new_row(), benefit)
+        if self.years_since == self.period:
+            self.write_out()
+            self.restart()
+        self.start_year()
 
-    cdef inline void value(self, Py_ssize_t year) noexcept nogil:
-        cdef double total[LANES]
-        self.in_payment.take(year, &self.pensions[self.newest, 0], self.retired, total)
-        multiply(self.index, total)
-        add_multiple(self.annuity, self.workers.liabilities, total)
-        copy(self.liabilities, total)
-        if self.subsidy:
-            fill(self.subsidy, self.subsidies[year])
+    cdef inline void start_year(self) noexcept nogil:
+        cdef double* contribution = &self.contributions[self.years_since, 0]
+        cdef Py_ssize_t written = self.generations - self.years_since
+        cdef double pensions[LANES]
+        invert(self.index, contribution)
+        self.pensioners.value(self.years_since, pensions)
+        pay_in(contribution, &self.totals_below[written, 0], pensions, self.index, written,
+               self.years_since, self.paid, self.joiners, self.liabilities)
+
+    cdef void write_out(self) noexcept nogil:
+        """Fold the index, and the contributions since the last time, into the rows."""
+        cdef double index[LANES]
+        cdef double paid[LANES]
+        cdef double* account
+        copy(index, self.index)
+        for service in range(self.generations - 1, self.period - 1, -1):
+            account = &self.accounts[service, 0]
+            add(&self.accounts[service - self.period, 0], self.paid, account)
+            multiply(index, account)
+        fill(paid, 0.0)
+        fill(&self.accounts[0, 0], 0.0)
+        for service in range(1, self.period):
+            account = &self.accounts[service, 0]
+            add_multiple(1.0, &self.contributions[self.period - service, 0], paid)
+            copy(account, paid)
+            multiply(index, account)
+        self.pensioners.fold_in(index)
+
+    cdef void restart(self) noexcept nogil:
+        running_totals(&self.accounts[0, 0], self.generations, &self.totals_below[0, 0])
+        fill(self.index, 1.0)
+        fill(self.paid, 0.0)
+        fill(self.joiners, 0.0)
+        self.years_since = 0
 
 
-cdef Ledger accounts_ledger(Members members, const double[::1] credits):
-    """The quickest ledger for accounts that are credited these amounts, by years of service."""
-    for service in range(members.generations):
-        if credits[service] != credits[0] or not members.equal_cohorts:
-            return UnequalCohorts(members.headcounts, credits)
-    return EqualCohorts(members.generations, members.years, credits[0], 0.0)
+cdef inline void retire(lanes_in growth, lanes_in written, lanes_in paid, double payout,
+                        lanes_out index, lanes_out row, lanes_out benefit) noexcept nogil:
+    for lane in range(LANES):
+        index[lane] *= growth[lane]
+        row[lane] = written[lane] + paid[lane]
+        benefit[lane] = payout * row[lane] * index[lane]
+
+
+cdef inline void pay_in(lanes_in contribution, lanes_in written, lanes_in pensions, lanes_in index,
+                        double stayers, double joined, lanes_out paid, lanes_out joiners,
+                        lanes_out liabilities) noexcept nogil:
+    for lane in range(LANES):
+        paid[lane] += contribution[lane]
+        joiners[lane] = muladd(joined, contribution[lane], joiners[lane])
+        liabilities[lane] = index[lane] * (
+            muladd(stayers, paid[lane], written[lane]) + (joiners[lane] + pensions[lane])
+        )

@@ -1,5 +1,4 @@
-# The ledger for any plan: each cohort holds a right to a yearly pension. Transfers and an increase
-# that moves need it, and pensions.pxi is quicker for the rest.
+# The ledger for any plan: each cohort holds a right to a yearly pension.
 #
 # Money is counted in contributions at the current year's level of pay, so nothing grows with pay.
 # All rights are adjusted by one factor. They are stored divided by its running product, the index,
@@ -20,6 +19,8 @@ cdef class Members:
     cdef bint fair, equal_cohorts
     # Whether a member has an account and no more, in money that does not grow with pay.
     cdef bint fair_lump_sums
+    # Whether the cohorts are equal, and each worker pays 1.
+    cdef bint all_alike
 
     def __init__(self, Py_ssize_t years, headcounts, const double[::1] contributions not None,
                  accruals, const double[::1] survival not None, double pay_growth):
@@ -37,6 +38,9 @@ cdef class Members:
                 and (self.equal_cohorts or self.headcounts.shape[0] >= years)
                 and self.ages > self.generations, "a headcount a cohort")
         self.fair_lump_sums = self.fair and survival.shape[0] == 1 and pay_growth == 0
+        self.all_alike = self.equal_cohorts
+        for service in range(self.generations):
+            self.all_alike &= contributions[service] == 1
 
     cdef inline double headcount(self, Py_ssize_t year, Py_ssize_t service) noexcept nogil:
         """A cohort's size. For pensioners it is the number who retired, the dead included."""
@@ -76,7 +80,44 @@ cdef class Prices:
 
 cdef enum:
     # The index is folded into the rights this often, before it can leave the range of floats.
-    YEARS_PER_INDEX = 32
+    YEARS_PER_INDEX = 40
+
+
+@cython.final
+cdef class Pensioners:
+    """A row for each retired cohort as a whole, oldest first, to be valued at fixed prices.
+
+    The owner gives `in_payment` its weights: by years since retirement, what a row is worth once
+    that year's pension has been paid.
+    """
+
+    cdef double[:, ::1] rows
+    # The last `alive` rows up to `newest` still draw a pension.
+    cdef Py_ssize_t newest, alive, most_alive
+    cdef MovingSum in_payment
+
+    def __init__(self, Members members not None):
+        self.most_alive = members.survival.shape[0]
+        self.rows = scratch(1 + self.most_alive + members.years)
+        self.in_payment = MovingSum(self.most_alive)
+
+    cdef void clear(self) noexcept nogil:
+        # A moving sum needs a row, even if nobody has retired yet.
+        fill(&self.rows[0, 0], 0.0)
+        self.newest, self.alive = 0, 1
+
+    cdef inline double* new_row(self) noexcept nogil:
+        self.newest += 1
+        self.alive = min(self.alive + 1, self.most_alive)
+        return &self.rows[self.newest, 0]
+
+    cdef void fold_in(self, lanes_in index) noexcept nogil:
+        """`value` must then count its years from 0 again."""
+        for ago in range(self.alive):
+            multiply(index, &self.rows[self.newest - ago, 0])
+
+    cdef inline void value(self, Py_ssize_t year, lanes_out total) noexcept nogil:
+        self.in_payment.take(year, &self.rows[self.newest, 0], self.alive, total)
 
 
 cdef class Rights(Ledger):
@@ -86,6 +127,7 @@ cdef class Rights(Ledger):
     cdef Transfers transfers
     cdef Py_ssize_t year, youngest_row
     cdef Prices prices
+    cdef Pensioners pensioners
     # The right that a year's work earns.
     cdef double[::1] accruals
     cdef double* index
@@ -98,6 +140,11 @@ cdef class Rights(Ledger):
         self.transfers = transfers
         self.generations = workers
         self.prices = Prices(members, net_increase)
+        self.pensioners = Pensioners(members)
+        for retired_for in range(ages - workers):
+            self.pensioners.in_payment.weights[retired_for] = (
+                self.prices.yearly * self.prices.right[workers + retired_for + 1]
+            )
         # A ring with a row for each age, and four more rows.
         self.accounts = scratch(ages + 4)
         self.liabilities = &self.accounts[ages, 0]
@@ -128,6 +175,9 @@ cdef class Rights(Ledger):
             add_multiple(weight, self.right(service), opening)
             if self.transfers is not None:
                 self.transfers.put_in(self.generations - service, weight, self.right(service))
+        self.pensioners.clear()
+        for service in range(ages - 1, self.generations - 1, -1):
+            self.add_pensioners(service)
         self.start_year()
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
@@ -139,12 +189,19 @@ cdef class Rights(Ledger):
         self.year = year + 1
         self.youngest_row = (self.youngest_row or self.members.ages) - 1
         fill(self.right(0), 0.0)
+        self.add_pensioners(self.generations)
         if self.year % YEARS_PER_INDEX == 0:
             for service in range(self.members.ages):
                 multiply(index, self.right(service))
+            self.pensioners.fold_in(index)
             fill(index, 1.0)
         copy(self.index, index)
         self.start_year()
+
+    @cython.final
+    cdef inline void add_pensioners(self, Py_ssize_t service) noexcept nogil:
+        scale_into(self.pensioners.new_row(), self.right(service),
+                   self.members.headcount(self.year, service), LANES)
 
     @cython.final
     cdef void start_year(self) noexcept nogil:
@@ -160,7 +217,7 @@ cdef class Rights(Ledger):
         cdef double headcount, weight, accrual, subsidy = 0.0
         cdef double* right
         invert(self.index, inverse)
-        fill(total, 0.0)
+        self.pensioners.value(self.year % YEARS_PER_INDEX, total)
         for service in range(self.generations):
             right = self.right(service)
             headcount = self.members.headcount(self.year, service)
@@ -169,12 +226,6 @@ cdef class Rights(Ledger):
             subsidy += weight * accrual - headcount * self.members.contributions[service]
             for lane in range(LANES):
                 right[lane] = muladd(accrual, inverse[lane], right[lane])
-                total[lane] = muladd(weight, right[lane], total[lane])
-        for service in range(self.generations, self.members.ages - 1):
-            right = self.right(service)
-            weight = self.prices.yearly * self.prices.right[service + 1]
-            weight *= self.members.headcount(self.year, service)
-            for lane in range(LANES):
                 total[lane] = muladd(weight, right[lane], total[lane])
         multiply(self.index, total)
         copy(self.liabilities, total)

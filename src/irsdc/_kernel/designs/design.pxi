@@ -21,11 +21,14 @@ cdef class Design:
     cdef Ledger new_ledger(self, Members members, Py_ssize_t ages, Transfers transfers):
         """The quickest ledger that will do, given entry accounts for so many `ages`."""
         cdef double net_increase = self.opening_increase - self.discount_rate
-        if transfers is not None:
-            return Rights(members, net_increase, transfers)
-        if members.fair_lump_sums and ages == members.generations:
-            return accounts_ledger(members, members.contributions)
-        return AccountsAndPensions(members, net_increase)
+        cdef bint accounts_only = members.fair_lump_sums and ages == members.generations
+        if transfers is None and accounts_only and members.all_alike:
+            return EqualCohorts(members.generations, members.years, 1.0, 0.0)
+        if transfers is None and accounts_only:
+            return UnequalCohorts(members.headcounts, members.contributions)
+        if transfers is None and members.fair and members.all_alike:
+            return EqualPensions(members, net_increase)
+        return Rights(members, net_increase, transfers)
 
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         """Settle the account growth and log ratio in `state`, and give the ratio before that."""
