@@ -1,7 +1,7 @@
 """The simulation kernel: blocks of paths side by side, step by step, without the GIL.
 
-Every loop over `lane` has a fixed length and no branches, so that the compiler vectorises it. No
-value crosses from one lane to another, so a path's result does not depend on its neighbours.
+Every loop over `lane` has a fixed length and no branches, so that the compiler vectorises it. Lanes
+meet only in sums over finished paths, so a path's result does not depend on its neighbours.
 """
 
 cimport cython

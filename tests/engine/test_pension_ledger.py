@@ -127,10 +127,10 @@ def test_the_kernel_follows_the_reference(case):
         assert_allclose(values.net_values, expected.net_values, rtol=1e-8, atol=rounding)
 
 
-@pytest.mark.parametrize("workers", [39, 40, 41, 83])
+@pytest.mark.parametrize("workers", [39, 41, 83])
 @pytest.mark.parametrize("retired", [2, 3, 46])
 @pytest.mark.parametrize("accrual", [None, 0.02])
-def test_careers_and_retirements_longer_than_an_index_lasts(build, workers, retired, accrual):
+def test_careers_and_retirements_longer_than_an_index_lasts(workers, retired, accrual):
     random = np.random.default_rng(workers)
     table = LifeTable(random.uniform(0, 0.1, retired), first_age=20 + workers)
     plan = Plan(

@@ -1,6 +1,6 @@
 # The accounts of the working generations, which all grow by the same factor in a year.
-# Money is counted in contributions throughout the kernel. The two ledgers here are all that a
-# fund of lump sums needs. rights.pxi suits any plan, and pensions.pxi the plainest pensions.
+# Money is counted in contributions throughout the kernel. The two ledgers here serve lump sums
+# without pay growth. rights.pxi suits any plan, and pensions.pxi the plainest pensions.
 
 cdef class Ledger:
     """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""

@@ -5,6 +5,11 @@
 # contributions, and those are the same for all. As in `EqualCohorts`, workers' accounts are written
 # out only once in a `period`. A pensioner's row is the account with which the cohort retired.
 
+cdef enum:
+    # A usual career fits in one period, and a longer one could take the index out of range.
+    LONGEST_PERIOD = 40
+
+
 @cython.final
 cdef class EqualPensions(Ledger):
     """`net_increase` is the planned yearly increase less the discount rate."""
@@ -28,7 +33,7 @@ cdef class EqualPensions(Ledger):
         cdef Py_ssize_t workers = members.generations
         cdef Prices prices = Prices(members, net_increase)
         self.generations = workers
-        self.period = min(workers, YEARS_PER_INDEX)
+        self.period = min(workers, LONGEST_PERIOD)
         self.payout = 1.0 / prices.right[workers]
         self.pensioners = Pensioners(members)
         self.opening_value = np.multiply(prices.opening_right, prices.right[:members.ages])

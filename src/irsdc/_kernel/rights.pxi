@@ -80,7 +80,7 @@ cdef class Prices:
 
 cdef enum:
     # The index is folded into the rights this often, before it can leave the range of floats.
-    YEARS_PER_INDEX = 40
+    YEARS_PER_INDEX = 32
 
 
 @cython.final

@@ -3,24 +3,24 @@
 # A run pushes NumPy's code out of the caches, and a dozen calls to it then cost a tenth of the run.
 # The paths are added in a fixed order, so the result does not depend on the threads that ran them.
 
-def power_mean(const double[::1] log_values not None, const unsigned char[::1] counts not None,
+def power_mean(const double[::1] log_values not None, const unsigned char[::1] marks not None,
                double exponent, Py_ssize_t groups):
-    """Of the paths that `counts` marks.
+    """Summarise the paths for which `marks` is true.
 
     It gives their number, the log of their power mean, each path's first-order effect on that,
     the sum of the squared effects, and a list of the effects' sums over every `groups`th block.
     """
     cdef Py_ssize_t paths = log_values.shape[0], blocks = blocks_for(paths), count = 0
-    require(counts.shape[0] == paths > 0 and groups > 0, "a mark for each path")
+    require(marks.shape[0] == paths > 0 and groups > 0, "a mark for each path")
     effects = scratch(blocks)
     cdef double[:, ::1] rows = effects, sums = scratch(groups + 1)
     cdef double heaviest, mean, sign = -1.0 if exponent < 0 else 1.0
     cdef double total[LANES]
     with nogil:
-        # Terms are taken relative to the largest, so that none overflows. NaN marks the paths that
-        # do not count.
+        # Terms are taken relative to the largest, so that none overflows. A path that does not
+        # count holds NaN.
         fill(&rows[blocks - 1, 0], NAN)
-        count = keep_marked(&log_values[0], &counts[0], paths, sign, &rows[0, 0])
+        count = keep_marked(&log_values[0], &marks[0], paths, sign, &rows[0, 0])
         fill(total, -INFINITY)
         for block in range(blocks):
             raise_to(&rows[block, 0], total)
