@@ -94,6 +94,25 @@ def test_the_surrogate_predicts_as_gpy_does_and_only_the_papers_is_fitted(kind):
     assert_allclose(surrogate.predict(queries), in_gpy().predict_noiseless(queries), atol=1e-4)
 
 
+def test_a_surrogate_that_grows_point_by_point_predicts_as_a_direct_solve_does():
+    random = np.random.default_rng(0)
+    # A search crowds its points together.
+    points = np.concatenate([random.random((20, 2)), random.normal(0.3, 1e-3, (280, 2))])
+    targets, queries, grown = np.sin(5 * points), random.random((30, 2)), _Surrogate()
+    for count in range(10, 301):
+        grown.set_data(points[:count], targets[:count])
+
+    def matern(first, second):
+        gaps = np.linalg.norm(first[:, None] - second, axis=2) * 5**0.5 / grown.lengthscale
+        return (1 + gaps + gaps**2 / 3) * np.exp(-gaps)
+
+    across = matern(points, queries)
+    weights = np.linalg.solve(matern(points, points) + grown.noise * np.eye(300), across)
+    means, variances = grown.predict(queries)
+    assert_allclose(means, weights.T @ targets, atol=1e-9)
+    assert_allclose(variances[:, 0], 1 - (weights * across).sum(axis=0), atol=1e-9)
+
+
 @pytest.mark.parametrize("constrained", [False, True])
 def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constrained):
     from emukit.bayesian_optimization import acquisitions

@@ -142,6 +142,8 @@ def array(
 
 def _as_real(value: object) -> float:
     """The value as a float, or NaN, which fails every range check."""
+    if type(value) is float:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

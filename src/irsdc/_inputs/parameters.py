@@ -91,8 +91,7 @@ def values_by_key(value: Any) -> dict[str, float]:
 
 def store_checked(value: Any) -> None:
     """Check a new value's parameters and store them as floats. A default of None may stay."""
-    defaults = defaults_of(value)
     for name, declared in parameters_of(value).items():
         given = getattr(value, name)
-        if given is not None or defaults.get(name, 0) is not None:
+        if given is not None or defaults_of(value).get(name, 0) is not None:
             assign(value, **{name: declared.checked(name, given)})

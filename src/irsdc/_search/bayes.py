@@ -6,6 +6,7 @@ replaced by seeded ones; NumPy's global state is neither read nor changed. Its a
 replaced too, because they use `scipy.stats`, which is slow both to import and to call.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def _compressed_losses(trials: Trials) -> FloatArray:
     best = trials.best.loss if trials.best.feasible else losses.min()
     if np.isinf(best):
         return np.zeros_like(losses)
-    return _standardised(np.log(np.clip(losses - best, 0, 1) + _LINEAR_LOSS))
+    return _standardised(np.log((losses - best).clip(0, 1) + _LINEAR_LOSS))
 
 
 def _violations(trials: Trials) -> FloatArray:
@@ -86,7 +87,8 @@ def _violations(trials: Trials) -> FloatArray:
 
 
 def _standardised(values: FloatArray) -> FloatArray:
-    return np.asarray((values - values.mean()) / (values.std() or 1))
+    centred = values - values.sum() / len(values)
+    return np.asarray(centred / (math.sqrt(centred @ centred / len(values)) or 1))
 
 
 # Emukit formats every point and result for its log, even when that is off. Arrays are slow to
@@ -110,7 +112,7 @@ class _Loss(UserFunction):  # type: ignore[misc]
 
 
 class _Surrogate(IModel):  # type: ignore[misc]
-    """A Gaussian process with fixed hyperparameters, so that a step needs one Cholesky factor.
+    """A Gaussian process with fixed hyperparameters, so that one Cholesky factor serves it.
 
     They suit every search, because the axes span the unit cube and the targets are scaled. Each
     column of `Y` is a process of its own, and all share that factor and their variances.
@@ -119,6 +121,7 @@ class _Surrogate(IModel):  # type: ignore[misc]
     lengthscale, variance = 0.3, 1.0
     # Common random numbers leave no noise; this absorbs the kinks and the jump at ruin.
     noise = 1e-3
+    _points: FloatArray = np.empty((0, 0))
 
     @property
     def X(self) -> FloatArray:
@@ -129,11 +132,9 @@ class _Surrogate(IModel):  # type: ignore[misc]
         return self._targets
 
     def set_data(self, X: FloatArray, Y: FloatArray) -> None:
+        has_one_more = np.array_equal(X[:-1], self._points)
         self._points, self._targets = X, Y
-        covariance = self._covariance(X) + self.noise * np.eye(len(X))
-        factor = linalg.cholesky(covariance, lower=True, check_finite=False)
-        # At this size, multiplying by the inverse is several times as quick as solving.
-        self._whitening, _ = linalg.lapack.dtrtri(factor, lower=True)
+        self._whitening = self._extended_whitening() if has_one_more else self._new_whitening()
         self._whitened_targets = self._whitening @ Y
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -144,10 +145,27 @@ class _Surrogate(IModel):  # type: ignore[misc]
     def optimize(self) -> None:
         """Emukit asks for a fit at every step, and there is nothing to fit."""
 
+    def _new_whitening(self) -> FloatArray:
+        """The Cholesky factor's inverse. At this size it is several times as quick as solving."""
+        covariance = self._covariance(self.X) + self.noise * np.eye(len(self.X))
+        factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+        return np.asarray(linalg.lapack.dtrtri(factor, lower=True)[0])
+
+    def _extended_whitening(self) -> FloatArray:
+        """The same with a row for the last point, which leaves the other rows as they are."""
+        known: FloatArray = self._whitening
+        whitened = known @ self._covariance(self.X[-1:])[0, :-1]
+        spread = math.sqrt(self.variance + self.noise - whitened @ whitened)
+        whitening = np.zeros((len(self.X), len(self.X)))
+        whitening[:-1, :-1] = known
+        whitening[-1, :-1], whitening[-1, -1] = whitened @ known / -spread, 1 / spread
+        return whitening
+
     def _covariance(self, points: FloatArray) -> FloatArray:
         scale = np.sqrt(5) / self.lengthscale
         distance = cdist(points * scale, self.X * scale)
-        return np.asarray(self.variance * (1 + distance * (1 + distance / 3)) * np.exp(-distance))
+        polynomial = (distance * (self.variance / 3) + self.variance) * distance + self.variance
+        return np.asarray(polynomial * np.exp(-distance))
 
 
 class _FittedSurrogate(_Surrogate):
@@ -156,6 +174,10 @@ class _FittedSurrogate(_Surrogate):
     # Just enough to keep the covariance matrix positive definite when points crowd together.
     noise = 1e-6
     _fitted_on = 0
+
+    def _extended_whitening(self) -> FloatArray:
+        # With so little noise, rounding errors would pile up from row to row.
+        return self._new_whitening()
 
     def optimize(self) -> None:
         from .fitting import fitted
@@ -196,17 +218,21 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
         self._rng, self._trials = rng, trials
         self._runners_up = np.empty((0, space.dimensionality))
 
+    def optimize(self, acquisition: Any, context: Any = None) -> tuple[FloatArray, FloatArray]:
+        """Every axis is free and continuous, so Emukit's context and rounding would do nothing."""
+        return self._optimize(acquisition, None)
+
     def _optimize(self, acquisition: Any, context_manager: Any) -> tuple[FloatArray, FloatArray]:
         rng, dimensions = self._rng, self.space.dimensionality
         count = 48 * dimensions
-        centres = np.vstack([self._trials.best.point, self._runners_up])
+        centres = np.concatenate([self._trials.best.point[None], self._runners_up])
         radii = 10 ** rng.uniform(-2.5, -0.7, (count, 1))
         clouds = centres[np.arange(count) % len(centres)] + radii * rng.normal(
             size=(count, dimensions)
         )
         # Reaching past the cube puts candidates on its faces, where optima often lie.
         uniform = rng.uniform(-0.05, 1.05, (count, dimensions))
-        candidates = np.clip(np.vstack([uniform, clouds]), 0, 1)
+        candidates = np.concatenate([uniform, clouds]).clip(0, 1)
         values = acquisition.evaluate(candidates)
         order = np.argsort(-values[:, 0], kind="stable")
         self._runners_up = candidates[order[1:4]]
