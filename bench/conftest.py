@@ -58,6 +58,7 @@ RATIOS = [
     ("Pensions: four times the paths", "pension, 4x paths", "pension, corridor", "<= 4.4"),
     ("Pensions: four times the years", "pension, 4x years", "pension, corridor", "<= 4.4"),
     ("Pensions: twice the ages", "pension, corridor", "pension, half the ages", "<= 2.2"),
+    ("Pensions: flat / fair accrual", "pension, flat accrual", "pension, corridor", ""),
     ("import irsdc / import numpy", "import irsdc", "import numpy", "<= 2"),
     ("... and simulate_fund", "import irsdc.simulate_fund", "import numpy", ""),
 ]

@@ -29,6 +29,7 @@ DESIGNS = {
 }
 # 20 ages at work and 23 retired, over the same 125 years.
 HALF_THE_AGES = irsdc.Plan(generations=20, horizon=103, entry_age=68, **TERMS)
+FLAT_ACCRUAL = irsdc.Plan(**TERMS | {"pension": irsdc.Pension(accrual=1 / 80)})
 
 
 def objective(design: str = "corridor", **options: Any) -> Callable[[], float]:
@@ -66,6 +67,7 @@ CONTENDERS: dict[str, Callable[[], Callable[[], float]]] = {
     },
     "pension, 4x paths": lambda: objective(paths=4 * PATHS),
     "pension, 4x years": lambda: objective(plan=irsdc.Plan(horizon=455, **TERMS)),
+    "pension, flat accrual": lambda: objective(plan=FLAT_ACCRUAL),
     "pension, half the ages": lambda: objective(plan=HALF_THE_AGES),
 }
 

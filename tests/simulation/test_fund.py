@@ -240,6 +240,16 @@ def test_warns_when_a_few_paths_carry_the_expected_utility():
     assert irsdc.simulate_fund(M2, POLICY).welfare.reliable
 
 
+@pytest.mark.parametrize("path", [0, 63, 1500, 2999, 3000])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_one_path_that_overflows_is_noticed_wherever_it_runs(path, threads):
+    shocks = np.zeros((3001, 960))
+    shocks[path] = 1e5
+    welfare_of = irsdc.Objective(M2, shocks=shocks, threads=threads)
+    with pytest.raises(irsdc.InputError, match="range of floating-point"):
+        welfare_of(POLICY)
+
+
 def test_overflow_is_an_error_and_not_a_nan():
     with pytest.raises(irsdc.InputError, match="range of floating-point"):
         irsdc.simulate_fund(M2, POLICY, shocks=np.full((1, 960), 1e5))
