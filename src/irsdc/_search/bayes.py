@@ -176,7 +176,7 @@ class _FittedSurrogate(_Surrogate):
     _fitted_on = 0
 
     def _extended_whitening(self) -> FloatArray:
-        # With so little noise, rounding errors would pile up from row to row.
+        # With so little noise, rounding errors could pile up from row to row.
         return self._new_whitening()
 
     def optimize(self) -> None:

@@ -27,7 +27,7 @@ cdef class MovingSum:
             for part in range(LANES // PART):
                 pass_over(weights, newest + part * PART, rows, sums + part * PART)
         copy(total, sums + since * LANES)
-        # Adding rows with a weight of 0 is quicker than a loop of varying length.
+        # A loop of fixed length keeps the total in registers, so spare turns get a weight of 0.
         for ago in range(YEARS_PER_PASS - 1):
             add_multiple(weights[ago] if ago < since else 0.0, newest - min(ago, since) * LANES,
                          total)
@@ -39,6 +39,7 @@ cdef void pass_over(lanes_in weights, lanes_in newest, Py_ssize_t rows,
     for later in range(YEARS_PER_PASS):
         for lane in range(PART):
             sums[later][lane] = 0.0
+    # There is always a row. Saying so keeps the sums in registers.
     for ago in range(max(rows, 1)):
         for later in range(YEARS_PER_PASS):
             for lane in range(PART):
