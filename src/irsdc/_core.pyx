@@ -18,6 +18,7 @@ include "_kernel/feed.pxi"
 # setup.py writes this file, which includes every file of _kernel/markets.
 include "markets.pxi"
 include "_kernel/ledger.pxi"
+include "_kernel/unequal_cohorts.pxi"
 include "_kernel/rights.pxi"
 include "_kernel/pensions.pxi"
 include "_kernel/designs/design.pxi"

@@ -127,6 +127,23 @@ def test_the_kernel_follows_the_reference(case):
         assert_allclose(values.net_values, expected.net_values, rtol=1e-8, atol=rounding)
 
 
+@pytest.mark.parametrize("workers", [1, 2, 3, 4, 5, 8, 9, 39])
+@pytest.mark.parametrize("careers", [0, 1, 2])
+def test_a_population_with_lump_sums_wherever_its_horizon_ends(build, workers, careers):
+    random = np.random.default_rng(workers)
+    for horizon in range(max(careers * workers, 1), careers * workers + 5):
+        population = random.uniform(0.5, 1.5, (horizon, workers))
+        entry = random.uniform(0, 5, (40, workers))
+        plan = Plan(workers, horizon, initial_funding_ratio=1.2, entry=entry, population=population)
+        shocks = random.normal(size=(40, horizon))
+        growth = reference.shock_growth(MARKET, shocks, 1, "lognormal")
+        expected = reference.pension_fund(MARKET, Policy(0.3, 0.4), plan, entry, growth, 1)
+        found = run(Policy(0.3, 0.4), plan=plan, shocks=shocks, steps_per_year=1)
+        assert expected.ruined.mean() < 0.5
+        assert_allclose(found.funding_ratio, expected.funding_ratio, rtol=1e-10)
+        assert_allclose(found.benefits, expected.pensions[:, :, 0], rtol=1e-10)
+
+
 @pytest.mark.parametrize("workers", [39, 41, 83])
 @pytest.mark.parametrize("retired", [2, 3, 46])
 @pytest.mark.parametrize("accrual", [None, 0.02])

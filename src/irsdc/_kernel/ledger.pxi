@@ -1,6 +1,7 @@
 # The accounts of the working generations, which all grow by the same factor in a year.
-# Money is counted in contributions throughout the kernel. The two ledgers here serve lump sums
-# without pay growth. rights.pxi suits any plan, and pensions.pxi the plainest pensions.
+# Money is counted in contributions throughout the kernel. The ledger here and that of
+# unequal_cohorts.pxi serve lump sums on flat pay. rights.pxi suits any plan, and pensions.pxi the
+# plainest pensions.
 
 cdef class Ledger:
     """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
@@ -26,22 +27,19 @@ cdef struct Running:
     double liabilities[LANES]
 
 
-@cython.final
-cdef class EqualCohorts(Ledger):
-    """Costs a few operations a year, however many generations there are.
+cdef class FlatAccounts(Ledger):
+    """Accounts that all get the same contribution, and are written out only once every N years.
 
-    Accounts are written out only once every N years. In between, one that existed then is worth
-    its old value times the growth since, plus the value of the contributions since, and both are
-    the same for all. Later joiners are rebuilt from the growth factors at the next write-out.
-    Nothing is ever subtracted, so no digits are lost on long horizons.
+    In between, one that existed then is worth its old value times the growth since, plus the value
+    of the contributions since, and both are the same for all. Later joiners are rebuilt from the
+    growth factors at the next write-out. Nothing is ever subtracted, so no digits are lost on long
+    horizons.
     """
 
     cdef double contribution, opening
     cdef Py_ssize_t horizon, years_since
     # The accounts as last written out: `accounts`, or at first the entry accounts themselves.
     cdef const double* written
-    # Row k: the total of the written accounts with fewer than k years of service.
-    cdef double[:, ::1] totals_below
     cdef double[:, ::1] factors
     cdef double[:, ::1] running_rows
     cdef Running* running
@@ -53,13 +51,44 @@ cdef class EqualCohorts(Ledger):
         self.horizon = horizon
         self.contribution = contribution
         self.opening = opening
-        rows = scratch(3 * generations + 1)
+        rows = scratch(2 * generations)
         self.accounts = rows[:generations]
-        self.factors = rows[generations:2 * generations]
-        self.totals_below = rows[2 * generations:]
+        self.factors = rows[generations:]
         self.running_rows = scratch(sizeof(Running) // (LANES * sizeof(double)))
         self.running = <Running*>&self.running_rows[0, 0]
         self.liabilities = self.running.liabilities
+
+    @cython.final
+    cdef void write_out(self) noexcept nogil:
+        """Someone with k years of service has lived the last k growth factors."""
+        cdef double grown[LANES]
+        cdef double paid[LANES]
+        fill(grown, 1.0)
+        fill(paid, 0.0)
+        fill(&self.accounts[0, 0], self.opening)
+        for service in range(1, self.generations):
+            extend_back(&self.factors[self.generations - service, 0], self.contribution,
+                        self.opening, grown, paid, &self.accounts[service, 0])
+
+    @cython.final
+    cdef inline void count_from(self, const double* written) noexcept nogil:
+        self.written = written
+        fill(self.running.growth_since, 1.0)
+        fill(self.running.contributions_since, 0.0)
+        self.years_since = 0
+
+
+@cython.final
+cdef class EqualCohorts(FlatAccounts):
+    """Costs a few operations a year, however many generations there are."""
+
+    # Row k: the total of the written accounts with fewer than k years of service.
+    cdef double[:, ::1] totals_below
+
+    def __init__(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
+                 double opening):
+        FlatAccounts.__init__(self, generations, horizon, contribution, opening)
+        self.totals_below = scratch(generations + 1)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         self.restart(entry)
@@ -92,81 +121,12 @@ cdef class EqualCohorts(Ledger):
             self.write_out()
             self.restart(&self.accounts[0, 0])
 
-    cdef void write_out(self) noexcept nogil:
-        """Someone with k years of service has lived the last k growth factors."""
-        cdef double grown[LANES]
-        cdef double paid[LANES]
-        fill(grown, 1.0)
-        fill(paid, 0.0)
-        fill(&self.accounts[0, 0], self.opening)
-        for service in range(1, self.generations):
-            extend_back(&self.factors[self.generations - service, 0], self.contribution,
-                        self.opening, grown, paid, &self.accounts[service, 0])
-
     cdef void restart(self, const double* written) noexcept nogil:
-        self.written = written
+        self.count_from(written)
         running_totals(written, self.generations, &self.totals_below[0, 0])
         fill(self.liabilities, self.generations * self.contribution)
         add_multiple(1.0, &self.totals_below[self.generations, 0], self.liabilities)
-        fill(self.running.growth_since, 1.0)
-        fill(self.running.contributions_since, 0.0)
         fill(self.running.joiners, 0.0)
-        self.years_since = 0
-
-
-@cython.final
-cdef class UnequalCohorts(Ledger):
-    """Credits every account its own amount each year, and weighs it by its headcount.
-
-    Joiners bring and leavers take their account's value. That moves assets and liabilities alike,
-    so it needs no entry here beyond the new weights.
-    """
-
-    cdef const double[:, ::1] headcounts
-    cdef const double[::1] credits
-
-    def __init__(self, const double[:, ::1] headcounts not None,
-                 const double[::1] credits not None):
-        self.headcounts = headcounts
-        self.credits = credits
-        self.generations = headcounts.shape[1]
-        # A ring: the generation that retires after year t has row t mod N.
-        self.accounts = scratch(self.generations + 1)
-        self.liabilities = &self.accounts[self.generations, 0]
-
-    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
-        cdef double credited = 0.0
-        cdef double* account
-        fill(self.liabilities, 0.0)
-        for service in range(self.generations):
-            account = &self.accounts[self.generations - 1 - service, 0]
-            fill(account, self.credits[service])
-            add_multiple(1.0, entry + service * LANES, account)
-            add_multiple(self.headcounts[0, service], account, self.liabilities)
-            credited += self.headcounts[0, service] * self.credits[service]
-        fill(opening, -credited)
-        add_multiple(1.0, self.liabilities, opening)
-
-    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        cdef Py_ssize_t row = year % self.generations
-        cdef Py_ssize_t next_year = min(year + 1, self.headcounts.shape[0] - 1)
-        cdef double* account = &self.accounts[row, 0]
-        cdef double factor[LANES]
-        cdef double total[LANES]
-        cdef double headcount = self.headcounts[next_year, 0], credit = self.credits[0]
-        for lane in range(LANES):
-            factor[lane] = growth[lane]
-            benefit[lane] = account[lane] * growth[lane]
-            total[lane] = headcount * credit
-        fill(account, credit)
-        for service in range(1, self.generations):
-            row = (row if row else self.generations) - 1
-            account = &self.accounts[row, 0]
-            headcount, credit = self.headcounts[next_year, service], self.credits[service]
-            for lane in range(LANES):
-                account[lane] = muladd(account[lane], factor[lane], credit)
-                total[lane] = muladd(headcount, account[lane], total[lane])
-        copy(self.liabilities, total)
 
 
 cdef inline void extend_back(lanes_in factor, double contribution, double opening, lanes_out grown,

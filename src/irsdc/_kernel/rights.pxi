@@ -19,8 +19,10 @@ cdef class Members:
     cdef bint fair, equal_cohorts
     # Whether a member has an account and no more, in money that does not grow with pay.
     cdef bint fair_lump_sums
-    # Whether the cohorts are equal, and each worker pays 1.
-    cdef bint all_alike
+    # Whether each worker pays 1.
+    cdef bint all_pay_alike
+    # For `UnequalCohorts`, where it applies.
+    cdef Census census
 
     def __init__(self, Py_ssize_t years, headcounts, const double[::1] contributions not None,
                  accruals, const double[::1] survival not None, double pay_growth):
@@ -38,9 +40,11 @@ cdef class Members:
                 and (self.equal_cohorts or self.headcounts.shape[0] >= years)
                 and self.ages > self.generations, "a headcount a cohort")
         self.fair_lump_sums = self.fair and survival.shape[0] == 1 and pay_growth == 0
-        self.all_alike = self.equal_cohorts
+        self.all_pay_alike = True
         for service in range(self.generations):
-            self.all_alike &= contributions[service] == 1
+            self.all_pay_alike &= contributions[service] == 1
+        if self.fair_lump_sums and self.all_pay_alike and not self.equal_cohorts:
+            self.census = Census(headcounts)
 
     cdef inline double headcount(self, Py_ssize_t year, Py_ssize_t service) noexcept nogil:
         """A cohort's size. For pensioners it is the number who retired, the dead included."""

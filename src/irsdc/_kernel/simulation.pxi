@@ -139,9 +139,7 @@ cdef class Simulation:
         fill(total, 0.0)
         for step in range(steps):
             row = year * steps + step
-            for lane in range(LANES):
-                shares[lane] = clipped_share(stepper.policy.pi, stepper.link,
-                                             self.state.log_ratio[lane])
+            linked_shares(stepper.policy.pi, stepper.link, self.state.log_ratio, shares)
             self.outputs.step_share.store(row, block, shares, 1.0)
             self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)

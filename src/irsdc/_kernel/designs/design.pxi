@@ -22,11 +22,12 @@ cdef class Design:
         """The quickest ledger that will do, given entry accounts for so many `ages`."""
         cdef double net_increase = self.opening_increase - self.discount_rate
         cdef bint accounts_only = members.fair_lump_sums and ages == members.generations
-        if transfers is None and accounts_only and members.all_alike:
+        cdef bint plain = transfers is None and members.all_pay_alike
+        if plain and accounts_only and members.equal_cohorts:
             return EqualCohorts(members.generations, members.years, 1.0, 0.0)
-        if transfers is None and accounts_only:
-            return UnequalCohorts(members.headcounts, members.contributions)
-        if transfers is None and members.fair and members.all_alike:
+        if plain and accounts_only:
+            return UnequalCohorts(members.census, members.generations, members.years)
+        if plain and members.fair and members.equal_cohorts:
             return EqualPensions(members, net_increase)
         return Rights(members, net_increase, transfers)
 

@@ -79,8 +79,14 @@ cdef class Stepper:
             hold_mix(self, year.double_shocks + first * LANES, count, block)
 
 
-cdef inline double clipped_share(double pi, double link, double log_ratio) noexcept nogil:
-    return at_least(at_most(muladd(link, log_ratio, pi), 1.0), 0.0)
+cdef inline void linked_shares(double pi, double link, lanes_in log_ratio,
+                               lanes_out shares) noexcept nogil:
+    cdef double wanted[LANES]
+    cdef double everything[LANES]
+    for lane in range(LANES):
+        wanted[lane] = muladd(link, log_ratio[lane], pi)
+        everything[lane] = 1.0
+    clip_row(wanted, everything, shares)
 
 
 cdef inline double expected_log_return(double share, double mu, double r,
@@ -134,15 +140,16 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
     cdef double log_ratio[LANES]
     cdef double excess[LANES]
     cdef double row[LANES]
+    cdef double shares[LANES]
     cdef double share, shock
     for lane in range(LANES):
         log_ratio[lane] = block.log_ratio[lane]
         excess[lane] = 0.0
     for step in range(count):
         read_row(shocks + step * LANES, row)
+        linked_shares(policy.pi, link, log_ratio, shares)
         for lane in range(LANES):
-            shock = volatility * row[lane]
-            share = clipped_share(policy.pi, link, log_ratio[lane])
+            share, shock = shares[lane], volatility * row[lane]
             excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
             log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
     for lane in range(LANES):
@@ -217,7 +224,8 @@ cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_
     cdef double factor[LANES]
     cdef double earned[LANES]
     cdef double expected[LANES]
-    cdef double share, credited
+    cdef double shares[LANES]
+    cdef double credited
     cdef Block state = block[0]
     for lane in range(LANES):
         state.asset_growth[lane] = state.account_growth[lane] = 0.0
@@ -226,10 +234,10 @@ cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_
         cash = year.cash + step * year.cash_stride
         rate = year.rate + step * year.rate_stride
         prefetch_returns(year, step)
+        linked_shares(policy.pi, link, state.log_ratio, shares)
         for lane in range(LANES):
-            share = clipped_share(policy.pi, link, state.log_ratio[lane])
-            factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
-            expected[lane] = expected_log_return(share, market.mu, rate[lane], market.sigma)
+            factor[lane] = portfolio_factor(shares[lane], stock[lane], cash[lane])
+            expected[lane] = expected_log_return(shares[lane], market.mu, rate[lane], market.sigma)
         log_row(factor, earned)
         for lane in range(LANES):
             credited = dt * muladd(policy.theta, state.log_ratio[lane], expected[lane])

@@ -1,0 +1,110 @@
+# The ledger for lump sums in a population whose members all pay 1 a year.
+
+@cython.final
+cdef class UnequalCohorts(FlatAccounts):
+    """Weighs every account by its headcount.
+
+    For that, no account need be up to date. Those last written are summed by today's headcounts.
+    Their total then lives through the years since, and gains in each what today's members paid in
+    it. As in `MovingSum`, one pass over the rows serves several years.
+
+    Joiners bring and leavers take their account's value. That moves assets and liabilities alike,
+    so it needs no entry here beyond the new weights.
+    """
+
+    cdef Census census
+    # For each year that a pass serves: its total, carried as far as the year of the pass.
+    cdef double[:, ::1] carried
+
+    def __init__(self, Census census not None, Py_ssize_t generations, Py_ssize_t horizon):
+        FlatAccounts.__init__(self, generations, horizon, 1.0, 0.0)
+        self.census = census
+        self.carried = scratch(YEARS_PER_PASS)
+        self.liabilities = &self.carried[0, 0]
+
+    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
+        self.count_from(entry)
+        self.set_liabilities(0)
+        fill(opening, -self.census.veterans[0, 0])
+        add_multiple(1.0, self.liabilities, opening)
+
+    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
+        cdef Py_ssize_t staying = self.generations - 1 - self.years_since
+        cdef const double* retiring = self.written + staying * LANES
+        cdef Running* running = self.running
+        cdef double grown, paid
+        for lane in range(LANES):
+            grown = running.growth_since[lane] * growth[lane]
+            paid = (running.contributions_since[lane] + 1.0) * growth[lane]
+            running.growth_since[lane] = grown
+            running.contributions_since[lane] = paid
+            benefit[lane] = muladd(retiring[lane], grown, paid)
+        copy(&self.factors[self.years_since, 0], growth)
+        self.years_since += 1
+        if year + 1 < self.horizon:
+            if staying == 0:
+                self.write_out()
+                self.count_from(&self.accounts[0, 0])
+            self.set_liabilities(year + 1)
+
+    cdef inline void set_liabilities(self, Py_ssize_t year) noexcept nogil:
+        """They share a row with the first of `carried`, which has no years to live through."""
+        cdef Py_ssize_t later = <size_t>self.years_since % YEARS_PER_PASS
+        cdef const double* factor = &self.factors[self.years_since - later, 0]
+        cdef double total[LANES]
+        cdef double payers
+        if later == 0:
+            for part in range(LANES // PART):
+                self.make_pass(year, part * PART)
+            return
+        copy(total, &self.carried[later, 0])
+        for service in range(later - 1, -1, -1):
+            payers = self.census.veterans[year, service]
+            for lane in range(LANES):
+                total[lane] = muladd(total[lane], factor[lane], payers)
+            factor += LANES
+        copy(self.liabilities, total)
+
+    cdef void make_pass(self, Py_ssize_t year, Py_ssize_t first_lane) noexcept nogil:
+        cdef Py_ssize_t since = self.years_since
+        # A cohort's place a year later is one row down and one column on.
+        cdef Py_ssize_t onward = self.census.headcounts.shape[1] + 1
+        cdef const double* headcounts = &self.census.headcounts[year, since]
+        cdef const double* veterans = &self.census.veterans[year, since]
+        cdef const double* row = self.written + first_lane
+        cdef double* carried = &self.carried[0, first_lane]
+        cdef double totals[YEARS_PER_PASS][PART]
+        for later in range(YEARS_PER_PASS):
+            for lane in range(PART):
+                totals[later][lane] = veterans[later * onward]
+        # There is always a row. Saying so keeps the totals in registers.
+        for service in range(max(self.generations - since, 1)):
+            for later in range(YEARS_PER_PASS):
+                for lane in range(PART):
+                    totals[later][lane] = muladd(headcounts[later * onward + service], row[lane],
+                                                 totals[later][lane])
+            row += LANES
+        row = &self.factors[0, first_lane]
+        for lived in range(1, since + 1):
+            for later in range(YEARS_PER_PASS):
+                for lane in range(PART):
+                    totals[later][lane] = muladd(totals[later][lane], row[lane],
+                                                 veterans[later * onward - lived])
+            row += LANES
+        for later in range(YEARS_PER_PASS):
+            for lane in range(PART):
+                carried[later * LANES + lane] = totals[later][lane]
+
+
+@cython.final
+cdef class Census:
+    """Members by year and years of service, with zeros beyond, as far as a pass looks ahead."""
+
+    cdef const double[:, ::1] headcounts
+    # Those with at least that much service.
+    cdef const double[:, ::1] veterans
+
+    def __init__(self, headcounts):
+        padded = np.pad(headcounts, (0, YEARS_PER_PASS))
+        self.headcounts = padded
+        self.veterans = np.ascontiguousarray(padded[:, ::-1].cumsum(axis=1)[:, ::-1])
