@@ -19,7 +19,7 @@ _PROBE = 0.004
 _SMALLEST_GAIN = 1e-4
 # Where welfare is flatter than this across the lines' edge, a simplex does well enough.
 _LEAST_SLOPE = 0.02
-_TRIES_ON_A_LINE = 3
+_TRIES_ON_A_LINE = 4
 
 
 def walk_edge(trials: Trials) -> None:
@@ -52,9 +52,9 @@ def _reach_edge(trials: Trials, slope: float) -> bool:
 
 
 def _line_is_better(trials: Trials, point: FloatArray, slope: float) -> bool:
-    goal, last = trials.best.loss - _SMALLEST_GAIN, trials.best.point
-    for _ in range(_TRIES_ON_A_LINE):
-        if np.array_equal(point, last):
+    goal, last = trials.best.loss - _SMALLEST_GAIN, trials.best
+    for tries in range(_TRIES_ON_A_LINE):
+        if np.array_equal(point, last.point):
             break
         trial = trials.evaluate(point, "polish")
         to_spare = goal - trial.loss
@@ -62,7 +62,13 @@ def _line_is_better(trials: Trials, point: FloatArray, slope: float) -> bool:
             return True
         if not trial.feasible and to_spare < _SMALLEST_GAIN:
             break
-        point, last = _moved(point, 0, to_spare / slope), point
+        if tries:
+            # This line may be far steeper than the walk's first, and its steps would overshoot.
+            own_slope = (trial.loss - last.loss) / (point[0] - last.point[0])
+            if not 0 < own_slope / slope < np.inf:
+                break
+            slope = own_slope
+        point, last = _moved(point, 0, to_spare / slope), trial
     return False
 
 
