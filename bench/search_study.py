@@ -66,6 +66,9 @@ def cases() -> Iterator[Case]:
     yield long("300 years", "no ruin", "M1", 10)
     yield long("300 years", "no ruin", "M3", 10)
     yield long("300 years", "floor", "M2", 5, solvency=FLOOR)
+    # A narrow peak beside the edge of ruin is often a little higher than the broad one at θ = 1.
+    setting = {"market": "M1", "gamma": 10, "plan": Plan(horizon=300), "paths": 512}
+    yield Case("two peaks", "M1 10 no ruin", setting, {}, seeds=60)
     yield long("fairness", "life cycle", "M2", 10, fairness=Fairness())
     yield long("fairness", "dc", "M1", 10, fairness=Fairness(0.01, "dc"))
     yield long("fairness", "floor", "M2", 10, fairness=Fairness(), solvency=Solvency(0.3, 0.01))
@@ -115,7 +118,7 @@ def main() -> None:
     groups = sorted({case.group for case in cases()})
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
-    parser.add_argument("--seeds", type=int, help="by default 5 for the paper's cases, else 3")
+    parser.add_argument("--seeds", type=int, help="by default 3 to 60, depending on the case")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the dense optima")
     arguments = parser.parse_args()

@@ -47,6 +47,25 @@ def test_ends_within_a_tenth_of_a_percent_of_a_dense_search(market, gamma, solve
     assert again.solvency_check.solvent
 
 
+@pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
+@pytest.mark.parametrize("seed", [28, 50, 56])
+def test_a_broad_peak_does_not_hide_a_higher_one_beside_the_cliff(seed):
+    options = {"gamma": 10, "plan": irsdc.Plan(horizon=300), "paths": 512, "seed": seed}
+    objective, best = irsdc.Objective("M1", **options), irsdc.optimize("M1", **options)
+    broad = max(objective(Policy(pi, 1)).equivalent_benefit for pi in np.linspace(0.1, 0.4, 61))
+    assert best.policy.theta < 0.1
+    assert best.welfare.equivalent_benefit > 1.004 * broad
+
+
+def test_the_walk_along_an_edge_copes_with_lines_steeper_than_its_first():
+    """It starts where welfare is nearly flat in pi, far from the best policy, where it is not."""
+    options = {"gamma": 10, "solvency": Solvency(0.5, 0.01)}
+    known = irsdc.simulate_fund("M3", Policy(0.0715, 0.0159), **options)
+    assert known.solvency_check.solvent
+    best = irsdc.optimize("M3", **options)
+    assert best.welfare.equivalent_benefit > 0.9995 * known.welfare.equivalent_benefit
+
+
 def test_one_seed_gives_one_optimum_and_global_state_is_left_alone():
     first = irsdc.optimize("M2", seed=7, threads=1, **SMALL)
     np.random.seed(1)  # noqa: NPY002
@@ -67,6 +86,31 @@ def test_history_starts_with_a_latin_hypercube_and_counts_every_evaluation():
     assert sorted((10 * history.pi[:10]).astype(int)) == list(range(10))
     assert [done for done, _ in reports] == history.index.tolist()
     assert best.welfare.equivalent_benefit == history.equivalent_benefit[history.solvent].max()
+
+
+def in_the_loop(best):
+    return [tried for tried in best.history if tried.stage != "polish"]
+
+
+def test_by_default_the_loop_ends_once_it_has_settled_but_a_given_length_is_kept():
+    reports, options = [], {"gamma": 5, "paths": 256}
+    short = irsdc.optimize("M2", progress=lambda *report: reports.append(report), **options)
+    full = irsdc.optimize("M2", evaluations=100, **options)
+    length = len(in_the_loop(short))
+    assert 20 < length < 50
+    assert len(in_the_loop(full)) == 100
+    assert in_the_loop(short) == in_the_loop(full)[:length]
+    assert short.welfare.equivalent_benefit > 0.999 * full.welfare.equivalent_benefit
+    assert (reports[0], reports[-1]) == ((1, 100), (len(short.history),) * 2)
+    assert len(irsdc.optimize("M2", method="paper", **options).history) == 100
+
+
+def test_the_loop_does_not_settle_before_it_has_met_the_constraints():
+    """So few policies are fair here that for a long time none promises anything."""
+    options = {"gamma": 10, "plan": irsdc.Plan(horizon=300), "paths": 512}
+    loop = in_the_loop(irsdc.optimize("M2", fairness=irsdc.Fairness(), **options))
+    first_fair = [tried.solvent and not tried.broken for tried in loop].index(True)
+    assert 25 < first_fair < len(loop) - 10
 
 
 def test_the_papers_recipe_has_a_linear_theta_and_no_polish():
@@ -114,7 +158,8 @@ def test_a_surrogate_that_grows_point_by_point_predicts_as_a_direct_solve_does()
 
 
 @pytest.mark.parametrize("constrained", [False, True])
-def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constrained):
+@pytest.mark.parametrize("jitter", [0, 0.05])
+def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constrained, jitter):
     from emukit.bayesian_optimization import acquisitions
 
     points, queries = np.random.default_rng(0).random((2, 30, 2))
@@ -123,10 +168,10 @@ def test_the_acquisition_is_emukits_improvement_times_its_feasibility(constraine
     joint.set_data(points, targets[:, : 1 + constrained])
     loss.set_data(points, targets[:, :1])
     violation.set_data(points, targets[:, 1:])
-    theirs = acquisitions.ExpectedImprovement(loss)
+    theirs = acquisitions.ExpectedImprovement(loss, jitter)
     if constrained:
         theirs *= acquisitions.ProbabilityOfFeasibility(violation)
-    ours = _FeasibleImprovement(joint).evaluate(queries)
+    ours = _FeasibleImprovement(joint, jitter).evaluate(queries)
     assert_allclose(ours, theirs.evaluate(queries), rtol=1e-6, atol=1e-300)
     assert ours.max() > 1e-6
 

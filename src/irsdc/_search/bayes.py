@@ -15,8 +15,10 @@ from emukit.core.acquisition import Acquisition
 from emukit.core.interfaces import IModel
 from emukit.core.loop import (
     FixedIntervalUpdater,
+    FixedIterationsStoppingCondition,
     OuterLoop,
     SequentialPointCalculator,
+    StoppingCondition,
     UserFunction,
     UserFunctionResult,
 )
@@ -28,6 +30,7 @@ from scipy.special import ndtr
 
 from .._inputs.checks import FloatArray
 from .blas import single_threaded_blas
+from .options import SearchOptions
 from .trials import Trials
 
 _DESIGN_POINTS = 10
@@ -36,28 +39,40 @@ _REFIT_GROWTH = 1.9
 # Within this of the best log welfare the model sees differences as they are. Worse ones are
 # compressed, so that the cliffs far from the optimum do not set its scale.
 _LINEAR_LOSS = 0.02
+# Smaller gains than this, about 0.1% of welfare, are left to the polish. If they counted, the
+# model's noise would hold the loop beside its best point while a higher peak went unvisited.
+# The unit here and below is the standard deviation of the compressed losses.
+_JITTER = 0.05
+# The loop has settled once so many points in a row, for each axis, have promised less than this.
+_QUIET_POINTS_PER_AXIS = 5
+_NEGLIGIBLE_IMPROVEMENT = 5e-4
 
 
-def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
-    """Add `evaluations` trials."""
+def explore(trials: Trials, options: SearchOptions, seed: int) -> None:
+    """Add the trials of the Latin hypercube and of the loop."""
     rng, names = np.random.default_rng(seed), trials.space.free
+    trials.planned = evaluations = options.most_evaluations
     design = _latin_hypercube(min(_DESIGN_POINTS, evaluations), len(names), rng.spawn(1)[0])
     losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
 
-    if method == "paper":
+    if options.method == "paper":
         model: _Surrogate = _FittedSurrogate()
-        targets = [_ruin_scores_zero]
+        targets, jitter = [_ruin_scores_zero], 0.0
     else:
-        model, targets = _Surrogate(), [_compressed_losses, _violations]
+        model, targets, jitter = _Surrogate(), [_compressed_losses, _violations], _JITTER
     updater = FixedIntervalUpdater(
         model, 1, lambda _: np.column_stack([of(trials) for of in targets])
     )
     space = ParameterSpace([ContinuousParameter(name, 0, 1) for name in names])
     optimizer = _BatchOptimizer(space, rng, trials)
-    calculator = _NextPoint(_FeasibleImprovement(model), optimizer)
+    calculator = _NextPoint(_FeasibleImprovement(model, jitter), optimizer)
     loop = OuterLoop(calculator, [updater], create_loop_state(design, losses))
+    stop = FixedIterationsStoppingCondition(evaluations - len(design))
+    if options.ends_when_settled:
+        stop |= _Settled(optimizer, trials)
     with single_threaded_blas():
-        loop.run_loop(_Loss(trials), evaluations - len(design))
+        loop.run_loop(_Loss(trials), stop)
+    trials.planned = 0
 
 
 def _latin_hypercube(count: int, dimensions: int, rng: np.random.Generator) -> FloatArray:
@@ -190,17 +205,20 @@ class _FittedSurrogate(_Surrogate):
 
 
 class _FeasibleImprovement(Acquisition):  # type: ignore[misc]
-    """The expected improvement in the first target, times the chance that any other is under 0."""
+    """The expected improvement in the first target, times the chance that any other is under 0.
+
+    As in Emukit, only an improvement beyond `jitter` counts.
+    """
 
     has_gradients = False
 
-    def __init__(self, model: _Surrogate) -> None:
-        self._model = model
+    def __init__(self, model: _Surrogate, jitter: float) -> None:
+        self._model, self._jitter = model, jitter
 
     def evaluate(self, x: FloatArray) -> FloatArray:
         means, variance = self._model.predict(x)
         spread = np.sqrt(variance)
-        score = (self._model.Y[:, 0].min() - means[:, :1]) / spread
+        score = (self._model.Y[:, 0].min() - self._jitter - means[:, :1]) / spread
         density = np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
         feasible = ndtr(-means[:, 1:] / spread).prod(axis=1, keepdims=True)
         return np.asarray(spread * (score * ndtr(score) + density) * feasible)
@@ -217,6 +235,8 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
         super().__init__(space)
         self._rng, self._trials = rng, trials
         self._runners_up = np.empty((0, space.dimensionality))
+        # The acquisition's value at each point chosen so far.
+        self.promised: list[float] = []
 
     def optimize(self, acquisition: Any, context: Any = None) -> tuple[FloatArray, FloatArray]:
         """Every axis is free and continuous, so Emukit's context and rounding would do nothing."""
@@ -236,4 +256,20 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
         values = acquisition.evaluate(candidates)
         order = np.argsort(-values[:, 0], kind="stable")
         self._runners_up = candidates[order[1:4]]
+        self.promised.append(values[order[0], 0])
         return candidates[order[:1]], values[order[:1]]
+
+
+class _Settled(StoppingCondition):  # type: ignore[misc]
+    """Ends the loop when it has found the best basin, where the polish climbs faster."""
+
+    def __init__(self, optimizer: _BatchOptimizer, trials: Trials) -> None:
+        self._promised, self._trials = optimizer.promised, trials
+        self._count = _QUIET_POINTS_PER_AXIS * len(trials.space.free)
+
+    def should_stop(self, loop_state: Any) -> bool:
+        latest = self._promised[-self._count :]
+        if len(latest) < self._count or max(latest) >= _NEGLIGIBLE_IMPROVEMENT:
+            return False
+        # Until some policy is feasible, every point promises little, however much is left to find.
+        return any(trial.feasible for trial in self._trials.all[: -self._count])

@@ -40,7 +40,7 @@ def optimize(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,
     method: str = "robust",
-    evaluations: int = 100,
+    evaluations: int | None = None,
     margin: float = 0.0,
     shuffle: bool = False,
     memory_budget: float = 512e6,
@@ -78,8 +78,9 @@ def optimize(
         The values of the parameters that are not searched.
     method : {"robust", "paper"}, default "robust"
         The second is the paper's recipe as it stands.
-    evaluations : int, default 100
-        The length of the Bayesian loop. The robust method adds a local polish to it.
+    evaluations : int, optional
+        The exact length of the Bayesian loop. By default the paper's method takes 100, and the
+        robust one stops sooner if it has settled. The robust method then adds a local polish.
     margin : float, default 0
         How many standard errors to stay inside each constraint on the search's own paths. With
         3, the policy found will nearly always keep to them on fresh paths too.
@@ -144,8 +145,8 @@ class Search:
 
         paths = PathSet(self.setting, self.threads)
         paths.store(options.memory_budget)
-        trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
-        explore(trials, options.evaluations, self.setting.seed, options.method)
+        trials = Trials(paths, self.space, constraints, options.margin, report)
+        explore(trials, options, self.setting.seed)
         if options.method == "robust":
             polish(trials, hints)
 

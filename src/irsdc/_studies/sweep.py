@@ -52,7 +52,7 @@ def sweep(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float | Iterable[float]] | None = None,
     method: str = "robust",
-    evaluations: int = 100,
+    evaluations: int | None = None,
     margin: float = 0.0,
     shuffle: bool = False,
     memory_budget: float = 512e6,
@@ -252,7 +252,8 @@ def _checkpoint_record(
         steps = shared["steps_per_year"] or math.inf
         bounds = [options._replace(fixed=held).space(steps).bounds for held in axes["fixed"]]
         record["bounds"] = bounds if len(bounds) > 1 else bounds[0]
-        record |= {"method": options.method, "evaluations": options.evaluations}
+        # Format version 1 recorded a default search by its greatest length.
+        record |= {"method": options.method, "evaluations": options.most_evaluations}
         for name in ("design", "margin", "shuffle"):
             if getattr(options, name) != SearchOptions._field_defaults[name]:
                 record[name] = getattr(options, name)

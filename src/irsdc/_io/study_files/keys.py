@@ -230,7 +230,7 @@ KEYS = (
             if p.axis
         ),
         ("method", "text", '"robust"', "robust, or paper for the paper's recipe"),
-        ("evaluations", "number", "100", "evaluations of the Bayesian loop"),
+        ("evaluations", "number", "100", "exact length of the Bayesian loop; by default automatic"),
         ("margin", "number", "0", "standard errors to stay inside each constraint"),
         ("shuffle", "switch", "false", "shuffle scenarios before some are held out"),
         ("memory_budget", "number", "512e6", "bytes that stored shocks may take"),
