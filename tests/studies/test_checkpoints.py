@@ -112,8 +112,18 @@ def test_a_released_checkpoint_of_searches_of_the_default_length_resumes(tmp_pat
     options = search_sweep()
     with pytest.raises(irsdc.InputError, match=r"other inputs \(evaluations\)"):
         irsdc.sweep(**options, checkpoint=folder)
+    assert resumed(**options | {"evaluations": 100}, checkpoint=folder)[1] == 3
     del options["evaluations"]
     assert resumed(**options, checkpoint=folder)[1] == 3
+
+
+@pytest.mark.parametrize(("first", "second"), [(None, 100), (100, None)])
+def test_a_search_that_may_end_early_is_not_one_of_full_length(tmp_path, first, second):
+    options = {"markets": "M1", "paths": 64, "checkpoint": tmp_path}
+    irsdc.sweep(**options, evaluations=first)
+    assert resumed(**options, evaluations=first)[1] == 1
+    with pytest.raises(irsdc.InputError, match=r"other inputs \(evaluations\)"):
+        irsdc.sweep(**options, evaluations=second)
 
 
 def test_new_fields_at_their_defaults_change_no_fingerprint(tmp_path, monkeypatch):

@@ -4,16 +4,21 @@
 cdef class UnequalCohorts(FlatAccounts):
     """Weighs every account by its headcount.
 
-    For that, no account need be up to date. Those last written are summed by today's headcounts.
-    Their total then lives through the years since, and gains in each what today's members paid in
-    it. As in `MovingSum`, one pass over the rows serves several years.
+    The sum is found without bringing any account up to date. It starts as the written accounts,
+    each times its cohort's headcount today. Then, for each year since they were written,
+
+        total <- (total + today's members who were at work in that year) * that year's growth
+
+    and at last today's contributions are added. As in `MovingSum`, one pass over the rows serves
+    several years.
 
     Joiners bring and leavers take their account's value. That moves assets and liabilities alike,
     so it needs no entry here beyond the new weights.
     """
 
     cdef Census census
-    # For each year that a pass serves: its total, carried as far as the year of the pass.
+    # For each year that a pass serves: its total, carried as far as the year of the pass. The first
+    # is complete, so its row is that of the liabilities.
     cdef double[:, ::1] carried
 
     def __init__(self, Census census not None, Py_ssize_t generations, Py_ssize_t horizon):
@@ -48,7 +53,7 @@ cdef class UnequalCohorts(FlatAccounts):
             self.set_liabilities(year + 1)
 
     cdef inline void set_liabilities(self, Py_ssize_t year) noexcept nogil:
-        """They share a row with the first of `carried`, which has no years to live through."""
+        """Make a pass if one is due, or else carry this year's total on from the last pass."""
         cdef Py_ssize_t later = <size_t>self.years_since % YEARS_PER_PASS
         cdef const double* factor = &self.factors[self.years_since - later, 0]
         cdef double total[LANES]
@@ -66,6 +71,7 @@ cdef class UnequalCohorts(FlatAccounts):
         copy(self.liabilities, total)
 
     cdef void make_pass(self, Py_ssize_t year, Py_ssize_t first_lane) noexcept nogil:
+        """Fill `PART` lanes of `carried`. Totals for years past the next write-out go unused."""
         cdef Py_ssize_t since = self.years_since
         # A cohort's place a year later is one row down and one column on.
         cdef Py_ssize_t onward = self.census.headcounts.shape[1] + 1

@@ -39,9 +39,9 @@ _REFIT_GROWTH = 1.9
 # Within this of the best log welfare the model sees differences as they are. Worse ones are
 # compressed, so that the cliffs far from the optimum do not set its scale.
 _LINEAR_LOSS = 0.02
-# Smaller gains than this, about 0.1% of welfare, are left to the polish. If they counted, the
-# model's noise would hold the loop beside its best point while a higher peak went unvisited.
-# The unit here and below is the standard deviation of the compressed losses.
+# Gains are measured in standard deviations of the compressed losses. Those under this, typically
+# 0.1% of welfare, are left to the polish. If they counted, the model's noise would hold the loop
+# beside its best point while a higher peak went unvisited.
 _JITTER = 0.05
 # The loop has settled once so many points in a row, for each axis, have promised less than this.
 _QUIET_POINTS_PER_AXIS = 5
@@ -261,7 +261,7 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
 
 
 class _Settled(StoppingCondition):  # type: ignore[misc]
-    """Ends the loop when it has found the best basin, where the polish climbs faster."""
+    """Ends the loop when the model expects next to nothing from any further point."""
 
     def __init__(self, optimizer: _BatchOptimizer, trials: Trials) -> None:
         self._promised, self._trials = optimizer.promised, trials

@@ -79,8 +79,8 @@ def optimize(
     method : {"robust", "paper"}, default "robust"
         The second is the paper's recipe as it stands.
     evaluations : int, optional
-        The exact length of the Bayesian loop. By default the paper's method takes 100, and the
-        robust one stops sooner if it has settled. The robust method then adds a local polish.
+        The exact length of the Bayesian loop. By default it is 100, but the robust method stops
+        sooner if no untried policy looks promising. That method then adds a local polish.
     margin : float, default 0
         How many standard errors to stay inside each constraint on the search's own paths. With
         3, the policy found will nearly always keep to them on fresh paths too.

@@ -252,8 +252,8 @@ def _checkpoint_record(
         steps = shared["steps_per_year"] or math.inf
         bounds = [options._replace(fixed=held).space(steps).bounds for held in axes["fixed"]]
         record["bounds"] = bounds if len(bounds) > 1 else bounds[0]
-        # Format version 1 recorded a default search by its greatest length.
-        record |= {"method": options.method, "evaluations": options.most_evaluations}
+        length = None if options.ends_when_settled else options.most_evaluations
+        record |= {"method": options.method, "evaluations": length}
         for name in ("design", "margin", "shuffle"):
             if getattr(options, name) != SearchOptions._field_defaults[name]:
                 record[name] = getattr(options, name)
