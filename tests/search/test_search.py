@@ -88,31 +88,6 @@ def test_history_starts_with_a_latin_hypercube_and_counts_every_evaluation():
     assert best.welfare.equivalent_benefit == history.equivalent_benefit[history.solvent].max()
 
 
-def in_the_loop(best):
-    return [tried for tried in best.history if tried.stage != "polish"]
-
-
-def test_by_default_the_loop_ends_once_it_has_settled_but_a_given_length_is_kept():
-    reports, options = [], {"gamma": 5, "paths": 256}
-    short = irsdc.optimize("M2", progress=lambda *report: reports.append(report), **options)
-    full = irsdc.optimize("M2", evaluations=100, **options)
-    length = len(in_the_loop(short))
-    assert 20 < length < 50
-    assert len(in_the_loop(full)) == 100
-    assert in_the_loop(short) == in_the_loop(full)[:length]
-    assert short.welfare.equivalent_benefit > 0.999 * full.welfare.equivalent_benefit
-    assert (reports[0], reports[-1]) == ((1, 100), (len(short.history),) * 2)
-    assert len(irsdc.optimize("M2", method="paper", **options).history) == 100
-
-
-def test_the_loop_does_not_settle_before_it_has_met_the_constraints():
-    """So few policies are fair here that for a long time none promises anything."""
-    options = {"gamma": 10, "plan": irsdc.Plan(horizon=300), "paths": 512}
-    loop = in_the_loop(irsdc.optimize("M2", fairness=irsdc.Fairness(), **options))
-    first_fair = [tried.solvent and not tried.broken for tried in loop].index(True)
-    assert 25 < first_fair < len(loop) - 10
-
-
 def test_the_papers_recipe_has_a_linear_theta_and_no_polish():
     history = irsdc.optimize("M1", method="paper", **SMALL).to_frame()
     assert len(history) == 25

@@ -105,27 +105,6 @@ def test_a_released_checkpoint_of_searches_resumes(tmp_path):
     assert table.equivalent_benefit.tolist() == [row["equivalent_benefit"] for row in rows]
 
 
-def test_a_released_checkpoint_of_searches_of_the_default_length_resumes(tmp_path):
-    folder = shutil.copytree(STORED / "search-sweep", tmp_path / "copy")
-    record = (folder / "inputs.json").read_text()
-    (folder / "inputs.json").write_text(record.replace('"evaluations": 3', '"evaluations": 100'))
-    options = search_sweep()
-    with pytest.raises(irsdc.InputError, match=r"other inputs \(evaluations\)"):
-        irsdc.sweep(**options, checkpoint=folder)
-    assert resumed(**options | {"evaluations": 100}, checkpoint=folder)[1] == 3
-    del options["evaluations"]
-    assert resumed(**options, checkpoint=folder)[1] == 3
-
-
-@pytest.mark.parametrize(("first", "second"), [(None, 100), (100, None)])
-def test_a_search_that_may_end_early_is_not_one_of_full_length(tmp_path, first, second):
-    options = {"markets": "M1", "paths": 64, "checkpoint": tmp_path}
-    irsdc.sweep(**options, evaluations=first)
-    assert resumed(**options, evaluations=first)[1] == 1
-    with pytest.raises(irsdc.InputError, match=r"other inputs \(evaluations\)"):
-        irsdc.sweep(**options, evaluations=second)
-
-
 def test_new_fields_at_their_defaults_change_no_fingerprint(tmp_path, monkeypatch):
     def fingerprint(folder, inputs):
         Checkpoint(tmp_path / folder, inputs).save(0, {"status": "ok"})

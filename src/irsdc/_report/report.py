@@ -48,7 +48,7 @@ def report(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,
     method: str = "robust",
-    evaluations: int | None = None,
+    evaluations: int = 100,
     margin: float = 0.0,
     shuffle: bool = False,
     memory_budget: float = 512e6,

@@ -15,10 +15,8 @@ from emukit.core.acquisition import Acquisition
 from emukit.core.interfaces import IModel
 from emukit.core.loop import (
     FixedIntervalUpdater,
-    FixedIterationsStoppingCondition,
     OuterLoop,
     SequentialPointCalculator,
-    StoppingCondition,
     UserFunction,
     UserFunctionResult,
 )
@@ -30,7 +28,6 @@ from scipy.special import ndtr
 
 from .._inputs.checks import FloatArray
 from .blas import single_threaded_blas
-from .options import SearchOptions
 from .trials import Trials
 
 _DESIGN_POINTS = 10
@@ -43,19 +40,15 @@ _LINEAR_LOSS = 0.02
 # 0.1% of welfare, are left to the polish. If they counted, the model's noise would hold the loop
 # beside its best point while a higher peak went unvisited.
 _JITTER = 0.05
-# The loop has settled once so many points in a row, for each axis, have promised less than this.
-_QUIET_POINTS_PER_AXIS = 5
-_NEGLIGIBLE_IMPROVEMENT = 5e-4
 
 
-def explore(trials: Trials, options: SearchOptions, seed: int) -> None:
-    """Add the trials of the Latin hypercube and of the loop."""
+def explore(trials: Trials, evaluations: int, seed: int, method: str) -> None:
+    """Add `evaluations` trials."""
     rng, names = np.random.default_rng(seed), trials.space.free
-    trials.planned = evaluations = options.most_evaluations
     design = _latin_hypercube(min(_DESIGN_POINTS, evaluations), len(names), rng.spawn(1)[0])
     losses = np.array([[trials.evaluate(point, "design").loss] for point in design])
 
-    if options.method == "paper":
+    if method == "paper":
         model: _Surrogate = _FittedSurrogate()
         targets, jitter = [_ruin_scores_zero], 0.0
     else:
@@ -67,12 +60,8 @@ def explore(trials: Trials, options: SearchOptions, seed: int) -> None:
     optimizer = _BatchOptimizer(space, rng, trials)
     calculator = _NextPoint(_FeasibleImprovement(model, jitter), optimizer)
     loop = OuterLoop(calculator, [updater], create_loop_state(design, losses))
-    stop = FixedIterationsStoppingCondition(evaluations - len(design))
-    if options.ends_when_settled:
-        stop |= _Settled(optimizer, trials)
     with single_threaded_blas():
-        loop.run_loop(_Loss(trials), stop)
-    trials.planned = 0
+        loop.run_loop(_Loss(trials), evaluations - len(design))
 
 
 def _latin_hypercube(count: int, dimensions: int, rng: np.random.Generator) -> FloatArray:
@@ -235,8 +224,6 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
         super().__init__(space)
         self._rng, self._trials = rng, trials
         self._runners_up = np.empty((0, space.dimensionality))
-        # The acquisition's value at each point chosen so far.
-        self.promised: list[float] = []
 
     def optimize(self, acquisition: Any, context: Any = None) -> tuple[FloatArray, FloatArray]:
         """Every axis is free and continuous, so Emukit's context and rounding would do nothing."""
@@ -256,20 +243,4 @@ class _BatchOptimizer(AcquisitionOptimizerBase):  # type: ignore[misc]
         values = acquisition.evaluate(candidates)
         order = np.argsort(-values[:, 0], kind="stable")
         self._runners_up = candidates[order[1:4]]
-        self.promised.append(values[order[0], 0])
         return candidates[order[:1]], values[order[:1]]
-
-
-class _Settled(StoppingCondition):  # type: ignore[misc]
-    """Ends the loop when the model expects next to nothing from any further point."""
-
-    def __init__(self, optimizer: _BatchOptimizer, trials: Trials) -> None:
-        self._promised, self._trials = optimizer.promised, trials
-        self._count = _QUIET_POINTS_PER_AXIS * len(trials.space.free)
-
-    def should_stop(self, loop_state: Any) -> bool:
-        latest = self._promised[-self._count :]
-        if len(latest) < self._count or max(latest) >= _NEGLIGIBLE_IMPROVEMENT:
-            return False
-        # Until some policy is feasible, every point promises little, however much is left to find.
-        return any(trial.feasible for trial in self._trials.all[: -self._count])

@@ -40,7 +40,7 @@ def optimize(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,
     method: str = "robust",
-    evaluations: int | None = None,
+    evaluations: int = 100,
     margin: float = 0.0,
     shuffle: bool = False,
     memory_budget: float = 512e6,
@@ -78,9 +78,8 @@ def optimize(
         The values of the parameters that are not searched.
     method : {"robust", "paper"}, default "robust"
         The second is the paper's recipe as it stands.
-    evaluations : int, optional
-        The exact length of the Bayesian loop. By default it is 100, but the robust method stops
-        sooner if no untried policy looks promising. That method then adds a local polish.
+    evaluations : int, default 100
+        The length of the Bayesian loop. The robust method adds a local polish to it.
     margin : float, default 0
         How many standard errors to stay inside each constraint on the search's own paths. With
         3, the policy found will nearly always keep to them on fresh paths too.
@@ -145,8 +144,8 @@ class Search:
 
         paths = PathSet(self.setting, self.threads)
         paths.store(options.memory_budget)
-        trials = Trials(paths, self.space, constraints, options.margin, report)
-        explore(trials, options, self.setting.seed)
+        trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
+        explore(trials, options.evaluations, self.setting.seed, options.method)
         if options.method == "robust":
             polish(trials, hints)
 

@@ -10,7 +10,6 @@ from .._simulation.objective import DEFAULT_MEMORY_BUDGET, checked_budget
 from .space import Space, checked_bounds
 
 METHODS = ("robust", "paper")
-_PAPER_EVALUATIONS = 100
 
 
 class SearchOptions(NamedTuple):
@@ -19,18 +18,10 @@ class SearchOptions(NamedTuple):
     bounds: Mapping[str, tuple[float, float]] | None = None
     fixed: Mapping[str, float] | None = None
     method: str = "robust"
-    evaluations: int | None = None
+    evaluations: int = 100
     margin: float = 0.0
     shuffle: bool = False
     memory_budget: float = DEFAULT_MEMORY_BUDGET
-
-    @property
-    def most_evaluations(self) -> int:
-        return self.evaluations or _PAPER_EVALUATIONS
-
-    @property
-    def ends_when_settled(self) -> bool:
-        return self.evaluations is None and self.method == "robust"
 
     def space(self, steps_per_year: float) -> Space:
         kind = DESIGNS[self.design]
@@ -42,12 +33,11 @@ def search_options(arguments: Mapping[str, Any], searching: bool = True) -> Sear
     """Those among a call's arguments, checked. Without a search they must be left alone."""
     given = {name: arguments[name] for name in SearchOptions._fields if name in arguments}
     options, defaults = SearchOptions(**given), SearchOptions._field_defaults
-    count = options.evaluations
     options = options._replace(
         design=checks.choice("design", options.design, DESIGNS),
         search=None if options.search is None else checks.several("search", options.search, str),
         method=checks.choice("method", options.method, METHODS),
-        evaluations=None if count is None else checks.integer("evaluations", count, 1, 1000),
+        evaluations=checks.integer("evaluations", options.evaluations, 1, 1000),
         margin=checks.number("margin", options.margin, minimum=0, maximum=10),
         shuffle=checks.flag("shuffle", options.shuffle),
         memory_budget=checked_budget(options.memory_budget),

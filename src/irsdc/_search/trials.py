@@ -90,13 +90,12 @@ class Trials:
         constraints: Constraints,
         margin: float = 0.0,
         report: Report = lambda done, total: None,
+        planned: int = 0,
     ) -> None:
         self.space, self.constraints, self.margin = space, constraints, margin
         self.all: list[Trial] = []
         self._examiner = Examiner(paths, constraints, margin)
-        self._report = report
-        # How many trials to expect in all, for reports of progress, or 0 if that is not known.
-        self.planned = 0
+        self._report, self._planned = report, planned
 
     def evaluate(self, point: FloatArray, stage: str) -> Trial:
         policy = self.space.policy(point)
@@ -115,7 +114,7 @@ class Trials:
         if not self.all or trial.rank < self.best.rank:
             self.best = trial
         self.all.append(trial)
-        self._report(len(self.all), max(self.planned, len(self.all)))
+        self._report(len(self.all), max(self._planned, len(self.all)))
         return trial
 
 

@@ -52,7 +52,7 @@ def sweep(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float | Iterable[float]] | None = None,
     method: str = "robust",
-    evaluations: int | None = None,
+    evaluations: int = 100,
     margin: float = 0.0,
     shuffle: bool = False,
     memory_budget: float = 512e6,
@@ -252,8 +252,7 @@ def _checkpoint_record(
         steps = shared["steps_per_year"] or math.inf
         bounds = [options._replace(fixed=held).space(steps).bounds for held in axes["fixed"]]
         record["bounds"] = bounds if len(bounds) > 1 else bounds[0]
-        length = None if options.ends_when_settled else options.most_evaluations
-        record |= {"method": options.method, "evaluations": length}
+        record |= {"method": options.method, "evaluations": options.evaluations}
         for name in ("design", "margin", "shuffle"):
             if getattr(options, name) != SearchOptions._field_defaults[name]:
                 record[name] = getattr(options, name)

@@ -31,10 +31,6 @@ class Checkpoint:
         self._recorded_at, self._warned = self._record.stat().st_mtime_ns, False
         record = read_document(_INPUTS_FORMAT, self._record)
         stored = _essentials(record.get("inputs", {}))
-        is_version_1 = record["format_version"] == 1
-        if is_version_1 and (stored.get("evaluations"), ours.get("evaluations")) == (100, None):
-            # That is how version 1 recorded a search of the default length.
-            stored["evaluations"] = None
         if changed := [name for name in ours | stored if stored.get(name) != ours.get(name)]:
             raise InputError(
                 f"checkpoint {self._folder} belongs to a sweep with other inputs "
@@ -43,7 +39,7 @@ class Checkpoint:
         content = json.dumps(record["inputs"], sort_keys=True).encode()
         self._fingerprint = hashlib.sha256(content).hexdigest()
         # The rows of format version 1 have no fingerprint.
-        self._accepted = [self._fingerprint, *([None] if is_version_1 else [])]
+        self._accepted = [self._fingerprint, *([None] if record["format_version"] == 1 else [])]
 
     def load(self, index: int) -> dict[str, Any] | None:
         """The row, or None if this sweep has yet to run that setting."""

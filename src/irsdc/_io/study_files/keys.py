@@ -31,7 +31,7 @@ Kind = Literal[
 
 
 class Key(NamedTuple):
-    """`example` is TOML. Where the key has a fixed default, the example is that default."""
+    """`example` is TOML. Where the key has a default, the example is that default."""
 
     section: str
     name: str
@@ -230,7 +230,7 @@ KEYS = (
             if p.axis
         ),
         ("method", "text", '"robust"', "robust, or paper for the paper's recipe"),
-        ("evaluations", "number", "100", "exact length of the Bayesian loop; by default up to 100"),
+        ("evaluations", "number", "100", "evaluations of the Bayesian loop"),
         ("margin", "number", "0", "standard errors to stay inside each constraint"),
         ("shuffle", "switch", "false", "shuffle scenarios before some are held out"),
         ("memory_budget", "number", "512e6", "bytes that stored shocks may take"),
