@@ -63,10 +63,7 @@ def test_a_margin_keeps_the_policy_inside_on_fresh_paths():
     options = {"solvency": Solvency(0.8, 0.05), "paths": 1000, **SEARCH}
     at_edge, inside = irsdc.optimize("M2", **options), irsdc.optimize("M2", margin=3, **options)
     assert irsdc.simulate_fund(at_edge).solvency_check.breach_probability == 0.05
-    # The margin allows 29 paths. The polish has a tolerance, so a search may stop one path short.
-    searches = [inside, *(irsdc.optimize("M2", margin=3, seed=n, **options) for n in (1, 2))]
-    shares = {irsdc.simulate_fund(best).solvency_check.breach_probability for best in searches}
-    assert shares - {0.028} == {0.029}
+    assert irsdc.simulate_fund(inside).solvency_check.breach_probability == 0.029
     assert inside.solvency_verdict == "met"
     assert "margin=3" not in words(inside)
     assert at_edge.solvency_verdict != "met"

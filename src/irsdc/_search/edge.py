@@ -34,12 +34,19 @@ def walk_edge(trials: Trials) -> None:
     for stride, axis, sign in itertools.product(_STRIDES, range(1, len(start.point)), (-1, 1)):
         while _line_is_better(trials, _moved(trials.best.point, axis, sign * stride), slope):
             _reach_edge(trials, slope)
+    # Finer steps are worth taking only on the last line. They use up what the limit still allows.
+    _reach_edge(trials, slope, first=_SMALLEST_GAIN / 2, last=_SMALLEST_GAIN / 8)
 
 
-def _reach_edge(trials: Trials, slope: float) -> bool:
-    """Climb the best trial's line as far as it rises. Return whether a constraint ends it."""
-    gain, blocked = 8 * _SMALLEST_GAIN, None
-    while gain >= _SMALLEST_GAIN:
+def _reach_edge(
+    trials: Trials, slope: float, first: float = 8 * _SMALLEST_GAIN, last: float = _SMALLEST_GAIN
+) -> bool:
+    """Climb the best trial's line as far as it rises. Return whether a constraint ends it.
+
+    The first step aims to gain `first`, and none aims at less than `last`.
+    """
+    gain, blocked = first, None
+    while gain >= last:
         point = _moved(trials.best.point, 0, -gain / slope)
         if np.array_equal(point, trials.best.point):
             break
