@@ -56,7 +56,6 @@ cdef class FlatAccounts(Ledger):
         self.factors = rows[generations:]
         self.running_rows = scratch(sizeof(Running) // (LANES * sizeof(double)))
         self.running = <Running*>&self.running_rows[0, 0]
-        self.liabilities = self.running.liabilities
 
     @cython.final
     cdef void write_out(self) noexcept nogil:
@@ -89,6 +88,7 @@ cdef class EqualCohorts(FlatAccounts):
                  double opening):
         FlatAccounts.__init__(self, generations, horizon, contribution, opening)
         self.totals_below = scratch(generations + 1)
+        self.liabilities = self.running.liabilities
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         self.restart(entry)

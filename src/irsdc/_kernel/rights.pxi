@@ -21,8 +21,7 @@ cdef class Members:
     cdef bint fair_lump_sums
     # Whether each worker pays 1.
     cdef bint all_pay_alike
-    # For `UnequalCohorts`, where it applies.
-    cdef Census census
+    cdef Census kept_census
 
     def __init__(self, Py_ssize_t years, headcounts, const double[::1] contributions not None,
                  accruals, const double[::1] survival not None, double pay_growth):
@@ -43,8 +42,12 @@ cdef class Members:
         self.all_pay_alike = True
         for service in range(self.generations):
             self.all_pay_alike &= contributions[service] == 1
-        if self.fair_lump_sums and self.all_pay_alike and not self.equal_cohorts:
-            self.census = Census(headcounts)
+
+    cdef Census census(self):
+        """Made on first use, since only `UnequalCohorts` needs it."""
+        if self.kept_census is None:
+            self.kept_census = Census(self.headcounts)
+        return self.kept_census
 
     cdef inline double headcount(self, Py_ssize_t year, Py_ssize_t service) noexcept nogil:
         """A cohort's size. For pensioners it is the number who retired, the dead included."""

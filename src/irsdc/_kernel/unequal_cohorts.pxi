@@ -38,6 +38,7 @@ cdef class UnequalCohorts(FlatAccounts):
         cdef const double* retiring = self.written + staying * LANES
         cdef Running* running = self.running
         cdef double grown, paid
+        # `EqualCohorts` has these lines too, inside a longer loop that is slower if split.
         for lane in range(LANES):
             grown = running.growth_since[lane] * growth[lane]
             paid = (running.contributions_since[lane] + 1.0) * growth[lane]

@@ -26,7 +26,7 @@ cdef class Design:
         if plain and accounts_only and members.equal_cohorts:
             return EqualCohorts(members.generations, members.years, 1.0, 0.0)
         if plain and accounts_only:
-            return UnequalCohorts(members.census, members.generations, members.years)
+            return UnequalCohorts(members.census(), members.generations, members.years)
         if plain and members.fair and members.equal_cohorts:
             return EqualPensions(members, net_increase)
         return Rights(members, net_increase, transfers)
