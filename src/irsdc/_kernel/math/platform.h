@@ -46,7 +46,7 @@ ALWAYS_INLINE double muladd(double a, double b, double c) {
 #endif
 }
 
-/* Both return `value` when it is NaN, and compile to one instruction, unlike fmin and fmax. */
+/* Both return `value` when it is NaN, and need no call to a library, unlike fmin and fmax. */
 ALWAYS_INLINE double at_most(double value, double limit) { return limit < value ? limit : value; }
 ALWAYS_INLINE double at_least(double value, double limit) { return limit > value ? limit : value; }
 

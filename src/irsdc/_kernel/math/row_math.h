@@ -126,8 +126,38 @@ ALWAYS_INLINE void widen_row(const float *in, lanes_out out) {
 
 #else
 
-ALWAYS_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) out[lane] = scale * vector_exp(in[lane]);
+/* Keeps one vector of values between two limits. Compilers make ten instructions of these two. */
+#if defined(__AVX2__)
+#include <immintrin.h>
+typedef __m256d doubles;
+#define doubles_of _mm256_set1_pd
+#define doubles_at _mm256_loadu_pd
+#define store_clamped(out, x, low, high) \
+    _mm256_storeu_pd(out, _mm256_max_pd(low, _mm256_min_pd(high, x)))
+#elif defined(__x86_64__) || defined(_M_X64)
+#include <emmintrin.h>
+typedef __m128d doubles;
+#define doubles_of _mm_set1_pd
+#define doubles_at _mm_loadu_pd
+#define store_clamped(out, x, low, high) _mm_storeu_pd(out, _mm_max_pd(low, _mm_min_pd(high, x)))
+#else
+typedef double doubles;
+#define doubles_of(value) (value)
+#define doubles_at(first) (*(first))
+#define store_clamped(out, x, low, high) (*(out) = at_least(at_most(x, high), low))
+#endif
+
+#define EACH_VECTOR(lane) for (int lane = 0; lane < LANES; lane += sizeof(doubles) / sizeof(double))
+
+NEVER_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
+    const doubles low = doubles_of(LEAST_EXPONENT), high = doubles_of(GREATEST_EXPONENT);
+    double x[LANES];
+    EACH_VECTOR(lane) store_clamped(x + lane, doubles_at(in + lane), low, high);
+    /* Four vectors at a time hide the latency of the polynomial. */
+#if defined(__GNUC__)
+#pragma GCC unroll 4
+#endif
+    for (int lane = 0; lane < LANES; lane++) out[lane] = scale * exp_in_range(x[lane]);
 }
 
 ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
@@ -143,8 +173,8 @@ ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {
 }
 
 ALWAYS_INLINE void clip_row(lanes_in in, lanes_in limit, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) {
-        out[lane] = at_least(at_most(in[lane], limit[lane]), 0.0);
+    EACH_VECTOR(lane) {
+        store_clamped(out + lane, doubles_at(in + lane), doubles_of(0.0), doubles_at(limit + lane));
     }
 }
 

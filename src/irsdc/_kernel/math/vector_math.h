@@ -17,11 +17,13 @@ ALWAYS_INLINE double bits_double(uint64_t b) { double x; memcpy(&x, &b, sizeof x
 #define LN2_HIGH 0.6931471803691238
 #define LN2_LOW 1.9082149292705877e-10
 
-/* e^x. It is 0 under -708.7 and infinite over 709.4, a little sooner than libm. NaN stays NaN. */
-ALWAYS_INLINE double vector_exp(double x) {
+#define LEAST_EXPONENT -709.0
+#define GREATEST_EXPONENT 710.0
+
+/* e^x for an x between those two, or NaN. */
+ALWAYS_INLINE double exp_in_range(double x) {
     /* Adding this rounds to a whole k and leaves k + 1023, a biased exponent, in the low bits. */
     const double rounder = 6755399441055744.0 + 1023;
-    x = at_least(at_most(x, 710.0), -709.0);
     const double rounded = muladd(x, LOG2_E, rounder), k = rounded - rounder;
     const double r = muladd(k, -LN2_LOW, muladd(k, -LN2_HIGH, x)), r2 = r * r;
     double tail = muladd(r, 2.510038549551032e-08, 2.7620088445409746e-07);
@@ -30,6 +32,11 @@ ALWAYS_INLINE double vector_exp(double x) {
     tail = muladd(tail, r2, muladd(r, 0.008333333333330062, 0.04166666666662413));
     tail = muladd(tail, r2, muladd(r, 0.16666666666666669, 0.5000000000000001));
     return (1.0 + muladd(tail, r2, r)) * bits_double(double_bits(rounded) << 52);
+}
+
+/* e^x. It is 0 under -708.7 and infinite over 709.4, a little sooner than libm. NaN stays NaN. */
+ALWAYS_INLINE double vector_exp(double x) {
+    return exp_in_range(at_least(at_most(x, GREATEST_EXPONENT), LEAST_EXPONENT));
 }
 
 /* ln(a / b) with one division, for a positive, normal b.
