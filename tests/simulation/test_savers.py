@@ -58,6 +58,29 @@ def test_agree_with_the_reference(
         check(merton_saver, lambda *_: merton, entry + future[:-1], 0, future[0])
 
 
+@pytest.mark.parametrize("lucky", [0, 63])
+def test_a_rally_takes_a_saver_off_the_limit_for_part_of_a_year(build, lucky):
+    """All start and end the year wholly in stock, and in between only one path holds less."""
+    market, gamma, entry = irsdc.BlackScholes(0.05, 0.0, 0.25), 2, np.zeros((64, 3))
+    shocks = np.zeros((64, 36))
+    shocks[lucky, :10] = [3] * 5 + [-3] * 5
+    plan, held = Plan(3, 3, 1.0, entry=entry), []
+
+    def unlevered(accounts, _):
+        held.append(np.minimum(0.4 * (1 + np.array([2, 1, 0]) / accounts), 1))
+        return held[-1]
+
+    growth = reference.shock_growth(market, shocks, 12, "lognormal")
+    expected = reference.savers(plan, entry, growth, 12, unlevered, 1.0, 0.0)
+    youngest = np.array(held)[:12, :, 0]
+    assert (youngest[[0, -1]] == 1).all()
+    assert np.flatnonzero(youngest.min(axis=0) < 1).tolist() == [lucky]
+    saver = irsdc.simulate_life_cycle(
+        market, borrowing=False, gamma=gamma, plan=plan, shocks=shocks
+    )
+    assert_allclose(saver.benefits, expected, rtol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("market", "gamma", "closed_form"),
     [("M1", 3, 112.7743), ("M2", 5, 59.9873), ("M3", 10, 50.6396)],

@@ -11,12 +11,16 @@ cdef class AgeingSavers(Simulation):
 
     cdef const double[::1] shares, extra, contributions
     cdef double payout
+    cdef bint tilted
     # A ring: the generation that retires after year t has row t mod N.
     cdef double[:, ::1] accounts
     # In the lognormal scheme, a share w earns the log return r dt + w (p - w sigma^2 dt / 2) in a
     # step. These are the year's premiums p, and their sum.
     cdef double[:, ::1] premiums
     cdef double yearly_premium[LANES]
+    # For an account that is all in stock this year: its growth, and its tilt's least shrinkage.
+    cdef double stock_growth[LANES]
+    cdef double least_shrinkage[LANES]
 
     def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
                  const double[::1] extra not None, const double[::1] contributions not None,
@@ -27,6 +31,7 @@ cdef class AgeingSavers(Simulation):
         require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
         self.shares = shares
         self.extra = extra
+        self.tilted = np.any(extra)
         self.contributions = contributions
         self.payout = payout
         self.accounts = scratch(self.generations)
@@ -42,6 +47,8 @@ cdef class AgeingSavers(Simulation):
             self.feed.load(block, year, &market)
             if self.feed.market.lognormal:
                 self.read_premiums(&market)
+                if self.tilted:
+                    self.follow_stock()
             # Those who retire after the horizon are never asked for.
             for left in range(min(self.generations, self.horizon - year)):
                 account = &self.accounts[(year + left) % self.generations, 0]
@@ -60,6 +67,33 @@ cdef class AgeingSavers(Simulation):
         for step in range(market.steps_per_year):
             scale_shocks(year, step, volatility, drift, &self.premiums[step, 0])
             add_multiple(1.0, &self.premiums[step, 0], self.yearly_premium)
+
+    cdef void follow_stock(self) noexcept nogil:
+        """The arithmetic of `grow_by_premiums` at a share of 1, so both give the same bits."""
+        cdef MarketRules market = self.feed.market
+        cdef double drag = 0.5 * market.sigma * market.sigma / market.steps_per_year
+        cdef double lag[LANES]
+        cdef double least[LANES]
+        cdef double shrinkage[LANES]
+        cdef const double* premium
+        fill(lag, 0.0)
+        fill(least, 0.0)
+        for step in range(market.steps_per_year):
+            premium = &self.premiums[step, 0]
+            for lane in range(LANES):
+                least[lane] = at_most(least[lane], lag[lane])
+                lag[lane] += drag - premium[lane]
+        exp_row(least, self.least_shrinkage)
+        exp_row(lag, shrinkage)
+        fill(lag, vector_exp(market.r))
+        divide_row(lag, shrinkage, self.stock_growth)
+
+    cdef bint stays_in_stock(self, double base, lanes_in tilt) noexcept nogil:
+        """Whether the share is clipped at 1 all year on every path, as it is for the young."""
+        for lane in range(LANES):
+            if not muladd(tilt[lane], self.least_shrinkage[lane], base) >= 1.0:
+                return False
+        return True
 
     cdef void invest(self, const MarketYear* year, Py_ssize_t service,
                      lanes_out account) noexcept nogil:
@@ -82,6 +116,8 @@ cdef class AgeingSavers(Simulation):
             fill(tilt, 0.0)
         if not market.lognormal:
             self.grow_by_returns(year, base, tilt, growth)
+        elif extra and self.stays_in_stock(base, tilt):
+            copy(growth, self.stock_growth)
         elif extra:
             self.grow_by_premiums(base, tilt, growth)
         else:
