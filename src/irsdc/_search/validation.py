@@ -11,11 +11,12 @@ from .._errors import EstimateWarning, InputError
 from .._inputs import checks
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
-from .._inputs.markets import BlackScholes, Market, Scenarios
+from .._inputs.markets import Market, Scenarios
 from .._inputs.membership.plan import has_entry_by_path, simulated_years
 from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._inputs.value import fields_of
 from .._public import public
+from .._simulation.closed_form import has_closed_form
 from .._simulation.examiner import Findings
 from .._simulation.solvency import exact_interval
 from .._simulation.welfare import Welfare
@@ -111,7 +112,7 @@ def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) ->
     """The long run on some of the validation's paths, few enough to add little to a search."""
     setting = unseen.setting
     against = constraints.fairness.against if constraints.fairness else "life_cycle"
-    closed_form = against == "life_cycle" and isinstance(setting.market, BlackScholes)
+    closed_form = against == "life_cycle" and has_closed_form(setting)
     path_years = setting.paths * simulated_years(setting.plan)
     path_years_allowed = path_years * (_LONG_RUN_ALONE if closed_form else _LONG_RUN_WITH_BENCHMARK)
     years = max(DEFAULT_YEARS, setting.plan.horizon)

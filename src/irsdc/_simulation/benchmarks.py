@@ -14,10 +14,9 @@ from .._engine import kernel
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
-from .._inputs.markets import BlackScholes
 from .._inputs.savers import GlidePath, Saver, benchmark_saver
 from .._inputs.setting import Setting
-from .gains import life_cycle_closed_form
+from .closed_form import has_closed_form, life_cycle_closed_form
 from .welfare import is_reliable, standard_error
 
 _FEWEST_BLOCKS = 32
@@ -61,7 +60,7 @@ class Benchmark:
 
     def _simulate(self, saver: Saver) -> Equivalents:
         setting = self._paths.setting
-        if saver.kind == "life_cycle" and isinstance(setting.market, BlackScholes):
+        if saver.kind == "life_cycle" and has_closed_form(setting):
             return Equivalents(life_cycle_closed_form(setting), np.zeros((1, 1)))
         return equivalents_of(setting, self._paths.run(saver, [self.output]))
 

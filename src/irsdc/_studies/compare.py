@@ -15,7 +15,6 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
 from .._inputs.designs import Design
-from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
 from .._inputs.setting import Setting
@@ -24,9 +23,9 @@ from .._search.optimize import Search
 from .._search.optimum import Optimum
 from .._search.options import search_options
 from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.closed_form import has_closed_form, life_cycle_closed_form
 from .._simulation.examiner import Examiner
 from .._simulation.fairness import check_fairness
-from .._simulation.gains import life_cycle_closed_form
 from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
 from .._simulation.welfare import Estimate, standard_error
@@ -172,7 +171,7 @@ def _compare_fund(
         if not pays_level_lump_sums(setting.plan):
             first_pensions[name] = survivor_quantiles(outcome.first_pensions, outcome.ruined)
         ruin[name] = outcome.welfare.ruin_probability
-        if name == "life_cycle" and isinstance(setting.market, BlackScholes):
+        if name == "life_cycle" and has_closed_form(setting):
             values[name] = life_cycle_closed_form(setting)
             errors[name] = np.zeros(setting.plan.horizon)
             gain_errors[name] = errors["fund"] / values["fund"]
