@@ -124,7 +124,8 @@ class AgeingSavers(Simulation):
         shares: FloatArray,
         extra: FloatArray,
         contributions: FloatArray,
-        payout: float,
+        log_costs: FloatArray,
+        slopes: FloatArray,
     ) -> None: ...
 
 class SelfFinancingSavers(Simulation):

@@ -6,7 +6,8 @@ import reference
 from numpy.testing import assert_allclose
 
 import irsdc
-from irsdc import Plan, Policy, Scenarios
+from irsdc import Pension, Plan, Policy, Scenarios
+from irsdc._engine.feeds import step_returns
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
@@ -63,3 +64,71 @@ def test_with_a_moving_rate_generation_41_gains_a_few_percent():
     market = irsdc.Vasicek(0.065, 0.01, 0.25, 0.15, 0.01, -0.2)
     comparison = irsdc.compare(market, Policy(0.244, 0.056), gamma=10, plan=Plan(horizon=41))
     assert 4 < comparison.gains["life_cycle"][40] < 7
+
+
+RETIRING = Plan(2, 6, entry="empty", entry_age=63, inflation=0.02, pension=Pension())
+HIGH_RATE = irsdc.Vasicek(0.01, 0.01, 0.2, 0.15, 0.01, initial_rate=0.06)
+
+
+def cash_returns(market, **options):
+    """A row for each path."""
+    setting = irsdc.Setting(market, plan=RETIRING, **options)
+    returns = step_returns(setting, np.arange(setting.paths))
+    return np.broadcast_to(returns.cash, returns.stock.shape).T
+
+
+def annuity_prices(market, **options):
+    """What each generation pays for a first pension of 1. Its account is all in cash."""
+    setting = irsdc.Setting(market, plan=RETIRING, **options)
+    growth = (1 + cash_returns(market, **options)).reshape(setting.paths, 51, -1).prod(axis=2)
+    accounts = growth[:, :6] * (1 + np.pad(growth[:, :5], [(0, 0), (1, 0)]))
+    glider = irsdc.simulate_glide_path(market, irsdc.GlidePath({63: 0}), plan=RETIRING, **options)
+    saver = irsdc.simulate_life_cycle(market, borrowing=False, plan=RETIRING, **options)
+    assert_allclose(saver.first_pensions, glider.first_pensions, rtol=1e-12)
+    return accounts / glider.first_pensions, growth
+
+
+def annuity_costs(growth):
+    """What the cash that pays those pensions must be on the day, with hindsight."""
+    payments = reference.survival(RETIRING) * np.exp(0.02 * np.arange(46))
+    index = growth.cumprod(axis=1)
+    return np.column_stack([index[:, [t]] / index[:, t : t + 46] @ payments for t in range(6)])
+
+
+@pytest.mark.parametrize("name", ["euler", "jumps", "falling rate", "cash above r"])
+def test_where_cash_is_certain_an_annuity_costs_just_what_it_pays(build, name):
+    market, options = MARKETS[name]
+    prices, growth = annuity_prices(market, paths=3, **options)
+    assert_allclose(prices, annuity_costs(growth), rtol=1e-10)
+
+
+def test_an_annuity_is_priced_with_vasiceks_bonds_at_the_rate_of_the_day(build):
+    options = {"paths": 5, "steps_per_year": 250}
+    rates = 250 * np.log1p(cash_returns(HIGH_RATE, **options)[:, 250:1501:250, None])
+    a, b, sigma, term = 0.15, 0.01, 0.01, np.arange(46)
+    slope = (1 - np.exp(-a * term)) / a
+    level = (b - sigma**2 / (2 * a**2)) * (slope - term) - sigma**2 * slope**2 / (4 * a)
+    expected = np.exp(level - slope * rates + 0.02 * term) @ reference.survival(RETIRING)
+    assert_allclose(annuity_prices(HIGH_RATE, **options)[0], expected, rtol=2e-4)
+
+
+@pytest.mark.parametrize("kind", ["vasicek", "scenarios", "bootstrap"])
+def test_an_annuity_is_fair_after_high_rates_and_after_low_ones(kind):
+    cash = cash_returns(HIGH_RATE, paths=4000, steps_per_year=2)
+    market = {
+        "vasicek": HIGH_RATE,
+        "scenarios": Scenarios(0 * cash, cash, 2, **NO_PREMIUM),
+        "bootstrap": irsdc.Bootstrap(0 * cash[0], cash[0], 2, 10, **NO_PREMIUM),
+    }[kind]
+    prices, growth = annuity_prices(market, paths=4000, steps_per_year=2)
+    costs, high = annuity_costs(growth), growth[:, :6] > np.median(growth[:, :6])
+    assert costs[high].mean() < 0.95 * costs[~high].mean()
+    for group in (high, ~high):
+        assert costs[group].mean() == pytest.approx(prices[group].mean(), rel=0.015)
+
+
+def test_scenarios_with_the_same_past_pay_the_same_for_an_annuity():
+    cash = cash_returns(HIGH_RATE, paths=50, steps_per_year=1).copy()
+    cash[1, :3] = cash[0, :3]
+    prices, _ = annuity_prices(Scenarios(0 * cash, cash, 1, **NO_PREMIUM))
+    assert np.isclose(prices[0], prices[1], rtol=1e-12).tolist() == [True] * 3 + [False] * 3

@@ -21,7 +21,6 @@ from .._inputs.membership.plan import (
 )
 from .._inputs.savers import (
     Saver,
-    annuity_due,
     career,
     expected_log_return,
     life_cycle_drawdown,
@@ -33,6 +32,7 @@ from .._inputs.savers import (
 from .._inputs.setting import Setting, total_steps
 from .._inputs.value import fields_of
 from . import kernel
+from .annuities import Annuity, fair_annuity
 from .entry import entry_tiles
 from .feeds import market_tiles, open_feed
 
@@ -118,6 +118,10 @@ class SharedParts:
         # They have no use for the plan's population or accrual.
         self.lone_savers = build.Members(self.years, None, scale, None, *life)
 
+    @functools.cached_property
+    def annuity(self) -> Annuity:
+        return fair_annuity(self.setting)
+
 
 def simulation(
     parts: SharedParts, strategy: Strategy, chunk: Chunk, arrays: dict[str, FloatArray], first: int
@@ -147,8 +151,7 @@ def simulation(
         shares, extra = shares_by_service(strategy.glide_path, plan), np.zeros(plan.generations)
     else:
         shares, extra = np.full(plan.generations, share), share * future[1:]
-    payout = 1 / annuity_due(plan, plan.inflation - setting.market.r)
-    return build.AgeingSavers(*shared, shares, extra, contributions, payout)
+    return build.AgeingSavers(*shared, shares, extra, contributions, *parts.annuity)
 
 
 def _fund(

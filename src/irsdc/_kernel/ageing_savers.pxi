@@ -6,12 +6,13 @@ cdef class AgeingSavers(Simulation):
 
     A glide path has no extra. The life cycle without borrowing has Merton's share of the future
     contributions there, valued at the year's end and discounted to each step at r. The saver pays
-    contributions[k], and the benefit is `payout` times the final account.
+    contributions[k], and buys the annuity of _engine/annuities.py with the final account.
     """
 
-    cdef const double[::1] shares, extra, contributions
-    cdef double payout
-    cdef bint tilted
+    cdef const double[::1] shares, extra, contributions, log_costs, slopes
+    cdef bint tilted, price_moves
+    # The first pension that an account of 1 buys.
+    cdef double payout[LANES]
     # A ring: the generation that retires after year t has row t mod N.
     cdef double[:, ::1] accounts
     # In the lognormal scheme, a share w earns the log return r dt + w (p - w sigma^2 dt / 2) in a
@@ -24,27 +25,35 @@ cdef class AgeingSavers(Simulation):
 
     def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
                  const double[::1] extra not None, const double[::1] contributions not None,
-                 double payout):
+                 const double[::1] log_costs not None, const double[::1] slopes not None):
         Simulation.__init__(self, feed, entry, utility, outputs)
         require(shares.shape[0] == extra.shape[0] == contributions.shape[0] == self.generations,
                 "a share and a contribution for each age")
         require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
+        require(log_costs.shape[0] == slopes.shape[0] == self.years - self.horizon + 1,
+                "a price for each pension")
         self.shares = shares
         self.extra = extra
         self.tilted = np.any(extra)
         self.contributions = contributions
-        self.payout = payout
+        self.log_costs = log_costs
+        self.slopes = slopes
+        self.price_moves = np.any(slopes)
+        cdef double rate[LANES]
+        fill(rate, 0.0)
+        self.price_annuity(rate)
         self.accounts = scratch(self.generations)
         self.premiums = scratch(self.feed.market.steps_per_year)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef MarketYear market
         cdef double* account
+        cdef double rate[LANES]
         cdef Py_ssize_t oldest = self.generations - 1
         for service in range(self.generations):
             copy(&self.accounts[oldest - service, 0], entry + service * LANES)
+        self.feed.load(block, 0, &market)
         for year in range(self.horizon):
-            self.feed.load(block, year, &market)
             if self.feed.market.lognormal:
                 self.read_premiums(&market)
                 if self.tilted:
@@ -53,11 +62,30 @@ cdef class AgeingSavers(Simulation):
             for left in range(min(self.generations, self.horizon - year)):
                 account = &self.accounts[(year + left) % self.generations, 0]
                 self.invest(&market, oldest - left, account)
+            if self.price_moves and not market.rate_stride:
+                log_cash_return(&market, self.feed.market.steps_per_year, rate)
+            if year + 1 < self.years:
+                self.feed.load(block, year + 1, &market)
+            if self.price_moves:
+                self.price_annuity(market.rate if market.rate_stride else &rate[0])
             account = &self.accounts[year % self.generations, 0]
             self.blank_if_ruined(account)
-            scale_into(&self.benefits[year, 0], account, self.payout, LANES)
+            multiply(self.payout, account)
+            copy(&self.benefits[year, 0], account)
             fill(account, 0.0)
             self.end_year(block, year)
+
+    cdef void price_annuity(self, lanes_in rate) noexcept nogil:
+        cdef double logs[LANES]
+        cdef double cost[LANES]
+        cdef double price[LANES]
+        fill(price, 0.0)
+        for term in range(self.slopes.shape[0]):
+            fill(logs, self.log_costs[term])
+            add_multiple(-self.slopes[term], rate, logs)
+            exp_row(logs, cost)
+            add_multiple(1.0, cost, price)
+        invert(price, self.payout)
 
     cdef void read_premiums(self, const MarketYear* year) noexcept nogil:
         cdef MarketRules market = self.feed.market
@@ -181,3 +209,12 @@ cdef class AgeingSavers(Simulation):
         for lane in range(LANES):
             self.state.lowest[lane] = 0.0 if least[lane] <= 0.0 else self.state.lowest[lane]
         copy(growth, balance)
+
+
+cdef void log_cash_return(const MarketYear* year, Py_ssize_t steps, lanes_out out) noexcept nogil:
+    cdef double growth[LANES]
+    fill(growth, 1.0)
+    for step in range(steps):
+        for lane in range(LANES):
+            growth[lane] *= 1.0 + year.cash[step * year.cash_stride + lane]
+    log_row(growth, out)
