@@ -80,7 +80,7 @@ def test_a_stored_study_resumes_its_stored_sweep(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 3', "format version 3"),
+        ('"format_version": 1', '"format_version": 4', "format version 4"),
         ("irsdc-result", "other", "not an irsdc-result file"),
         ("}}\n", "", "not valid JSON"),
         ('"Policy"', '"Popen"', "damaged: 'Popen'"),
@@ -131,7 +131,7 @@ def test_a_new_kind_of_result_needs_only_to_be_public(tmp_path, monkeypatch):
     assert irsdc.load(file) == novelty
 
     document = json.loads(file.read_text())
-    assert document["format_version"] == 2
+    assert document["format_version"] == 3
     del document["result"]["added_later"]
     file.write_text(json.dumps(document))
     assert irsdc.load(file) == dataclasses.replace(novelty, added_later=7)

@@ -13,7 +13,7 @@ from ..value import Value, assign
 from .life_table import survival_from
 from .pay import Pay, plan_rate
 from .pension import Pension
-from .population import DEFAULT_ENTRY_AGE, Population
+from .population import DEFAULT_ENTRY_AGE, Population, known_headcounts, over_years
 
 ENTRY_RULES = ("life-cycle", "risk-free", "empty")
 _PAID_ONCE = np.ones(1)
@@ -109,7 +109,7 @@ class Plan(Value):
     def with_horizon(self, horizon: int) -> "Plan":
         """The same plan, judged over more generations or fewer.
 
-        Past its last year a population goes on by ageing, with as many entrants as in that year.
+        A population goes on through the rest of its table, and then by its own rule, `extend`.
 
         Parameters
         ----------
@@ -268,28 +268,21 @@ def pays_level_lump_sums(plan: Plan) -> bool:
 
 
 def extended(plan: Plan, horizon: int) -> Plan:
-    """The same plan with another horizon.
-
-    Past its last year a population goes on by ageing, with as many entrants as in that year.
-    """
+    """The same plan with another horizon."""
     population = plan.population
     if population is not None:
         horizon = checks.integer("horizon", horizon, 1, limits.MAX_HORIZON)
-        years = simulated_years(plan) + horizon - plan.horizon
-        rows = list(population.headcounts[:years])
-        while len(rows) < years:
-            rows.append(np.append(rows[-1][0], rows[-1][:-1]))
-        population = Population(
-            rows, population.entry_age, population.start_year, sources=population.sources
-        )
+        population = over_years(population, simulated_years(plan) + horizon - plan.horizon)
     return replace(plan, horizon=horizon, population=population)
 
 
 def last_supported_generation(plan: Plan) -> int:
     """The longest horizon for which `extended` has members at work until the last payment."""
-    if plan.population is None or plan.population.headcounts[-1, 0]:
+    if plan.population is None or plan.population.extend == "constant":
         return limits.MAX_HORIZON
-    counts = plan.population.headcounts
+    counts = known_headcounts(plan.population)
+    if counts[-1, 0]:
+        return limits.MAX_HORIZON
     years = len(counts) + plan.generations - 1 - int(np.flatnonzero(counts[-1])[0])
     return years - (len(survival(plan)) - 1)
 

@@ -1,11 +1,13 @@
 """From a table's records to headcounts for every year and single age."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, Option
 from ..._inputs.checks import FloatArray
-from ..._inputs.membership.population import Population
+from ..._inputs.membership.population import Population, over_years
 from ..tables.options import Part
 from ..tables.selection import how_to_tell_apart
 from ..tables.table import Table
@@ -59,7 +61,23 @@ def project(
     }
     notes = [note for note, applies in assumptions.items() if applies]
     source = by_age.source(records, f"headcounts of {ages}", notes)
-    return Population(headcounts, ages.first, start_year if undated else start, sources=(source,))
+    first_year, rule = start_year if undated else start, extend or "cohort"
+    return Population(headcounts, ages.first, first_year, extend=rule, sources=(source,))
+
+
+def with_later_years(population: Population, by_age: AgeTable, ages: AgeGroup) -> Population:
+    """Keep what the table says of the years past the horizon, for a longer run."""
+    start, horizon = population.start_year, len(population.headcounts)
+    last = int(by_age.records["year"].max())
+    if start is None or last < start + horizon:
+        return population
+    try:
+        later = project(by_age, ages, start + horizon, last + 1 - start - horizon, None)
+    except InputError:
+        (source,) = population.sources
+        note = f"years after {start + horizon - 1} cannot be read, so a longer run leaves them out"
+        return replace(population, sources=(replace(source, notes=(*source.notes, note)),))
+    return over_years(replace(population, later_headcounts=later.headcounts), horizon)
 
 
 def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 from ..._inputs import checks, limits
-from ..._inputs.membership.population import DEFAULT_ENTRY_AGE, Population
+from ..._inputs.membership.population import DEFAULT_ENTRY_AGE, EXTENSIONS, Population
 from ..tables.options import FileOptions, Rows, Tabular, optional_choice
-
-EXTENSIONS = ("constant", "cohort")
 
 
 def read_population(
@@ -49,6 +47,7 @@ def read_population(
     extend : {"constant", "cohort"}, optional
         What follows the table's last year. "constant" keeps that year's headcount at each age.
         "cohort" lets its cohorts age at their size, with as many entrants as in that year.
+        A longer run, such as `long_run`, follows the same rule, or else "cohort".
     column : str or int, optional
         The column of headcounts, by name or by number from 1.
     sheet : str or int, optional
@@ -74,7 +73,7 @@ def read_population(
     """
     from ..tables.loading import read_table
     from .ages import AgeGroup
-    from .interpolation import project
+    from .interpolation import project, with_later_years
     from .layouts import headcount_columns, read_by_age
 
     if start_year is not None:
@@ -89,4 +88,4 @@ def read_population(
 
     by_age = read_by_age(read_table("path", path, options), headcount_columns, country, "country")
     ages = AgeGroup(entry_age, entry_age + generations - 1)
-    return project(by_age, ages, start_year, horizon, extend)
+    return with_later_years(project(by_age, ages, start_year, horizon, extend), by_age, ages)

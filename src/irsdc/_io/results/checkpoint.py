@@ -31,6 +31,8 @@ class Checkpoint:
         self._recorded_at, self._warned = self._record.stat().st_mtime_ns, False
         record = read_document(_INPUTS_FORMAT, self._record)
         stored = _essentials(record.get("inputs", {}))
+        if record["format_version"] < 3:
+            ours = _without_sequels(ours)
         if changed := [name for name in ours | stored if stored.get(name) != ours.get(name)]:
             raise InputError(
                 f"checkpoint {self._folder} belongs to a sweep with other inputs "
@@ -81,3 +83,13 @@ def _essentials(encoded: Any, kind: str = "Setting") -> Any:
         if not field.compare or kept.get(field.name) == encode(field.default):
             kept.pop(field.name, None)
     return {name: _essentials(item, "") for name, item in kept.items()}
+
+
+def _without_sequels(encoded: Any) -> Any:
+    """Before format version 3, a population did not record how it goes on past the horizon."""
+    if isinstance(encoded, list):
+        return [_without_sequels(item) for item in encoded]
+    if not isinstance(encoded, dict):
+        return encoded
+    newer = ("later_headcounts", "extend") if encoded.get("type") == "Population" else ()
+    return {name: _without_sequels(item) for name, item in encoded.items() if name not in newer}

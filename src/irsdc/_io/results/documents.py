@@ -7,9 +7,9 @@ from typing import Any
 from ..._errors import InputError
 from ..._version import __version__
 
-# Raise this in a release that stores more, so that older ones refuse its files by name. Version 2
-# only adds classes and fields to version 1, so one decoder reads both.
-FORMAT_VERSION = 2
+# Raise this in a release that stores more, so that older ones refuse its files by name. Each
+# version only adds classes and fields to the last, so one decoder reads them all.
+FORMAT_VERSION = 3
 
 
 def document_text(kind: str, content: dict[str, Any], indent: int | None = None) -> str:
