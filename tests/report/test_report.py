@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from pages import check_in_a_browser, check_self_contained, plain, rows_of
 
 import irsdc
-from irsdc._text.report import terms
+from irsdc._report import terms
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 QUICK = {"paths": 64, "steps_per_year": 1}
@@ -38,7 +38,7 @@ class Report:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Figure, "savefig", keep)
             if not searches:
-                patch.setattr("irsdc._studies.sensitivity.polish", try_one_policy)
+                patch.setattr("irsdc._report.sensitivity.polish", try_one_policy)
             irsdc.report(*arguments, out=folder, **options)
         self.html = check_self_contained(folder)
         self.text, self.top = plain(self.html), plain(self.html.split("<nav>")[0])

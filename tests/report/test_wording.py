@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+from reading import OPENING, Reading, assert_says, phrase
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
-from irsdc._report.charts import draw
+from irsdc._report import terms
+from irsdc._report.appraisal import Prospects, review
+from irsdc._report.charts import Panel, Series, draw
+from irsdc._report.sensitivity import Best
 from irsdc._simulation.solvency import Judgement
-from irsdc._studies.appraisal import Prospects, review
 from irsdc._studies.conclusion import conclude
-from irsdc._studies.sensitivity import Best
 from irsdc._text.calibration import NOTES
-from irsdc._text.report import appendix, members, opening, sensitivity, sources, terms, who_pays
-from irsdc._text.report.blocks import Chart, Panel, Series, Table
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 PLAN = Plan(4, 6, 100, entry="risk-free", entry_age=61)
@@ -28,29 +28,24 @@ def gains(percent, ruin=0.0):
     return conclude(SETTING, 100.0 + np.array(percent), np.full(6, 100.0), np.ones(6), ruin)
 
 
-def words(blocks):
-    if isinstance(blocks, dict):
-        return words(list(blocks.items()))
-    if isinstance(blocks, list | tuple):
-        return " ".join(filter(None, map(words, blocks)))
-    return blocks if isinstance(blocks, str) else ""
+def lead(found):
+    return Reading(found, "opening")
 
 
-def assert_says(blocks, *phrases, but_not=()):
-    text = words(blocks)
-    assert not [phrase for phrase in phrases if phrase not in text], text
-    assert not [phrase for phrase in but_not if phrase in text], text
+def how_sure(found):
+    (one,) = found.appraisals.values()
+    return phrase(found, "phrases", "how_sure", one)
 
 
-def panels(blocks):
-    return {p.title: p for block in blocks if isinstance(block, Chart) for p in block.panels}
+def in_words(found, policy):
+    return phrase(found, "sections/policies", "in_words", policy)
 
 
 @pytest.fixture(scope="module")
 def simulated():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "irsdc._studies.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
+            "irsdc._report.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
         )
         options = {"plan": PLAN, "paths": 40, "steps_per_year": 1}
         return review({"market": "M2", "policy": Policy(0.3, 0.2), **options})
@@ -146,8 +141,10 @@ def under(one, **changes):
     ],
 )
 def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases):
-    lead = opening.lead(page(conclusions=one.conclusions | {"life_cycle": gains(percent, ruin)}))
-    assert_says(lead, *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"])
+    top = lead(page(conclusions=one.conclusions | {"life_cycle": gains(percent, ruin)}))
+    assert_says(
+        [top, top.tone], *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"]
+    )
 
 
 def test_the_key_figures(page, one):
@@ -160,7 +157,7 @@ def test_the_key_figures(page, one):
     )
     overall = 100 * ((1.21**3 * 0.81) ** (1 / 6) - 1)
     assert_says(
-        opening.opening(found),
+        Reading(found, *OPENING),
         f"Gain of all generations together +{overall:.1f}% against saving alone, with earlier ones "
         "counting for more Gain of the worst-off generation −19% retires in year 4",
         "Middling lump sum 208 for someone aged 61, in today's money, for 400 paid in",
@@ -170,7 +167,7 @@ def test_the_key_figures(page, one):
         "rule allows 10%, and is met.",
     )
     assert_says(
-        opening.opening(page()),
+        Reading(page(), *OPENING),
         "We saw no future in which the fund runs out of money within 6 years. The safety rule "
         "allows none",
         "Chance of running out of money 0%",
@@ -187,27 +184,27 @@ def test_a_broken_rule_is_named_in_the_headline(page):
         ({"fairness_check": UNFAIR}, "fairness rule"),
         ({"cut_check": CutCheck(CutLimit(0.1, 5), 0.2, 1000)}, "limit on cuts"),
     ):
-        lead = opening.lead(page(comparison=check))
-        assert lead.headline.endswith(f"The policy breaks the {name}.")
-        assert lead.tone == "bad"
+        top = lead(page(comparison=check))
+        assert top.headline.endswith(f"The policy breaks the {name}.")
+        assert top.tone == "bad"
     kept = {"fairness_check": replace(UNFAIR, worst_loss=-0.02, verdict="met")}
-    assert opening.lead(page(comparison=kept)).tone == "good"
+    assert lead(page(comparison=kept)).tone == "good"
     assert_says(
-        who_pays.who_pays(page(comparison=kept)), "The worst off gain 2.0%, so the rule is met"
+        Reading(page(comparison=kept), "who_pays"), "The worst off gain 2.0%, so the rule is met"
     )
     assert_says(
-        who_pays.who_pays(page(comparison={"fairness_check": UNFAIR})),
+        Reading(page(comparison={"fairness_check": UNFAIR}), "who_pays"),
         "lose more than 1% against saving alone. The worst off lose 3.0%, so the rule is not met",
     )
 
 
 def test_each_caution_comes_only_with_its_cause(page, one):
     def cautions(found):
-        return opening.opening(found)[2].items
+        return Reading(found, "cautions").items
 
     assert cautions(page()) == []
     rough = replace(one.later.welfare, effective_paths=2.0)
-    for found, phrase in (
+    for found, words in (
         (
             page(replace(PLAN, initial_funding_ratio=1.2)),
             "surplus of 20% of what it owes. Those who save alone have no such surplus, so it "
@@ -227,7 +224,7 @@ def test_each_caution_comes_only_with_its_cause(page, one):
         (page(later={"years": 9}), "reach only to those who retire in year 9"),
     ):
         (caution,) = cautions(found)
-        assert phrase in caution
+        assert words in caution
 
 
 def test_who_pays_at_market_value(page):
@@ -238,17 +235,15 @@ def test_who_pays_at_market_value(page):
         "remaining_percent_error": 1.0,
     }
     assert_says(
-        opening.lead(page(transfers=value)),
+        lead(page(transfers=value)),
         "some get back less than they put in: up to 7.0% for those who retire in years 2 to 3, and "
         "30% for those still in the fund in year 6.",
     )
-    assert_says(opening.lead(page(transfers=value | {"remaining_percent": 30.0})), "2 to 3. How")
+    assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "2 to 3. How")
+    assert_says(lead(page(transfers={"remaining_percent": -30.0})), "in: 30% for those still")
+    section = Reading(page(transfers=value | {"total": 0.0}), "who_pays")
     assert_says(
-        opening.lead(page(transfers={"remaining_percent": -30.0})), "in: 30% for those still"
-    )
-    blocks = who_pays.who_pays(page(transfers=value | {"total": 0.0}))
-    assert_says(
-        blocks,
+        section,
         "does best, and when it retires Result +12% (year 1)",
         "does worst, and when it retires Result −7.0% (year 2)",
         "still in the fund in year 6 Result −30%",
@@ -256,34 +251,34 @@ def test_who_pays_at_market_value(page):
         "Those below the zero line pay for those above it",
         but_not=["do not add up"],
     )
-    (series,) = panels(blocks)["Gain at market value"].series
+    (series,) = section.panels["Gain at market value"].series
     assert_allclose([series.x, series.y], [np.arange(1, 7), value["net_percent"]])
     assert_allclose(series.edges, [series.y - 1, series.y + 1])
-    assert_says(who_pays.who_pays(page(transfers={"total": 1e6})), "do not add up")
+    assert_says(Reading(page(transfers={"total": 1e6}), "who_pays"), "do not add up")
 
 
 def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
-    blocks = who_pays.who_pays(page())
-    panel = panels(blocks)["Gain over a life-cycle account"]
+    section = Reading(page(), "who_pays")
+    panel = section.panels["Gain over a life-cycle account"]
     assert_allclose(panel.series[0].y, WIN)
     assert panel.shaded_from == 6.5
-    assert_says(blocks, "a generation gains, and below it loses", "grey part is after year 6")
-    short = who_pays.who_pays(page(later={"years": 6}))
-    assert panels(short)[panel.title].shaded_from is None
+    assert_says(section, "a generation gains, and below it loses", "grey part is after year 6")
+    short = Reading(page(later={"years": 6}), "who_pays")
+    assert short.panels[panel.title].shaded_from is None
     assert_says(short, but_not=["grey part", "bring no debts", "Up to year 6, against"])
     further = {
         "gains": {"no_borrowing": np.array([5.0, 5, 5, 5, 0, -5])},
         "gain_errors": {"no_borrowing": np.ones(6)},
     }
     assert_says(
-        who_pays.who_pays(page(comparison=further)),
+        Reading(page(comparison=further), "who_pays"),
         "against a life-cycle account without borrowing, which",
         "with age, 4 gain and 1 loses.",
     )
 
 
 def test_a_newcomers_choice(page, one):
-    for outcome, ratio, share, phrase in (
+    for outcome, ratio, share, words in (
         (
             "always joins",
             None,
@@ -303,11 +298,11 @@ def test_a_newcomers_choice(page, one):
         door = replace(
             one.threshold, outcome=outcome, funding_ratio=ratio, share_of_years_below=share
         )
-        assert_says(who_pays.who_pays(page(threshold=door)), phrase)
+        assert_says(Reading(page(threshold=door), "who_pays"), words)
 
 
 def test_what_other_assumptions_would_change(page, one):
-    assert sensitivity.how_sure(one) == (
+    assert how_sure(page()) == (
         "The answer is the same if stock earns less or more, or members mind risk less or more."
     )
     broken = Judgement(Solvency(), 0.2, 1000)
@@ -317,32 +312,32 @@ def test_what_other_assumptions_would_change(page, one):
         mu_lower={"conclusion": gains([-19] * 6), "solvency": broken},
         gamma_higher={"best": Best(Policy(0.1, 0.2), -2.5, is_fair=False)},
     )
-    assert sensitivity.how_sure(one._replace(cases=cases)) == (
+    assert how_sure(page(cases=cases)) == (
         "If stock earns less, sharing risk does not pay. The safety rule is broken if stock earns "
         "less. Across these cases the best share of stock runs from 10% to 40%."
     )
-    blocks = sensitivity.sensitivity(page(cases=cases))
-    (table,) = (block for block in blocks if isinstance(block, Table))
-    rows = [list(row.values()) for row in table.rows]
+    section = Reading(page(cases=cases), "sensitivity")
+    (table,) = section.rows.values()
+    rows = [list(row.values()) for row in table]
     assert rows[0] == ["All is as assumed", "Yes", "+5.5%", "+3.0%", "met (0%)", "40%", "+1.5%"]
     assert rows[1][:5] == ["Stock earns less (4% a year)", "No", "−19%", "−19%", "not met (20%)"]
     assert rows[4][0] == "Members mind risk more (aversion 4.5)"
     assert rows[4][5:] == ["10% (not fair)", "−2.5%"]
-    assert list(table.rows[0])[2:4] == ["Gain of all together", "Gain of the worst off"]
-    data = table.data.set_index("change")
+    assert list(table[0])[2:4] == ["Gain of all together", "Gain of the worst off"]
+    data = section.data["sensitivity"].set_index("change")
     assert_allclose(
         data.loc["mu lower", "overall_gain_percent":"breach_probability"].tolist(), [-19, -19, 0.2]
     )
     assert data.best_gain_percent["none"] == 1.5
     assert_says(
-        blocks,
+        section,
         "“Not fair” marks",
         "at the cost of later generations",
         "for a sure 94.",
         "assumed 2.5 percentage points",
     )
     assert_says(
-        sensitivity.sensitivity(page(later={"years": 6})), but_not=["Not fair", "cost of later"]
+        Reading(page(later={"years": 6}), "sensitivity"), but_not=["Not fair", "cost of later"]
     )
 
 
@@ -357,19 +352,19 @@ def test_what_other_assumptions_would_change(page, one):
 def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
     new = one._replace(cases=under(one, none={"welfare": 500.0}, mu_higher={"welfare": 500.0}))
     found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(percent)})
-    assert opening.lead(found).headline == headline
+    assert lead(found).headline == headline
     assert_says(
-        opening.opening(found),
+        Reading(found, *OPENING),
         "From “old” to “new”:",
         "As things are assumed, “new” comes out best for all generations together. If stock earns "
         "less, or members mind risk less or more, “old” does.",
         "Held in stock (the rest is held in cash) old 30% new 30%",
     )
-    change = panels(who_pays.who_pays(found))["Gain from a change from “old”"]
+    change = Reading(found, "who_pays").panels["Gain from a change from “old”"]
     assert_allclose(change.series[0].y, percent, atol=1e-12)
     ruinous = {"conclusion": gains(WIN, 0.02), "welfare": 500.0}
     unsafe = {"old": one, "new": one._replace(cases=under(one, none=ruinous))}
-    assert sensitivity.who_leads(found._replace(appraisals=unsafe)).startswith(
+    assert phrase(found._replace(appraisals=unsafe), "sections/opening", "who_leads").startswith(
         "“old” comes out best for all generations together, once safety is put first, and still "
         "does if stock earns less or more"
     )
@@ -378,9 +373,9 @@ def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
 def test_what_members_can_expect(page, one):
     payments = np.outer([1, 2, 3], np.arange(101.0, 107))
     prospects = {"fund": Prospects(payments, payments / 1000), "dc": Prospects(2 * payments, None)}
-    blocks = members.expectations(page(prospects=one.prospects | prospects))
+    section = Reading(page(prospects=one.prospects | prospects), "expectations")
     assert_says(
-        blocks,
+        section,
         "is worse than the bad outcome, and one in twenty is better than the good",
         "is 61 at the start, pays in 400 over a career, and retires at 65 in year 4",
         "In the fund Bad 104 (10%) Middling 208 (21%) Good 312 (31%)",
@@ -391,10 +386,10 @@ def test_what_members_can_expect(page, one):
         but_not=["paying nothing", "The unit is"],
     )
     for title, scale in (("Lump sum, today's money", 1), ("Lump sum over final pay", 0.1)):
-        (series,) = panels(blocks)[title].series
+        (series,) = section.panels[title].series
         assert_allclose(series.x, np.arange(1, 7))
         assert_allclose([series.edges[0], series.y, series.edges[1]], scale * payments)
-    assert_says(members.expectations(page(risks={"ruin_probability": 0.1})), "paying nothing")
+    assert_says(Reading(page(risks={"ruin_probability": 0.1}), "expectations"), "paying nothing")
 
 
 def test_cuts_and_funding(page):
@@ -413,10 +408,8 @@ def test_cuts_and_funding(page):
         "cut_check": CutCheck(CutLimit(0.1, 5), 0.2, 1000),
     }
     funding = np.outer([0.8, 1, 1.3], np.ones(7))
-    blocks = members.cuts_and_funding(
-        page(risks=risks, comparison=checks, low_point=0.6, funding=funding)
-    )
-    assert {row[""]: row["Result"] for row in blocks[2].rows} == {
+    section = Reading(page(risks=risks, comparison=checks, low_point=0.6, funding=funding), "cuts")
+    assert {row[""]: row["Result"] for row in section.rows["risks"]} == {
         "Chance of at least one cut in the first 6 years": "45%",
         "Years with a cut": "10%",
         "Size of the average cut": "4.0%",
@@ -428,28 +421,28 @@ def test_cuts_and_funding(page):
         "Chance that the fund runs out of money within 6 years": "1.0%",
         "Chance that a member gets back less than was paid in": "2.0%",
     }
-    assert_says(blocks, "allows a 10% chance", "The chance is 20%, so the limit is not met")
-    (cuts,), (ratio,) = (panel.series for panel in panels(blocks).values())
+    assert_says(section, "allows a 10% chance", "The chance is 20%, so the limit is not met")
+    (cuts,), (ratio,) = (panel.series for panel in section.panels.values())
     assert_allclose([cuts.x, cuts.y], [np.arange(1, 7), [0, 30, 0, 30, 0, 0]])
     assert_allclose([ratio.edges[0], ratio.y, ratio.edges[1]], 100 * funding)
 
 
 def test_policies_and_inputs_in_words(page):
     assert_says(
-        terms.policy_in_words(Policy(0.3, 0.1, 0.5), PLAN),
+        in_words(page(), Policy(0.3, 0.1, 0.5)),
         "holds 30% in stock",
         "more stock when it has a surplus, and less when it has a deficit",
         "halve it in about 7 years. The slower that pace, the more risk",
     )
-    assert_says(terms.policy_in_words(Policy(0.3, 1), PLAN), "8 months", but_not=["more stock"])
-    assert_says(terms.policy_in_words(Policy(0.3, 0), PLAN), "never passes")
-    corridor = terms.policy_in_words(irsdc.Corridor(0.3, 0.9, 1.2, 5), PLAN)
+    assert_says(in_words(page(), Policy(0.3, 1)), "8 months", but_not=["more stock"])
+    assert_says(in_words(page(), Policy(0.3, 0)), "never passes")
+    corridor = in_words(page(), irsdc.Corridor(0.3, 0.9, 1.2, 5))
     assert_says(corridor, "between 90% and 120%", "over about 5 years")
     assert_says(
-        opening.policies(page()), "it has a surplus, and below it a deficit", but_not=["search"]
+        Reading(page(), "policies"), "it has a surplus, and below it a deficit", but_not=["search"]
     )
     assert_says(
-        sources.sources(page(), None),
+        Reading(page(), "sources"),
         "Stock earns 6.5% a year on average (mu), and a year's return is typically 25 percentage",
         "join at 61 and retire at 65 with a lump sum. They pay in 100 a year. The fund starts 100%",
         "will buy less than they seem to",
@@ -460,26 +453,26 @@ def test_policies_and_inputs_in_words(page):
 def test_the_appendix_counts_the_paths_in_breach(page, one):
     check = irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.03, True)
     welfare = replace(one.comparison.welfare, equivalent_benefit=412.0, ruin_probability=0.02)
-    (changed,) = page(comparison={"solvency_check": check, "welfare": welfare}).appraisals.values()
+    changed = page(comparison={"solvency_check": check, "welfare": welfare})
     assert_says(
-        appendix.details(0, "", changed),
+        Reading(changed, "appendix"),
         "Up to the horizon value equivalent benefit 412",
         "ruin probability 2.0%",
         "met: 30 of 1,000 paths in breach",
         "Net market values",
     )
-    tables = (block for block in appendix.details(0, "", one) if isinstance(block, Table))
-    _, generations, later, *_ = (table.rows for table in tables)
+    tables = Reading(page(), "appendix").rows
+    generations, later = tables["generations"], tables["long-run"]
     assert_allclose(generations["gain over pure DC, %"], one.comparison.gains["dc"], atol=0.005)
     assert_allclose(later["gain, %"], one.later.gains, atol=0.005)
     lost = replace(one.later, welfare=replace(welfare, ruin_probability=1.0))
-    assert_says(appendix.details(0, "", one._replace(later=lost)), "every path is ruined")
+    assert_says(Reading(page(later=lost), "appendix"), "every path is ruined")
 
 
 def test_the_fixed_explanations_point_the_right_way(page):
     found = page()
     assert_says(
-        [opening.opening(found), who_pays.who_pays(found), sensitivity.sensitivity(found)],
+        Reading(found, *OPENING, "who_pays", "sensitivity"),
         "The fund spreads investment gains and losses",
         "A gain of 1% is worth",
         "Who gains and who pays",
@@ -499,7 +492,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
         "high a return would run up larger deficits",
     )
     assert_says(
-        [sources.sources(found, None), appendix.inputs(found, ""), members.cuts_and_funding(found)],
+        Reading(found, "sources", "appendix", "cuts"),
         "the rate on cash never changes",
         "If the returns above include inflation",
         "What members do with their lump sums",
@@ -515,27 +508,27 @@ def test_the_fixed_explanations_point_the_right_way(page):
 def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     nothing, error = gains([np.nan] * 6, 1), irsdc.InputError("too short")
     failed = page(conclusions=dict.fromkeys(one.conclusions, nothing), transfers=None)
-    assert_says(who_pays.who_pays(failed), "No gain can be measured", "has no market values")
+    assert_says(Reading(failed, "who_pays"), "No gain can be measured", "has no market values")
     appraisals = {"old": one, "new": failed.appraisals[""]}
     both = failed._replace(appraisals=appraisals, changes={"new": nothing})
-    assert_says(opening.lead(both), "one of the two always runs out of money", "“old”: Sharing")
-    assert_says(who_pays.who_pays(both), but_not=["No gain can be measured"])
+    assert_says(lead(both), "one of the two always runs out of money", "“old”: Sharing")
+    assert_says(Reading(both, "who_pays"), but_not=["No gain can be measured"])
     second = page(conclusions=one.conclusions | {"dc": nothing})
-    assert_says(opening.lead(second), but_not=["Against a fixed-mix"])
+    assert_says(lead(second), but_not=["Against a fixed-mix"])
     refused = page(transfers=error, threshold=error)
-    assert_says(who_pays.who_pays(refused), "be worked out: too short", "out here: too short")
-    assert_says(appendix.details(0, "", refused.appraisals[""]), but_not=["Net market values"])
-    assert_says(who_pays.who_pays(page(replace(PLAN, entry="empty"))), "starts with nothing")
-    gap = who_pays.who_pays(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}))
+    assert_says(Reading(refused, "who_pays"), "be worked out: too short", "out here: too short")
+    assert_says(Reading(refused, "appendix"), but_not=["Net market values"])
+    assert_says(Reading(page(replace(PLAN, entry="empty")), "who_pays"), "starts with nothing")
+    gap = Reading(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}), "who_pays")
     assert_says(gap, "Result +4.0% (year 2)")
 
 
-def test_a_policy_that_was_searched_for(page):
+def test_a_policy_that_was_searched_for(page, one):
     best = irsdc.optimize("M2", plan=PLAN, paths=40, evaluations=3, method="paper")
     best = replace(best, validation=replace(best.validation, differs_from_search=True))
     found = page(comparison={"optimum": best, "fairness_check": UNFAIR})
     assert_says(
-        [opening.opening(found), opening.policies(found), who_pays.who_pays(found)],
+        Reading(found, *OPENING, "policies", "who_pays"),
         "30% in the best policy found",
         "as in a sorted file",
         "The policy A policy says",
@@ -543,7 +536,7 @@ def test_a_policy_that_was_searched_for(page):
         "In futures that the search did not see, the worst off lose",
     )
     assert_says(
-        appendix.details(1, "new", found.appraisals[""]),
+        Reading(found._replace(appraisals={"old": one, "new": found.appraisals[""]}), "appendix"),
         "Results for “new”",
         "on 400 fresh paths",
         "The scenarios held out differ",
@@ -557,9 +550,9 @@ def test_several_policies_are_told_apart(page, one):
     unsafe = irsdc.SolvencyCheck(Solvency(), 0.3, False)
     ruined = ruined._replace(comparison=replace(one.comparison, solvency_check=unsafe))
     found = page()._replace(appraisals={"old": one, "new": ruined}, changes={"new": gains(WIN)})
-    assert opening.lead(found).headline.endswith("“new” breaks the safety rule.")
+    assert lead(found).headline.endswith("“new” breaks the safety rule.")
     assert_says(
-        [members.expectations(found), members.cuts_and_funding(found), opening.policies(found)],
+        Reading(found, "expectations", "cuts", "policies"),
         "In the fund, under “new”",
         "counts as paying nothing",
         "One future in twenty is under each of its lines",
@@ -567,10 +560,10 @@ def test_several_policies_are_told_apart(page, one):
         "“old”: The fund holds 30%",
         but_not=["The line is the middling"],
     )
-    assert_says(sensitivity.sensitivity(found), "The answer is the same if")
+    assert_says(Reading(found, "sensitivity"), "The answer is the same if")
     best = {"best": Best(Policy(0.4, 0.2), 0)}
     same = under(one, none=best, mu_lower=best)
-    assert sensitivity.how_sure(one._replace(cases=same)).endswith("stock stays at 40%.")
+    assert how_sure(page(cases=same)).endswith("stock stays at 40%.")
 
 
 def test_a_plan_with_pensions_pay_and_files(page, one):
@@ -584,7 +577,7 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
     risks = {"cumulative_cut_probability": np.zeros(7)}
     found = page(plan, prospects=prospects, pensions=pensions, risks=risks)
     assert_says(
-        [opening.opening(found), sources.sources(found, None), who_pays.who_pays(found)],
+        Reading(found, *OPENING, "sources", "who_pays"),
         "Middling first yearly pension 20% for someone aged 61, as a share of final pay",
         "1% larger pension",
         "pensions lowered",
@@ -600,19 +593,19 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
         "Year of retirement",
         but_not=["standard table", "counted from the start"],
     )
-    blocks = members.expectations(found)
-    assert_says(blocks, "The unit is one", "keeps up with prices. The line is the middling")
-    (series,) = panels(blocks)["Yearly pension, today's money"].series
+    section = Reading(found, "expectations")
+    assert_says(section, "The unit is one", "keeps up with prices. The line is the middling")
+    (series,) = section.panels["Yearly pension, today's money"].series
     assert_allclose([series.x, series.edges[0], series.y, series.edges[1]], [[65, 66], *pensions])
     standard = page(replace(PLAN, pension=irsdc.Pension()))
-    assert_says(sources.sources(standard, None), "follow a standard table")
+    assert_says(Reading(standard, "sources"), "follow a standard table")
 
 
 def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
     def under_market(market):
         found = page()
         found = found._replace(setting=irsdc.Setting(market, plan=PLAN))
-        return [opening.opening(found), sources.sources(found, None)]
+        return Reading(found, *OPENING, "sources")
 
     source = irsdc.Source("index.csv", "closes", "1990 to 2020", (NOTES["dividends"], "a", "b"))
     assert_says(
@@ -624,7 +617,7 @@ def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
         "A. B.",
     )
     returns = np.sin(np.arange(60.0)) / 10
-    for market, phrase in (
+    for market, words in (
         (
             irsdc.Scenarios(returns.reshape(5, 12), 0),
             "5 scenarios. The fund's rules and the life cycle assume that stock",
@@ -633,7 +626,7 @@ def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
         (irsdc.JumpDiffusion(0.06, 0.01, 0.2, 0.5, -0.1, 0.1), "also make sudden jumps"),
         (irsdc.Vasicek(0.06, 0.01, 0.2, 0.2, 0.01, -0.3), "moves about that level"),
     ):
-        assert_says(under_market(market), phrase, but_not=["no sudden jumps"])
+        assert_says(under_market(market), words, but_not=["no sudden jumps"])
 
 
 @pytest.mark.parametrize(
@@ -647,12 +640,14 @@ def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
         ([8], "those who retire in 2038 (not yet born at the start)"),
     ],
 )
-def test_generations_in_words(chosen, expected):
+def test_generations_in_words(page, chosen, expected):
     plan = Plan(4, 8, population=irsdc.Population(np.ones((8, 4)), 3, 2030))
-    assert terms.generations(plan, np.isin(np.arange(1, 9), chosen)) == expected
+    assert (
+        phrase(page(plan), "phrases", "generations", np.isin(np.arange(1, 9), chosen)) == expected
+    )
 
 
-def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
+def test_small_gains_keep_no_sign_and_rules_are_put_in_words(page, one):
     shown = [terms.signed(gain) for gain in (0.04, -0.06, np.nan)]
     assert (shown, terms.size(-0.04), terms.size(0)) == (
         ["0.0%", "−0.1%", "–"],
@@ -660,15 +655,16 @@ def test_small_gains_keep_no_sign_and_rules_are_put_in_words():
         "0.0%",
     )
     assert terms.money(np.nan) == "–"
-    assert "take more futures" in terms.safety_rule(Judgement(Solvency(), 0, 10))
-    for policy, phrase in (
+    few = replace(one.comparison.setting, paths=10)
+    assert_says(lead(page(comparison={"setting": few})), "take more futures")
+    for policy, words in (
         (irsdc.Corridor(0.3, 0.9, 1.2, 1), "bring it back at once"),
         (irsdc.SustainableIncrease(0.3, 0, 0.04), "0% to 4%. Any surplus or deficit beyond"),
         (Policy(0.3, 0), "never passes a surplus or a deficit"),
         (Policy(0.3, 8), "passes a surplus or a deficit on to members' accounts step by step"),
         (Policy(0.3, 8), "in about a month"),
     ):
-        assert phrase in terms.policy_in_words(policy, PLAN)
+        assert words in in_words(page(), policy)
 
 
 def test_a_panel_is_drawn_with_its_band_level_shade_and_unit():

@@ -7,11 +7,10 @@ from .._errors import NoSolventPolicyError
 from .._inputs.markets import MARKETS
 from .._inputs.savers import merton_share
 from .._report.page import Page
+from .._report.terms import chance
 from .._search.optimum import Optimum
 from .._simulation.result import frame
 from .._simulation.welfare import welfare_columns
-from .._text.report.blocks import Table
-from .._text.report.terms import chance
 from . import printed
 from .runs import (
     POLICY_TOLERANCES,
@@ -110,7 +109,7 @@ def optima(page: Page, runs: Replication) -> list[str]:
         f"Our optima over 80 years on {10 * runs.paths:,} fresh paths, with the funding ratio that "
         f"one path in a hundred sinks to."
     )
-    page.add(Table("table-2-validation", caption, shown, table))
+    page.table("table-2-validation", caption, shown, table)
     local = runs.optimum("M1", 10, search="pi", fixed={"theta": 1})
     page.add(
         "Where the two differ, the likely cause is the search. The paper searches θ on a linear "

@@ -12,9 +12,8 @@ from .._inputs.setting import DEFAULT_PATHS, Setting, thread_count
 from .._io.files import PathLike
 from .._progress import Progress, reporting
 from .._report.destination import checked_destination, publish
-from .._report.page import Page
+from .._report.page import Page, fact_rows, render
 from .._text.inputs import market_text, setting_facts
-from .._text.report.blocks import Bullets, facts_table
 from .._version import __version__
 
 _QUICK_PATHS = 256
@@ -90,7 +89,9 @@ def reproduce(
     tally = [f"{sum(agreed)} of {len(agreed)} {topic}" for topic, agreed in runs.verdicts.items()]
     page.open_with(
         *introduction,
-        Bullets(tally, "Within the tolerances stated beside each table, these agree"),
+        render(
+            "box", title="Within the tolerances stated beside each table, these agree", items=tally
+        ),
         *findings,
     )
     page.heading("Inputs")
@@ -102,5 +103,5 @@ def reproduce(
         "Searches": f"{runs.evaluations} Bayesian evaluations; no simulated path may be ruined",
         "Version": f"irsdc {__version__}, {kernel_name()} kernel",
     }
-    page.add(facts_table("inputs", "The same inputs and seed give the same figures.", facts))
+    page.table("inputs", "The same inputs and seed give the same figures.", fact_rows(facts))
     return publish(page, out)

@@ -9,13 +9,12 @@ from .._engine.paths import PathSet
 from .._inputs.designs import Policy
 from .._inputs.setting import with_horizon
 from .._report.page import Page
+from .._report.terms import chance, listed, signed
 from .._search.optimum import Optimum
 from .._search.validation import fresh_paths
 from .._simulation.outcomes import FundResult
 from .._simulation.simulate import run_fund
 from .._studies.conclusion import TOLERABLE_RUIN
-from .._text.report.blocks import Table
-from .._text.report.terms import chance, listed, signed
 from .runs import WELFARE_TOLERANCE, Replication, title
 
 # What the long run shows of an advantage that our policy has over the paper's 80 years.
@@ -108,24 +107,22 @@ def add_welfare(
         "our advantage": later.advantage,
     }
     judged.insert(0, "setting", settings)
-    page.add(
-        Table(
-            f"{stem}-welfare",
-            f"Equivalent benefit over the paper's 80 years. Both figures are computed here, and "
-            f"the tolerance is {WELFARE_TOLERANCE}%.",
-            judged[["setting", *headings, "verdict"]].rename(columns=headings),
-            judged.drop(columns="setting"),
-        ),
-        Table(
-            f"{stem}-long-run",
-            f"The same policies over {DEFAULT_YEARS} years, both on the same "
-            f"{contests[0].best_later.welfare.paths:,} fresh paths. Welfare leaves out those that "
-            f"are ruined. The worst gain is that of the worst-off generation over the life cycle.",
-            pd.DataFrame(shown),
-            later,
-        ),
-        horizon_finding(contests),
+    page.table(
+        f"{stem}-welfare",
+        f"Equivalent benefit over the paper's 80 years. Both figures are computed here, and "
+        f"the tolerance is {WELFARE_TOLERANCE}%.",
+        judged[["setting", *headings, "verdict"]].rename(columns=headings),
+        judged.drop(columns="setting"),
     )
+    page.table(
+        f"{stem}-long-run",
+        f"The same policies over {DEFAULT_YEARS} years, both on the same "
+        f"{contests[0].best_later.welfare.paths:,} fresh paths. Welfare leaves out those that "
+        f"are ruined. The worst gain is that of the worst-off generation over the life cycle.",
+        pd.DataFrame(shown),
+        later,
+    )
+    page.add(horizon_finding(contests))
 
 
 def horizon_finding(contests: list[Contest]) -> str:

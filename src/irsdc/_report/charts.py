@@ -1,7 +1,15 @@
-"""Drawing the panels of a report's charts."""
+"""The panels of a report's charts: their data, and how they are drawn."""
 
-from typing import TYPE_CHECKING
+import contextlib
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from .._analysis.transfers import Transfers
+from .._inputs.checks import FloatArray
+from .._matplotlib import import_matplotlib
 from .._plots.style import (
     BAND_OPACITY,
     axes,
@@ -11,10 +19,90 @@ from .._plots.style import (
     reference_line,
     with_legend,
 )
-from .._text.report.blocks import Panel
+from .._studies.conclusion import Conclusion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Each panel is a picture of its own, small enough for its lettering to be read on a phone.
+_PANEL_INCHES = (4.6, 3.2)
+_style_lock = threading.RLock()
+
+
+class Series(NamedTuple):
+    """A line, in a band if it has `edges`. `look` is the number of its policy, from 0."""
+
+    label: str
+    look: int
+    x: FloatArray
+    y: FloatArray
+    edges: tuple[FloatArray, FloatArray] | None = None
+
+
+class Panel(NamedTuple):
+    title: str
+    xlabel: str
+    series: Sequence[Series]
+    percent: bool = True
+    # A line is drawn across at this height, and the background is shaded from this x on.
+    level: float | None = None
+    shaded_from: float | None = None
+
+
+def lines(start: int, values: Iterable[FloatArray], names: Iterable[str]) -> list[Series]:
+    """A line for each policy, with a value a year from `start` on."""
+    return [
+        Series(name, look, _years(start, y), y)
+        for look, (name, y) in enumerate(zip(names, values, strict=True))
+    ]
+
+
+def bands(
+    start: int, findings: Mapping[str, Conclusion | Transfers], policies: Iterable[str]
+) -> list[Series]:
+    """Gains by generation, for those of the `policies` that have them."""
+    series = []
+    for name, found in findings.items():
+        if isinstance(found, Transfers):
+            y, margins = found.net_percent, 2 * found.net_percent_errors
+        else:
+            y, margins = found.gains, 2 * found.errors
+        look = list(policies).index(name)
+        series.append(Series(name, look, _years(start, y), y, (y - margins, y + margins)))
+    return series
+
+
+def fan(start: int, outcomes: FloatArray) -> Series:
+    """The middling outcome, in a band from the bad to the good."""
+    bad, middling, good = outcomes
+    return Series("", 0, _years(start, middling), middling, (bad, good))
+
+
+def _years(start: int, values: FloatArray) -> FloatArray:
+    return start + np.arange(len(values), dtype=float)
+
+
+@contextlib.contextmanager
+def blank_panels(titles: Sequence[str], left: float = 0.8) -> Iterator[list["Figure"]]:
+    """A picture for each title, with `left` inches for its vertical axis.
+
+    Without pyplot there is no window, and no need of a backend. The user's matplotlibrc is set
+    aside, and since the style is process-wide, threads take turns.
+    """
+    import_matplotlib()
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    # Fixed margins, in inches: working them out would take as long as all the drawing.
+    (width, height), right, bottom, top = _PANEL_INCHES, 0.25, 0.5, 0.35
+    box = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+    with _style_lock, matplotlib.style.context("default"):
+        figures = [Figure(_PANEL_INCHES, label=title) for title in titles]
+        for title, figure in zip(titles, figures, strict=True):
+            figure.add_axes(box)
+            figure.text(0.01, 0.98, title, va="top", weight="bold", parse_math=False, wrap=True)
+        yield figures
 
 
 def draw(panel: Panel, ax: "Axes") -> None:

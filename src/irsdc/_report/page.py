@@ -4,152 +4,128 @@ import base64
 import contextlib
 import io
 import math
-import threading
-from collections.abc import Iterator, Sequence
-from importlib import resources
-from typing import TYPE_CHECKING, Any, NamedTuple
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+import jinja2
 import numpy as np
+from markupsafe import Markup
 
 from .._io.files import csv_bytes
-from .._matplotlib import import_matplotlib
-from .._text.report.blocks import Block, Chart, Heading, Table
-from .._text.report.terms import UNKNOWN, file_name, money
-from .charts import draw
+from .charts import blank_panels
+from .terms import UNKNOWN, file_name, money
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-# Each panel is a picture of its own, small enough for its lettering to be read on a phone.
-_PANEL_INCHES = (4.6, 3.2)
+Rows: TypeAlias = "pd.DataFrame | Sequence[Mapping[str, Any]]"
+
 _DOTS_PER_INCH = 170
 # A longer table is thinned to about ten rows. Its CSV file has them all.
 _LONGEST_TABLE = 20
-_style_lock = threading.RLock()
 
 
-class _Figure(NamedTuple):
-    caption: str
-    # Each panel's title, and its PNG file in base 64.
-    panels: list[tuple[str, str]]
+def one_line(value: object) -> object:
+    """Markup loses its template's line breaks, so that a full stop can follow a macro."""
+    return Markup(" ".join(value.split())) if isinstance(value, Markup) else value
 
 
-class _Grid(NamedTuple):
-    """A table that is ready to be shown."""
-
-    name: str
-    caption: str
-    # Each column's heading, and whether it holds figures.
-    columns: list[tuple[str, bool]]
-    rows: list[tuple[str, ...]]
-    total_rows: int
-    # The CSV file in base 64, if it has more than is shown.
-    download: str
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("irsdc._report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    finalize=one_line,
+)
 
 
-@contextlib.contextmanager
-def _default_style() -> Iterator[None]:
-    """Sets the user's matplotlibrc aside. The style is process-wide, so threads take turns."""
-    import_matplotlib()
-    import matplotlib.style
+def render(template: str, /, **context: object) -> Markup:
+    return Markup(TEMPLATES.get_template(f"{template}.html").render(context))
 
-    with _style_lock, matplotlib.style.context("default"):
-        yield
+
+def fact_rows(facts: Mapping[str, str]) -> list[dict[str, str]]:
+    return [{"item": item.strip(), "value": value} for item, value in facts.items()]
 
 
 class Page:
-    """All text is escaped when the page is rendered, whoever wrote it."""
+    """All text is escaped, whoever wrote it, unless it is `Markup`."""
 
     def __init__(self, title: str, note: str = "") -> None:
         self.title, self.note = title, note
         self.files: dict[str, bytes] = {}
-        self._blocks: list[Any] = []
+        self._parts: list[str] = []
 
-    def add(self, *blocks: Block) -> None:
-        for block in blocks:
-            if isinstance(block, Table):
-                self._add_table(block)
-            elif isinstance(block, Chart):
-                titles = [panel.title for panel in block.panels]
-                with self.figure(block.name, block.caption, titles, left=0.6) as axes:
-                    for panel, ax in zip(block.panels, axes, strict=True):
-                        draw(panel, ax)
-            elif block:
-                self._blocks.append(block)
+    def add(self, *parts: str) -> None:
+        """Each is a paragraph, or else `Markup`."""
+        self._parts += parts
 
-    def open_with(self, *blocks: Block) -> None:
+    def open_with(self, *parts: str) -> None:
         """Put text at the top, though it could only be written last."""
-        self._blocks[:0] = [block for block in blocks if block]
+        self._parts[:0] = parts
 
     def heading(self, text: str) -> None:
-        self.add(Heading(text))
+        self.add(Markup("<h2>{}</h2>").format(text))
 
-    def table(self, name: str, caption: str, table: "pd.DataFrame") -> None:
-        self.add(Table(name, caption, table))
+    def table(
+        self, name: str, caption: str, rows: Rows, data: "pd.DataFrame | None" = None
+    ) -> None:
+        self.add(self.table_markup(name, caption, rows, data))
 
-    def _add_table(self, table: Table) -> None:
+    @contextlib.contextmanager
+    def figure(
+        self, name: str, caption: str, titles: Sequence[str] = ("",)
+    ) -> Iterator[list["Axes"]]:
+        """A panel to draw on for each title."""
+        with blank_panels(titles) as panels:
+            yield [panel.axes[0] for panel in panels]
+            self.add(self.figure_markup(name, caption, panels))
+
+    def table_markup(
+        self, name: str, caption: str, rows: Rows, data: "pd.DataFrame | None" = None
+    ) -> Markup:
+        """The page shows `rows`. The CSV file holds `data` if there is any, and else the rows."""
         import pandas as pd
 
-        shown = _with_index(pd.DataFrame(table.rows))
-        content = csv_bytes(shown if table.data is None else _with_index(table.data))
-        self.files[f"{table.name}.csv"], count = content, len(shown)
-        if count > _LONGEST_TABLE and table.data is not None:
+        shown = _with_index(pd.DataFrame(rows))
+        content = csv_bytes(shown if data is None else _with_index(data))
+        self.files[f"{name}.csv"], count = content, len(shown)
+        if count > _LONGEST_TABLE and data is not None:
             stride = math.ceil(count / 10)
             shown = shown.iloc[sorted({0, *range(stride - 1, count, stride), count - 1})]
         cells = [_cells(column) for _, column in shown.items()]
         # A heading that is a name in code reads better with spaces. A policy's name stays as it is.
-        spaced = isinstance(table.rows, pd.DataFrame)
+        spaced = isinstance(rows, pd.DataFrame)
         headings = [str(name).replace("_", " ") if spaced else str(name) for name in shown]
-        self._blocks.append(
-            _Grid(
-                table.name,
-                table.caption,
-                list(zip(headings, map(_are_figures, cells), strict=True)),
-                list(zip(*cells, strict=True)),
-                count,
-                "" if table.data is None else base64.b64encode(content).decode(),
-            )
+        return render(
+            "table",
+            name=name,
+            caption=caption,
+            columns=list(zip(headings, map(_are_figures, cells), strict=True)),
+            rows=list(zip(*cells, strict=True)),
+            total_rows=count,
+            download="" if data is None else base64.b64encode(content).decode(),
         )
 
-    @contextlib.contextmanager
-    def figure(
-        self, name: str, caption: str, titles: Sequence[str] = ("",), left: float = 0.8
-    ) -> Iterator[list["Axes"]]:
-        """A panel for each title, with `left` inches for its vertical axis.
-
-        Without pyplot there is no window, and no need of a backend.
-        """
-        # Fixed margins, in inches: working them out would take as long as all the drawing.
-        (width, height), right, bottom, top = _PANEL_INCHES, 0.25, 0.5, 0.35
-        box = (
-            left / width,
-            bottom / height,
-            1 - (left + right) / width,
-            1 - (bottom + top) / height,
-        )
-        panels = []
-        with _default_style():
-            from matplotlib.figure import Figure
-
-            figures = [Figure(_PANEL_INCHES) for _ in titles]
-            yield [figure.add_axes(box) for figure in figures]
-            for index, (title, figure) in enumerate(zip(titles, figures, strict=True)):
-                figure.text(0.01, 0.98, title, va="top", weight="bold", parse_math=False, wrap=True)
-                image = io.BytesIO()
-                figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
-                self.files[f"{file_name(name, index)}.png"] = image.getvalue()
-                panels.append((title, base64.b64encode(image.getvalue()).decode()))
-        self._blocks.append(_Figure(caption, panels))
+    def figure_markup(self, name: str, caption: str, panels: Sequence["Figure"]) -> Markup:
+        images = []
+        for index, panel in enumerate(panels):
+            image = io.BytesIO()
+            panel.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+            self.files[f"{file_name(name, index)}.png"] = image.getvalue()
+            images.append((panel.get_label(), base64.b64encode(image.getvalue()).decode()))
+        return render("figure", caption=caption, images=images)
 
     def html(self) -> bytes:
-        import jinja2
-
-        source = resources.files(__package__).joinpath("page.html").read_text("utf-8")
-        template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        blocks = [(type(block).__name__.strip("_").lower(), block) for block in self._blocks]
-        sections = [b for b in self._blocks if isinstance(b, Heading) and b.level == 2]
-        text: str = template.render(page=self, blocks=blocks, sections=sections)
+        body = "".join(
+            part if isinstance(part, Markup) else Markup("<p>{}</p>").format(part)
+            for part in self._parts
+            if part
+        )
+        opening, *rest = map(Markup, re.split(r"<h2>(.*?)</h2>", body))
+        sections = list(zip(rest[::2], rest[1::2], strict=True))
+        text = render("page", title=self.title, note=self.note, opening=opening, sections=sections)
         return text.encode(errors="replace")
 
 

@@ -5,8 +5,6 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from .. import plots
-from .._engine.kernel import kernel_name
 from .._inputs import checks
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
@@ -16,17 +14,10 @@ from .._inputs.savers import GlidePath
 from .._io.files import PathLike
 from .._progress import Progress
 from .._simulation.calls import MarketOrResult, public_call
-from .._studies.appraisal import Review, review
-from .._text.report import appendix, members, opening
-from .._text.report.sensitivity import sensitivity
-from .._text.report.sources import sources
-from .._text.report.terms import file_name
-from .._text.report.who_pays import who_pays
+from .appraisal import review
 from .destination import checked_destination, publish
 from .page import Page
-
-# The welfare surface behind a search takes the square of this many evaluations.
-_SURFACE_RESOLUTION = 11
+from .sections import SECTIONS, Writer
 
 
 @public_call
@@ -106,28 +97,6 @@ def report(
     arguments = dict(locals())
     page = Page(checks.instance("title", title, str), checks.instance("note", note, str))
     out = checked_destination(out)
-    found = review(arguments)
-    page.add(
-        *opening.opening(found),
-        *opening.policies(found),
-        *members.expectations(found),
-        *members.cuts_and_funding(found),
-        *who_pays(found),
-        *sensitivity(found),
-        *sources(found, pricing),
-    )
-    _add_appendix(page, found, threads)
+    writer = Writer(page, review(arguments), threads)
+    page.add(*map(writer.section, SECTIONS))
     return publish(page, out)
-
-
-def _add_appendix(page: Page, found: Review, threads: int | None) -> None:
-    page.add(*appendix.inputs(found, kernel_name()))
-    if (population := found.setting.plan.population) is not None:
-        with page.figure("population", appendix.POPULATION_CAPTION) as (ax,):
-            plots.population(population, ax=ax)
-    for index, (name, one) in enumerate(found.appraisals.items()):
-        page.add(*appendix.details(index, name, one))
-        optimum = one.comparison.optimum
-        if optimum and sum(low < high for low, high in optimum.bounds.values()) > 1:
-            with page.figure(file_name("search", index), appendix.SEARCH_CAPTION) as (ax,):
-                plots.search(optimum, resolution=_SURFACE_RESOLUTION, threads=threads, ax=ax)

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design, searched_by_default
 from .._inputs.markets import Bootstrap, GivenReturns, Market
+from .._inputs.parameters import values_by_key
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
 from .._inputs.value import fields_of
@@ -23,8 +24,11 @@ from .._search.trials import Evaluation, Trials
 from .._simulation.examiner import Examiner
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
-from .comparison import Comparison
-from .conclusion import TOLERABLE_RUIN, Conclusion, against_benchmark, long_paths
+from .._studies.comparison import Comparison
+from .._studies.conclusion import TOLERABLE_RUIN, Conclusion, against_benchmark, long_paths
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Where mu comes without a standard error, it gets that of a history this long.
 _ASSUMED_YEARS = 100
@@ -68,6 +72,33 @@ class Case(NamedTuple):
         """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
         seldom_ruined = self.conclusion.ruin_probability <= TOLERABLE_RUIN
         return seldom_ruined and self.solvency.verdict != "not met"
+
+
+def cases_frame(cases: Mapping[Change, Case]) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = []
+    for change, case in cases.items():
+        row: dict[str, object] = {
+            "change": change,
+            "mu": case.setting.market.mu,
+            "gamma": case.setting.gamma,
+            "answer": case.conclusion.answer,
+            "overall_gain_percent": case.conclusion.overall_gain,
+            "least_gain_percent": case.conclusion.least_gain,
+            "breach_probability": case.solvency.share,
+        }
+        if best := case.best:
+            row |= {f"best_{key}": value for key, value in values_by_key(best.policy).items()}
+            row |= {"best_gain_percent": best.gain, "best_is_fair": best.is_fair}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def sure_amount(gamma: float, low: float, high: float) -> float:
+    """What an even chance of two amounts is worth at this risk aversion."""
+    exponent = 1 - gamma or 1e-6
+    return float(low * ((1 + (high / low) ** exponent) / 2) ** (1 / exponent))
 
 
 def mu_error(market: Market) -> MuError:

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import irsdc
-from irsdc._studies.appraisal import review
+from irsdc._report.appraisal import review
+from irsdc._report.sensitivity import mu_error, shifted
 from irsdc._studies.conclusion import conclude
-from irsdc._studies.sensitivity import mu_error, shifted
 
 SETTING = irsdc.Setting("M1", gamma=1, beta=1, plan=irsdc.Plan(2, 3))
 SHORT = irsdc.Plan(5, 10, entry="risk-free")
@@ -16,7 +16,7 @@ SHORT = irsdc.Plan(5, 10, entry="risk-free")
 def without_searches(monkeypatch):
     """Saves time where the best policy under other assumptions plays no part."""
     monkeypatch.setattr(
-        "irsdc._studies.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
+        "irsdc._report.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
     )
 
 

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 
 import irsdc
 from irsdc import Plan, Policy, Solvency
+from irsdc._report.appraisal import review
+from irsdc._report.sensitivity import mu_error
 from irsdc._simulation.solvency import Judgement
-from irsdc._studies.appraisal import review
 from irsdc._studies.conclusion import against_policy, conclude, long_paths
-from irsdc._studies.sensitivity import mu_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 STOCK = np.expm1(np.random.default_rng(0).normal(0.05, 0.15, (41, 8)))
@@ -28,7 +28,7 @@ def reviewed(**arguments):
         trials.evaluate(hints[0], "polish")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("irsdc._studies.sensitivity.polish", try_one)
+        patch.setattr("irsdc._report.sensitivity.polish", try_one)
         return review({"market": MARKET, "plan": PLAN, "solvency": RULE} | arguments)
 
 
@@ -165,8 +165,8 @@ def test_other_assumptions_are_searched_within_the_searchs_own_bounds_and_margin
         searches.append((trials, hints))
         trials.evaluate(hints[0], "polish")
 
-    monkeypatch.setattr("irsdc._studies.sensitivity.polish", keep)
-    monkeypatch.setattr("irsdc._studies.sensitivity._SEARCH_PATHS", 5)
+    monkeypatch.setattr("irsdc._report.sensitivity.polish", keep)
+    monkeypatch.setattr("irsdc._report.sensitivity._SEARCH_PATHS", 5)
     search = {"evaluations": 3, "method": "paper", "bounds": {"pi": (0.1, 0.2)}, "margin": 2}
     found = review({"market": MARKET, "plan": PLAN, "paths": 20, **search})
     (one,) = found.appraisals.values()

@@ -1,9 +1,10 @@
 """Everything that a report says of one or more policies, as data."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._analysis.entry_threshold import EntryThreshold, entry_threshold
 from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
@@ -15,18 +16,30 @@ from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
-from .._inputs.membership.plan import Plan, final_pay, pay_growth, pay_scale, starts_empty
+from .._inputs.membership.plan import (
+    Plan,
+    final_pay,
+    has_members,
+    pay_growth,
+    pay_scale,
+    starts_empty,
+)
 from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
 from .._inputs.setting import Setting, checked_policy
+from .._inputs.source import Source
 from .._search.options import SearchOptions, search_options
 from .._simulation.calls import resolve
 from .._simulation.gains import DECISIVE
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome, survivor_quantiles
+from .._simulation.result import frame
 from .._simulation.simulate import run_saver
-from .compare import simulate_and_compare
-from .comparison import Comparison
-from .conclusion import Answer, Conclusion, against_benchmark, against_policy, long_paths
+from .._studies.compare import simulate_and_compare
+from .._studies.comparison import Comparison
+from .._studies.conclusion import Answer, Conclusion, against_benchmark, against_policy, long_paths
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A loss of less than this many percent would be shown as none.
 _NEGLIGIBLE_PERCENT = 0.05
@@ -39,6 +52,11 @@ class Prospects(NamedTuple):
     payments: FloatArray
     # The same as a share of final pay, if the plan says what pay is.
     shares_of_pay: FloatArray | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        columns = dict(zip(("bad", "middling", "good"), self.payments, strict=True))
+        generations = np.arange(1, self.payments.shape[1] + 1)
+        return frame({"generation": generations, **columns}, "generation")
 
 
 class Appraisal(NamedTuple):
@@ -75,6 +93,26 @@ class Appraisal(NamedTuple):
         return np.asarray(shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT))
 
     @property
+    def broken_rules(self) -> list[str]:
+        rules = {
+            "safety rule": self.comparison.solvency_judgement,
+            "fairness rule": self.comparison.fairness_check,
+            "limit on cuts": self.comparison.cut_check,
+        }
+        return [name for name, check in rules.items() if check and check.verdict == "not met"]
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether a few paths decide some gains."""
+        unreliable = self.later.unreliable or not self.later.welfare.reliable
+        return bool(self.conclusion.counted and unreliable)
+
+    @property
+    def further_standings(self) -> dict[str, NDArray[np.str_]]:
+        """Against the benchmarks that are followed only up to the horizon."""
+        return {k: v for k, v in self.comparison.standings.items() if k not in self.conclusions}
+
+    @property
     def tried(self) -> dict[Change, Case]:
         return {change: case for change, case in self.cases.items() if isinstance(case, Case)}
 
@@ -109,6 +147,23 @@ class Review(NamedTuple):
     changes: dict[str, Conclusion]
     mu_error: MuError
     search_paths: int
+    pricing: Scenarios | None
+
+    def against(self, benchmark: str) -> dict[str, Conclusion]:
+        return {name: one.conclusions[benchmark] for name, one in self.appraisals.items()}
+
+    @property
+    def market_values(self) -> dict[str, Transfers]:
+        values = {name: one.transfers for name, one in self.appraisals.items()}
+        return {name: value for name, value in values.items() if isinstance(value, Transfers)}
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for one in self.appraisals.values() for case in one.tried.values()]
+
+    @property
+    def all_sound(self) -> bool:
+        return all(case.is_sound for case in self.cases)
 
     @property
     def challenger(self) -> str:
@@ -131,9 +186,39 @@ class Review(NamedTuple):
         return max(cases, key=lambda n: (cases[n].is_sound, np.nan_to_num(cases[n].welfare)))
 
     @property
+    def lone_savers(self) -> dict[tuple[str, float | None], Prospects]:
+        """Each way of saving alone, by its name and, for pure DC, its stock share as shown."""
+        return {
+            (name, round(one.comparison.policy.pi, 2) if name == "dc" else None): prospects
+            for one in self.appraisals.values()
+            for name, prospects in one.prospects.items()
+            if name != "fund"
+        }
+
+    @property
+    def sources(self) -> list[tuple[str, Source]]:
+        """Each file that was read, after the input that it gave."""
+        plan = self.setting.plan
+        inputs = {
+            "market": self.setting.market,
+            "pricing": self.pricing,
+            "population": plan.population,
+            "table": plan.pension.table if plan.pension else None,
+        }
+        return [(use, source) for use, given in inputs.items() if given for source in given.sources]
+
+    @property
     def newcomer(self) -> int:
         """The generation that joins at t = 0, or the last to retire if the horizon is shorter."""
         return _newcomer(self.setting.plan)
+
+    @property
+    def typical_generations(self) -> list[int]:
+        """Those with members that retire after a quarter of a career, and so on up to two."""
+        plan = self.setting.plan
+        careers = np.ceil(plan.generations * np.array([0.25, 0.5, 1, 1.5, 2])).astype(int)
+        generations = np.unique(np.minimum(careers, plan.horizon))
+        return [int(number) for number in generations if has_members(plan)[number - 1]]
 
     @property
     def paid_in(self) -> float:
@@ -175,6 +260,7 @@ def review(arguments: Mapping[str, Any]) -> Review:
         {name: against_policy(far, design, first) for name, design in others},
         mu_error(setting.market),
         sensitivity.search_paths,
+        pricing,
     )
 
 

@@ -1,0 +1,181 @@
+"""The report's sections, and what their templates may use.
+
+To add a section, put its findings in `Review`, write templates/sections/NAME.html, and name it in
+`SECTIONS`. Its <h2> heading joins the page's navigation.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from markupsafe import Markup
+
+from .. import plots
+from .._errors import InputError
+from .._inputs import designs, markets
+from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.constraints import CutLimit
+from .._inputs.membership import plan as plans
+from .._inputs.membership.life_table import LifeTable
+from .._text import inputs
+from .._text.calibration import NOTES
+from .._text.pensions import year_text
+from .._text.searches import unseen_paths
+from . import appendix, charts, sensitivity, terms
+from .appraisal import Review
+from .page import TEMPLATES, Page, one_line, render
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SECTIONS = (
+    "opening",
+    "key_figures",
+    "cautions",
+    "policies",
+    "expectations",
+    "cuts",
+    "who_pays",
+    "sensitivity",
+    "sources",
+    "appendix",
+)
+
+
+def _spans(chosen: BoolArray) -> list[tuple[int, int]]:
+    """The first and the last generation of each unbroken run."""
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    return [(start + 1, stop) for start, stop in edges.tolist()]
+
+
+def _stacked(findings: Iterable[object], attribute: str) -> FloatArray:
+    """One array, with a row for each finding."""
+    return np.array(list(map(attrgetter(attribute), findings)))
+
+
+def _by_name(*things: Any) -> dict[str, Any]:
+    return {thing.__name__.rpartition(".")[2]: thing for thing in things}
+
+
+TEMPLATES.filters |= dict(inspect.getmembers(terms, inspect.isfunction))
+TEMPLATES.filters |= {"fmt": format, "spans": _spans, "stacked": _stacked}
+TEMPLATES.tests |= {"a": isinstance, "refused": lambda finding: isinstance(finding, InputError)}
+TEMPLATES.globals |= _by_name(appendix, charts, designs, inputs, markets, math, plots, sensitivity)
+TEMPLATES.globals |= _by_name(LifeTable, terms.file_name, unseen_paths)
+TEMPLATES.globals |= {"np": np, "plans": plans, "NOTES": NOTES}
+
+
+class Writer:
+    """Renders sections for a page. Templates reach its other methods by `{% call %}`."""
+
+    def __init__(self, page: Page, review: Review, threads: int | None = None) -> None:
+        self._page, self._review, plan = page, review, review.setting.plan
+        self.context = {
+            "review": review,
+            "plan": plan,
+            "market": review.setting.market,
+            "policies": review.appraisals,
+            "first": next(iter(review.appraisals.values())),
+            "several": bool(review.changes),
+            "year": partial(year_text, plan),
+            "age": lambda generation: plan.entry_age + plan.generations - generation,
+            "start": plans.start_year(plan) or 0,
+            "dated": plans.start_year(plan) is not None,
+            "fund_years": plans.simulated_years(plan),
+            "cut_years": min(CutLimit().years, plans.simulated_years(plan)),
+            "threads": threads,
+            **_by_name(self.each_policy, self.table, self.side_by_side, self.data_table),
+            "page": page,
+            **_by_name(self.chart, self.plot),
+        }
+
+    def section(self, name: str) -> Markup:
+        return render(f"sections/{name}", **self.context)
+
+    def each_policy(self, tag: str, caller: Callable[..., Markup]) -> Markup:
+        """What is said of each policy, and said once where it holds for several."""
+        groups: dict[object, list[str]] = {}
+        for name, one in self._review.appraisals.items():
+            groups.setdefault(one_line(caller(one)), []).append(name)
+        sentences = []
+        for text, names in groups.items():
+            who = f"{terms.listed(map(terms.quoted, names))}: " if any(names) else ""
+            if text:
+                sentences.append(Markup("<{0}>{1}{2}</{0}>").format(tag, who, text))
+        return Markup().join(sentences)
+
+    def table(
+        self,
+        name: str,
+        caption: str,
+        headings: Sequence[str],
+        caller: Callable[..., Markup],
+        data: "pd.DataFrame | None" = None,
+    ) -> Markup:
+        """The block gives each line as `row(*cells)`."""
+        rows = [dict(zip(headings, cells, strict=True)) for cells in _rows(caller)]
+        return self._page.table_markup(name, _plain(caption), rows, data)
+
+    def side_by_side(
+        self, name: str, caption: str, columns: Mapping[str, object], caller: Callable[..., Markup]
+    ) -> Markup:
+        """The block runs for each column, and gives each line as `row(label, value, [meaning])`.
+
+        A meaning is shown if all the columns share it.
+        """
+        headings, rows = [heading or "Result" for heading in columns], []
+        for line in zip(*(_rows(caller, column) for column in columns.values()), strict=True):
+            labels, values, *meanings = zip(*line, strict=True)
+            shared = meanings and len(set(meanings[0])) == 1
+            label = f"{labels[0]} ({meanings[0][0]})" if shared else labels[0]
+            rows.append({"": label} | dict(zip(headings, values, strict=True)))
+        return self._page.table_markup(name, caption, rows)
+
+    def data_table(
+        self, name: str, caption: str, data: "pd.DataFrame", decimals: int, **headings: str
+    ) -> Markup:
+        """Shows the columns that are given headings. The CSV file has them all."""
+        shown = data[list(headings)].round(decimals).rename(columns=headings)
+        return self._page.table_markup(name, caption, shown, data)
+
+    def chart(self, name: str, caption: str, caller: Callable[..., Markup]) -> Markup:
+        """The block gives each panel as `panel(...)`, with the fields of a `Panel`."""
+        panels: list[charts.Panel] = []
+
+        def panel(title: str, xlabel: str, *series: charts.Series, **options: Any) -> str:
+            panels.append(charts.Panel(_plain(title), _plain(xlabel), series, **options))
+            return ""
+
+        caller(panel)
+        with charts.blank_panels([one.title for one in panels], left=0.6) as figures:
+            for one, figure in zip(panels, figures, strict=True):
+                charts.draw(one, figure.axes[0])
+            return self._page.figure_markup(name, _plain(caption), figures)
+
+    def plot(
+        self, name: str, caption: str, draw: Callable[..., object], subject: object, **options: Any
+    ) -> Markup:
+        """A figure by one of `irsdc.plots`."""
+        with charts.blank_panels([""]) as figures:
+            draw(subject, ax=figures[0].axes[0], **options)
+            return self._page.figure_markup(name, caption, figures)
+
+
+def _rows(block: Callable[..., Markup], *arguments: object) -> list[list[str]]:
+    rows = []
+
+    def row(*cells: str) -> str:
+        rows.append(list(map(_plain, cells)))
+        return ""
+
+    block(row, *arguments)
+    return rows
+
+
+def _plain(text: str) -> str:
+    """Pictures and CSV files need a macro's words without their escapes."""
+    return text.striptags() if isinstance(text, Markup) else text

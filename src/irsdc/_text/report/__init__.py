@@ -1,1 +1,0 @@
-"""The wording of the report for trustees. Each section is a list of blocks."""
