@@ -1,6 +1,6 @@
 """Cohort sizes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +30,8 @@ class Population(Sourced):
     start_year : int, optional
         The calendar year of t = 0, for labels.
     later_headcounts : array_like, optional
-        The years that follow, where they are known. A longer run uses them first.
+        The years that follow, where they are known. A longer run uses them first. Like `sources`,
+        they play no part in equality.
     extend : {"cohort", "constant"}, default "cohort"
         How a longer run goes on after the last year that is known. "cohort" lets the cohorts age
         at their size, with as many entrants as in that year. "constant" keeps that year's
@@ -42,7 +43,7 @@ class Population(Sourced):
     headcounts: FloatArray
     entry_age: int
     start_year: int | None
-    later_headcounts: FloatArray | None = None
+    later_headcounts: FloatArray | None = field(default=None, compare=False)
     extend: str = "cohort"
 
     def __init__(
@@ -96,15 +97,9 @@ def known_headcounts(population: Population) -> FloatArray:
 
 def over_years(population: Population, years: int) -> Population:
     """The same population with headcounts for more years or fewer. It goes on as it did."""
-
-    def year_after(counts: FloatArray) -> FloatArray:
-        return counts if population.extend == "constant" else np.append(counts[0], counts[:-1])
-
     rows = list(known_headcounts(population))
-    # Years that the rule gives anyway are not kept, so that equal populations compare as equal.
-    while len(rows) > years and np.array_equal(rows[-1], year_after(rows[-2])):
-        rows.pop()
     while len(rows) < years:
-        rows.append(year_after(rows[-1]))
+        last = rows[-1]
+        rows.append(last if population.extend == "constant" else np.append(last[0], last[:-1]))
     later = np.array(rows[years:]) if len(rows) > years else None
     return replace(population, headcounts=np.array(rows[:years]), later_headcounts=later)

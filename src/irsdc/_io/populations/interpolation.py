@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._errors import InputError, Option
 from ..._inputs.checks import FloatArray
-from ..._inputs.membership.population import Population, over_years
+from ..._inputs.membership.population import Population
 from ..tables.options import Part
 from ..tables.selection import how_to_tell_apart
 from ..tables.table import Table
@@ -77,7 +77,7 @@ def with_later_years(population: Population, by_age: AgeTable, ages: AgeGroup) -
         (source,) = population.sources
         note = f"years after {start + horizon - 1} cannot be read, so a longer run leaves them out"
         return replace(population, sources=(replace(source, notes=(*source.notes, note)),))
-    return over_years(replace(population, later_headcounts=later.headcounts), horizon)
+    return replace(population, later_headcounts=later.headcounts)
 
 
 def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:

@@ -32,7 +32,7 @@ class Checkpoint:
         record = read_document(_INPUTS_FORMAT, self._record)
         stored = _essentials(record.get("inputs", {}))
         if record["format_version"] < 3:
-            ours = _without_sequels(ours)
+            ours = _without_extend(ours)
         if changed := [name for name in ours | stored if stored.get(name) != ours.get(name)]:
             raise InputError(
                 f"checkpoint {self._folder} belongs to a sweep with other inputs "
@@ -85,11 +85,10 @@ def _essentials(encoded: Any, kind: str = "Setting") -> Any:
     return {name: _essentials(item, "") for name, item in kept.items()}
 
 
-def _without_sequels(encoded: Any) -> Any:
+def _without_extend(encoded: Any) -> Any:
     """Before format version 3, a population did not record how it goes on past the horizon."""
     if isinstance(encoded, list):
-        return [_without_sequels(item) for item in encoded]
+        return [_without_extend(item) for item in encoded]
     if not isinstance(encoded, dict):
         return encoded
-    newer = ("later_headcounts", "extend") if encoded.get("type") == "Population" else ()
-    return {name: _without_sequels(item) for name, item in encoded.items() if name not in newer}
+    return {name: _without_extend(item) for name, item in encoded.items() if name != "extend"}
