@@ -132,3 +132,25 @@ def test_scenarios_with_the_same_past_pay_the_same_for_an_annuity():
     cash[1, :3] = cash[0, :3]
     prices, _ = annuity_prices(Scenarios(0 * cash, cash, 1, **NO_PREMIUM))
     assert np.isclose(prices[0], prices[1], rtol=1e-12).tolist() == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize("plan", [Plan(), Plan(entry="risk-free"), Plan(entry="empty")])
+def test_with_eulers_steps_a_fund_in_cash_is_level_with_savers_in_cash(plan):
+    options = {"scheme": "euler", "steps_per_year": 1, "paths": 8, "plan": plan}
+    market = irsdc.BlackScholes(0.04, 0.04, 0.2)
+    fund = irsdc.simulate_fund(market, irsdc.Corridor(0, 1, 1), **options)
+    comparison = irsdc.compare(fund, no_borrowing=True, glide_path=irsdc.GlidePath({25: 0}))
+    career = sum(1.04**years for years in range(1, 41))
+    assert_allclose(comparison.certainty_equivalents["life_cycle"][40:], career)
+    gains = [*comparison.gains.values(), irsdc.long_run(fund).gains]
+    assert_allclose(np.concatenate([*gains, irsdc.transfers(fund).net_percent]), 0, atol=1e-7)
+
+
+def test_with_eulers_steps_pensions_from_cash_are_level_too():
+    # At this beta the life cycle's best pension is level in real terms, as the others are.
+    options = {"scheme": "euler", "steps_per_year": 1, "paths": 8, "beta": np.exp(0.02) / 1.04}
+    plan = Plan(inflation=0.02, pension=Pension())
+    market, fund = irsdc.BlackScholes(0.04, 0.04, 0.2), irsdc.Corridor(0, 1, 1)
+    comparison = irsdc.compare(market, fund, no_borrowing=True, plan=plan, **options)
+    # Rights and the drawdown are still planned at r, which costs only to second order.
+    assert_allclose(np.concatenate([*comparison.gains.values()]), 0, atol=0.02)

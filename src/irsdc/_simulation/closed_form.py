@@ -20,7 +20,11 @@ _LARGEST_LOG_GROWTH = 500
 
 
 def has_closed_form(setting: Setting) -> bool:
-    return isinstance(setting.market, BlackScholes)
+    """Merton's formula needs lognormal returns, and cash that compounds continuously at r.
+
+    Euler's steps give neither, so there the saver is simulated on the same steps as the fund.
+    """
+    return isinstance(setting.market, BlackScholes) and setting.scheme == "lognormal"
 
 
 def life_cycle_closed_form(setting: Setting) -> FloatArray:

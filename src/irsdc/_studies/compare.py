@@ -67,8 +67,8 @@ def compare(
 ) -> Comparison:
     """Compare the fund with pure DC at the same stock share, and with Merton's life cycle.
 
-    In Black-Scholes the life cycle's certainty equivalents are its closed form. Elsewhere they are
-    simulated.
+    In Black-Scholes with lognormal steps, the life cycle's certainty equivalents are its closed
+    form. Elsewhere they are simulated.
 
     Parameters
     ----------
