@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import irsdc
@@ -45,3 +46,47 @@ def test_a_study_file_gives_the_rule_and_no_fair_policy_is_an_answer(run):
 def test_a_benchmark_without_a_limit_is_refused(run):
     assert "without --max-loss" in run(f"compare {FUND} --against dc", status=2).err
     assert "without --against" in run(f"long-run {FUND} --glide-path 25:1", status=2).err
+
+
+@pytest.fixture
+def pricing(run):
+    """A risk-neutral set, in a file that needs options: in percent, with a column a scenario."""
+    shocks = np.random.default_rng(0).normal(0, 0.15, (100, 20))
+    stock = 0.02 + np.vstack([shocks, -shocks])
+    np.savetxt("q.csv", 100 * stock.T, delimiter=",")
+    return irsdc.read_scenarios("q.csv", cash_returns=0.02, layout="columns", units="percent")
+
+
+JUMPS = f"{FUND} --jump-rate 0.3 --jump-mean -0.2 --jump-sigma 0.1"
+PRICING = (
+    "--pricing q.csv --pricing-cash-returns 0.02 --pricing-layout columns --pricing-units percent"
+)
+
+
+def test_pricing_scenarios_come_from_flags_or_from_a_study(run, pricing):
+    market = irsdc.JumpDiffusion(0.065, 0.01, 0.25, 0.3, -0.2, 0.1)
+    expected = irsdc.transfers(market, ARGUMENTS[1], pricing=pricing, **OPTIONS)
+    Path("study.toml").write_text(
+        "[pricing]\nfile = 'q.csv'\ncash_returns = 0.02\nlayout = 'columns'\nunits = 'percent'"
+    )
+    assert irsdc.read_study("study.toml").pricing == pricing
+    for given in (PRICING, "study.toml"):
+        run(f"transfers {given} {JUMPS} --save value.json")
+        assert irsdc.load("value.json") == expected
+
+
+def test_a_report_uses_the_pricing_scenarios(run, pricing):
+    run(f"report {JUMPS} {PRICING} --out page.html")
+    assert "q.csv" in Path("page.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "remedy"),
+    [
+        ("--pricing q.csv", "needs --pricing-cash-returns"),
+        ("--pricing-sheet 2", "--pricing-sheet has no use without a pricing file; give --pricing"),
+        (f"{PRICING} --pricing-cash-units percent", "--pricing-cash-units has no use"),
+    ],
+)
+def test_a_refusal_names_the_pricing_sets_own_flag(run, pricing, flags, remedy):
+    assert remedy in run(f"transfers {JUMPS} {flags}", status=2).err

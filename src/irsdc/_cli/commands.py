@@ -135,14 +135,15 @@ def long_run_command(request: Request) -> Result:
     return long_run(**arguments, against=request.study.against)
 
 
-@irsdc.command("transfers", cls=StudyCommand, keys=keys_for(*_FUND))
+@irsdc.command("transfers", cls=StudyCommand, keys=keys_for(*_FUND, "pricing"))
 @_printing
 def transfers_command(request: Request) -> Result:
     """Value each generation's gain or loss at market prices.
 
-    The market must be Black-Scholes, or risk-neutral --scenarios with the fund's own --mu.
+    Outside Black-Scholes it needs risk-neutral scenarios: give them as --pricing, or as --scenarios
+    with the fund's own --mu.
     """
-    return transfers(**_fund_arguments(request))
+    return transfers(**_fund_arguments(request), pricing=request.study.pricing)
 
 
 @irsdc.command("entry-threshold", cls=StudyCommand, keys=_FUND_AND_BENCHMARK)
@@ -197,7 +198,7 @@ def compare_command(request: Request, search: bool) -> Result:
     return compare(**_comparison_arguments(request, search))
 
 
-@irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SEARCH, "compare", "report"))
+@irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SEARCH, "compare", "pricing", "report"))
 @click.option(
     "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
 )
@@ -219,7 +220,7 @@ def report_command(request: Request, out: Path, search: bool) -> None:
     # Imported here, since the pages would lengthen the start of every other command.
     from .._report.report import report
 
-    click.echo(report(**arguments, **options, out=out))
+    click.echo(report(**arguments, **options, pricing=request.study.pricing, out=out))
 
 
 def _side_by_side_arguments(

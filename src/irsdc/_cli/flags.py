@@ -168,7 +168,9 @@ class StudyCommand(click.Command):
                     title = "Most used" if common else SECTIONS[parameter.key.section]
                 groups.setdefault(title, []).append(row)
         # What is seldom needed comes last.
-        for title in sorted(groups, key=lambda title: title == SECTIONS["reading"]):
+        for title in sorted(
+            groups, key=lambda title: title in (SECTIONS["reading"], SECTIONS["pricing"])
+        ):
             if groups[title]:
                 with formatter.section(title):
                     formatter.write_dl(groups[title])

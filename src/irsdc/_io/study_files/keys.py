@@ -80,6 +80,15 @@ def _lists(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]
 
 MARKET_KEYS, POLICY_KEYS = _by_key(parametric_markets()), _by_key(DESIGNS.values())
 
+_PRICING: list[tuple[str, Kind, str, str]] = [
+    ("file", "file", '"risk-neutral.csv"', "a risk-neutral scenario set of stock returns"),
+    ("cash_returns", "rate", "0.02", "its cash's return per step, or a file"),
+    ("steps_per_year", "number", "1", "its steps a year, if its labels do not show them"),
+    ("layout", "text", '"rows"', "where each of its scenarios lies: rows, columns or long"),
+    *_twins("", "pricing", *_FILE_OPTIONS),
+    *_twins("cash_", "pricing cash", "column", "units", "sheet", "rows"),
+]
+
 SECTIONS = {
     "market": "Market",
     "market_data": "Market from files (mu, r and sigma do not change scenarios or a bootstrap)",
@@ -94,6 +103,7 @@ SECTIONS = {
     "fairness": "Fairness (a constraint once max_loss is given), and the benchmark",
     "cuts": "Limit on cuts",
     "long_run": "Long run",
+    "pricing": "Risk-neutral scenarios, which market values need outside Black-Scholes",
     "run": "Preferences and simulation",
     "search": "Search",
     "compare": "Further benchmarks",
@@ -211,6 +221,12 @@ KEYS = (
     ),
     *_section("long_run", ("years", "number", "300", "generations that irsdc long-run judges")),
     *_section(
+        "pricing",
+        *_PRICING,
+        file="pricing",
+        **{name: f"pricing_{name}" for name, *_ in _PRICING[1:]},
+    ),
+    *_section(
         "run",
         ("gamma", "number", "3", "relative risk aversion"),
         ("beta", "number", "0.98", "the planner's yearly discount factor"),
@@ -280,7 +296,7 @@ def keys_of(section: str) -> dict[str, Key]:
 
 def option_name(key: Key) -> str:
     """A key's name in an error. It includes the section where the name alone could be another's."""
-    shared = key.section in ("pay", "pension", "life_table", "population")
+    shared = key.section in ("pay", "pension", "life_table", "population", "pricing")
     return f"{key.section}.{key.name}" if shared else key.name
 
 

@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from ..._errors import EstimateWarning, InputError, Option
-from ..._inputs.markets import Bootstrap, Market, as_market, parametric_markets
+from ..._inputs.markets import Bootstrap, Market, Scenarios, as_market, parametric_markets
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.parameters import parameters_of
 from ..._inputs.value import fields_of
 from ..histories.calibrate import calibrate
 from ..histories.calibration import Calibration
 from ..scenarios.read import read_scenarios
+from .keys import naming_keys, option_names
 
 T = TypeVar("T")
 Sections = Mapping[str, Mapping[str, Any]]
@@ -59,6 +60,24 @@ def build_calibration(sections: Sections) -> Calibration:
     data = {**sections["market_data"], **sections["reading"]}
     data.pop("block_years", None)
     return call(calibrate, "a calibration", data)
+
+
+def build_pricing(sections: Sections) -> Scenarios | None:
+    if not sections["pricing"]:
+        return None
+    with naming_keys(option_names("pricing")):
+        return call(read_scenarios, "a pricing set", file_arguments(sections, "pricing"))
+
+
+def file_arguments(sections: Sections, section: str) -> dict[str, Any]:
+    options = dict(sections[section])
+    if "file" not in options:
+        raise InputError(
+            Option(next(iter(options))),
+            f" has no use without a {section.replace('_', ' ')} file; give ",
+            Option("file"),
+        )
+    return {"path": options.pop("file"), **options}
 
 
 def call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T:

@@ -1,7 +1,6 @@
 """The plan that a study describes, with its life table and its population."""
 
 from dataclasses import replace
-from typing import Any
 
 from ..._errors import InputError, Option
 from ..._inputs.membership.life_table import LifeTable
@@ -11,7 +10,7 @@ from ..._inputs.membership.plan import Plan, simulated_years
 from ..life_tables.read import read_life_table
 from ..populations.read import read_population
 from .keys import naming_keys, option_names
-from .markets import Sections
+from .markets import Sections, file_arguments
 
 
 def build_plan(sections: Sections) -> Plan:
@@ -22,7 +21,7 @@ def build_plan(sections: Sections) -> Plan:
         return plan
     with naming_keys(option_names("population")):
         population = read_population(
-            **_file_arguments(sections, "population"),
+            **file_arguments(sections, "population"),
             entry_age=plan.entry_age,
             generations=plan.generations,
             horizon=simulated_years(plan),
@@ -55,17 +54,6 @@ def _life_table(sections: Sections) -> LifeTable | None:
     )
     with naming_keys(option_names("life_table")):
         return read_life_table(
-            **_file_arguments(sections, "life_table"),
+            **file_arguments(sections, "life_table"),
             retirement_age=career.entry_age + career.generations,
         )
-
-
-def _file_arguments(sections: Sections, section: str) -> dict[str, Any]:
-    options = dict(sections[section])
-    if "file" not in options:
-        raise InputError(
-            Option(next(iter(options))),
-            f" has no use without a {section.replace('_', ' ')} file; give ",
-            Option("file"),
-        )
-    return {"path": options.pop("file"), **options}

@@ -10,14 +10,14 @@ from ..._errors import InputError, Option
 from ..._inputs import checks
 from ..._inputs.constraints import CutLimit, Fairness, Solvency
 from ..._inputs.designs import DEFAULT_DESIGN, Design
-from ..._inputs.markets import BlackScholes, GivenReturns, Market
+from ..._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.membership.plan import Plan
 from ..._inputs.savers import GlidePath
 from ..._public import public
 from ..files import PathLike, as_path
 from .keys import POLICY_KEYS, SECTIONS, keys_of, naming_keys
-from .markets import build_market
+from .markets import build_market, build_pricing
 from .plans import build_plan
 from .policies import build_policy, by_field, design_of, policy_values, searched_keys
 
@@ -46,6 +46,11 @@ class Study:
     def plan(self) -> Plan:
         """The plan, with its life table and its population if files give them."""
         return build_plan(self._sections)
+
+    @cached_property
+    def pricing(self) -> Scenarios | None:
+        """The risk-neutral scenarios for `transfers` and `report`, or None if there are none."""
+        return build_pricing(self._sections)
 
     @property
     def policy(self) -> Design | None:
