@@ -17,7 +17,7 @@ from .._engine.paths import PathSet
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.plan import Plan, last_supported_generation, starts_empty
+from .._inputs.membership.plan import Plan, last_supported_generation, opens_without_accounts
 from .._inputs.savers import GlidePath, checked_benchmark
 from .._inputs.setting import Setting, checked_policy, longest_horizon, with_horizon
 from .._public import public
@@ -163,8 +163,7 @@ def entry_threshold(
 def _newcomers_setting(setting: Setting) -> Setting:
     """The setting whose last generation is the one that joins at t = 0."""
     plan = setting.plan
-    no_accounts = starts_empty(plan) if isinstance(plan.entry, str) else not plan.entry.any()
-    if no_accounts or plan.generations == 1:
+    if opens_without_accounts(plan) or plan.generations == 1:
         raise checks.refusal(
             "entry", "must give members accounts at t = 0, or the funding ratio then has no meaning"
         )

@@ -19,6 +19,7 @@ from .._inputs.membership.plan import (
     simulated_years,
     survival,
 )
+from .._inputs.parameters import parameters_of
 from .._inputs.savers import (
     Saver,
     career,
@@ -30,7 +31,6 @@ from .._inputs.savers import (
     wealth_is_geometric,
 )
 from .._inputs.setting import Setting, total_steps
-from .._inputs.value import fields_of
 from . import kernel
 from .annuities import Annuity, fair_annuity
 from .entry import entry_tiles
@@ -163,10 +163,16 @@ def _fund(
     if (pension := plan.pension) is not None:
         discount_rate = discount_rate if pension.discount_rate is None else pension.discount_rate
         increase = increase if pension.increase is None else pension.increase
-    rules = getattr(build, DESIGNS[design_name(design)].__name__)
+    kind = DESIGNS[design_name(design)]
+    rules = getattr(build, kind.__name__)
     return build.Fund(
         *shared,
-        rules(shared[0], discount_rate, increase, **fields_of(design)),
+        rules(
+            shared[0],
+            discount_rate,
+            increase,
+            **{name: getattr(design, name) for name in parameters_of(kind)},
+        ),
         parts.lone_savers if alone else parts.members,
         _lifetimes(parts, -plan.inflation),
         1.0 if alone else plan.initial_funding_ratio,

@@ -66,7 +66,8 @@ def parameters_of(kind: Any) -> Mapping[str, Parameter]:
 
 @functools.cache
 def _parameters(kind: Any) -> Mapping[str, Parameter]:
-    return {f.name: f.metadata["parameter"] for f in dataclasses.fields(kind) if f.metadata}
+    fields = (f for f in dataclasses.fields(kind) if "parameter" in f.metadata)
+    return {f.name: f.metadata["parameter"] for f in fields}
 
 
 def axes_of(kind: Any) -> dict[str, Axis]:
@@ -76,7 +77,7 @@ def axes_of(kind: Any) -> dict[str, Axis]:
 
 def defaults_of(kind: Any) -> dict[str, Any]:
     """The parameters that may be left out, with the values that they then take."""
-    fields = (f for f in dataclasses.fields(kind) if f.metadata)
+    fields = (f for f in dataclasses.fields(kind) if "parameter" in f.metadata)
     return {f.name: f.default for f in fields if f.default is not dataclasses.MISSING}
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._public import public
-from . import checks, limits
+from . import checks, idle, limits
 from .checks import FloatArray
 from .designs.design import STOCK_SHARE
 from .markets.market import cash_earns_r
@@ -32,7 +32,9 @@ from .value import assign
 class GlidePath:
     """A saver's stock share by age, such as `GlidePath({25: 0.9, 45: 0.9, 64: 0.3})`.
 
-    The share is linear between the ages given, level outside them, and reset once a year.
+    The share is linear between the ages given, level outside them, and reset once a year. The
+    saver takes a lump sum or buys an annuity on retiring, so a later age's share is never held, and
+    a warning says so.
 
     Parameters
     ----------
@@ -84,6 +86,17 @@ def glide_path_saver(glide_path: GlidePath, plan: Plan) -> Saver:
             "glide_path",
             f"must go by age, and members are {youngest} to {oldest}; got ages {ages[0]} to "
             f"{ages[-1]}",
+        )
+    shares = [share for _, share in glide_path.shares]
+    at_entry, at_retirement = np.interp([youngest, oldest + 1], ages, shares)
+    if unheld := [
+        str(age)
+        for age, share in glide_path.shares
+        if (age < youngest and share != at_entry) or (age > oldest + 1 and share != at_retirement)
+    ]:
+        idle.warn(
+            f"a glide-path saver invests only from {youngest} until retiring at {oldest + 1}, so "
+            f"never holds the share given for age {', '.join(unheld)}"
         )
     return Saver("glide_path", glide_path=glide_path)
 

@@ -13,6 +13,7 @@ from .._public import public
 from . import checks, limits
 from .checks import FloatArray
 from .designs import Design, Policy
+from .idle import warn_of_idle_inputs
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
 from .membership.plan import (
     Plan,
@@ -23,7 +24,7 @@ from .membership.plan import (
     simulated_years,
 )
 from .parameters import parameters_of
-from .value import Value, assign
+from .value import Value, assign, own_class
 
 SCHEMES = ("lognormal", "euler")
 SAMPLINGS = ("random", "sobol")
@@ -239,6 +240,11 @@ def is_papers_fund(design: Design, plan: Plan) -> bool:
 
 def checked_policy(setting: Setting, policy: object) -> Design:
     design = checks.instance("policy", policy, Design, " such as Policy(pi, theta)")
+    if own_class(design) is Design:
+        raise checks.refusal(
+            "policy", f"must be one of irsdc's designs, got a {type(design).__name__}"
+        )
+    warn_of_idle_inputs(setting.market, setting.plan, design)
     for name, declared in parameters_of(design).items():
         if declared.limited_by_steps and getattr(design, name) > setting.steps_per_year:
             raise checks.refusal(

@@ -48,6 +48,21 @@ def fields_of(value: Any) -> dict[str, Any]:
     return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
 
 
+def own_class(value: object) -> type:
+    """The value's class or, for a user's subclass, the class of irsdc's that it extends."""
+    ours = (kind for kind in type(value).__mro__ if kind.__module__.split(".")[0] == "irsdc")
+    return next(ours, type(value))
+
+
+def added_fields(value: object) -> list[str]:
+    """What a user's subclass holds beyond the fields of irsdc's class."""
+    kind: Any = own_class(value)
+    if kind is type(value):
+        return []
+    known = {field.name for field in dataclasses.fields(kind)}
+    return [name for name in vars(value) if name not in known]
+
+
 def freeze_arrays(value: object) -> None:
     for member in vars(value).values():
         if isinstance(member, np.ndarray):

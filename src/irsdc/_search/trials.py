@@ -11,6 +11,7 @@ from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
+from .._inputs.idle import warn_of_idle_inputs
 from .._progress import Report
 from .._public import public
 from .._simulation.examiner import Examiner
@@ -93,6 +94,8 @@ class Trials:
         planned: int = 0,
     ) -> None:
         self.space, self.constraints, self.margin = space, constraints, margin
+        setting = paths.setting
+        warn_of_idle_inputs(setting.market, setting.plan, space.policy(space.safest_point()))
         self.all: list[Trial] = []
         self._examiner = Examiner(paths, constraints, margin)
         self._report, self._planned = report, planned

@@ -291,6 +291,10 @@ def starts_empty(plan: Plan) -> bool:
     return isinstance(plan.entry, str) and plan.entry == "empty"
 
 
+def opens_without_accounts(plan: Plan) -> bool:
+    return starts_empty(plan) if isinstance(plan.entry, str) else not plan.entry.any()
+
+
 def enters_from_life_cycle(plan: Plan) -> bool:
     return isinstance(plan.entry, str) and plan.entry == "life-cycle"
 

@@ -21,6 +21,8 @@ from numpy.typing import NDArray
 import irsdc
 
 from ..._inputs.checks import BoolArray, FloatArray, IntArray
+from ..._inputs.idle import warn
+from ..._inputs.value import added_fields, own_class
 
 _LARGEST_LISTED_ARRAY = 50_000
 _DTYPES: dict[Any, str] = {FloatArray: "<f8", IntArray: "<i8", BoolArray: "|b1"}
@@ -35,9 +37,15 @@ def public_dataclass(name: str) -> Any:
 def encode(value: Any, whole: bool = True) -> Any:
     """Unless `whole`, per-path fields are left out and a large array is only identified."""
     if dataclasses.is_dataclass(value):
-        fields = (f for f in dataclasses.fields(value) if whole or not f.metadata.get("per_path"))
+        # Only irsdc's own classes can be loaded, so a subclass is saved as the one it extends.
+        kind: Any = own_class(value) if whole else type(value)
+        if whole and (lost := added_fields(value)):
+            warn(
+                f"a {type(value).__name__} is saved as a {kind.__name__}, without {', '.join(lost)}"
+            )
+        fields = (f for f in dataclasses.fields(kind) if whole or not f.metadata.get("per_path"))
         encoded = {field.name: encode(getattr(value, field.name), whole) for field in fields}
-        return {"type": type(value).__name__, **encoded}
+        return {"type": kind.__name__, **encoded}
     if isinstance(value, np.ndarray):
         return _encode_array(value, whole)
     if isinstance(value, Mapping):

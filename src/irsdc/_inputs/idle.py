@@ -1,0 +1,41 @@
+"""Warnings about inputs that are allowed, but cannot have the effect that they suggest.
+
+The results are right without them, so the run goes on.
+"""
+
+import warnings
+
+from .designs import Design, SustainableIncrease
+from .markets import Market
+from .membership.plan import Plan, opens_without_accounts
+from .value import added_fields
+
+
+def warn(message: str) -> None:
+    # From this one line, Python shows each message once, however many policies a search tries.
+    warnings.warn(message, UserWarning, stacklevel=1)
+
+
+def warn_of_idle_inputs(market: Market, plan: Plan, design: Design) -> None:
+    for given in (market, plan, design):
+        if names := added_fields(given):
+            warn(
+                f"irsdc neither uses nor saves the fields that {type(given).__name__} adds: "
+                f"{', '.join(names)}"
+            )
+    if getattr(market, "jump_rate", None) == 0 and (
+        getattr(market, "jump_mean", 0) or getattr(market, "jump_sigma", 0)
+    ):
+        warn("jump_mean and jump_sigma have no effect while jump_rate is 0")
+    if not opens_without_accounts(plan):
+        return
+    if plan.initial_funding_ratio != 1:
+        warn("initial_funding_ratio has no effect in a scheme that starts empty")
+    pension = plan.pension
+    given_rights = pension and pension.accrual is not None and pension.increase is not None
+    if given_rights and isinstance(design, SustainableIncrease):
+        warn(
+            "increase has no effect on the fund's pensions: in a scheme that starts empty with a "
+            "given accrual, SustainableIncrease sets every increase from the first; use its floor "
+            "and cap to steer them"
+        )
