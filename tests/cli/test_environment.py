@@ -183,3 +183,26 @@ def test_what_others_use_of_a_cgroup_is_not_available(
     assert _machine.available_memory() == 1e8
     with pytest.raises(irsdc.InputError, match=r"0\.1 GB is available"):
         irsdc.simulate_fund("M2", POLICY, paths=200_000)
+
+
+@pytest.mark.parametrize("module", ["click", "numpy", "irsdc._cli.commands", "pandas"])
+@pytest.mark.parametrize("reaction", ["raise", "raise ImportError"])
+def test_ctrl_c_during_an_import_is_one_line(module, reaction):
+    code = f"""
+import runpy, signal, sys
+
+class Interrupting:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                {reaction}
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupting())
+runpy.run_module("irsdc", run_name="__main__")
+"""
+    command = [sys.executable, "-c", code, "sweep", *FUND.split()]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (130, "irsdc: error: interrupted")

@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 import irsdc
 from irsdc import Plan, Policy, _core
 from irsdc._engine.threads import for_each
-from irsdc._search.interrupts import interrupts_kept
+from irsdc._interrupts import interrupts_kept
 
 POLICY = Policy(0.4, 0.1)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")

@@ -1,6 +1,7 @@
 """Writing over a file costs neither its content, nor its permissions, nor the printed result."""
 
 import os
+import signal
 import stat
 import tempfile
 from pathlib import Path
@@ -136,3 +137,30 @@ def test_the_first_writer_can_win(tmp_path, monkeypatch, links):
     for content in (b"first", b"second"):
         write_atomically(tmp_path / "file", content, replace=False)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["first"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("step", ["mkdir", "fsync", "rename", "replace", "unlink"])
+def test_a_signal_at_any_step_leaves_a_whole_report_and_no_draft(
+    tmp_path, monkeypatch, step, number
+):
+    def contents():
+        return {file: file.is_file() and file.read_bytes() for file in tmp_path.rglob("*")}
+
+    real = getattr(os, step)
+
+    def signalling(*arguments, **keywords):
+        try:
+            return real(*arguments, **keywords)
+        finally:
+            signal.raise_signal(number)
+
+    publish(page(), tmp_path)
+    before, handler = contents(), signal.signal(number, signal.default_int_handler)
+    try:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+            patch.setattr(os, step, signalling)
+            publish(page(), tmp_path)
+    finally:
+        signal.signal(number, handler)
+    assert contents() == before

@@ -1,66 +1,22 @@
-"""The `irsdc` program: its exit codes and its one-line errors."""
+"""The `irsdc` program. It imports the rest only once it is ready for Ctrl-C."""
 
 import contextlib
-import io
 import sys
-import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
-import click
-
-from .._errors import InputError, NoFairPolicyError, NoSolventPolicyError
-from .commands import irsdc
-
-_NO_ANSWER, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
-# Any other standard output may be unable to show a Greek letter or a file's name.
-_LOSSLESS = ("utf-8", "surrogateescape")
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    stdout = sys.stdout
-    if isinstance(stdout, io.TextIOWrapper) and (stdout.encoding, stdout.errors) != _LOSSLESS:
-        stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            # On Windows click would expand *, ? and %NAME% in every argument, titles included.
-            status = irsdc.main(
-                arguments, "irsdc", standalone_mode=False, windows_expand_args=False
-            )
-    except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message(), err=True)
-        sys.exit(_BAD_INPUT)
-    except click.ClickException as error:
-        _fail(error.format_message(), _BAD_INPUT)
-    except InputError as error:
-        _fail(str(error), _BAD_INPUT)
-    except (click.Abort, KeyboardInterrupt):
-        _fail("interrupted", _INTERRUPTED)
-    except MemoryError:
-        _fail("there is not enough memory; use fewer paths or threads", _BAD_INPUT)
-    except (NoSolventPolicyError, NoFairPolicyError) as error:
-        _fail(str(error), _NO_ANSWER)
-    except OSError as error:
-        _fail(str(error) if error.filename else error.strerror or str(error), _NO_ANSWER)
-    sys.exit(status or 0)
+        from .._interrupts import interrupts_held
 
-
-def _fail(message: str, status: int) -> NoReturn:
-    _tell(f"error: {message}")
-    try:
-        click.echo(nl=False)
-    except OSError:
-        # Python would try again to write what is left as it exits, and print a traceback.
-        sys.stdout = None
-    sys.exit(status)
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _tell(f"warning: {message}")
-
-
-def _tell(message: str) -> None:
-    # A standard error that nobody reads must not stop the run.
-    with contextlib.suppress(OSError):
-        click.echo(f"irsdc: {' '.join(message.splitlines())}", err=True)
+        with interrupts_held():
+            from .running import run
+        run(arguments)
+    except KeyboardInterrupt:
+        # Standard error may be closed, or have no reader.
+        with contextlib.suppress(OSError, AttributeError):
+            sys.stderr.write("irsdc: error: interrupted\n")
+        sys.exit(_INTERRUPTED)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from .._errors import InputError
+from .._interrupts import interrupts_held
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +61,7 @@ def write_atomically(
     with failures_naming(path):
         if _is_stream(path):
             return _write_to_stream(path, content)
+    with failures_naming(path), interrupts_held():
         path = path.resolve()
         draft = path.with_name(f".{uuid.uuid4().hex}.partial")
         try:

@@ -1,7 +1,8 @@
 """Putting a finished page on disk without ever leaving an older one half overwritten.
 
 A report is `index.html` and a folder `files`. Both are written out of sight and then renamed into
-place, the page last. The page is self-contained, so it is whole at every instant.
+place, the page last. The page is self-contained, so it is whole at every instant. Ctrl-C waits for
+that, so that the hidden folder is always removed.
 """
 
 import shutil
@@ -9,6 +10,7 @@ import uuid
 from pathlib import Path
 
 from .._errors import InputError
+from .._interrupts import interrupts_held
 from .._io.files import (
     PathLike,
     as_path,
@@ -45,7 +47,7 @@ def publish(page: Page, out: PathLike) -> Path:
     if _is_single_page(path):
         write_atomically(path, page.html())
         return path
-    with failures_naming(path):
+    with failures_naming(path), interrupts_held():
         _replace_report(page, path / "index.html")
     return path / "index.html"
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from threadpoolctl import ThreadpoolController
 
-from .interrupts import interrupts_kept
+from .._interrupts import interrupts_kept
 
 _lock = threading.Lock()
 _limit = contextlib.ExitStack()

@@ -11,7 +11,7 @@ import_matplotlib()  # GPy would import it too, without the care that it needs.
 import GPy
 
 from .._inputs.checks import FloatArray
-from .interrupts import interrupts_kept
+from .._interrupts import interrupts_kept
 
 _STEPS = 12
 
