@@ -90,3 +90,16 @@ def test_later_years_that_cannot_be_read_are_left_out_with_a_note():
 def test_later_years_must_have_the_same_cohorts():
     with pytest.raises(irsdc.InputError, match=r"later_headcounts must have shape \(years, 2\)"):
         irsdc.Population([[1, 1]], later_headcounts=[1, 1])
+
+
+@pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
+@pytest.mark.parametrize(
+    ("extend", "assumption"),
+    [
+        ("constant", "From 2034 on, the number at each age is taken to stay the same."),
+        ("cohort", "From 2034 on, the same number is taken to join every year."),
+    ],
+)
+def test_a_report_states_how_the_population_goes_on(extend, assumption):
+    page = irsdc.report("M2", POLICY, plan=plan(2, extend), paths=16, out="page.html")
+    assert assumption in " ".join(page.read_text("utf-8").split())
