@@ -76,3 +76,8 @@ def asked(reader, *args, **options):
     with pytest.raises(InputError) as caught:
         reader(*args, **options)
     return caught.value.option
+
+
+def life_expectancy(table):
+    """At 65: half a year, plus the chances of surviving up to the table's last age."""
+    return 0.5 + np.cumprod(1 - table.death_probabilities[65 - table.first_age : -1]).sum()

@@ -11,7 +11,7 @@ import pytest
 
 import irsdc
 from irsdc._cli.main import main
-from irsdc._io.files import writable_file, write_atomically
+from irsdc._io.files import csv_bytes, writable_file, write_atomically
 from irsdc._report.destination import publish
 from irsdc._report.page import Page
 
@@ -164,3 +164,9 @@ def test_a_signal_at_any_step_leaves_a_whole_report_and_no_draft(
     finally:
         signal.signal(number, handler)
     assert contents() == before
+
+
+def test_csv_guards_its_header_against_formulas_and_leaves_figures_alone():
+    table = pd.DataFrame({"=A1": ["+0.7%", "-1,200.5", "-1+A1", "+cmd"], "-2%": 1})
+    lines = csv_bytes(table).decode().split()
+    assert lines == ["'=A1,-2%", "+0.7%,1", '"-1,200.5",1', "'-1+A1,1", "'+cmd,1"]

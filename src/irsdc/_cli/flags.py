@@ -16,7 +16,7 @@ from .._inputs.markets import parametric_markets
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import defaults_of, key_names
-from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key, option_name
+from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key, blaming_file, option_name
 from .._io.study_files.policies import design_keys, design_of, keys_mentioned, searched_keys
 from .._io.study_files.study import Study
 from .._io.study_files.toml import Sections, parse_shares, read_sections
@@ -142,14 +142,16 @@ class StudyCommand(click.Command):
             for option in self._options
         }
         flags = {key: value for key, value in values.items() if value is not None}
+        file, from_file = context.params.pop("study"), []
         try:
-            context.params["request"] = request = Request(context.params.pop("study"), flags)
+            context.params["request"] = request = Request(file, flags)
+            from_file = request.keys_from_file()
             for name in ("save_to", "out"):
                 request.refuse_to_overwrite(context.params.get(name))
             request.refuse_idle_benchmark({option.key.flag for option in self._options})
             return super().invoke(context)
         except InputError as error:
-            raise respelled(error, self._as_flag) from None
+            raise respelled(blaming_file(error, file, from_file), self._as_flag) from None
 
     def _as_flag(self, option: Option) -> Option | str:
         """The library names an option as `sheet=2`. Here the remedy is `--sheet 2`."""
@@ -221,6 +223,11 @@ class Request:
             self.sections["sweep"].pop("market", None)
             for name in ("name", *MOMENTS):
                 self.sections["market"].pop(name, None)
+
+    def keys_from_file(self) -> list[Key]:
+        """The keys that the file gives and no flag overrides."""
+        flagged = {key.flag for key in self._flags}
+        return [k for k in KEYS if k.name in self.sections[k.section] and k.flag not in flagged]
 
     @property
     def study(self) -> Study:

@@ -3,13 +3,14 @@
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Iterable
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import EstimateWarning, InputError
 from .._machine import require_memory
 
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -39,6 +40,14 @@ def number(
         return real
     allowed = _describe_range(minimum, maximum, above, below)
     raise refusal(name, f"must be a finite number{allowed}, got {_show(value)}{hint}")
+
+
+def warn_if_percent(name: str, ratio: float) -> None:
+    """A funding ratio that looks like a percentage is still possible, so it is not refused."""
+    if ratio > 20:  # The search for an entry threshold goes this far.
+        hint = f"{name} is {ratio:g}, which means {ratio:,.0%}; {ratio:g}% is {ratio / 100:g}"
+        # Plans are copied in many places, and a warning from one place is shown once.
+        warnings.warn(hint, EstimateWarning, stacklevel=1)
 
 
 def integer(name: str, value: object, minimum: int, maximum: int) -> int:

@@ -34,6 +34,7 @@ class Solvency:
             floor=checks.number("floor", self.floor, minimum=0),
             probability=checks.number("probability", self.probability, minimum=0, below=1),
         )
+        checks.warn_if_percent("floor", self.floor)
 
 
 @public

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 import uuid
 from collections.abc import Iterator
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_FORMULA = re.compile(r"\s*[-+=@]")
+_FIGURE = re.compile(r"[-+]([0-9][0-9,]*(\.[0-9]+)?(e[-+]?[0-9]+)?%?)?")
 
 
 def as_path(name: str, path: PathLike) -> Path:
@@ -134,8 +138,9 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
     """UTF-8 CSV in which no text can run as a spreadsheet formula."""
 
     def as_text(cell: object) -> object:
-        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if risky else cell
+        is_risky = isinstance(cell, str) and _FORMULA.match(cell) and not _FIGURE.fullmatch(cell)
+        return f"'{cell}" if is_risky else cell
 
+    guarded = table.map(as_text).rename(columns=as_text)
     # CRLF makes the writer quote a cell with either character in it.
-    return table.map(as_text).to_csv(index=False, lineterminator="\r\n").encode(errors="replace")
+    return guarded.to_csv(index=False, lineterminator="\r\n").encode(errors="replace")

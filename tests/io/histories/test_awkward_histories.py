@@ -173,3 +173,29 @@ def test_the_stock_and_the_rate_may_be_two_series_of_one_panel(tmp_path):
     path = write(tmp_path, rows)
     market = calibrate(path, path, select="index", rate_select="Series=bond").market
     assert (market.mu, market.r) == pytest.approx((moments(CLOSES)[0], np.mean(YIELDS[1:]) / 100))
+
+
+def test_a_closure_over_the_end_of_a_month_gets_a_note():
+    result = calibrate(FILES / "closed_over_month_end.csv", 0.02)
+    assert "no values between 2012-01-25 and 2012-02-08" in result.summary()
+
+
+@pytest.mark.parametrize(
+    ("name", "divisor"), [("RF rate", 12), ("Monthly interest", 12), ("Bill return", 1)]
+)
+def test_a_rate_whose_name_and_size_leave_doubt_is_asked(tmp_path, name, divisor):
+    rates = write(tmp_path, history(name, [y / divisor for y in YIELDS]))
+    assert asked(calibrate, write(tmp_path, history(), "p.csv"), rates, rate_units="percent") == (
+        "rate_values"
+    )
+
+
+def test_yearly_yields_are_not_added_to_a_monthly_excess_return(tmp_path):
+    frame = pd.read_csv(FILES / "excess_returns.csv", index_col=0)
+    frame["RF-monthly"] *= 12
+    assert asked(calibrate, frame, 0.02) == "values"
+
+
+def test_a_price_that_is_often_negative_is_asked(tmp_path):
+    path = write(tmp_path, history("Price", np.diff(np.log(CLOSES)).tolist(), MONTH_ENDS[1:]))
+    assert asked(calibrate, path, 0.02) == "values"

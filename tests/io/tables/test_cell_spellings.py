@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from irsdc._io.populations.ages import OPEN, parse_age
+from irsdc._io.age_tables.ages import OPEN, parse_age
 from irsdc._io.tables.dates import parse_date
 from irsdc._io.tables.numerals import is_ambiguous, is_missing, parse_number
 

@@ -97,6 +97,7 @@ class Plan(Value):
             inflation=plan_rate("inflation", inflation),
             pension=pension if pension is None else checks.instance("pension", pension, Pension),
         )
+        checks.warn_if_percent("initial_funding_ratio", self.initial_funding_ratio)
         if entry_age is None:
             entry_age = getattr(population, "entry_age", DEFAULT_ENTRY_AGE)
         assign(self, entry_age=checks.integer("entry_age", entry_age, 0, limits.MAX_AGE))

@@ -24,6 +24,8 @@ _VALUE = "(obs|observation)value"
 _RETURN = f"{_STOCK}?(total|log|excess)?returns?|{_STOCK}(rf)?"
 _STOCK_NAMES = (_ADJUSTED, f"{_CLOSE}|{_PRICE}|{_RETURN}", _VALUE)
 _YIELD = "(?!.*(div|earning|exchange|inflation|growth)).*(yield|interest|rate|zins|rente).*"
+# "Rate" alone is said of a month's return too.
+_PER_YEAR = r".*(yield|annual|annum|peryear|\d(y|yr|year)).*|(?!.*mon[ta]).*(interest|zins|rente).*"
 _CASH = "rf|riskfree.*|cash.*|tbills?.*"
 _RATE_NAMES = (_VALUE, f"{_YIELD}|{_CASH}|rf.*", _CLOSE, _PRICE)
 # The end of a name such as "Mkt-RF", "MktRF" or "Equity minus cash".
@@ -132,14 +134,18 @@ class MarketSeries:
 
 
 def stock_series(history: History) -> MarketSeries:
-    table, values = history.table, history.table.options.values
+    table, per_year = history.table, history.frequency.per_year
+    values = table.options.values
     column = table.choose_column(history.value_columns, _STOCK_NAMES, "the stock's history")
     columns, numbers = [column], table.numbers([column], lenient=True)
     if values in (None, "excess-returns") and (base := _subtracted_column(history, column)):
-        numbers.values[:] += table.numbers(base, lenient=True).values
-        columns, values = columns + base, "returns"
+        cash = table.numbers(base, lenient=True).values
+        scale = units.SCALES[units.stock_units(table, columns, numbers, per_year)]
+        if not _are_too_high_for_cash(cash * scale, per_year):
+            numbers.values[:] += cash
+            columns, values = columns + base, "returns"
     values = values or _infer_stock_values(table, column, numbers)
-    growth, found = units.stock_growth(table, [column], numbers, values, history.frequency.per_year)
+    growth, found = units.stock_growth(table, [column], numbers, values, per_year)
     return MarketSeries(history, columns, growth[:, 0], values, found)
 
 
@@ -158,9 +164,17 @@ def rate_series(history: History, stock_column: int | None) -> MarketSeries:
     found = units.rate_units(table, [column], numbers, per_year if values == "returns" else 1)
     rates = numbers.values[:, 0] * units.SCALES[found]
     are_small = per_year > 1 and np.nanmax(np.abs(rates)) * per_year < _HIGHEST_CASH_RETURN
-    if not values and are_small and not table.named(_YIELD, [column]):
+    if not values and are_small and not table.named(_PER_YEAR, [column]):
+        raise question
+    if are_returns and not table.options.values and _are_too_high_for_cash(rates, per_year):
         raise question
     return MarketSeries(history, [column], rates, values or "yields", found)
+
+
+def _are_too_high_for_cash(returns: FloatArray, per_year: int) -> bool:
+    """Whether most of the numbers that are named as returns on cash look like yearly yields."""
+    too_high = np.count_nonzero(returns * per_year > _HIGHEST_CASH_RETURN)
+    return per_year > 1 and bool(2 * too_high > np.count_nonzero(~np.isnan(returns)))
 
 
 def _subtracted_column(history: History, column: int) -> list[int]:
@@ -178,9 +192,11 @@ def _infer_stock_values(table: Table, column: int, numbers: Numbers) -> str:
     series = numbers.values[~np.isnan(numbers.values)]
     choices = ["prices", "returns", "gross-returns"]
     doubt = "could hold prices, returns or gross returns (1.05 for 5%)"
+    are_signed = numbers.percent_signs or 10 * np.count_nonzero(series < 0) > series.size
     if table.named(f"{_ADJUSTED}|{_CLOSE}|{_PRICE}", [column]):
-        return "prices"
-    if numbers.percent_signs or 10 * np.count_nonzero(series < 0) > series.size:
+        if not are_signed:
+            return "prices"
+    elif are_signed:
         if "excess" in name:
             return "excess-returns"
         if not re.search(f"{_LESS_CASH}|premium", name):

@@ -81,7 +81,8 @@ class History(NamedTuple):
         before, after = self.dates[rows[:-1]], self.dates[rows[1:]]
         first_lost, last_lost = self._month_beside(before, 1), self._month_beside(after, -1)
         if self.frequency.is_finer_than_monthly and not are_returns:
-            last_lost = months_of(after) - 1
+            # The last price before a closure is the month's close, if it is recent enough.
+            first_lost, last_lost = months_of(before + LONGEST_HOLIDAY), months_of(after) - 1
         gaps = np.maximum(first_lost, months.first) <= np.minimum(last_lost, months.last)
         if (gaps := gaps & (after - before > LONGEST_HOLIDAY)).any():
             at = gaps.argmax()
@@ -139,7 +140,7 @@ def _date_columns(table: Table) -> list[int]:
     parts = [table.named(name) for name in ("year|jahr|jaar", "month|monat|maand", "day|tag|dag")]
     if parts[0] and parts[1] and not any(map(is_date, table.sample(parts[1][0]))):
         return [found[0] for found in parts if found]
-    samples = dict(enumerate(map(table.sample, table.columns)))
+    samples = {column: table.sample(column) for column in table.key_columns}
     dated = [c for c, cells in samples.items() if 2 * sum(map(is_date, cells)) > len(cells)]
     # A price of 2019 or 43210 passes for a date too, so a bare number needs a name or first place.
     spelled_out = [column for column in dated if not table.is_numeric(column)]

@@ -1,13 +1,17 @@
 """Narrowing a file of many life tables to one: its column, its sex, and its year or cohort."""
 
 import re
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from ..._errors import Option
-from ..populations.interpolation import refuse_duplicates
-from ..populations.layouts import ALL_SEXES, BOTH_SEXES, NO_YEAR, AgeTable, sex_in_header, sex_of
+from ..age_tables.records import AgeTable
+from ..age_tables.sexes import ALL_SEXES, BOTH_SEXES, sex_in_header, sex_in_title, sex_of
+from ..age_tables.years import BIRTH, NO_YEAR, parse_year, years_down
 from ..tables.table import Table
+from ..tables.words import matches, plain
 
 # The case of l(x) matters, because L(x) is another column of a life table.
 NAMES = {
@@ -31,7 +35,7 @@ def mortality_columns(table: Table, among: list[int]) -> dict[int, str]:
     if table.options.column is not None or not is_clear:
         among = found if table.options.column is None and found else among
         found = [table.choose_column(among, (), "the death probabilities")]
-    return {column: sex_in_header(table, column) if is_clear else BOTH_SEXES for column in found}
+    return {column: sex_in_header(table, column, in_groups=is_clear) for column in found}
 
 
 def row_labels(by_age: AgeTable) -> list[str]:
@@ -44,9 +48,9 @@ def choose_sex(by_age: AgeTable, sex: str | None) -> AgeTable:
     table, records = by_age.table, by_age.records
     if (records["sex"] == BOTH_SEXES).all():
         # A table for one sex says so in its title, in the name of its sheet, or on every row.
-        words = re.findall(r"[^\W_]{3,}", f"{table.caption} {table.origin.short_name}")
-        named = set(map(sex_of, words + row_labels(by_age))) & {"male", "female"}
-        records = records.assign(sex=named.pop() if len(named) == 1 else BOTH_SEXES)
+        on_rows = filter(None, map(sex_of, row_labels(by_age)))
+        title = " ".join([table.caption, table.origin.short_name, *on_rows])
+        records = records.assign(sex=sex_in_title(title))
     sexes = records["sex"].unique().tolist()
     if sex is None and len(sexes) > 1:
         raise table.error("there is a table for each sex", *table.options.ask("sex", *sexes))
@@ -59,36 +63,81 @@ def choose_sex(by_age: AgeTable, sex: str | None) -> AgeTable:
 
 
 def choose_years(
-    by_age: AgeTable, year: int | None, cohort: int | None, extend: str | None
+    by_age: AgeTable, year: int | None, cohort: int | None, extend: str | None, years: str | None
 ) -> AgeTable:
     """The records of one calendar year, or those that a cohort meets, in order of age."""
-    table, records, selection = by_age.table, by_age.records, by_age.selection
+    by_age = _dated_by_birth_column(by_age)
+    table, records = by_age.table, by_age.records
     first, last = records["year"].min(), records["year"].max()
-    years = "names no year" if last == NO_YEAR else f"covers {first} to {last}"
-    if cohort is not None and last != NO_YEAR:
-        reached = cohort + records["first"]
-        if reached.max() > last and not extend:
-            raise table.error(
-                f"it ends in {last}, and the cohort reaches its last age in {reached.max()}; keep "
-                f"the last year's probabilities from then on with ",
-                Option("extend", "'constant'"),
-            )
-        records = records[(records["year"] == np.minimum(reached, last)) | (records["first"] < 0)]
-        if records["first"].max() < reached.max() - cohort:
-            records = records[:0]  # The cohort's last years are among those that the file skips.
-        selection += f", born in {cohort}"
-    elif year is None and cohort is None:
-        if first < last:
-            choices = Option("year"), ", or a year of birth with ", Option("cohort")
-            raise table.error(f"it {years}; choose a calendar year with ", *choices)
-    elif (
-        last != NO_YEAR
-        or year is None
-        or str(year) not in f"{table.caption} {table.origin.short_name}"
-    ):
+    extent = "names no year" if last == NO_YEAR else f"covers {first} to {last}"
+    if last == NO_YEAR and years:
+        raise table.error(Option("years"), f" has no use here: the table {extent}")
+    if year is None and cohort is None and first == last:
+        pass
+    elif last == NO_YEAR:
+        if cohort is not None or str(year) not in f"{table.caption} {table.origin.short_name}":
+            records = records[:0]
+    elif (years or _kind_of_years(by_age)) == "birth":
+        extent = f"covers the years of birth {first} to {last}"
+        if cohort is None:
+            raise table.error(f"it {extent}; choose one with ", Option("cohort"))
+        records = records[records["year"] == cohort]
+    elif cohort is not None:
+        records = _diagonal(by_age, cohort, extend)
+    elif year is not None:
         records = records[records["year"] == year]
+    else:
+        choices = Option("year"), ", or a year of birth with ", Option("cohort")
+        raise table.error(f"it {extent}; choose a calendar year with ", *choices)
     if records.empty:
         asked = Option("year", str(year)) if cohort is None else Option("cohort", str(cohort))
-        raise table.error(f"it {years}, and has no whole table for ", asked)
-    refuse_duplicates(by_age, records[records["first"] >= 0])
+        raise table.error(f"it {extent}, and has no whole table for ", asked)
+    by_age.refuse_duplicates(records[records["first"] >= 0])
+    selection = by_age.selection + ("" if cohort is None else f", born in {cohort}")
     return by_age._replace(records=records.sort_values("first", kind="stable"), selection=selection)
+
+
+def _dated_by_birth_column(by_age: AgeTable) -> AgeTable:
+    """A table without other years may have a column such as "Year of birth"."""
+    table, records = by_age.table, by_age.records
+    for column in table.named(f".*({BIRTH}).*", by_age.label_columns):
+        sample = table.sample(column)
+        if records["year"].max() == NO_YEAR and sample and all(map(parse_year, sample)):
+            born = years_down(table, column, records["row"].to_numpy())
+            return by_age._replace(records=records.assign(year=born), year_column=column)
+    return by_age
+
+
+def _kind_of_years(by_age: AgeTable) -> str:
+    """Both kinds have the same numbers, so only the words can tell "birth" from "calendar"."""
+    table, column = by_age.table, by_age.year_column
+    labels = list(chain(*table.header)) if column is None else table.labels(column)
+    # A name of two lines, "Birth" over "Year", begins with what looks like a title.
+    if column == 0 and table.titles and matches(BIRTH, table.titles[-1]):
+        labels.append(table.titles[-1])
+    name = plain(" ".join(labels))
+    of_birth, of_calendar = re.search(BIRTH, name), re.search("calendar|kalender|period", name)
+    if of_birth and not of_calendar and (column is not None or re.search("birth|born", name)):
+        return "birth"
+    is_doubtful = not of_calendar and re.search(BIRTH, plain(table.caption))
+    if of_birth or is_doubtful:
+        doubt = "the years could be years of birth or calendar years"
+        raise table.error(doubt, *table.options.ask("years", "birth", "calendar"))
+    return "calendar"
+
+
+def _diagonal(by_age: AgeTable, cohort: int, extend: str | None) -> pd.DataFrame:
+    """The records of the calendar years in which a cohort reaches each age."""
+    records: pd.DataFrame = by_age.records
+    last = records["year"].max()
+    reached = cohort + records["first"]
+    if reached.max() > last and not extend:
+        raise by_age.table.error(
+            f"it ends in {last}, and the cohort reaches its last age in {reached.max()}; keep "
+            f"the last year's probabilities from then on with ",
+            Option("extend", "'constant'"),
+        )
+    records = records[(records["year"] == np.minimum(reached, last)) | (records["first"] < 0)]
+    # The cohort's last years may be among those that the file skips.
+    is_whole = records["first"].max() >= reached.max() - cohort
+    return records if is_whole else records.head(0)

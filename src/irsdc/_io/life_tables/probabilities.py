@@ -1,33 +1,35 @@
 """From one life table's records, in order of age, to its death probabilities."""
 
 import re
+import warnings
 
 import numpy as np
 
-from ..._errors import InputError, Option
+from ..._errors import EstimateWarning, InputError, Option
 from ..._inputs.checks import BoolArray, FloatArray
 from ..._inputs.membership.life_table import LifeTable
-from ..populations.ages import OPEN, AgeGroup
-from ..populations.interpolation import read_figures
-from ..populations.layouts import AgeTable
-from ..tables.numerals import is_missing
+from ..age_tables.ages import OPEN, AgeGroup
+from ..age_tables.records import AgeTable
+from ..tables.numerals import is_missing, is_number
 from .choice import NAMES, row_labels
 
 _SMALLEST_RADIX = 1000  # Survivors start from 1, 100, or at least this many.
+_MOST_AT_LAST_AGE = 0.05  # Of those who retire, some 3% reach 100, where many tables stop.
 
 
 def life_table(by_age: AgeTable, retirement_age: int) -> LifeTable:
+    by_age, notes = _without_blank_ends(by_age)
     table, records = by_age.table, by_age.records
     _require_every_age(by_age, retirement_age)
-    cells = [table.cells[place] for place in zip(records["row"], records["column"], strict=True)]
-    # Cells may be empty beyond the age at which everyone has died, and nowhere else.
+    cells = by_age.cells(records)
+    # Cells may be empty beyond the age at which everyone has died.
     count = max((i for i, cell in enumerate(cells, 1) if not is_missing(cell)), default=1)
-    figures = read_figures(table, records[:count], "0 or more")
+    figures = by_age.figures(records[:count], "0 or more")
     figures /= [100 if "%" in cell else 1 for cell in cells[:count]]
     if figures[-1] not in (0, 1):
-        read_figures(table, records[count:], "0 or more")
+        by_age.figures(records[count:], "0 or more")
 
-    values, notes = table.options.values or _named_values(by_age), []
+    values = table.options.values or _named_values(by_age, figures)
     if values is None:
         values = _values_by_shape(by_age, figures)
         notes.append(f"the numbers have no telling name, and are taken as {_words(values)}")
@@ -43,8 +45,32 @@ def life_table(by_age: AgeTable, retirement_age: int) -> LifeTable:
         notes.append(f"some live beyond the last age, {ages.last}, but the table is closed there")
     if values == "survivors":
         chances[-1] = 1
+    alive = np.prod(1 - chances[retirement_age - ages.first : -1])
+    if alive > _MOST_AT_LAST_AGE and ages.last >= retirement_age:
+        warnings.warn(
+            f"{table.origin.name} stops at age {ages.last}, so the {alive:.0%} of pensioners who "
+            f"reach it all die in that year, and pensions look too cheap; use a longer table",
+            EstimateWarning,
+            stacklevel=3,
+        )
     source = by_age.source(records, f"{_words(values)} at {ages}", notes)
     return LifeTable(chances, ages.first, sources=(source,))
+
+
+def _without_blank_ends(by_age: AgeTable) -> tuple[AgeTable, list[str]]:
+    """A column may start later than those beside it, or end sooner. Gives a note if it does."""
+    table, records = by_age.table, by_age.records
+    filled = np.flatnonzero([not is_missing(cell) for cell in by_age.cells(records)])
+    if not filled.size:
+        return by_age, []
+    start, stop = filled[0], filled[-1] + 1
+    beside = [c for c in table.columns if c not in (by_age.age_column, by_age.year_column)]
+    # A last row without any figure has lost it.
+    if not all(any(is_number(table.cells[r, c]) for c in beside) for r in records["row"][stop:]):
+        stop = len(records)
+    blank = len(records) - (stop - start)
+    notes = [f"ages without a figure at the ends of the table are left out: {blank}"]
+    return by_age._replace(records=records[start:stop]), notes if blank else []
 
 
 def _words(values: str) -> str:
@@ -77,12 +103,19 @@ def _require_every_age(by_age: AgeTable, retirement_age: int) -> None:
         raise table.error(complaint, option, remedy, row=rows[0])
 
 
-def _named_values(by_age: AgeTable) -> str | None:
-    """What the header, or a label on the rows, says that the numbers are."""
+def _named_values(by_age: AgeTable, figures: FloatArray) -> str | None:
+    """What the header, or a label on the rows, says that the numbers are, if they agree."""
     table = by_age.table
     labels = [*table.labels(by_age.records["column"].iloc[0]), *row_labels(by_age)]
-    for values in ("death-probabilities", "survivors"):
+    disagrees = {
+        "death-probabilities": figures[0] > max(figures[-1], 0.5),
+        "survivors": figures[0] < figures[-1] <= 1,
+    }
+    for values, is_doubtful in disagrees.items():
         if any(re.search(NAMES[values], label) for label in labels):
+            if is_doubtful:
+                what = f"other than the {_words(values)} that their name says"
+                raise _doubt(by_age, what, "survivors")
             return values
     # Publishers write "death rate" for both m(x) and q(x), which look alike and differ in old age.
     if any(re.search(NAMES["death-rates"], label) for label in [*labels, table.caption]):

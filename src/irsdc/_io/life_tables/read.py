@@ -26,6 +26,7 @@ def read_life_table(
     rows: Rows | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    years: str | None = None,
 ) -> LifeTable:
     """Read death probabilities or survivors by age, from a table or an XTbML file.
 
@@ -35,14 +36,14 @@ def read_life_table(
     Parameters
     ----------
     path : path, DataFrame or Series
-        The table. It needs a header, and a row or a column for every single age.
+        The table. It needs a row or a column for every single age.
     sex : {"male", "female", "total"}, optional
         The sex to read. "total" is a table for both sexes together.
     year : int, optional
         The calendar year to read, which gives a period table.
     cohort : int, optional
         A year of birth, in place of `year`. Each age is then read from the calendar year in which
-        that cohort reaches it.
+        that cohort reaches it, unless the table is by year of birth.
     extend : {"constant"}, optional
         Lets a cohort that outlives a projection keep the probabilities of its last year.
     retirement_age : int, default 65
@@ -62,21 +63,28 @@ def read_life_table(
         The decimal mark.
     encoding : str, optional
         The code page of a text file that is not Unicode.
+    years : {"calendar", "birth"}, optional
+        Whether the table's years are calendar years or years of birth.
 
     Returns
     -------
     LifeTable
         The table, for `Pension(table)`. The notes in its `sources` say what had to be assumed.
 
+    Warns
+    -----
+    EstimateWarning
+        If the table stops at an age that over 5% of pensioners reach.
+
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("life.csv").write_text("age,male,female\\n65,0.2,0.1\\n66,0.6,0.5\\n67,1,1\\n")
+    >>> _ = Path("life.csv").write_text("age,male,female\\n65,0.7,0.6\\n66,0.95,0.9\\n67,1,1\\n")
     >>> table = irsdc.read_life_table("life.csv", sex="female")
     >>> table.first_age, table.death_probabilities.tolist()
-    (65, [0.1, 0.5, 1.0])
+    (65, [0.6, 0.9, 1.0])
     """
-    from ..populations.layouts import read_by_age
+    from ..age_tables.records import read_by_age
     from ..tables.loading import read_table
     from .choice import choose_sex, choose_years, mortality_columns
     from .probabilities import life_table
@@ -85,6 +93,7 @@ def read_life_table(
     optional_choice("sex", sex, SEXES)
     optional_choice("values", values, VALUES)
     optional_choice("extend", extend, ("constant",))
+    optional_choice("years", years, ("calendar", "birth"))
     year = None if year is None else checks.integer("year", year, 0, 9999)
     cohort = None if cohort is None else checks.integer("cohort", cohort, 0, 9999)
     retirement_age = checks.integer("retirement_age", retirement_age, 0, limits.MAX_AGE)
@@ -96,4 +105,4 @@ def read_life_table(
 
     table = read_xtbml(path, options) or read_table("path", path, options)
     by_age = choose_sex(read_by_age(table, mortality_columns), sex)
-    return life_table(choose_years(by_age, year, cohort, extend), retirement_age)
+    return life_table(choose_years(by_age, year, cohort, extend, years), retirement_age)

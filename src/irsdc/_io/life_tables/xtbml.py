@@ -63,5 +63,5 @@ def read_xtbml(file: object, options: FileOptions) -> Table | None:
     texts = np.array([row[-len(header) :] for _, row in cells], dtype="T")
     title = root.findtext(".//{*}TableName", "")
     return Table(
-        origin, options, [header], texts, np.array([n for n, _ in cells]), True, ".", title
+        origin, options, [header], texts, np.array([n for n, _ in cells]), True, ".", [title]
     )

@@ -8,13 +8,13 @@ import pandas as pd
 from ..._errors import InputError, Option
 from ..._inputs.checks import FloatArray
 from ..._inputs.membership.population import Population
+from ..age_tables.ages import OPEN, AgeGroup
+from ..age_tables.records import GROUP, AgeTable, describe, in_year
+from ..age_tables.sexes import BOTH_SEXES
+from ..age_tables.years import NO_YEAR
+from ..tables.numerals import is_missing
 from ..tables.options import Part
-from ..tables.selection import how_to_tell_apart
-from ..tables.table import Table
-from .ages import OPEN, AgeGroup
-from .layouts import BOTH_SEXES, NO_YEAR, AgeTable
 
-_GROUP = ["year", "first", "last"]
 _AGE_OPTIONS = Option("entry_age"), " or ", Option("generations")
 
 
@@ -41,9 +41,11 @@ def project(
     records = by_age.records
     overlaps = (records["first"] <= ages.last) & (records["last"] >= ages.first)
     records = records[overlaps & records["year"].isin(known)]
-    refuse_duplicates(by_age, records)
+    by_age.refuse_duplicates(records)
+    if by_age.adds_columns:  # An empty band has no members.
+        records = records.loc[[not is_missing(cell) for cell in by_age.cells(records)]]
     records = _counted_once(by_age, records)
-    groups = records.groupby(_GROUP, as_index=False).agg({"count": "sum", "row": "first"})
+    groups = records.groupby(GROUP, as_index=False).agg({"count": "sum", "row": "first"})
     by_year = dict(list(groups.groupby("year")))
     counts = np.array([_spread(by_age, by_year.get(y, groups[:0]), ages, y) for y in known])
     headcounts = np.column_stack([np.interp(years, known, by_year) for by_year in counts.T])
@@ -52,10 +54,11 @@ def project(
         service_in_last_year = np.arange(counts.shape[1]) - (years[later, None] - known[-1])
         headcounts[later] = counts[-1][np.maximum(service_in_last_year, 0)]
     if not (populated := headcounts.any(axis=1)).all():
-        when = _in_year(NO_YEAR if undated else years[populated.argmin()])
+        when = in_year(NO_YEAR if undated else years[populated.argmin()])
         raise table.error(f"there is nobody of {ages}{when}")
     assumptions = {
         "each age group is spread evenly over its ages": (groups["first"] < groups["last"]).any(),
+        "the columns are added up": by_age.adds_columns,
         "years between the table's are interpolated": (np.diff(known) > 1).any(),
         f"later years are extended by the rule {extend!r}": years[-1] > known[-1],
     }
@@ -80,21 +83,7 @@ def with_later_years(population: Population, by_age: AgeTable, ages: AgeGroup) -
     return replace(population, later_headcounts=later.headcounts)
 
 
-def refuse_duplicates(by_age: AgeTable, records: pd.DataFrame) -> None:
-    table, key = by_age.table, [*_GROUP, "sex"]
-    if not (repeats := records[records.duplicated(key)]).empty:
-        repeat = repeats.iloc[0]
-        rows = records.loc[(records[key] == repeat[key]).all(axis=1), "row"].to_numpy()
-        advice = how_to_tell_apart(table, by_age.label_columns, rows)
-        raise table.error(
-            f"duplicate of {table.origin.unit} {table.lines[rows[0]]}: "
-            f"{_describe(repeat)} occurs twice",
-            *(advice or ("; delete one, or leave it out with ", table.options.flag("rows"))),
-            row=repeat["row"],
-        )
-
-
-def gap_error(by_age: AgeTable, year: int, *gap: Part, row: int | None) -> InputError:
+def _gap_error(by_age: AgeTable, year: int, *gap: Part, row: int | None) -> InputError:
     """The refusal of a gap. A label that is no age does no harm unless it may have left the gap."""
     records = by_age.records
     unreadable = records["row"][(records["year"] == year) & (records["first"] < 0)].tolist()
@@ -107,27 +96,15 @@ def gap_error(by_age: AgeTable, year: int, *gap: Part, row: int | None) -> Input
 def _counted_once(by_age: AgeTable, records: pd.DataFrame) -> pd.DataFrame:
     """The records, with their counts, of the total if it is given, and else of men and women."""
     is_total = records["sex"] == BOTH_SEXES
-    has_total = is_total.groupby([records[name] for name in _GROUP]).transform("any")
+    has_total = is_total.groupby([records[name] for name in GROUP]).transform("any")
     records = records[is_total | ~has_total]
-    lone = records[(records["sex"] != BOTH_SEXES) & ~records.duplicated(_GROUP, keep=False)]
+    is_lone = records.groupby(GROUP)["sex"].transform("nunique") == 1
+    lone = records[is_lone & (records["sex"] != BOTH_SEXES)]
     if not lone.empty:
         record = lone.iloc[0]
-        gap = f"{_describe(record)} has only {record['sex']}s"
-        raise gap_error(by_age, record["year"], gap, row=record["row"])
-    return records.assign(count=read_figures(by_age.table, records, "a headcount"))
-
-
-def read_figures(table: Table, records: pd.DataFrame, what: str) -> FloatArray:
-    """The number in each record's cell, which must not be negative."""
-    figures = np.empty(len(records))
-    every_row, every_column = records["row"].to_numpy(), records["column"].to_numpy()
-    for column in np.unique(every_column).tolist():
-        rows = every_row[every_column == column]
-        values = table.numbers([column], rows).values[:, 0]
-        table.require(~np.isnan(values), [column], "leaves a gap", rows=rows)
-        table.require(values >= 0, [column], f"is not {what}", rows=rows)
-        figures[every_column == column] = values
-    return figures
+        gap = f"{describe(record)} has only {record['sex']}s"
+        raise _gap_error(by_age, record["year"], gap, row=record["row"])
+    return records.assign(count=by_age.figures(records, "a headcount"))
 
 
 def _spread(by_age: AgeTable, groups: pd.DataFrame, ages: AgeGroup, year: int) -> FloatArray:
@@ -148,15 +125,7 @@ def _spread(by_age: AgeTable, groups: pd.DataFrame, ages: AgeGroup, year: int) -
     counts = counts[ages.first : ages.last + 1]
     if np.isnan(counts).any():
         age = ages.first + int(np.isnan(counts).argmax())
-        gap = f"age {age} is missing{_in_year(year)}; the fund needs {ages}, so check "
+        gap = f"age {age} is missing{in_year(year)}; the fund needs {ages}, so check "
         before = groups["row"][groups["last"] == age - 1].tolist()
-        raise gap_error(by_age, year, gap, *_AGE_OPTIONS, row=next(iter(before), None))
+        raise _gap_error(by_age, year, gap, *_AGE_OPTIONS, row=next(iter(before), None))
     return counts
-
-
-def _describe(record: "pd.Series[int]") -> str:
-    return f"{AgeGroup(record['first'], record['last'])}{_in_year(record['year'])}"
-
-
-def _in_year(year: int) -> str:
-    return "" if year == NO_YEAR else f" in {year}"

@@ -31,7 +31,7 @@ def read_population(
     Parameters
     ----------
     path : path, DataFrame or Series
-        The table. It needs a header.
+        The table. It needs a header, unless `column` is a number.
     start_year : int, optional
         The calendar year of t = 0. The default is the table's first year.
     entry_age : int, default 25
@@ -49,7 +49,7 @@ def read_population(
         "cohort" lets its cohorts age at their size, with as many entrants as in that year.
         A longer run, such as `long_run`, follows the same rule, or else "cohort".
     column : str or int, optional
-        The column of headcounts, by name or by number from 1.
+        The column of headcounts, by name or by number from 1. "sum" adds all columns of figures up.
     sheet : str or int, optional
         A workbook's sheet, by name or by number from 1.
     rows : tuple of int or str, optional
@@ -71,10 +71,11 @@ def read_population(
     >>> irsdc.read_population("members.csv", generations=2, horizon=3).headcounts.tolist()
     [[100.0, 90.0], [110.0, 85.0], [120.0, 80.0]]
     """
+    from ..age_tables.ages import AgeGroup
+    from ..age_tables.records import read_by_age
     from ..tables.loading import read_table
-    from .ages import AgeGroup
+    from .columns import headcount_columns
     from .interpolation import project, with_later_years
-    from .layouts import headcount_columns, read_by_age
 
     if start_year is not None:
         start_year = checks.integer("start_year", start_year, 0, 9999)

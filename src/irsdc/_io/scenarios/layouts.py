@@ -51,7 +51,9 @@ class Layout(NamedTuple):
 
 def find_layout(table: Table, layout: str | None, value_names: Sequence[str], what: str) -> Layout:
     """`value_names` pick the column that holds `what` in a long table."""
-    if weights := table.named(_WEIGHT_NAMES):
+    # A "weighted return" is no weight, as its losses show.
+    weights = table.named(_WEIGHT_NAMES)
+    if weights := [c for c in weights if not (table.numbers([c], lenient=True).values < 0).any()]:
         complaint = f"{table.title(weights[0])} gives weights, but scenarios are equally likely"
         raise table.error(f"{complaint}; resample them, or delete the column")
     keys = _long_keys(table)

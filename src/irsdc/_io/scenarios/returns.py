@@ -60,7 +60,8 @@ def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> 
         if _starts_at_time_zero(returns):
             returns = returns[:, 1:]
             notes.append("no scenario moves in the first step, which is taken as time 0")
-    if found.positions is None and found.scenarios is None:
+    is_vouched_for = table.options.rows is not None and table.options.values is not None
+    if found.positions is None and found.scenarios is None and not is_vouched_for:
         _refuse_stacked_variables(table, returns)
     source = _source(found, f"the stock's {values}{UNITS[unit]}", notes)
     return StockReturns(found, returns, unit, steps_per_year, source)
@@ -148,5 +149,7 @@ def _refuse_stacked_variables(table: Table, returns: FloatArray) -> None:
             f"the volatility changes abruptly between {' and '.join(spans)}, as where two "
             f"variables are stacked; choose the stock's with ",
             table.options.flag("rows"),
+            ", and if they are all the stock's, add ",
+            table.options.flag("values"),
             row=split,
         )

@@ -179,13 +179,14 @@ KEYS = (
         ("year", "number", "2025", "calendar year of a period table"),
         ("cohort", "number", "1960", "or a year of birth, to follow through a projection"),
         ("extend", "text", '"constant"', "constant: a cohort keeps the projection's last year"),
+        ("years", "text", '"birth"', "what the table's years are: calendar or birth"),
         ("select", "texts", '["Country=Germany"]', "other labels of the rows to keep"),
         ("values", "text", '"survivors"', "death-probabilities, survivors or death-rates"),
         *_twins("", "life table", *_TABLE_OPTIONS),
         file="life_table",
         **{
             name: f"life_table_{name}"
-            for name in ("year", "cohort", "extend", "select", "values", *_TABLE_OPTIONS)
+            for name in ("year", "years", "cohort", "extend", "select", "values", *_TABLE_OPTIONS)
         },
     ),
     *_section(
@@ -302,6 +303,20 @@ def option_name(key: Key) -> str:
 
 def option_names(section: str) -> dict[str, str]:
     return {name: option_name(key) for name, key in keys_of(section).items()}
+
+
+def blaming_file(error: InputError, file: object, keys: Iterable[Key]) -> InputError:
+    """Where an error opens with one of the keys that a study file gave, point to it there."""
+    first, *rest = error.parts
+    if isinstance(first, Option):
+        name = first.name
+    else:
+        name, space, complaint = str(first).partition(" ")
+        rest = [space + complaint, *rest]
+    for key in keys:
+        if name in (option_name(key), key.flag.removeprefix("--")):
+            return InputError(f"{file}: {key.name} in [{key.section}]", *rest, option=error.option)
+    return error
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ from array import array
 from bisect import bisect_left
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Block:
     """Where one table lies. It holds the shape of each row, but not the cells."""
 
     header: list[list[str]]
-    caption: str
+    above: list[list[str]]  # These are the nearest rows of text, with the header among them.
     lines: "array[int]" = field(default_factory=lambda: array("i"))
     widths: "array[int]" = field(default_factory=lambda: array("i"))
     filled_widths: "array[int]" = field(default_factory=lambda: array("i"))
@@ -44,6 +44,10 @@ class Block:
     @property
     def width(self) -> int:
         return max(self.header_width, max(self.filled_widths))
+
+    @property
+    def titles(self) -> list[str]:
+        return [" ".join(filter(None, row)) for row in self.above if row not in self.header]
 
     def add(self, line: int, cells: list[str], filled: int) -> None:
         self.lines.append(line)
@@ -83,7 +87,10 @@ class _Scanner:
             self._add_data(line, cells, filled)
         else:
             self._add_text(cells)
-        self._recent.append(cells)
+        if self._open and not self._open.only_notes:
+            self._recent.clear()
+        else:
+            self._recent.append(cells)
         self._rows_since_data = 0 if is_data else self._rows_since_data + 1
         self._after_gap = False
 
@@ -108,6 +115,8 @@ class _Scanner:
 
     def _heads_columns(self, cells: list[str]) -> bool:
         """Whether a row that has values in it is a header all the same."""
+        if re.fullmatch(r"\w+ ?\\ ?\w+", cells[0]):  # A corner such as Age\Year names both sides.
+            return True
         above = self._open.header if self._open else self._text
         if any(_names_every_column(row, len(cells)) for row in above):
             return False
@@ -128,7 +137,7 @@ class _Scanner:
             if last and last.header == self._text and 0 < len(self._text) == self._rows_since_data:
                 block = last
             else:
-                block = Block(self._text, " ".join(chain(*self._recent)))
+                block = Block(self._text, list(self._recent))
                 self.blocks.append(block)
             self._open, self._text = block, []
         block.only_notes = block.only_notes and is_note
@@ -197,6 +206,10 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
     if last is not None and line < last:
         complaint = f" reaches {grid.origin.unit} {last}, but the last is {line}"
         raise grid.origin.error(options.flag("rows"), complaint)
+    for earlier, later in pairwise(scanner.blocks):
+        # Sections under one header each have a heading, which is a row of one cell.
+        if _ends_in_heading(earlier.header) and [filled_width(row) for row in later.header] == [1]:
+            later.header = earlier.header[:-1] + later.header
     for block in scanner.blocks:
         block.drop_lines_before(first)
     blocks = [block for block in scanner.blocks if block.lines]
@@ -206,7 +219,18 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
     blocks = [block for block in blocks if not block.only_notes] or blocks
     for block in blocks:
         block.header = _without_titles(block)
-    return blocks
+    whole, *parts = blocks
+    if last is None or not whole.header or any(p.header not in ([], whole.header) for p in parts):
+        return blocks
+    for part in parts:  # The lines that were asked for are one table, despite notes between them.
+        whole.lines += part.lines
+        whole.widths += part.widths
+        whole.filled_widths += part.filled_widths
+    return [whole]
+
+
+def _ends_in_heading(header: list[list[str]]) -> bool:
+    return len(header) > 1 and filled_width(header[-1]) == 1 < filled_width(header[-2])
 
 
 def _without_titles(block: Block) -> list[list[str]]:

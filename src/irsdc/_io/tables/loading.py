@@ -128,7 +128,7 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
         cells[start : start + step] = list(islice(rows, step))
     header, lines = [_to_width(row, width) for row in block.header], np.array(block.lines, np.int64)
     is_text, decimal = grid.delimiter is not None, "." if grid.delimiter == "," else None
-    table = Table(grid.origin, options, header, cells, lines, is_text, decimal, block.caption)
+    table = Table(grid.origin, options, header, cells, lines, is_text, decimal, block.titles)
     return _split_joined_keys(_without_summary(table))
 
 

@@ -8,6 +8,7 @@ from ..._inputs.source import Source
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
+LONGEST_CHOICE = 300
 
 
 class Origin(NamedTuple):
@@ -29,8 +30,13 @@ class Origin(NamedTuple):
         return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}-{last}"
 
 
-def quote(text: str) -> str:
-    return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}...")
+def quote(text: str, longest: int = _LONGEST_QUOTE) -> str:
+    return repr(text if len(text) <= longest else f"{text[:longest]}...")
+
+
+def choices(labels: Iterable[str]) -> str:
+    """Labels for the user to pass back, which therefore stay whole."""
+    return listing(quote(label, LONGEST_CHOICE) for label in labels)
 
 
 def listing(items: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..._inputs import checks
 from ..._inputs.checks import IntArray
 from .options import Part
-from .origin import listing, quote
+from .origin import choices
 from .table import Table
 from .words import fold
 
@@ -62,14 +62,14 @@ def _varying(table: Table, columns: Sequence[int], rows: IntArray) -> tuple[str,
             continue
         labels = {fold(cell): cell for cell in pd.unique(table.read_labels(column)[rows]) if cell}
         if len(labels) > 1:
-            return table.title(column), listing(map(quote, labels.values()))
+            return table.title(column), choices(labels.values())
     return ()
 
 
 def _offer(table: Table, labels: list[int]) -> tuple[Part, ...]:
     text = [column for column in labels if not table.is_numeric(column)]
     columns = list(dict.fromkeys(table.named(_COUNTRY_NAMES, labels) + text))[:3]
-    found = (f"; {table.title(c)} has {listing(map(quote, table.distinct(c)[1]))}" for c in columns)
+    found = (f"; {table.title(c)} has {choices(table.distinct(c)[1])}" for c in columns)
     offer = "".join(found) or "; the table has no labels to choose from"
     garbled = "; if these are garbled, pass ", table.options.flag("encoding")
     return offer, *(() if offer.isascii() else garbled)

@@ -1,5 +1,6 @@
 """A table of text cells that know their lines, and its columns as numbers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from ..._inputs.checks import BoolArray, FloatArray, IntArray
 from . import numerals
 from .dates import parse_date
 from .options import FileOptions, Part
-from .origin import Origin, listing, quote
+from .origin import LONGEST_CHOICE, Origin, listing, quote
 from .words import fold, matches
 
 CHUNK_CELLS = 50_000  # No more than these are held as Python strings at one time.
@@ -42,7 +43,7 @@ class Table:
     lines: IntArray
     is_text: bool  # In a text file, no cell format can hide a percent sign.
     usual_decimal: str | None = None  # This settles 1.234 where no other cell shows the mark.
-    caption: str = ""  # This is the text just above the table, with its titles.
+    titles: Sequence[str] = ()  # These are the lines of text above the table, but for its header.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -50,6 +51,26 @@ class Table:
     @property
     def columns(self) -> list[int]:
         return list(range(self.cells.shape[1]))
+
+    @cached_property
+    def column_by_position(self) -> int | None:
+        """The column that was asked for by its number. A column of that name comes first."""
+        wanted = str(self.options.column)
+        is_name = any(fold(label) == wanted for row in self.header for label in row)
+        return next((c for c in self.columns if wanted == str(c + 1) and not is_name), None)
+
+    @property
+    def key_columns(self) -> list[int]:
+        """Those that may label the rows. One asked for by number does not, whatever its name.
+
+        The first always may, since asking for it is more often a slip in counting.
+        """
+        return [c for c in self.columns if c == 0 or c != self.column_by_position]
+
+    @property
+    def caption(self) -> str:
+        """All the text that speaks of the table as a whole."""
+        return " ".join([*self.titles, *(row[0] for row in self.header[:-1])])
 
     @cached_property
     def names(self) -> list[str]:
@@ -122,11 +143,13 @@ class Table:
         return is_ordinary or 2 * sum(map(numerals.is_number, sample)) > len(sample)
 
     def named(self, pattern: str, among: Sequence[int] | None = None) -> list[int]:
-        """The columns with a label of the pattern."""
-        columns = self.columns if among is None else among
+        """The columns with a label of the pattern, by default among the `key_columns`."""
+        columns = self.key_columns if among is None else among
         return [c for c in columns if any(matches(pattern, label) for label in self.labels(c))]
 
-    def choose_column(self, among: Sequence[int], patterns: Sequence[str], what: str) -> int:
+    def choose_column(
+        self, among: Sequence[int], patterns: Sequence[str], what: str, remedy: Sequence[Part] = ()
+    ) -> int:
         """The column asked for, else the best named by `patterns`, else the only numeric one."""
         numeric = [column for column in among if self.is_numeric(column)]
         # Beside named columns, a nameless one is a row counter.
@@ -137,9 +160,10 @@ class Table:
         if not found:
             raise self.error(f"no column holds numbers that could be {what}")
         if len(found) > 1:
-            raise self.error(f"more than one column could hold {what}", *self._offer(numeric))
+            complaint = f"more than one column could hold {what}"
+            raise self.error(complaint, *self.offer(numeric), *remedy)
         if all(map(numerals.is_void, self.cells[:, found[0]])):
-            raise self.error(f"{self.title(found[0])} has no values", *self._offer(numeric))
+            raise self.error(f"{self.title(found[0])} has no values", *self.offer(numeric))
         return found[0]
 
     def _is_called(self, pattern: str, column: int) -> bool:
@@ -152,19 +176,31 @@ class Table:
         if self.options.column is None:
             return []
         wanted = str(self.options.column)
+        if not (found := self._answering_to(wanted, among)):
+            raise self.error(f"there is no column {quote(wanted)} of values", *self.offer(among))
+        if len(found) > 1:
+            raise self.error(f"several columns are named {quote(wanted)}", *self.offer(found))
+        return found
+
+    def _answering_to(self, wanted: str, among: Sequence[int]) -> list[int]:
         names = {c: [*self.labels(c), " ".join(self.name_parts(c))] for c in among}
         exact = [c for c in among if wanted and wanted in names[c]]
         loose = [c for c in among if fold(wanted) and fold(wanted) in map(fold, names[c])]
-        if not (found := exact or loose or [c for c in among if wanted == str(c + 1)]):
-            raise self.error(f"there is no column {quote(wanted)} of values", *self._offer(among))
-        if len(found) > 1:
-            same = f"columns {listing(str(c + 1) for c in found)} are all named {quote(wanted)}"
-            raise self.error(same, "; give the number of one with ", self.options.flag("column"))
-        return found
+        return exact or loose or [c for c in among if wanted == str(c + 1)]
 
-    def _offer(self, columns: Sequence[int]) -> tuple[Part, ...]:
-        titles = listing(self.title(column).removeprefix("column ") for column in columns)
-        return ("; choose with ", self.options.flag("column"), f" from {titles}") if titles else ()
+    def offer(self, columns: Sequence[int]) -> tuple[Part, ...]:
+        """Advice to choose a column: by its name if that tells it apart, and else by its number."""
+        names = {column: " ".join(self.name_parts(column)) for column in self.columns}
+        uses = Counter(label for c, name in names.items() for label in {name, *self.labels(c)})
+
+        def choice(column: int) -> str:
+            name = names[column]
+            if 0 < len(name) <= LONGEST_CHOICE and uses[name] == 1:
+                return repr(name)
+            return f"{column + 1} (headed {quote(name)})" if name else str(column + 1)
+
+        found = listing(map(choice, columns))
+        return ("; choose with ", self.options.flag("column"), f" from {found}") if found else ()
 
     def numbers(
         self, columns: list[int], rows: IntArray | None = None, *, lenient: bool = False

@@ -37,7 +37,7 @@ def _units(table: Table, columns: list[int], numbers: Numbers, bare: str, marked
     raise table.cell_error(*first, "could be percent or a fraction", *table.options.ask("units"))
 
 
-def _stock_units(table: Table, columns: list[int], numbers: Numbers, per_year: int) -> str:
+def stock_units(table: Table, columns: list[int], numbers: Numbers, per_year: int) -> str:
     """The units of stock returns, which their size gives away."""
     sizes = np.abs(numbers.values)
     sizes = sizes[sizes > 0]
@@ -81,7 +81,7 @@ def stock_growth(
         if numbers.percent_signs:
             raise table.error("there are percent signs, against ", Option("values", repr(values)))
         return (numbers.values if values == "prices" else numbers.values - 1), None
-    units = _stock_units(table, columns, numbers, per_year)
+    units = stock_units(table, columns, numbers, per_year)
     returns = numbers.values * SCALES[units]
     with np.errstate(over="ignore"):
         return np.expm1(returns) if values == "log-returns" else returns, units

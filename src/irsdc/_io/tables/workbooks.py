@@ -13,7 +13,7 @@ from ..._errors import InputError
 from .cells import MAX_FILE_BYTES, MAX_TABLE_CELLS, Grid, Row, cell_text
 from .layout import holds_table
 from .options import FileOptions
-from .origin import Origin, listing, quote
+from .origin import Origin, choices, quote
 
 _STATED_SIZE = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _CELL_WITH_CONTENT = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>(?!</c>)')
@@ -30,7 +30,7 @@ def workbook_grid(path: Path, origin: Origin, options: FileOptions) -> Grid:
         )
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
-    advice = "; choose with ", options.flag("sheet"), f" from {listing(map(quote, names))}"
+    advice = "; choose with ", options.flag("sheet"), f" from {choices(names)}"
     if options.sheet is not None:
         known = {str(position): name for position, name in enumerate(names, 1)}
         known |= {name.strip().casefold(): name for name in reversed(names)}
@@ -64,8 +64,8 @@ def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
 def _with_errors_as_text(path: Path, origin: Origin) -> io.BytesIO:
     """The workbook, with errors such as #NUM! retyped as text. Calamine would show them as empty.
 
-    A sheet that is too large is refused here, because calamine lays a sheet out in full and ends
-    the process if memory does not allow it.
+    A sheet that is too large is refused here, because calamine lays a sheet out in full, and its
+    own limit is higher than ours.
     """
     with zipfile.ZipFile(path) as book:
         if sum(part.file_size for part in book.infolist()) > MAX_FILE_BYTES:
@@ -107,6 +107,8 @@ def refusing_damage(origin: Origin) -> Iterator[None]:
         raise
     except BaseException as error:  # A panic in calamine's Rust is not an Exception.
         remedy = "download it again, or save it again without a password"
+        if "Cell limit" in str(error):
+            remedy = "delete stray cells or save the sheet as CSV"
         raise origin.error(
             f"this is not a readable workbook or archive ({error}); {remedy}"
         ) from None

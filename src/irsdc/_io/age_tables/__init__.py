@@ -1,0 +1,1 @@
+"""Tables by age, year and sex, which populations and life tables both are."""
