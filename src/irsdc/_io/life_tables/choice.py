@@ -128,8 +128,7 @@ def _kind_of_years(by_age: AgeTable) -> str:
 
 def _diagonal(by_age: AgeTable, cohort: int, extend: str | None) -> pd.DataFrame:
     """The records of the calendar years in which a cohort reaches each age."""
-    records: pd.DataFrame = by_age.records
-    last = records["year"].max()
+    records, last = by_age.records, by_age.records["year"].max()
     reached = cohort + records["first"]
     if reached.max() > last and not extend:
         raise by_age.table.error(
@@ -137,7 +136,7 @@ def _diagonal(by_age: AgeTable, cohort: int, extend: str | None) -> pd.DataFrame
             f"the last year's probabilities from then on with ",
             Option("extend", "'constant'"),
         )
-    records = records[(records["year"] == np.minimum(reached, last)) | (records["first"] < 0)]
+    is_met = (records["year"] == np.minimum(reached, last)) | (records["first"] < 0)
+    met: pd.DataFrame = records[is_met]
     # The cohort's last years may be among those that the file skips.
-    is_whole = records["first"].max() >= reached.max() - cohort
-    return records if is_whole else records.head(0)
+    return met if met["first"].max() >= reached.max() - cohort else met[:0]
