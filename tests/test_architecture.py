@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md."""
 
 import ast
+import graphlib
 import re
 from importlib.util import resolve_name
 from pathlib import Path
@@ -17,18 +18,10 @@ PARTS = [
 ]
 
 
-def nodes_at_run_time(node):
-    """Wording names the types of results for the type checker alone."""
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        yield node
-        for child in ast.iter_child_nodes(node):
-            yield from nodes_at_run_time(child)
-
-
 def imports_of(file):
     package = ".".join(file.parent.relative_to(SOURCE).parts)
     tree = ast.parse(file.read_text("utf-8"))
-    for node in nodes_at_run_time(tree) if "_text" in file.parts else ast.walk(tree):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -51,6 +44,32 @@ def test_a_part_imports_only_from_those_above_it():
     for file in IMPORTS:
         own = PARTS.index(re.split(r"[/.]", file)[0])
         assert parts_used_by(file) <= set(PARTS[: own + 1]), file
+
+
+def test_no_imports_go_round_in_a_circle_even_for_the_type_checker():
+    def file_of(name):
+        path = "/".join(name.split(".")[1:])
+        parent = path.rpartition("/")[0]
+        files = (f"{p}{end}" for p in (path, parent) for end in (".py", "/__init__.py"))
+        return next((file for file in files if file in IMPORTS), None)
+
+    graph = {
+        file: {file_of(name) for name in used if name.startswith("irsdc.")}
+        for file, used in IMPORTS.items()
+    }
+    assert "_text/dispatch.py" in list(graphlib.TopologicalSorter(graph).static_order())
+
+
+def test_computation_reaches_its_wording_from_one_place():
+    computation = PARTS[: PARTS.index("_text")]
+    assert {"_io", "_simulation", "_analysis", "_search", "_studies"} <= set(computation)
+    sources = {f: (SOURCE / "irsdc" / f).read_text("utf-8") for f in IMPORTS}
+    assert [file for file, text in sources.items() if "irsdc._text" in text] == ["_wording.py"]
+
+
+def test_no_call_packs_its_arguments_out_of_the_type_checkers_sight():
+    for file in IMPORTS:
+        assert "locals()" not in (SOURCE / "irsdc" / file).read_text("utf-8"), file
 
 
 def test_no_module_touches_the_private_members_of_another():

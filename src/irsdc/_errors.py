@@ -55,9 +55,9 @@ class NoSolventPolicyError(RuntimeError):
 
 @public
 class NoFairPolicyError(RuntimeError):
-    """The search found solvent policies, but each leaves some generation too far behind.
+    """The search found solvent policies, but none that it could show to be fair.
 
-    That is an answer too: risk sharing of this design cannot make everyone better off here.
+    The message says whether the design cannot be fair here, or the paths were too few to tell.
 
     Attributes
     ----------

@@ -20,7 +20,7 @@ def test_meets_the_figures_of_an_independent_implementation():
     assert value.remaining_percent == pytest.approx(-78.8, abs=1)
     words = " ".join(value.summary().split())
     assert f"generation {value.net_percent.argmax() + 1} does best, and gets 20" in words
-    assert "Generation 80 does worst" in words
+    assert "generation 80 does worst" in words
     assert f"gets {-value.remaining_percent:.1f}% less than it puts in" in words
 
 

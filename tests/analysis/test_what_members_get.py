@@ -68,7 +68,8 @@ def test_first_pensions_by_year_of_retirement(design):
     assert_allclose(table.to_numpy().T, np.vstack([2030 + GENERATIONS, nominal, real, rates]))
     assert fund.to_frame()[table.columns].equals(table)
     (low, median, high), (poor, usual, rich) = real[:, 4], rates[:, 4]
-    assert words(fund).startswith(
+    opening = words(fund).split("who is better off. ")[-1]
+    assert opening.startswith(
         f"Those who retire in 2035 get a median first pension of {median:.2f} a year in today's "
         f"money, and on nine paths in ten from {low:.2f} to {high:.2f}. That is {usual:.0%} of "
         f"their final pay ({poor:.0%} to {rich:.0%})."

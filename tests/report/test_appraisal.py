@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+from reviews import conclude, review
 
 import irsdc
-from irsdc._report.appraisal import review
 from irsdc._report.sensitivity import mu_error, shifted
-from irsdc._studies.conclusion import conclude
 
 SETTING = irsdc.Setting("M1", gamma=1, beta=1, plan=irsdc.Plan(2, 3))
 SHORT = irsdc.Plan(5, 10, entry="risk-free")
@@ -23,12 +22,13 @@ def without_searches(monkeypatch):
 @pytest.mark.parametrize(
     ("ours", "ruin", "answer", "reverse"),
     [
-        ([110, 105, 100.5], 0, "yes", "no"),
+        ([110, 105, 102], 0, "yes", "no"),
+        ([110, 105, 100.5], 0, "on balance", "no"),
         ([120, 110, 95], 0, "on balance", "no"),
         ([110, 100, 91], 0, "mixed", "mixed"),
         ([101, 100, 99], 0, "no difference", "no difference"),
         ([110, 105, 110], 0.004, "yes", "no"),
-        ([110, 105, 110], 0.006, "unsafe", "no"),
+        ([110, 105, 110], 0.006, "unsafe", "unsafe"),
         ([np.nan] * 3, 1, "ruined", "ruined"),
         ([np.nan] * 3, 0, "unknown", "unknown"),
     ],
@@ -43,7 +43,7 @@ def test_a_generation_without_members_neither_gains_nor_loses():
     plan = irsdc.Plan(2, 3, population=[[1, 1], [1, 0], [1, 1]])
     setting = irsdc.Setting("M1", gamma=1, beta=1, plan=plan)
     found = conclude(setting, np.array([121.0, 10, 100]), np.full(3, 100.0), np.ones(3), 0)
-    assert (found.answer, found.counted, found.worst_off) == ("yes", 2, 3)
+    assert (found.answer, found.counted, found.worst_off) == ("on balance", 2, 3)
     assert found.overall_gain == pytest.approx(10)
 
 

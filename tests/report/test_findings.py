@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from reviews import conclude, review
 
 import irsdc
 from irsdc import Plan, Policy, Solvency
-from irsdc._report.appraisal import review
+from irsdc._report.conclusion import against_policy, long_paths
 from irsdc._report.sensitivity import mu_error
 from irsdc._simulation.solvency import Judgement
-from irsdc._studies.conclusion import against_policy, conclude, long_paths
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 STOCK = np.expm1(np.random.default_rng(0).normal(0.05, 0.15, (41, 8)))
@@ -66,7 +66,7 @@ def test_gains_run_over_every_generation_that_the_scenarios_reach(found):
     assert_allclose(
         change.overall_gain, 100 * (benefit(MARKET, NEW, 8) / benefit(MARKET, OLD, 8) - 1)
     )
-    assert conclusion.ruin_probability == change.ruin_probability == 0
+    assert conclusion.ruin.ours == change.ruin.ours == 0
     funds = (irsdc.simulate_fund(MARKET, p, plan=replace(PLAN, horizon=8)) for p in (OLD, NEW))
     before, after = (fund.benefits**-2 / (fund.benefits**-2).mean(axis=0) for fund in funds)
     errors = (100 + change.gains) * (after - before).std(axis=0, ddof=1) / 2 / 41**0.5
@@ -136,8 +136,8 @@ def test_a_change_is_unsafe_only_if_the_new_policy_is_the_one_that_is_ruined():
     market = irsdc.Scenarios(stock, 0, mu=0.2, sigma=0.3)
     far, bold = long_paths(irsdc.Setting(market, plan=PLAN), 1), Policy(1, 0)
     change, back = against_policy(far, bold, OLD), against_policy(far, OLD, bold)
-    assert (change.answer, change.ruin_probability) == ("unsafe", 0.05)
-    assert (back.answer, back.ruin_probability) == ("no", 0)
+    assert (change.answer, change.ruin.ours) == ("unsafe", 0.05)
+    assert (back.answer, back.ruin.ours) == ("other unsafe", 0)
 
 
 def test_a_case_that_one_policy_lacks_has_no_leader(found):

@@ -7,16 +7,16 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from reading import OPENING, Reading, assert_says, phrase
+from reviews import conclude, review
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._io.notes import NOTES
 from irsdc._report import terms
-from irsdc._report.appraisal import Prospects, review
+from irsdc._report.appraisal import Prospects
 from irsdc._report.charts import Panel, Series, draw
 from irsdc._report.sensitivity import Best
 from irsdc._simulation.solvency import Judgement
-from irsdc._studies.conclusion import conclude
-from irsdc._text.calibration import NOTES
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 PLAN = Plan(4, 6, 100, entry="risk-free", entry_age=61)
@@ -269,6 +269,7 @@ def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
     further = {
         "gains": {"no_borrowing": np.array([5.0, 5, 5, 5, 0, -5])},
         "gain_errors": {"no_borrowing": np.ones(6)},
+        "gain_margins": {"no_borrowing": np.full(6, 2.0)},
     }
     assert_says(
         Reading(page(comparison=further), "who_pays"),

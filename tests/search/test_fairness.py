@@ -36,7 +36,7 @@ def test_the_verdict_comes_from_fresh_paths(fair):
 
 
 def test_where_no_policy_is_fair_the_error_says_how_near_one_comes():
-    with pytest.raises(irsdc.NoFairPolicyError, match="cannot make everyone better off") as caught:
+    with pytest.raises(irsdc.NoFairPolicyError, match="paths are too few to tell") as caught:
         irsdc.optimize("M2", gamma=5, fairness=Fairness(), **LONG)
     error = pickle.loads(pickle.dumps(caught.value))
     options = {name: value for name, value in LONG.items() if name != "evaluations"}

@@ -12,7 +12,8 @@ from scipy import stats
 import irsdc
 from irsdc import Plan, Policy
 from irsdc._cli.main import main
-from irsdc._simulation.welfare import certainty_equivalent, standard_error
+from irsdc._simulation.noise import standard_error
+from irsdc._simulation.welfare import certainty_equivalent
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 

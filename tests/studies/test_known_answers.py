@@ -10,8 +10,8 @@ from scipy.stats import binomtest
 import irsdc
 from irsdc import CutLimit, Fairness, Plan, Policy, Scenarios, Solvency
 from irsdc._simulation.fairness import check_fairness
-from irsdc._simulation.gains import standings
 from irsdc._simulation.solvency import allowed_breaches, check_solvency
+from irsdc._simulation.verdicts import Evidence
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 SMALL = {"plan": Plan(3, 4), "paths": 60, "steps_per_year": 1}
@@ -19,9 +19,9 @@ SEARCH = {"evaluations": 3, "method": "paper", "bounds": {"pi": (0.3, 0.5), "the
 POLICY = Policy(0.3, 0.2)
 
 
-def test_a_gain_is_clear_only_beyond_two_standard_errors():
+def test_a_gain_is_clear_only_beyond_its_margin():
     gains = np.array([1.1, 0.9, -0.9, -1.1, 1e-9, np.nan, 5])
-    assert standings(gains, np.full(7, 0.5), np.arange(7) < 6).tolist() == [
+    assert Evidence(gains, np.full(7, 0.1), np.ones(7), np.arange(7) < 6).standings.tolist() == [
         "better",
         *["too close to call"] * 2,
         "worse",
@@ -46,9 +46,8 @@ def test_a_gain_is_clear_only_beyond_two_standard_errors():
     ],
 )
 def test_fairness_follows_the_worst_off_generation_that_has_members(gain, error, loss, verdict):
-    plan = Plan(2, 3, population=[[1, 0], [1, 1], [1, 1]])
     gains, errors = np.array([-50, gain, 9]), np.array([0.1, error, 0.1])
-    check = check_fairness(Fairness(0.02), plan, gains, errors)
+    check = check_fairness(Fairness(0.02), Evidence(gains, errors, 2 * errors, np.arange(3) > 0))
     assert (check.generation, check.verdict) == (2, verdict)
     expected = [loss, 0 if loss == 1 else error / 100]
     assert_allclose([check.worst_loss, check.standard_error], expected)
@@ -423,7 +422,7 @@ def test_one_surviving_path_gives_a_gain_no_error_and_none_gives_no_gain():
     market, plan = Scenarios(stock, 0, mu=0.2, sigma=0.3), Plan(3, 4, entry="risk-free")
     comparison = irsdc.compare(market, Policy(1, 0), plan=plan)
     assert comparison.welfare.survivors == 1
-    assert set(comparison.standings["dc"]) <= {"too close to call", "equal"}
+    assert set(comparison.standings["dc"]) == {"unknown"}
     assert np.isnan(comparison.gain_errors["dc"]).all()
     market = Scenarios(stock[1:], 0, mu=0.2, sigma=0.3)
     later = irsdc.long_run(market, Policy(1, 0), 4, "dc", plan=plan)

@@ -8,9 +8,11 @@ import pytest
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
+from irsdc._inputs.constraints import Constraints
+from irsdc._search.failure import Failure
+from irsdc._studies.sweep_rows import plan_labels
 from irsdc._text.inputs import more_paths
-from irsdc._text.searches import no_fair_policy
-from irsdc._text.sweeps import plan_labels, sweep_text
+from irsdc._text.sweeps import sweep_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 SMALL = {"plan": Plan(3, 4), "paths": 100, "steps_per_year": 1}
@@ -213,16 +215,26 @@ def test_the_notes_on_a_comparison(comparison):
     assert "paths carry most of the expected" in words(comparison, unreliable=("dc",))
 
 
-def test_a_search_for_a_fair_policy_says_whether_the_rule_or_the_margin_stopped_it(optimum):
-    nearest, inside = optimum.history[0], replace(UNFAIR, worst_loss=0.005, generation=2)
+def test_a_search_for_a_fair_policy_says_what_stopped_it(optimum):
+    def no_fair_policy(own, fresh):
+        nearest, rules = replace(optimum.history[0], fairness_check=own), Constraints(Solvency())
+        return str(Failure(optimum.setting, rules, 3, 10, nearest, fresh).error())
+
+    inside = replace(UNFAIR, worst_loss=0.005, generation=2, verdict="met")
     assert_says(
-        no_fair_policy(optimum.setting, nearest, inside, UNFAIR, 3),
+        no_fair_policy(inside, UNFAIR),
         "none keeps 3 standard errors inside the rule",
         "where the worst-off generation, no. 2, loses 0.50%",
         "did not see, the worst-off generation, no. 4, loses 3.00%",
         "Use more paths or a smaller margin",
     )
-    assert "was tried breaks it" in no_fair_policy(optimum.setting, nearest, UNFAIR, inside, 3)
+    assert "was tried breaks it" in no_fair_policy(UNFAIR, UNFAIR)
+    unclear = replace(UNFAIR, verdict="too few paths to tell")
+    for checks in ((UNFAIR, inside), (unclear, UNFAIR), (UNFAIR, unclear)):
+        assert "too few to tell" in no_fair_policy(*checks)
+        assert "cannot make everyone" not in no_fair_policy(*checks)
+    ruined = replace(UNFAIR, benchmark_ruin_probability=0.02)
+    assert_says(no_fair_policy(ruined, ruined), "ruin is too frequent", "is ruined on 2% of paths")
 
 
 def test_a_comparisons_table_and_headline(comparison):
@@ -231,6 +243,7 @@ def test_a_comparisons_table_and_headline(comparison):
         certainty_equivalents={"fund": np.full(4, 3.0)},
         gains={"dc": np.array([-5.0, 1, 1, -1]), "life_cycle": np.array([7.0, 1, -1, 1])},
         gain_errors={"dc": np.full(4, 0.25), "life_cycle": np.full(4, 0.125)},
+        gain_margins=None,
         benefit_quantiles={"fund": np.outer([2.0, 3, 4], np.ones(4))},
     )
     assert_says(
@@ -290,13 +303,15 @@ def test_market_values_name_who_does_best_and_worst(fund):
     )
     assert_says(
         words(value),
-        "generation 2 does best, and gets 12.0% more than it puts in. Generation 3 does worst, and "
-        "gets 7.0% less than it puts in. The membership that remains at the end gets 30.0% less",
+        "1 of 4 generations clearly gains (no. 2). On these paths generation 2 does best, and gets "
+        "12.0% more than it puts in. 1 of 4 generations clearly pays (no. 3). On these paths "
+        "generation 3 does worst, and gets 7.0% less than it puts in. The membership that remains "
+        "at the end gets 30.0% less",
         "Generations 1-4 5.000 Remaining members -4.500 (s.e. 0.300) Total 0.500 (s.e. 0.100), "
         "against an opening surplus of 0.750 generation",
     )
     assert "remaining members -4.500" in repr(value)
-    assert "end gets back what it puts in" in words(value, remaining_percent=0.04)
+    assert "end does not clearly gain or pay" in words(value, remaining_percent=0.04)
     for total, warned in ((0.3, True), (0.4, False), (1.1, False), (1.2, True)):
         assert ("should equal the opening surplus" in words(value, total=total)) == warned
     ruined = words(value, ruin_probability=0.03)
@@ -305,7 +320,7 @@ def test_market_values_name_who_does_best_and_worst(fund):
 
 
 def test_the_long_run_names_the_worst_off_past_the_horizon(fund):
-    later = replace(irsdc.long_run(fund, years=7), gain_errors=np.full(7, 0.5))
+    later = replace(irsdc.long_run(fund, years=7), gain_margins=np.ones(7))
     assert_says(
         words(later, gains=np.array([2, 2, 2, -9, -3, -6.5, -0.9])),
         "Generations past the horizon lose: 2 of the 3 after no. 4 are worse off than in the "

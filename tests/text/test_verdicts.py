@@ -63,7 +63,11 @@ def test_a_horizon_without_members_is_not_put_down_to_ruin():
 def test_names_the_generations_on_each_side_and_those_too_close_to_call():
     comparison = irsdc.compare("M2", Policy(0.245, 0.0098), gamma=10, plan=Plan(horizon=120))
     gains, errors = comparison.gains["life_cycle"], comparison.gain_errors["life_cycle"]
-    better, worse = np.sum(gains > 2 * errors), np.sum(gains < -2 * errors)
+    margins = comparison.gain_margins["life_cycle"]
+    # Bonferroni's bound for 120 tests is 3.53 standard errors.
+    assert (margins > 2.5 * errors).all()
+    assert (margins[gains < 0] < 3.4 * errors[gains < 0]).all()
+    better, worse = np.sum(gains > margins), np.sum(gains < -margins)
     assert 70 < better < 120 - worse < 85
     assert (
         f"optimal life cycle, the fund is better for {better} of 120 generations (1-{better}) and "

@@ -7,7 +7,7 @@ its future members, which the paper calls discontinuity risk.
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,13 +19,19 @@ from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan, last_supported_generation, opens_without_accounts
 from .._inputs.savers import GlidePath, checked_benchmark
-from .._inputs.setting import Setting, checked_policy, longest_horizon, with_horizon
+from .._inputs.setting import (
+    Keywords,
+    Setting,
+    checked_policy,
+    longest_horizon,
+    thread_count,
+    with_horizon,
+)
 from .._public import public
-from .._simulation.benchmarks import Benchmark
-from .._simulation.calls import MarketOrResult, public_call, resolve
-from .._simulation.gains import ROUNDING
+from .._simulation.calls import MarketOrResult, public_call, setting_of
+from .._simulation.gains import Benchmark, gains_between, simulated_equivalents
 from .._simulation.result import Result, frame
-from .._text.who_pays import threshold_headline, threshold_summary
+from .._simulation.verdicts import ROUNDING, Joining, Ruin, joining
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,28 +41,32 @@ _RATIOS = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.6, 2.2, 3, 
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class EntryThreshold(Result, wording=(threshold_headline, threshold_summary)):
+class EntryThreshold(Result):
     """When a newcomer is better off joining the fund than saving alone.
 
     Attributes
     ----------
-    outcome : {"joins above", "always joins", "never joins"}
-        The last two mean that there is no threshold among the `ratios`.
+    outcome : str
+        It is "joins above" where there is a threshold, and "always joins" or "never joins" where
+        one choice holds at all of the `ratios`. It is "too often ruined" where the answer would
+        rest on the survivors of a side that is ruined on over 0.5% of paths, and "too close to
+        call" where it would rest on noise.
     funding_ratio, standard_error : float or None
         The threshold, if there is one.
     share_of_years_below : float
         The fraction of years up to the horizon that end under it, or in ruin. Without a threshold
-        it is 0 or 1.
+        it counts those under the lowest of the `ratios` from which joining is safe and no worse.
     ratios, gains, gain_errors, ruin_probabilities : ndarray
         Funding ratios from 0.05 to 20, and on joining at each the newcomer's gain in percent and
         the chance that the fund is ruined in that member's time. A gain is NaN if it always is.
+    benchmark_ruin_probability : float
     policy, against
         As they were given.
     """
 
     policy: Design
     against: str | GlidePath
-    outcome: Literal["joins above", "always joins", "never joins"]
+    outcome: Joining
     funding_ratio: float | None
     standard_error: float | None
     share_of_years_below: float
@@ -64,6 +74,7 @@ class EntryThreshold(Result, wording=(threshold_headline, threshold_summary)):
     gains: FloatArray
     gain_errors: FloatArray
     ruin_probabilities: FloatArray
+    benchmark_ruin_probability: float = 0.0
 
     def to_frame(self) -> "pd.DataFrame":
         """The newcomer's gain, by the funding ratio on joining."""
@@ -118,46 +129,58 @@ def entry_threshold(
     >>> round(door.funding_ratio, 1), round(door.share_of_years_below, 1)
     (0.9, 0.3)
     """
-    setting, workers = resolve(locals())
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting, workers = setting_of(market, keywords), thread_count(threads)
     design, against = checked_policy(setting, policy), checked_benchmark(against)
     career = _newcomers_setting(setting)
-    benchmark = Benchmark(PathSet(career, workers), against)
+    theirs = Benchmark(PathSet(career, workers), against).equivalents(design)
 
     @functools.cache
-    def newcomer(ratio: float) -> tuple[float, float, float]:
+    def newcomer(ratio: float) -> _Newcomer:
         opening = replace(career, plan=replace(career.plan, initial_funding_ratio=ratio))
-        gains = benchmark.gains(design, PathSet(opening, workers).run(design, [benchmark.output]))
-        return gains.percent[-1], gains.errors[-1], gains.fund.ruin_probability
+        ours = simulated_equivalents(PathSet(opening, workers), design)
+        evidence = gains_between(opening, ours, theirs)
+        return _Newcomer(evidence.gains[-1], evidence.errors[-1], evidence.ruin.ours)
 
     def advantage(ratio: float) -> float:
-        return float(np.nan_to_num(newcomer(ratio)[0], nan=-100)) + ROUNDING
+        return float(np.nan_to_num(newcomer(ratio).gain, nan=-100)) + ROUNDING
 
-    stays_out = np.flatnonzero([advantage(ratio) < 0 for ratio in _RATIOS])
+    gains, errors, ruin = np.array([newcomer(ratio) for ratio in _RATIOS]).T
+    outcome, first = joining(gains, errors, ruin, theirs.ruin_probability)
     threshold = error = None
-    if len(stays_out) > 0 and stays_out[-1] + 1 < len(_RATIOS):
+    if outcome == "joins above":
         from scipy.optimize import brentq
 
-        low, high = _RATIOS[stays_out[-1] :][:2]
-        threshold = float(brentq(advantage, low, high, rtol=1e-6))
-        step = threshold / 50
-        slope = (advantage(threshold + step) - advantage(threshold - step)) / (2 * step)
-        error = float(newcomer(threshold)[1] / slope) if slope > 0 else math.inf
-    gains, errors, ruin = np.array([newcomer(ratio) for ratio in _RATIOS]).T
+        root = float(brentq(advantage, _RATIOS[first - 1], _RATIOS[first], rtol=1e-6))
+        if Ruin(newcomer(root).ruin).decides:
+            outcome = "too often ruined"
+        else:
+            step = root / 50
+            slope = (advantage(root + step) - advantage(root - step)) / (2 * step)
+            threshold, error = root, float(newcomer(root).error / slope) if slope > 0 else math.inf
+    below = float(first > 0)
+    if 0 < first < len(_RATIOS):
+        below = _share_below(setting, workers, design, threshold or _RATIOS[first])
     return EntryThreshold(
         setting=setting,
         policy=design,
         against=against,
-        outcome="joins above" if threshold else "never joins" if len(stays_out) else "always joins",
+        outcome=outcome,
         funding_ratio=threshold,
         standard_error=error,
-        share_of_years_below=_share_below(setting, workers, design, threshold)
-        if threshold
-        else float(len(stays_out) > 0),
+        share_of_years_below=below,
         ratios=_RATIOS.copy(),
         gains=gains,
         gain_errors=errors,
         ruin_probabilities=ruin,
+        benchmark_ruin_probability=theirs.ruin_probability,
     )
+
+
+class _Newcomer(NamedTuple):
+    gain: float
+    error: float
+    ruin: float
 
 
 def _newcomers_setting(setting: Setting) -> Setting:

@@ -1,6 +1,5 @@
 """The same fund and policy, run on past the horizon to see who pays for the generations in it."""
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,20 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._engine.paths import PathSet
-from .._errors import EstimateWarning
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan, extended, has_members
 from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
-from .._inputs.setting import Setting, checked_policy, longest_horizon, with_horizon
+from .._inputs.setting import (
+    Keywords,
+    Setting,
+    checked_policy,
+    longest_horizon,
+    thread_count,
+    with_horizon,
+)
 from .._public import public
-from .._simulation.benchmarks import Benchmark
-from .._simulation.calls import MarketOrResult, public_call, resolve
-from .._simulation.gains import standings
+from .._simulation.calls import MarketOrResult, public_call, setting_of
+from .._simulation.gains import Benchmark, equivalents_of, gains_between, generation_output
+from .._simulation.noise import separate_margins
 from .._simulation.result import Result, frame
-from .._simulation.welfare import Welfare, planner_welfare, standard_error
-from .._text.who_pays import long_run_caveat, long_run_headline, long_run_summary
+from .._simulation.verdicts import Evidence, Ruin
+from .._simulation.welfare import Doubt, Welfare, planner_welfare
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +36,7 @@ DEFAULT_YEARS = 300
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class LongRun(Result, wording=(long_run_headline, long_run_summary)):
+class LongRun(Result):
     """A policy's welfare and gains over many years. Arrays have one value for each generation.
 
     Attributes
@@ -40,6 +45,8 @@ class LongRun(Result, wording=(long_run_headline, long_run_summary)):
         The planner's, over all of the `years`.
     gains, gain_errors : ndarray of shape (years,)
         The percentage by which a generation's certainty equivalent is above its benchmark's.
+    gain_margins : ndarray of shape (years,)
+        As in `Comparison`.
     certainty_equivalents, standard_errors, benchmark_equivalents : ndarray of shape (years,)
     years, years_asked : int
         The first is smaller where a scenario set, given shocks or the population end too soon.
@@ -62,12 +69,12 @@ class LongRun(Result, wording=(long_run_headline, long_run_summary)):
     benchmark_equivalents: FloatArray
     benchmark_ruin_probability: float
     unreliable: tuple[str, ...]
+    gain_margins: FloatArray | None = None
 
     @property
     def standings(self) -> NDArray[np.str_]:
         """Where each generation stands, as in `Comparison.standings`."""
-        members = has_members(extended(self.setting.plan, self.years))
-        return standings(self.gains, self.gain_errors, members)
+        return long_run_evidence(self).standings
 
     @property
     def losers_past_horizon(self) -> tuple[int, ...]:
@@ -88,6 +95,17 @@ class LongRun(Result, wording=(long_run_headline, long_run_summary)):
             "standing": self.standings,
         }
         return frame(columns, "generation")
+
+
+def long_run_evidence(later: LongRun) -> Evidence:
+    margins = later.gain_margins
+    return Evidence(
+        later.gains,
+        later.gain_errors,
+        separate_margins(later.setting, later.gain_errors) if margins is None else margins,
+        has_members(extended(later.setting.plan, later.years)),
+        Ruin(later.welfare.ruin_probability, later.benchmark_ruin_probability),
+    )
 
 
 @public_call
@@ -138,14 +156,14 @@ def long_run(
     >>> str(later.standings[40]), str(later.standings[-1])
     ('better', 'worse')
     """
-    setting, workers = resolve(locals())
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting, workers = setting_of(market, keywords), thread_count(threads)
     years = checks.integer("years", years, 1, limits.MAX_HORIZON)
     far = PathSet(with_horizon(setting, min(years, longest_horizon(setting))), workers)
     later = run_long(
         setting, far, checked_policy(setting, policy), checked_benchmark(against), years
     )
-    if caveat := long_run_caveat(later):
-        warnings.warn(caveat, EstimateWarning, stacklevel=3)
+    Doubt(setting, later.welfare, later.unreliable).warn(stacklevel=3)
     return later
 
 
@@ -153,10 +171,10 @@ def run_long(
     setting: Setting, far: PathSet, policy: Design, against: str | GlidePath, years_asked: int
 ) -> LongRun:
     """`far` holds the paths of `setting` with a longer horizon."""
-    benchmark = Benchmark(far, against)
-    outputs = far.run(policy, [benchmark.output])
-    gains = benchmark.gains(policy, outputs)
-    ours, theirs = gains.fund, gains.benchmark
+    theirs = Benchmark(far, against).equivalents(policy)
+    outputs = far.run(policy, [generation_output(far)])
+    ours = equivalents_of(far.setting, outputs)
+    evidence = gains_between(far.setting, ours, theirs)
     both = {"fund": ours, benchmark_name(against): theirs}
     return LongRun(
         setting=setting,
@@ -165,10 +183,11 @@ def run_long(
         years=far.setting.plan.horizon,
         years_asked=years_asked,
         welfare=planner_welfare(far.setting, outputs),
-        gains=gains.percent,
-        gain_errors=gains.errors,
+        gains=evidence.gains,
+        gain_errors=evidence.errors,
+        gain_margins=evidence.margins,
         certainty_equivalents=ours.values,
-        standard_errors=ours.values * standard_error(setting, ours.effects, len(far.ids)),
+        standard_errors=ours.errors,
         benchmark_equivalents=theirs.values,
         benchmark_ruin_probability=theirs.ruin_probability,
         unreliable=tuple(name for name, values in both.items() if not values.reliable),

@@ -22,7 +22,6 @@ from .._public import public
 from .._simulation.outcomes import FundResult
 from .._simulation.result import PER_PATH, Result
 from .._simulation.simulate import as_fund
-from .._text.outcomes import monthly_headline, monthly_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +32,7 @@ GENERATION_SERIES = ("fund_accounts", "dc_accounts", "life_cycle_accounts", "lif
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MonthlyPaths(Result, wording=(monthly_headline, monthly_summary)):
+class MonthlyPaths(Result):
     """Values at every step, with a row for each of `paths`. What was not asked for is None.
 
     Attributes

@@ -18,7 +18,6 @@ from .._public import public
 from .._simulation.outcomes import FundResult, pensions_paid
 from .._simulation.result import Result, frame
 from .._simulation.simulate import as_fund
-from .._text.risk import risk_headline, risk_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Risk(Result, wording=(risk_headline, risk_summary)):
+class Risk(Result):
     """A fund's risks. From its ruin on, a path counts as wholly underfunded, cut and short.
 
     Arrays have an entry for each year that the fund runs, which ends at t = 1, 2 and so on. That is

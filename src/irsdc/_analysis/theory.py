@@ -27,7 +27,6 @@ from .._machine import require_memory
 from .._public import public
 from .._simulation.outcomes import FundResult
 from .._simulation.result import PER_PATH, Result, frame
-from .._text.outcomes import terms_headline, terms_summary
 from .monthly import check_has_monthly_accounts, chosen_paths
 
 if TYPE_CHECKING:
@@ -74,7 +73,7 @@ def log_ratio_moments(
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BenefitTerms(Result, wording=(terms_headline, terms_summary)):
+class BenefitTerms(Result):
     """Proposition 2: the log growth of each contribution of one generation, term by term.
 
     Column n − 1 is the contribution paid n years before retirement, and a row is a path.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._engine.batches import batches
 from .._engine.entry import opening_liabilities
@@ -21,14 +21,12 @@ from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan, simulated_years
-from .._inputs.setting import Setting, checked_policy
+from .._inputs.setting import Keywords, Setting, checked_policy, thread_count
 from .._public import public
-from .._simulation.benchmarks import group_size
-from .._simulation.calls import MarketOrResult, public_call, resolve
-from .._simulation.gains import DECISIVE
+from .._simulation.calls import MarketOrResult, public_call, setting_of
+from .._simulation.noise import group_size, joint_margins, separate_margins, standard_error
 from .._simulation.result import Result, frame
-from .._simulation.welfare import standard_error
-from .._text.who_pays import transfers_headline, transfers_summary
+from .._simulation.verdicts import DECISIVE, NEGLIGIBLE, Evidence
 from .martingale import require_risk_neutral
 
 if TYPE_CHECKING:
@@ -37,7 +35,7 @@ if TYPE_CHECKING:
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Transfers(Result, wording=(transfers_headline, transfers_summary)):
+class Transfers(Result):
     """Market values at t = 0, for all the members of each generation together.
 
     Each figure has its standard error beside it. A percentage is NaN where nothing was put in.
@@ -52,6 +50,9 @@ class Transfers(Result, wording=(transfers_headline, transfers_summary)):
         Its entry accounts and its discounted contributions.
     remaining, remaining_error, remaining_percent, remaining_percent_error : float
         The same for all later members, who get the assets that are left at the end.
+    percent_margins : ndarray of shape (T + 1,)
+        How far from zero each of those percentages must be to count, as in `Comparison`. The last
+        is the remaining members'.
     total, total_error, opening_surplus : float
         The sum of all net values, and the A − L at t = 0 that it should equal.
     ruin_probability : float
@@ -73,6 +74,12 @@ class Transfers(Result, wording=(transfers_headline, transfers_summary)):
     total_error: float
     opening_surplus: float
     ruin_probability: float
+    percent_margins: FloatArray | None = None
+
+    @property
+    def standings(self) -> NDArray[np.str_]:
+        """(T + 1,), who gains and who pays, as in `Comparison`. The remaining members come last."""
+        return transfers_evidence(self).standings
 
     @property
     def adds_up(self) -> bool:
@@ -91,6 +98,15 @@ class Transfers(Result, wording=(transfers_headline, transfers_summary)):
             "net_percent_error": self.net_percent_errors,
         }
         return frame(columns, "generation")
+
+
+def transfers_evidence(value: Transfers) -> Evidence:
+    """Ruined paths count in market values, so ruin does not decide here."""
+    shares = np.append(value.net_percent, value.remaining_percent)
+    errors = np.append(value.net_percent_errors, value.remaining_percent_error)
+    margins = value.percent_margins
+    margins = separate_margins(value.setting, errors) if margins is None else margins
+    return Evidence(shares, errors, np.maximum(margins, NEGLIGIBLE), np.isfinite(shares))
 
 
 @public_call
@@ -138,7 +154,8 @@ def transfers(
     >>> value.remaining_percent < -50, value.adds_up
     (True, True)
     """
-    setting, workers = resolve(locals())
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting, workers = setting_of(market, keywords), thread_count(threads)
     return run_transfers(pricing_setting(setting, pricing), workers, policy)
 
 
@@ -146,7 +163,7 @@ def pricing_setting(setting: Setting, pricing: Scenarios | None) -> Setting:
     if pricing is not None:
         moments = {name: getattr(setting.market, name) for name in MOMENTS}
         market = replace(checks.instance("pricing", pricing, Scenarios), **moments)
-        kept = ("gamma", "beta", "plan", "seed", "sampling")
+        kept = ("gamma", "beta", "plan", "seed")
         setting = Setting(market, **{name: getattr(setting, name) for name in kept})
     if isinstance(setting.market, Scenarios):
         require_risk_neutral(setting.market, setting.paths, simulated_years(setting.plan))
@@ -180,8 +197,8 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
     effects = net / count - shares * values
     errors, base = standard_error(setting, effects, count), np.where(payments > 0, payments, np.nan)
     percent = 100 * values / base
-    percent_effects = (net - paid * values / base) / count / base
-    percent_errors = 100 * standard_error(setting, percent_effects, count)
+    percent_effects = 100 * (net - paid * values / base) / count / base
+    percent_errors = standard_error(setting, percent_effects, count)
     return Transfers(
         setting=setting,
         policy=design,
@@ -194,6 +211,7 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
         remaining_error=float(errors[-1]),
         remaining_percent=float(percent[-1]),
         remaining_percent_error=float(percent_errors[-1]),
+        percent_margins=joint_margins(setting, percent_effects, count, percent, percent_errors),
         total=float(values.sum()),
         total_error=float(standard_error(setting, effects.sum(axis=1), count)),
         opening_surplus=(setting.plan.initial_funding_ratio - 1) * liabilities / count,

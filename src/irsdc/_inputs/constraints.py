@@ -1,8 +1,7 @@
 """What a policy may be required to keep to."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._public import public
 from . import checks, limits
@@ -108,11 +107,11 @@ class Constraints(NamedTuple):
     cuts: CutLimit | None = None
 
 
-def constraints_of(arguments: Mapping[str, Any]) -> Constraints:
-    """The constraints among a call's arguments."""
-    fairness, cuts = arguments.get("fairness"), arguments.get("cuts")
+def checked_constraints(
+    solvency: Solvency | None, fairness: Fairness | None, cuts: CutLimit | None
+) -> Constraints:
     return Constraints(
-        checked_solvency(arguments.get("solvency")),
+        checked_solvency(solvency),
         None if fairness is None else checks.instance("fairness", fairness, Fairness),
         None if cuts is None else checks.instance("cuts", cuts, CutLimit),
     )

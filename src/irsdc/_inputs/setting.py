@@ -1,9 +1,7 @@
 """Everything but the policy that fixes a run's numbers, and the keywords that build it."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -32,29 +30,53 @@ DEFAULT_PATHS = 10_000
 DEFAULT_STEPS_PER_YEAR = 12
 _DEFAULT_PLAN = Plan()
 
-# What can be checked of each keyword without knowing the market.
-_CHECKS: dict[str, Callable[[str, Any], Any]] = {
-    "gamma": partial(checks.number, above=0, maximum=1000),
-    "beta": partial(checks.number, above=0),
-    "plan": partial(checks.instance, kind=Plan),
-    "paths": partial(checks.integer, minimum=1, maximum=limits.MAX_PATHS),
-    "seed": partial(checks.integer, minimum=0, maximum=limits.MAX_SEED),
-    "steps_per_year": partial(checks.integer, minimum=1, maximum=limits.MAX_STEPS_PER_YEAR),
-    "scheme": partial(checks.choice, allowed=SCHEMES),
-    "sampling": partial(checks.choice, allowed=SAMPLINGS),
-    "shocks": checks.array,
-}
-_MAY_BE_NONE = ("plan", "paths", "steps_per_year", "scheme", "shocks")
-KEYWORDS = tuple(_CHECKS)
 
+class Keywords(NamedTuple):
+    """The keywords of `Setting`, as a public call received them.
 
-def checked_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of `arguments` that are keywords of `Setting`, each checked on its own."""
-    return {
-        name: value if value is None and name in _MAY_BE_NONE else _CHECKS[name](name, value)
-        for name, value in arguments.items()
-        if name in _CHECKS
-    }
+    None has a default here, so the type checker finds every call that has yet to pass a new one on.
+    """
+
+    gamma: float
+    beta: float
+    plan: Plan | None
+    paths: int | float | None
+    seed: int
+    steps_per_year: int | None
+    scheme: str | None
+    sampling: str
+    shocks: ArrayLike | None
+
+    def checked(self) -> "Keywords":
+        """Each on its own, which is all that can be checked without the market."""
+        plan, paths, steps, scheme = self.plan, self.paths, self.steps_per_year, self.scheme
+        return Keywords(
+            checks.number("gamma", self.gamma, above=0, maximum=1000),
+            checks.number("beta", self.beta, above=0),
+            None if plan is None else checks.instance("plan", plan, Plan),
+            None if paths is None else checks.integer("paths", paths, 1, limits.MAX_PATHS),
+            checks.integer("seed", self.seed, 0, limits.MAX_SEED),
+            None
+            if steps is None
+            else checks.integer("steps_per_year", steps, 1, limits.MAX_STEPS_PER_YEAR),
+            None if scheme is None else checks.choice("scheme", scheme, SCHEMES),
+            checks.choice("sampling", self.sampling, SAMPLINGS),
+            None if self.shocks is None else checks.array("shocks", self.shocks),
+        )
+
+    def setting(self, market: Market | str) -> "Setting":
+        return Setting(
+            market,
+            gamma=self.gamma,
+            beta=self.beta,
+            plan=self.plan,
+            paths=self.paths,
+            seed=self.seed,
+            steps_per_year=self.steps_per_year,
+            scheme=self.scheme,
+            sampling=self.sampling,
+            shocks=self.shocks,
+        )
 
 
 @public
@@ -118,7 +140,8 @@ class Setting(Value):
         sampling: str = "random",
         shocks: ArrayLike | None = None,
     ) -> None:
-        assign(self, **checked_keywords(locals()), market=as_market(market))
+        given = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+        assign(self, **given.checked()._asdict(), market=as_market(market))
         assign(self, plan=self.plan or _DEFAULT_PLAN, steps_per_year=self._frequency())
         self._check_length()
         self._check_shocks()

@@ -1,7 +1,5 @@
 """The paper's two further studies: a funding-linked stock share, and an ageing population."""
 
-from typing import Any
-
 import numpy as np
 
 from .. import plots
@@ -26,7 +24,7 @@ _YEARLY_DECLINE = 0.005
 def funding_linked(page: Page, runs: Replication) -> None:
     page.heading("The funding-linked stock share")
     policies = printed.LINKED_POLICIES
-    _judge(page, runs, "funding-linked", policies, {}, search=("pi", "theta", "a"))
+    _judge(page, runs, "funding-linked", policies, search=("pi", "theta", "a"))
     funds = {market: runs.fund(market, _GAMMA, policy) for market, policy in policies.items()}
     titles = [title(market, _GAMMA) for market in policies]
     caption = (
@@ -61,7 +59,7 @@ def ageing(page: Page, runs: Replication, population: Population | None) -> None
         plots.population(members, ax=ax)
     plan, policies = Plan(population=members), printed.POPULATION_POLICIES
     label = "stylised-population" if population is None else "population"
-    _judge(page, runs, label, policies, {"plan": plan})
+    _judge(page, runs, label, policies, plan)
     local = runs.optimum("M1", _GAMMA, search="pi", fixed={"theta": 1}, plan=plan)
     page.add(
         f"Held to θ = 1, where the paper's policy for M1 lies, our search finds "
@@ -75,12 +73,12 @@ def _judge(
     runs: Replication,
     label: str,
     policies: dict[str, Policy],
-    options: dict[str, Any],
-    **search: Any,
+    plan: Plan | None = None,
+    search: tuple[str, ...] | None = None,
 ) -> None:
     contests, parameters = [], []
     for market, paper in policies.items():
-        best = runs.optimum(market, _GAMMA, **options, **search)
+        best = runs.optimum(market, _GAMMA, plan, search)
         contests.append(contest(runs, market, paper, best))
         parameters += parameter_rows({"market": market, "gamma": _GAMMA}, paper, best.policy)
     add_welfare(page, runs, label, f"{label} policies, by their welfare", contests)
@@ -97,7 +95,7 @@ def _beside_the_main_case(
     label: str,
     main_label: str,
     policies: dict[str, Policy],
-    **options: Any,
+    plan: Plan | None = None,
 ) -> None:
     caption = "Certainty equivalents of generations 41 to 80 at the paper's policies."
     with page.figure(
@@ -108,7 +106,7 @@ def _beside_the_main_case(
                 f"fund, {main_label}": runs.compare(
                     market, _GAMMA, printed.POLICIES[market, _GAMMA]
                 ),
-                f"fund, {label}": runs.compare(market, _GAMMA, policy, **options),
+                f"fund, {label}": runs.compare(market, _GAMMA, policy, plan),
             }
             plots.certainty_equivalents(
                 comparisons, generations=LATER_GENERATIONS, plans=["life_cycle"], ax=ax

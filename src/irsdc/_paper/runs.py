@@ -1,23 +1,24 @@
 """What the sections of the paper's replication share: the runs, and the tally of verdicts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._inputs.constraints import Constraints, Solvency
 from .._inputs.designs import Design, Policy
+from .._inputs.membership.plan import Plan
 from .._inputs.setting import Setting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
-from .._search.options import search_options
-from .._simulation.calls import resolve
+from .._search.options import SearchOptions
 from .._simulation.outcomes import FundResult
 from .._simulation.simulate import run_fund
-from .._studies.compare import simulate_and_compare
+from .._studies.compare import Comparer
 from .._studies.comparison import Comparison
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_PAPERS_RULE = Constraints(Solvency())
 SHARE_TOLERANCE = 0.05
 THETA_TOLERANCE = 0.25  # of the paper's value
 WELFARE_TOLERANCE = 0.5  # percent
@@ -38,27 +39,38 @@ class Replication:
         self.verdicts: dict[str, list[bool]] = {}
         self._on_step = on_step
 
-    def fund(self, market: str, gamma: float, policy: Design, **options: Any) -> FundResult:
-        setting = Setting(market, gamma=gamma, paths=self.paths, seed=self.seed, **options)
-        return run_fund(setting, self.threads, policy, Solvency())
+    def fund(
+        self, market: str, gamma: float, policy: Design, plan: Plan | None = None
+    ) -> FundResult:
+        return run_fund(self._setting(market, gamma, plan), self.threads, policy, Solvency())
 
-    def compare(self, market: str, gamma: float, policy: Design, **options: Any) -> Comparison:
-        _, comparison = simulate_and_compare(
-            self._arguments(market, gamma, policy=policy, **options)
-        )
+    def compare(
+        self, market: str, gamma: float, policy: Design, plan: Plan | None = None
+    ) -> Comparison:
+        comparer = Comparer(self._setting(market, gamma, plan), self.threads, _PAPERS_RULE)
+        _, comparison = comparer.run(policy)
         self._on_step()
         return comparison
 
-    def optimum(self, market: str, gamma: float, **options: Any) -> Optimum:
-        arguments = self._arguments(market, gamma, evaluations=self.evaluations, **options)
-        search = Search(*resolve(arguments), search_options(arguments))
-        optimum, _ = search.run(Constraints(Solvency()))
+    def optimum(
+        self,
+        market: str,
+        gamma: float,
+        plan: Plan | None = None,
+        search: Iterable[str] | None = None,
+        fixed: Mapping[str, float] | None = None,
+        method: str = "robust",
+    ) -> Optimum:
+        options = SearchOptions(
+            search=search, fixed=fixed, method=method, evaluations=self.evaluations
+        ).checked()
+        problem = Search(self._setting(market, gamma, plan), self.threads, options)
+        optimum, _ = problem.run(_PAPERS_RULE)
         self._on_step()
         return optimum
 
-    def _arguments(self, market: str, gamma: float, **options: Any) -> dict[str, Any]:
-        shared = {"paths": self.paths, "seed": self.seed, "threads": self.threads}
-        return {"market": market, "gamma": gamma, **shared, **options}
+    def _setting(self, market: str, gamma: float, plan: Plan | None) -> Setting:
+        return Setting(market, gamma=gamma, plan=plan, paths=self.paths, seed=self.seed)
 
     def judged(
         self, topic: str, rows: list[dict[str, Any]], paper: str = "paper", ours: str = "ours"

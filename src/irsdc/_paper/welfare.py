@@ -14,7 +14,7 @@ from .._search.optimum import Optimum
 from .._search.validation import fresh_paths
 from .._simulation.outcomes import FundResult
 from .._simulation.simulate import run_fund
-from .._studies.conclusion import TOLERABLE_RUIN
+from .._simulation.verdicts import Ruin
 from .runs import WELFARE_TOLERANCE, Replication, title
 
 # What the long run shows of an advantage that our policy has over the paper's 80 years.
@@ -59,7 +59,7 @@ def advantage(gain: float, later_gain: float, published_ruin: float, our_ruin: f
     """Gains are in percent. Welfare leaves ruined paths out, so frequent ruin decides first."""
     if gain <= WELFARE_TOLERANCE:
         return "none"
-    if max(published_ruin, our_ruin) > TOLERABLE_RUIN:
+    if Ruin(our_ruin, published_ruin).decides:
         return "ours ruined" if our_ruin > published_ruin else "paper's ruined"
     if later_gain <= 0:
         return "from the horizon"

@@ -1,12 +1,14 @@
 """Colours and axes. No two series differ by colour alone."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .._errors import InputError
 from .._inputs import checks
 from .._matplotlib import import_matplotlib
+from .._text.standings import ruined_sides
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -114,6 +116,16 @@ def draw_band(ax: "Axes", x: Any, rows: Any, label: str, look: dict[str, Any]) -
     marker = "o" if len(x) == 1 else ""
     ax.plot(x, low, x, high, linewidth=0.6, marker=marker and "_", **look)
     ax.plot(x, middle, linewidth=2, label=label, marker=marker, **look)
+
+
+def title_with_ruin(ax: "Axes", ruin: Mapping[str, float]) -> None:
+    """Lines over the paths that survive must not be seen without the ruin, where it is frequent."""
+    if sides := ruined_sides(ruin):
+        warn_in_title(ax, f"Only survivors are shown: {sides}.")
+
+
+def warn_in_title(ax: "Axes", text: str) -> None:
+    ax.set_title(textwrap.fill(text, 70), color="#a63c00", fontsize="medium")
 
 
 def reference_line(ax: "Axes", level: float) -> None:

@@ -10,7 +10,7 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
 from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import Outcome, SaverResult
-from .._studies.comparison import Comparison
+from .._studies.comparison import Comparison, comparison_evidence
 from .._text.inputs import STRATEGY_LABELS
 from .style import (
     BAND_OPACITY,
@@ -22,6 +22,7 @@ from .style import (
     label_amounts,
     line,
     reference_line,
+    title_with_ruin,
     with_legend,
 )
 
@@ -114,6 +115,8 @@ def certainty_equivalents(
             STRATEGY_LABELS[name],
             line(name),
         )
+    ruin = max(comparison.welfare.ruin_probability for comparison in labelled.values())
+    title_with_ruin(ax, _ruin(first, names) | {"fund": ruin})
     return with_legend(ax, BAND_TITLE)
 
 
@@ -153,7 +156,13 @@ def gains(
             f"fund against {STRATEGY_LABELS[name]}",
             line(name),
         )
+    title_with_ruin(ax, _ruin(comparison, names))
     return with_legend(ax, BAND_TITLE)
+
+
+def _ruin(comparison: Comparison, names: list[str]) -> dict[str, float]:
+    theirs = {name: comparison_evidence(comparison, name).ruin.theirs for name in names}
+    return {"fund": comparison.welfare.ruin_probability} | theirs
 
 
 def _generations(generations: Iterable[int] | None, horizon: int) -> IntArray:

@@ -5,12 +5,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._analysis.entry_threshold import EntryThreshold
-from .._analysis.long_run import LongRun
+from .._analysis.long_run import LongRun, long_run_evidence
 from .._analysis.transfers import Transfers
 from .._inputs import checks
 from .._inputs.savers import benchmark_name
 from .._text.inputs import STRATEGY_LABELS
-from .style import BAND_TITLE, axes, draw_with_errors, line, reference_line, with_legend
+from .._text.standings import by_side
+from .._text.who_pays import threshold_ruin
+from .style import (
+    BAND_TITLE,
+    axes,
+    draw_with_errors,
+    line,
+    reference_line,
+    title_with_ruin,
+    warn_in_title,
+    with_legend,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +47,7 @@ def long_run(later: LongRun, *, ax: "Axes | None" = None) -> "Axes":
     draw_with_errors(ax, generations, later.gains, later.gain_errors, label, line(name))
     if (horizon := later.setting.plan.horizon) < later.years:
         ax.axvspan(horizon + 0.5, later.years, color="0.94", zorder=0, label="past the horizon")
+    title_with_ruin(ax, by_side(long_run_evidence(later).ruin, later.against))
     return with_legend(ax, BAND_TITLE)
 
 
@@ -93,4 +105,6 @@ def entry_threshold(door: EntryThreshold, *, ax: "Axes | None" = None) -> "Axes"
         # It stops short of the legend.
         label = f"threshold, {door.funding_ratio:.2f}"
         ax.axvline(door.funding_ratio, ymax=0.7, label=label, **line(1))
+    if door.outcome == "too often ruined":
+        warn_in_title(ax, f"{threshold_ruin(door)}. Only survivors are shown.")
     return with_legend(ax, BAND_TITLE)

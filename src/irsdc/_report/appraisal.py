@@ -1,7 +1,7 @@
 """Everything that a report says of one or more policies, as data."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,6 @@ from .._analysis.transfers import Transfers, pricing_setting, run_transfers
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.constraints import constraints_of
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
 from .._inputs.membership.plan import (
@@ -27,22 +26,17 @@ from .._inputs.membership.plan import (
 from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
 from .._inputs.setting import Setting, checked_policy
 from .._inputs.source import Source
-from .._search.options import SearchOptions, search_options
-from .._simulation.calls import resolve
-from .._simulation.gains import DECISIVE
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome, survivor_quantiles
 from .._simulation.result import frame
 from .._simulation.simulate import run_saver
-from .._studies.compare import simulate_and_compare
+from .._simulation.verdicts import Answer, Conclusion
+from .._studies.compare import Comparer
 from .._studies.comparison import Comparison
-from .._studies.conclusion import Answer, Conclusion, against_benchmark, against_policy, long_paths
+from .conclusion import against_benchmark, against_policy, long_paths
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A loss of less than this many percent would be shown as none.
-_NEGLIGIBLE_PERCENT = 0.05
 
 
 class Prospects(NamedTuple):
@@ -88,9 +82,7 @@ class Appraisal(NamedTuple):
         """For each generation and then the remaining members, whether it loses at market value."""
         if not isinstance(value := self.transfers, Transfers):
             return np.zeros(self.comparison.setting.plan.horizon + 1, bool)
-        shares = np.append(value.net_percent, value.remaining_percent)
-        errors = np.append(value.net_percent_errors, value.remaining_percent_error)
-        return np.asarray(shares < -np.maximum(DECISIVE * errors, _NEGLIGIBLE_PERCENT))
+        return np.asarray(value.standings == "worse")
 
     @property
     def broken_rules(self) -> list[str]:
@@ -230,24 +222,19 @@ class Review(NamedTuple):
         return float(plan.contribution * pay_scale(plan) @ real_growth)
 
 
-def review(arguments: Mapping[str, Any]) -> Review:
-    """`arguments` are those of `report`, of which any but the market may be left out."""
-    setting, threads = resolve(arguments)
-    policies = _named_policies(setting, arguments.get("policy"))
-    constraints, pricing = constraints_of(arguments), arguments.get("pricing")
+def review(
+    comparer: Comparer, policies: dict[str, Design | None], pricing: Scenarios | None
+) -> Review:
+    setting, threads, constraints = comparer.setting, comparer.threads, comparer.constraints
     against = constraints.fairness.against if constraints.fairness else "life_cycle"
     if pricing is not None:
         # Scenarios that cannot be used are refused before the search, and not after it.
         pricing_setting(setting, pricing)
 
-    # A given policy refuses the options of a search, unless another policy uses them.
-    used = SearchOptions._fields if None in policies.values() else ()
-    shared = {key: value for key, value in arguments.items() if key not in used}
-    sensitivity = Sensitivity(setting, threads, constraints, search_options(arguments).margin)
+    sensitivity = Sensitivity(setting, threads, constraints, comparer.options.margin)
     appraisals = {}
     for name, policy in policies.items():
-        own = {**(arguments if policy is None else shared), "policy": policy}
-        fund, comparison = simulate_and_compare(own)
+        fund, comparison = comparer.run(policy)
         appraisals[name] = _appraise(fund, comparison, against, pricing, sensitivity, threads)
 
     designs = {name: appraisals[name].comparison.policy for name in policies}
@@ -264,7 +251,7 @@ def review(arguments: Mapping[str, Any]) -> Review:
     )
 
 
-def _named_policies(setting: Setting, given: object) -> dict[str, Design | None]:
+def named_policies(setting: Setting, given: object) -> dict[str, Design | None]:
     if not isinstance(given, Mapping):
         return {"": None if given is None else checked_policy(setting, given)}
     if not given or not all(isinstance(name, str) and name.strip() for name in given):

@@ -19,7 +19,7 @@ from .._plots.style import (
     reference_line,
     with_legend,
 )
-from .._studies.conclusion import Conclusion
+from .._simulation.verdicts import Conclusion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

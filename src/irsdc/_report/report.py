@@ -6,15 +6,18 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from .._inputs import checks
-from .._inputs.constraints import CutLimit, Fairness, Solvency
+from .._inputs.constraints import CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.designs import Design
 from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath
+from .._inputs.setting import Keywords, thread_count
 from .._io.files import PathLike
 from .._progress import Progress
-from .._simulation.calls import MarketOrResult, public_call
-from .appraisal import review
+from .._search.options import SearchOptions
+from .._simulation.calls import MarketOrResult, public_call, setting_of
+from .._studies.compare import Comparer, further_benchmarks, search_behind
+from .appraisal import named_policies, review
 from .destination import checked_destination, publish
 from .page import Page
 from .sections import SECTIONS, Writer
@@ -94,9 +97,27 @@ def report(
     >>> irsdc.report("M2", policies, paths=200, out="report").name
     'index.html'
     """
-    arguments = dict(locals())
     page = Page(checks.instance("title", title, str), checks.instance("note", note, str))
     out = checked_destination(out)
-    writer = Writer(page, review(arguments), threads)
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting, constraints = (
+        setting_of(market, keywords),
+        checked_constraints(solvency, fairness, cuts),
+    )
+    options = SearchOptions(
+        design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
+    )
+    policies = named_policies(setting, policy)
+    comparer = Comparer(
+        setting,
+        thread_count(threads),
+        constraints,
+        further_benchmarks(no_borrowing, glide_path, constraints.fairness, setting.plan),
+        options.checked(searching=None in policies.values()),
+        paths is not None,
+        progress,
+        search_behind(market),
+    )
+    writer = Writer(page, review(comparer, policies, pricing), threads)
     page.add(*map(writer.section, SECTIONS))
     return publish(page, out)

@@ -21,8 +21,8 @@ from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import CutLimit
 from .._inputs.membership import plan as plans
 from .._inputs.membership.life_table import LifeTable
+from .._io.notes import NOTES
 from .._text import inputs
-from .._text.calibration import NOTES
 from .._text.pensions import year_text
 from .._text.searches import unseen_paths
 from . import appendix, charts, sensitivity, terms

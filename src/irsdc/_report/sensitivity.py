@@ -24,8 +24,9 @@ from .._search.trials import Evaluation, Trials
 from .._simulation.examiner import Examiner
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
+from .._simulation.verdicts import Conclusion, too_often_ruined
 from .._studies.comparison import Comparison
-from .._studies.conclusion import TOLERABLE_RUIN, Conclusion, against_benchmark, long_paths
+from .conclusion import against_benchmark, long_paths
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ class Case(NamedTuple):
     @property
     def is_sound(self) -> bool:
         """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
-        seldom_ruined = self.conclusion.ruin_probability <= TOLERABLE_RUIN
+        seldom_ruined = not too_often_ruined(self.conclusion.ruin.ours)
         return seldom_ruined and self.solvency.verdict != "not met"
 
 

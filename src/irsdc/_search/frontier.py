@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike
 from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import CutLimit, Fairness, Solvency, constraints_of
+from .._inputs.constraints import CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import values_by_key
+from .._inputs.setting import Keywords, thread_count
 from .._progress import Progress, reporting
 from .._public import public
-from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import check_columns
 from .._simulation.result import Result
 from .._simulation.welfare import welfare_columns
-from .._text.searches import frontier_headline, frontier_summary
 from .optimize import Search
 from .optimum import Optimum
-from .options import search_options
+from .options import SearchOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ DEFAULT_FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8)
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Frontier(Result, wording=(frontier_headline, frontier_summary)):
+class Frontier(Result):
     """The best policy at each solvency floor.
 
     Attributes
@@ -134,9 +134,14 @@ def frontier(
     >>> bool(costs.to_frame().cost_percent[0.8] > 0)
     True
     """
-    arguments = dict(locals())
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    options = SearchOptions(
+        design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
+    )
     rules = {Solvency(floor, probability) for floor in checks.several("floors", floors)}
-    problem = Search(*resolve(arguments), search_options(arguments), paths is not None)
+    problem = Search(
+        setting_of(market, keywords), thread_count(threads), options.checked(), paths is not None
+    )
     optima: dict[float, Optimum | None] = {}
     hints: list[FloatArray] = []
     with reporting(progress, "frontier") as report:
@@ -144,7 +149,7 @@ def frontier(
         for rule in sorted(rules, key=lambda rule: -rule.floor):
             report(len(optima), len(rules))
             try:
-                constraints = constraints_of(arguments | {"solvency": rule})
+                constraints = checked_constraints(rule, fairness, cuts)
                 optima[rule.floor], point = problem.run(constraints, hints=hints)
                 hints = [point]
             except (NoSolventPolicyError, NoFairPolicyError):

@@ -8,21 +8,28 @@ from numpy.typing import ArrayLike
 
 from .._engine.outputs import require_room
 from .._engine.paths import PathSet
-from .._errors import EstimateWarning, NoFairPolicyError, NoSolventPolicyError
+from .._errors import EstimateWarning
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
+from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.membership.plan import Plan
-from .._inputs.setting import Setting
+from .._inputs.setting import Keywords, Setting, thread_count
 from .._progress import Progress, Report, reporting
-from .._simulation.calls import MarketOrResult, public_call, resolve
+from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
-from .._simulation.welfare import warn_if_unreliable
-from .._text.searches import DIFFERENT_PARTS, no_fair_policy, no_solvent_policy
+from .._simulation.welfare import Doubt
+from .failure import Failure
 from .optimum import Optimum
-from .options import SearchOptions, search_options
+from .options import SearchOptions
 from .polish import polish
 from .trials import Trials
-from .validation import fresh_long_run, fresh_paths, hold_out, shuffled, validation_of
+from .validation import (
+    DIFFERENT_PARTS,
+    fresh_long_run,
+    fresh_paths,
+    hold_out,
+    shuffled,
+    validation_of,
+)
 
 # A constraint binds if a policy this near the optimum, in the unit cube, breaks it.
 _BINDING_DISTANCE = 0.01
@@ -111,11 +118,16 @@ def optimize(
     >>> round(best.policy.pi, 1), best.solvency_verdict
     (0.5, 'met')
     """
-    arguments = dict(locals())
-    problem = Search(*resolve(arguments), search_options(arguments), paths is not None)
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    options = SearchOptions(
+        design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
+    )
+    problem = Search(
+        setting_of(market, keywords), thread_count(threads), options.checked(), paths is not None
+    )
     with reporting(progress, "optimize") as report:
-        optimum, _ = problem.run(constraints_of(arguments), report)
-    warn_if_unreliable(optimum.welfare, optimum.setting, stacklevel=3)
+        optimum, _ = problem.run(checked_constraints(solvency, fairness, cuts), report)
+    Doubt(optimum.setting, optimum.welfare).warn(stacklevel=3)
     return optimum
 
 
@@ -150,12 +162,12 @@ class Search:
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
+        failure = Failure(self.setting, constraints, options.margin, len(trials.all), best)
         if not best.solvent or "cuts" in best.broken:
-            raise NoSolventPolicyError(no_solvent_policy(trials))
+            raise failure.error()
         fresh = Examiner(unseen, constraints).examine(best.policy, ["final_ratio"])
-        if best.broken and (own := best.fairness_check) and fresh.fairness:
-            message = no_fair_policy(self.setting, best, own, fresh.fairness, options.margin)
-            raise NoFairPolicyError(message, own.worst_loss, best.policy, own.generation)
+        if best.broken:
+            raise failure._replace(fresh=fresh.fairness).error()
         near = [
             trial.evaluation
             for trial in trials.all

@@ -11,9 +11,9 @@ from .._public import public
 from .._simulation.examiner import check_columns
 from .._simulation.fairness import FairnessCheck
 from .._simulation.result import Result
-from .._simulation.solvency import CutCheck, Judgement, Verdict
+from .._simulation.solvency import CutCheck, Judgement
+from .._simulation.verdicts import Verdict
 from .._simulation.welfare import Welfare, welfare_columns
-from .._text.searches import optimum_headline, optimum_summary
 from .trials import Evaluation
 from .validation import Validation
 
@@ -26,7 +26,7 @@ _PERILOUS_RATIO = 0.25
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Optimum(Result, wording=(optimum_headline, optimum_summary)):
+class Optimum(Result):
     """The best policy that a search found.
 
     Attributes

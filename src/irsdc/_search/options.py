@@ -1,7 +1,7 @@
 """The keywords that only a search takes. `optimize` describes them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._errors import InputError
 from .._inputs import checks
@@ -28,24 +28,28 @@ class SearchOptions(NamedTuple):
         bounds = checked_bounds(kind, self.search, self.bounds, self.fixed, steps_per_year)
         return Space(kind, bounds, stretched=self.method == "robust")
 
-
-def search_options(arguments: Mapping[str, Any], searching: bool = True) -> SearchOptions:
-    """Those among a call's arguments, checked. Without a search they must be left alone."""
-    given = {name: arguments[name] for name in SearchOptions._fields if name in arguments}
-    options, defaults = SearchOptions(**given), SearchOptions._field_defaults
-    options = options._replace(
-        design=checks.choice("design", options.design, DESIGNS),
-        search=None if options.search is None else checks.several("search", options.search, str),
-        method=checks.choice("method", options.method, METHODS),
-        evaluations=checks.integer("evaluations", options.evaluations, 1, 1000),
-        margin=checks.number("margin", options.margin, minimum=0, maximum=10),
-        shuffle=checks.flag("shuffle", options.shuffle),
-        memory_budget=checked_budget(options.memory_budget),
-    )
-    unused = sorted(name for name in given if getattr(options, name) != defaults[name])
-    if unused and not searching:
-        raise InputError(
-            f"{', '.join(unused)} would have no effect: a policy is given, so there is no search",
-            option=unused[0],
+    def checked(self, searching: bool = True) -> "SearchOptions":
+        """Without a search they must be left alone."""
+        options = self._replace(
+            design=checks.choice("design", self.design, DESIGNS),
+            search=None if self.search is None else checks.several("search", self.search, str),
+            method=checks.choice("method", self.method, METHODS),
+            evaluations=checks.integer("evaluations", self.evaluations, 1, 1000),
+            margin=checks.number("margin", self.margin, minimum=0, maximum=10),
+            shuffle=checks.flag("shuffle", self.shuffle),
+            memory_budget=checked_budget(self.memory_budget),
         )
-    return options
+        if not searching and (unused := sorted(options.changed)):
+            raise InputError(
+                f"{', '.join(unused)} would have no effect: a policy is given, so there is no "
+                f"search",
+                option=unused[0],
+            )
+        return options
+
+    @property
+    def changed(self) -> list[str]:
+        """The names of those that are not at their defaults."""
+        return [
+            name for name, usual in self._field_defaults.items() if getattr(self, name) != usual
+        ]

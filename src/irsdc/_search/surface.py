@@ -6,7 +6,7 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
-from .._inputs.constraints import constraints_of
+from .._inputs.constraints import Constraints
 from .._inputs.setting import thread_count
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .optimum import Optimum
@@ -34,7 +34,7 @@ def welfare_surface(
     paths = PathSet(optimum.setting, thread_count(threads))
     paths.store(DEFAULT_MEMORY_BUDGET)
     space = Space(type(optimum.policy), bounds, stretched=True)
-    trials = Trials(paths, space, constraints_of(vars(optimum)))
+    trials = Trials(paths, space, Constraints(optimum.solvency, optimum.fairness, optimum.cuts))
     rows = []
     for index in np.ndindex(resolution, resolution):
         trial = trials.evaluate(np.array(index) / (resolution - 1), "design")

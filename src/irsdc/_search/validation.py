@@ -29,6 +29,11 @@ _FEWEST_LONG_PATHS = 256
 _QUANTILE_LEVELS = (0.001, 0.01, 0.05)
 # The chance of calling two parts of a well-mixed scenario set different.
 _FALSE_ALARM = 0.003
+DIFFERENT_PARTS = (
+    "The scenarios held out differ from those searched on by more than chance explains, as they "
+    "would in a sorted file, so both the policy and its validation may be biased. Shuffle the set "
+    "first, with shuffle=True or --shuffle."
+)
 
 
 @public

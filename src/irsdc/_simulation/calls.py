@@ -2,13 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from collections.abc import Callable
+from typing import ParamSpec, TypeAlias, TypeVar
 
 from .._inputs import checks
-from .._inputs.designs import design_name
-from .._inputs.markets import Market
-from .._inputs.setting import KEYWORDS, Setting, thread_count
+from .._inputs.designs import Design, design_name
+from .._inputs.markets import Market, Scenarios
+from .._inputs.setting import Keywords, Setting
 from .result import Result
 
 Arguments = ParamSpec("Arguments")
@@ -32,21 +32,23 @@ def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, 
             checks.choice("a keyword", name, sorted(names))
         given = dict(zip(names, positional, strict=False)) | keywords
         if isinstance(result := given.get("market"), Result):
-            own = {name: getattr(result.setting, name) for name in KEYWORDS}
-            own |= {name: getattr(result, name) for name in _HANDED_ON if hasattr(result, name)}
+            own = _inputs_of(result)
             if "policy" in own and "policy" not in names:
-                own["design"] = design_name(own["policy"])
+                own["design"] = design_name(checks.instance("policy", own["policy"], Design))
             keywords.update({name: own[name] for name in own.keys() & names - given.keys()})
         return function(*positional, **keywords)
 
     return call
 
 
-def resolve(arguments: Mapping[str, Any]) -> tuple[Setting, int]:
-    """The setting and the thread count that a call's arguments stand for."""
-    market = arguments["market"]
-    keywords = {name: arguments[name] for name in KEYWORDS if name in arguments}
-    return (
-        Setting(market.setting.market if isinstance(market, Result) else market, **keywords),
-        thread_count(arguments.get("threads")),
-    )
+def _inputs_of(result: Result) -> dict[str, object]:
+    setting = result.setting
+    inputs = {name: getattr(setting, name) for name in Keywords._fields}
+    if isinstance(setting.market, Scenarios) and setting.paths == len(setting.market.stock_returns):
+        # All of a set is the default, from which a search may hold some scenarios out.
+        inputs["paths"] = None
+    return inputs | {name: getattr(result, name) for name in _HANDED_ON if hasattr(result, name)}
+
+
+def setting_of(market: MarketOrResult, keywords: Keywords) -> Setting:
+    return keywords.setting(market.setting.market if isinstance(market, Result) else market)

@@ -11,9 +11,10 @@ from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._inputs.membership.plan import simulated_years
-from .benchmarks import Benchmark
-from .fairness import FairnessCheck, check_fairness, excess_loss
-from .solvency import CutCheck, SolvencyCheck, check_solvency
+from .fairness import FairnessCheck, check_fairness
+from .gains import Benchmark, equivalents_of, gains_between, generation_output
+from .solvency import CutCheck, SolvencyCheck, allowed_breaches, check_solvency
+from .verdicts import TOLERABLE_RUIN, Evidence
 from .welfare import Welfare, planner_welfare
 
 
@@ -41,21 +42,29 @@ class Examiner:
             )
         self._benchmark = Benchmark(paths, fairness.against) if fairness else None
         self._names = ["first_cut"] if cuts else []
-        self._names += [self._benchmark.output] if self._benchmark else []
+        self._names += [generation_output(paths)] if self._benchmark else []
 
     def examine(self, policy: Design, names: Iterable[str] = ()) -> Findings:
         setting, rules = self.paths.setting, self.constraints
         outputs = self.paths.run(policy, [*self._names, *names])
         welfare, fairness, cuts, excess = planner_welfare(setting, outputs), None, None, 0.0
         if self._benchmark and rules.fairness:
-            gains, errors, _, _ = self._benchmark.gains(policy, outputs)
-            fairness = check_fairness(rules.fairness, setting.plan, gains, errors)
-            excess = excess_loss(rules.fairness, setting.plan, gains, errors, self.margin)
+            theirs = self._benchmark.equivalents(policy)
+            evidence = gains_between(setting, equivalents_of(setting, outputs), theirs)
+            fairness = check_fairness(rules.fairness, evidence)
+            excess = self._excess(evidence, rules.fairness.max_loss)
         if rules.cuts:
             share = float(np.mean(outputs["first_cut"] <= rules.cuts.years))
             cuts = CutCheck(rules.cuts, share, welfare.paths)
         solvency = check_solvency(rules.solvency, outputs["lowest"][0], self.margin)
         return Findings(outputs, welfare, solvency, fairness, cuts, excess)
+
+    def _excess(self, evidence: Evidence, max_loss: float) -> float:
+        """Too much ruin counts like a loss, or a search could reach fairness by way of it."""
+        excess = evidence.excess_loss(max_loss, evidence.errors, self.margin)
+        paths = len(self.paths.ids)
+        ruin = max(evidence.ruin) - allowed_breaches(TOLERABLE_RUIN, paths, self.margin) / paths
+        return max(excess, 0) + ruin if ruin > 0 else excess
 
 
 def check_columns(fairness: FairnessCheck | None, cuts: CutCheck | None) -> dict[str, object]:

@@ -2,14 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from .._inputs.checks import FloatArray
 from .._inputs.constraints import Fairness
-from .._inputs.membership.plan import Plan, has_members
 from .._public import public
-from .gains import DECISIVE, ROUNDING
-from .solvency import Verdict
+from .verdicts import Evidence, Ruin, Verdict
 
 
 @public
@@ -21,12 +16,14 @@ class FairnessCheck:
     ----------
     rule : Fairness
     worst_loss, standard_error : float
-        The fraction by which it is behind its benchmark. It is negative if every generation gains,
-        and 1 where nothing is known because every path is ruined.
+        The fraction by which it is behind its benchmark, on the paths that survive. It is negative
+        if every generation gains, and 1 where nothing is known because every path is ruined.
     generation : int
     verdict : {"met", "not met", "too few paths to tell"}
-        It is met if every generation is within the limit by two standard errors, and not met if one
-        is beyond it by as much.
+        It is met if every generation is within the limit by two standard errors. It is not met if
+        one is beyond it by more than luck would give the unluckiest of them, or if either side is
+        ruined on over 0.5% of paths.
+    ruin_probability, benchmark_ruin_probability : float
     """
 
     rule: Fairness
@@ -34,30 +31,16 @@ class FairnessCheck:
     standard_error: float
     generation: int
     verdict: Verdict
+    ruin_probability: float = 0.0
+    benchmark_ruin_probability: float = 0.0
 
 
-def check_fairness(
-    rule: Fairness, plan: Plan, gains: FloatArray, errors: FloatArray
-) -> FairnessCheck:
-    losses = _losses(plan, gains)
-    verdict: Verdict = "too few paths to tell"
-    if excess_loss(rule, plan, gains, errors, DECISIVE) <= 0:
-        verdict = "met"
-    elif excess_loss(rule, plan, gains, errors, -DECISIVE) > 0:
-        verdict = "not met"
-    worst = int(losses.argmax())
-    error = 0.0 if losses[worst] == 1 else float(errors[worst] / 100)
-    return FairnessCheck(rule, float(losses[worst]), error, worst + 1, verdict)
+def ruin_of(check: FairnessCheck) -> Ruin:
+    return Ruin(check.ruin_probability, check.benchmark_ruin_probability)
 
 
-def excess_loss(
-    rule: Fairness, plan: Plan, gains: FloatArray, errors: FloatArray, margin: float
-) -> float:
-    """How far the worst loss is beyond the limit, once `margin` standard errors are added to it."""
-    # A single path has no standard error, so its loss could be anything.
-    widths = np.where(np.isnan(gains), 0, np.nan_to_num(errors / 100, nan=1))
-    return float((_losses(plan, gains) + margin * widths).max() - rule.max_loss - ROUNDING / 100)
-
-
-def _losses(plan: Plan, gains: FloatArray) -> FloatArray:
-    return np.where(has_members(plan), np.nan_to_num(-gains / 100, nan=1), -1)
+def check_fairness(rule: Fairness, evidence: Evidence) -> FairnessCheck:
+    worst = int(evidence.losses.argmax())
+    loss, verdict = float(evidence.losses[worst]), evidence.keeps_within(rule.max_loss)
+    error = 0.0 if loss == 1 else float(evidence.errors[worst] / 100)
+    return FairnessCheck(rule, loss, error, worst + 1, verdict, *evidence.ruin)

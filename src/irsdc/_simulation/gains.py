@@ -1,23 +1,124 @@
-"""What each generation gains over a benchmark, and whether that gain is more than noise."""
+"""Each generation's certainty equivalent, and what it gains over a benchmark on the same paths.
+
+A run gives either every benefit, or the kernel's sums of utilities over each block of paths, which
+take far less memory. Both become `Equivalents`, and all that follows is the same.
+"""
+
+import functools
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._engine import kernel
+from .._engine.paths import PathSet
 from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.designs import Design
+from .._inputs.membership.plan import has_members
+from .._inputs.savers import GlidePath, Saver, benchmark_saver
+from .._inputs.setting import Setting
+from .closed_form import has_closed_form, life_cycle_closed_form
+from .noise import group_size, joint_margins, standard_error
+from .verdicts import Evidence, Ruin
+from .welfare import generation_estimate, is_reliable
 
-# A gain within this many standard errors of zero is too close to call.
-DECISIVE = 2
-# A gain of less than this many percent is rounding.
-ROUNDING = 1e-7
+
+class Equivalents(NamedTuple):
+    """By generation, over the paths that survive. Values are NaN if none does."""
+
+    values: FloatArray
+    errors: FloatArray
+    # The first-order effects on ln(value), as `noise.py` takes them. A closed form has none.
+    effects: FloatArray | None = None
+    paths: int = 0
+    ruin_probability: float = 0.0
+    reliable: bool = True
 
 
-def standings(gains: FloatArray, errors: FloatArray, has_members: BoolArray) -> NDArray[np.str_]:
-    """Where each generation stands. The first condition that holds decides."""
-    conditions = {
-        "no members": ~has_members,
-        "unknown": np.isnan(gains),
-        "equal": np.abs(gains) < ROUNDING,
-        "better": gains > DECISIVE * errors,
-        "worse": gains < -DECISIVE * errors,
-    }
-    return np.select(list(conditions.values()), list(conditions), "too close to call")
+def gains_between(setting: Setting, ours: Equivalents, theirs: Equivalents) -> Evidence:
+    assert ours.effects is not None
+    effects = ours.effects if theirs.effects is None else ours.effects - theirs.effects
+    ratios = ours.values / theirs.values
+    gains = 100 * (ratios - 1)
+    # A side with a single survivor has no standard error, and so neither has the gain.
+    scale = np.where(np.isnan(ours.errors + theirs.errors), np.nan, 100 * ratios)
+    errors = standard_error(setting, effects, ours.paths)
+    return Evidence(
+        gains,
+        scale * errors,
+        scale * joint_margins(setting, effects, ours.paths, gains, errors),
+        has_members(setting.plan),
+        Ruin(ours.ruin_probability, theirs.ruin_probability),
+    )
+
+
+class Benchmark:
+    """One way of saving alone on a set of paths, against which any policy can be measured."""
+
+    def __init__(self, paths: PathSet, against: str | GlidePath) -> None:
+        self._paths, self._against = paths, against
+        self._equivalents = functools.lru_cache(maxsize=4)(self._simulate)
+
+    def equivalents(self, policy: Design) -> Equivalents:
+        return self._equivalents(
+            benchmark_saver(self._against, self._paths.setting.plan, policy.pi)
+        )
+
+    def _simulate(self, saver: Saver) -> Equivalents:
+        exact = exact_equivalents(self._paths.setting, saver)
+        return exact or simulated_equivalents(self._paths, saver)
+
+
+def exact_equivalents(setting: Setting, saver: Saver) -> Equivalents | None:
+    if saver.kind == "life_cycle" and has_closed_form(setting):
+        return Equivalents(life_cycle_closed_form(setting), np.zeros(setting.plan.horizon))
+    return None
+
+
+def simulated_equivalents(paths: PathSet, strategy: Design | Saver) -> Equivalents:
+    return equivalents_of(paths.setting, paths.run(strategy, [generation_output(paths)]))
+
+
+def generation_output(paths: PathSet) -> str:
+    """The output of a run that `equivalents_of` reads."""
+    return "benefits" if group_size(len(paths.ids)) == 1 else "tallies"
+
+
+def equivalents_of(setting: Setting, outputs: dict[str, FloatArray]) -> Equivalents:
+    ruined = outputs["lowest"][0] == 0
+    if "tallies" in outputs:
+        return _from_tallies(setting, outputs["tallies"], ruined)
+    return equivalents_by_path(setting, outputs["benefits"].T, ruined)
+
+
+def equivalents_by_path(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Equivalents:
+    values, effects, reliable = np.empty(benefits.shape[1]), np.empty(benefits.T.shape), True
+    for index, column in enumerate(benefits.T):
+        estimate = generation_estimate(setting, column, ruined)
+        values[index], effects[index] = estimate.value, estimate.effects
+        reliable &= estimate.reliable or not estimate.survivors
+    return _with_errors(setting, values, effects.T, ruined, reliable)
+
+
+def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> Equivalents:
+    paths, survivors = len(ruined), int(np.count_nonzero(~ruined))
+    peaks, sums, squares = tallies.swapaxes(0, 1)
+    if not survivors:
+        unknown = np.full(peaks.shape[1], np.nan)
+        return _with_errors(setting, unknown, np.zeros(peaks.shape), ruined, reliable=True)
+    exponent, highest = kernel.build.tally_exponent(1 - setting.gamma), peaks.max(axis=0)
+    scales = np.exp(peaks - highest)
+    totals = (utilities := sums * scales).sum(axis=0)
+    values = setting.plan.contribution * np.exp((highest + np.log(totals / survivors)) / exponent)
+    counts = np.add.reduceat(~ruined, np.arange(0, paths, kernel.BLOCK_PATHS), dtype=float)
+    effects = (utilities / totals - counts[:, None] / survivors) / exponent
+    effective_paths = totals**2 / (squares * scales**2).sum(axis=0)
+    reliable = is_reliable(effective_paths.min(), survivors)
+    return _with_errors(setting, values, effects, ruined, reliable)
+
+
+def _with_errors(
+    setting: Setting, values: FloatArray, effects: FloatArray, ruined: BoolArray, reliable: bool
+) -> Equivalents:
+    paths, lost = len(ruined), int(np.count_nonzero(ruined))
+    errors = standard_error(setting, effects, paths) if paths - lost > 1 else np.nan
+    return Equivalents(values, values * errors, effects, paths, lost / paths, reliable)

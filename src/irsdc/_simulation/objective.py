@@ -9,11 +9,11 @@ from .._engine.paths import PathSet
 from .._inputs import checks
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan
-from .._inputs.setting import checked_policy
+from .._inputs.setting import Keywords, checked_policy, thread_count
 from .._public import public
-from .._text.inputs import market_text
-from .calls import MarketOrResult, public_call, resolve
-from .welfare import Welfare, planner_welfare, warn_if_unreliable
+from .._wording import in_words
+from .calls import MarketOrResult, public_call, setting_of
+from .welfare import Doubt, Welfare, planner_welfare
 
 DEFAULT_MEMORY_BUDGET = 512_000_000
 
@@ -65,7 +65,10 @@ class Objective:
         shocks: ArrayLike | None = None,
         threads: int | None = None,
     ) -> None:
-        self.setting, threads = resolve(locals())
+        keywords = Keywords(
+            gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+        )
+        self.setting, threads = setting_of(market, keywords), thread_count(threads)
         self.memory_budget = checked_budget(memory_budget)
         require_room(self.setting, self.setting.paths)
         self._prepare(threads)
@@ -77,7 +80,7 @@ class Objective:
     def __call__(self, policy: Design) -> Welfare:
         outputs = self._paths.run(checked_policy(self.setting, policy))
         welfare = planner_welfare(self.setting, outputs)
-        warn_if_unreliable(welfare, self.setting, stacklevel=2)
+        Doubt(self.setting, welfare).warn(stacklevel=2)
         return welfare
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -89,11 +92,7 @@ class Objective:
         self._prepare(threads)
 
     def __repr__(self) -> str:
-        setting = self.setting
-        return (
-            f"<Objective: {market_text(setting.market)}, gamma {setting.gamma:g}, "
-            f"{setting.paths:,} paths, seed {setting.seed}>"
-        )
+        return f"<Objective: {in_words(self)}>"
 
 
 def checked_budget(memory_budget: float) -> float:

@@ -15,9 +15,9 @@ from .._inputs.membership.plan import Plan, final_pay, is_plain, survival, years
 from .._inputs.savers import GlidePath, SaverKind
 from .._inputs.setting import first_full_generation
 from .._public import public
-from .._text.outcomes import fund_headline, fund_summary, saver_headline, saver_summary
 from .result import PER_PATH, Result, frame
-from .solvency import Judgement, SolvencyCheck, Verdict
+from .solvency import Judgement, SolvencyCheck
+from .verdicts import Verdict
 from .welfare import Estimate, Welfare, generation_estimate, survivors
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Outcome(Result):
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FundResult(Outcome, wording=(fund_headline, fund_summary)):
+class FundResult(Outcome):
     """A simulation of the collective fund.
 
     Attributes
@@ -174,7 +174,7 @@ class FundResult(Outcome, wording=(fund_headline, fund_summary)):
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SaverResult(Outcome, wording=(saver_headline, saver_summary)):
+class SaverResult(Outcome):
     """A simulation of people who save alone.
 
     Attributes

@@ -14,13 +14,13 @@ from .._inputs.designs import Design
 from .._inputs.designs.design import STOCK_SHARE
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, glide_path_saver
-from .._inputs.setting import Setting, checked_policy, is_papers_fund
+from .._inputs.setting import Keywords, Setting, checked_policy, is_papers_fund, thread_count
 from .._machine import require_memory
-from .calls import MarketOrResult, public_call, resolve
+from .calls import MarketOrResult, public_call, setting_of
 from .outcomes import FundResult, Outcome, SaverResult
 from .result import Result
 from .solvency import check_solvency
-from .welfare import planner_welfare, warn_if_unreliable
+from .welfare import Doubt, planner_welfare
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
@@ -68,7 +68,9 @@ def simulate_fund(
     >>> fund.benefits.shape, fund.solvency_verdict
     ((10000, 80), 'met')
     """
-    return _warned(run_fund(*resolve(locals()), policy, checked_solvency(solvency)))
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting = setting_of(market, keywords)
+    return _warned(run_fund(setting, thread_count(threads), policy, checked_solvency(solvency)))
 
 
 @public_call
@@ -110,7 +112,9 @@ def simulate_dc(
     >>> float(irsdc.simulate_dc(cash, pi=0, paths=10).benefits[0, -1].round(9))
     40.0
     """
-    return _warned(run_saver(*resolve(locals()), Saver("dc", STOCK_SHARE.checked("pi", pi))))
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting, saver = setting_of(market, keywords), Saver("dc", STOCK_SHARE.checked("pi", pi))
+    return _warned(run_saver(setting, thread_count(threads), saver))
 
 
 @public_call
@@ -155,7 +159,8 @@ def simulate_life_cycle(
     'no_borrowing'
     """
     saver = Saver("life_cycle" if checks.flag("borrowing", borrowing) else "no_borrowing")
-    return _warned(run_saver(*resolve(locals()), saver))
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    return _warned(run_saver(setting_of(market, keywords), thread_count(threads), saver))
 
 
 @public_call
@@ -196,8 +201,10 @@ def simulate_glide_path(
     >>> irsdc.simulate_glide_path("M2", shares, paths=1000).benefits.shape
     (1000, 80)
     """
-    setting, threads = resolve(locals())
-    return _warned(run_saver(setting, threads, glide_path_saver(glide_path, setting.plan)))
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting = setting_of(market, keywords)
+    saver = glide_path_saver(glide_path, setting.plan)
+    return _warned(run_saver(setting, thread_count(threads), saver))
 
 
 def draw_shocks(paths: int, steps: int, seed: int = 0) -> FloatArray:
@@ -275,5 +282,5 @@ def _common_fields(setting: Setting, outputs: dict[str, FloatArray]) -> dict[str
 
 
 def _warned(outcome: AnyOutcome) -> AnyOutcome:
-    warn_if_unreliable(outcome.welfare, outcome.setting, stacklevel=4)
+    Doubt(outcome.setting, outcome.welfare).warn(stacklevel=4)
     return outcome

@@ -2,18 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Solvency
 from .._public import public
-
-Verdict: TypeAlias = Literal["met", "not met", "too few paths to tell"]
-# No sample can show a chance to be zero. A limit of zero counts as met when no path is in breach,
-# and there are enough of them to rule out this chance, the one in 200 of insurance regulation.
-_AS_GOOD_AS_NEVER = 0.005
+from .verdicts import Verdict, limit_verdict
 
 
 @public
@@ -48,7 +44,7 @@ class Judgement(NamedTuple):
 
     @property
     def verdict(self) -> Verdict:
-        return _verdict(self.interval, self.rule.probability)
+        return limit_verdict(self.interval, self.rule.probability)
 
 
 @public
@@ -76,13 +72,7 @@ class CutCheck:
     @property
     def verdict(self) -> Verdict:
         """One of "met", "not met" and "too few paths to tell", from that interval."""
-        return _verdict(self.interval, self.rule.probability)
-
-
-def _verdict(interval: tuple[float, float], limit: float) -> Verdict:
-    if interval[0] > limit:
-        return "not met"
-    return "met" if interval[1] <= (limit or _AS_GOOD_AS_NEVER) else "too few paths to tell"
+        return limit_verdict(self.interval, self.rule.probability)
 
 
 def exact_interval(share: float, paths: int) -> tuple[float, float]:

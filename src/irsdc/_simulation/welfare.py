@@ -12,15 +12,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._engine import kernel
-from .._engine.kernel import BLOCK_PATHS
 from .._engine.sobol import SCRAMBLES
 from .._errors import EstimateWarning
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.setting import Setting
 from .._inputs.value import Value, fields_of
 from .._public import public
-from .._text.blocks import as_html
-from .._text.outcomes import welfare_caveat, welfare_text
+from .._wording import in_words, summary_html
+from .noise import error_from_sums, has_scrambles
 from .result import frame
 
 if TYPE_CHECKING:
@@ -28,9 +27,6 @@ if TYPE_CHECKING:
 
 # Ten paths that carry half of an expected utility leave about this many effective paths.
 _TRUSTED_EFFECTIVE_PATHS = 50
-# The spread of four scrambles is itself uncertain. This is Student's 97.5% point at three degrees
-# of freedom over the normal one, so that a standard error means the same under either sampling.
-_ALLOWANCE_FOR_FEW_SCRAMBLES = 3.1824 / 1.96
 
 
 class Estimate(NamedTuple):
@@ -57,13 +53,11 @@ def certainty_equivalent(
     )
     if not count:
         return Estimate(math.nan, effects, 0, math.nan, 0.0)
-    # This is `standard_error`, from the sums that the kernel has made.
-    variance = squares * count / (count - 1 or math.nan)
-    if count > 1 and _has_scrambles(setting, len(effects)) and all(scrambles):
-        spread = _ALLOWANCE_FOR_FEW_SCRAMBLES * math.hypot(*scrambles)
-        variance = spread**2 * SCRAMBLES / (SCRAMBLES - 1)
+    # The kernel has made the sums, since NumPy's calls would cost a tenth of a short run.
+    scrambled = count > 1 and has_scrambles(setting, len(effects)) and all(scrambles)
+    error = error_from_sums(squares, count, scrambles if scrambled else ())
     value, effective = unit * math.exp(log_value), count / (1 + exponent**2 * squares * count)
-    return Estimate(value, effects, count, value * math.sqrt(variance), effective)
+    return Estimate(value, effects, count, value * error, effective)
 
 
 def generation_estimate(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Estimate:
@@ -74,29 +68,6 @@ def generation_estimate(setting: Setting, benefits: FloatArray, ruined: BoolArra
 
 def survivors(values: FloatArray, ruined: BoolArray) -> FloatArray:
     return values[~ruined] if ruined.any() else values
-
-
-def _has_scrambles(setting: Setting, paths: int) -> bool:
-    return setting.sampling == "sobol" and paths >= SCRAMBLES * BLOCK_PATHS
-
-
-def standard_error(setting: Setting, effects: FloatArray, paths: int) -> FloatArray:
-    """The standard errors of estimates, from the first-order effects of a run's paths on them.
-
-    `effects` has a row for each path in order, or for each block of paths, and its rows sum to
-    zero. For a mean of x they are (x − its mean) / paths. One row gives NaN.
-
-    Sobol paths are not independent, but their scrambles are. Where a scramble has no path that
-    counts, the rows are taken as independent, which errs high.
-    """
-    if _has_scrambles(setting, paths):
-        by_path = len(effects) == paths
-        blocks = np.add.reduceat(effects, np.arange(0, paths, BLOCK_PATHS)) if by_path else effects
-        scrambles = [blocks[first::SCRAMBLES] for first in range(SCRAMBLES)]
-        if all(rows.any() for rows in scrambles):
-            effects = _ALLOWANCE_FOR_FEW_SCRAMBLES * np.array([s.sum(axis=0) for s in scrambles])
-    count = len(effects)
-    return np.asarray(np.sqrt(np.square(effects).sum(axis=0) * count / (count - 1 or np.nan)))
 
 
 def is_reliable(effective_paths: float, survivors: int) -> bool:
@@ -139,7 +110,7 @@ class Welfare(Value):
 
     def summary(self) -> str:
         """The welfare in one line."""
-        return welfare_text(self)
+        return in_words(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """The fields, as a table of one row."""
@@ -149,7 +120,7 @@ class Welfare(Value):
         return f"<{type(self).__name__}: {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        return as_html([self.summary()])
+        return summary_html(self)
 
 
 def welfare_columns(welfare: Welfare) -> dict[str, float]:
@@ -158,9 +129,16 @@ def welfare_columns(welfare: Welfare) -> dict[str, float]:
     return {name: getattr(welfare, name) for name in names}
 
 
-def warn_if_unreliable(welfare: Welfare, setting: Setting, stacklevel: int) -> None:
-    if not welfare.reliable:
-        warnings.warn(welfare_caveat(welfare, setting), EstimateWarning, stacklevel=stacklevel + 1)
+class Doubt(NamedTuple):
+    """Whether figures rest on too few paths. `unreliable` names the ways of saving that do."""
+
+    setting: Setting
+    welfare: Welfare
+    unreliable: tuple[str, ...] = ()
+
+    def warn(self, stacklevel: int) -> None:
+        if self.unreliable or not self.welfare.reliable:
+            warnings.warn(in_words(self), EstimateWarning, stacklevel=stacklevel + 1)
 
 
 def planner_welfare(setting: Setting, outputs: dict[str, FloatArray]) -> Welfare:

@@ -1,36 +1,30 @@
 """Who is better off in the fund than saving alone."""
 
-import math
-import warnings
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._engine.outputs import require_room
 from .._engine.paths import PathSet
-from .._errors import EstimateWarning
 from .._inputs import checks
-from .._inputs.checks import FloatArray
-from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, constraints_of
+from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
-from .._inputs.setting import Setting
+from .._inputs.setting import Keywords, Setting, thread_count
 from .._progress import Progress, reporting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
-from .._search.options import search_options
-from .._simulation.calls import MarketOrResult, public_call, resolve
-from .._simulation.closed_form import has_closed_form, life_cycle_closed_form
+from .._search.options import SearchOptions
+from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
 from .._simulation.fairness import check_fairness
-from .._simulation.outcomes import FundResult, Outcome, generation_estimates, survivor_quantiles
+from .._simulation.gains import Equivalents, equivalents_by_path, exact_equivalents, gains_between
+from .._simulation.outcomes import FundResult, Outcome, survivor_quantiles
 from .._simulation.simulate import run_fund, run_saver
-from .._simulation.welfare import Estimate, standard_error
-from .._text.outcomes import welfare_caveat
-from .._text.standings import unreliable_note
+from .._simulation.verdicts import Evidence
+from .._simulation.welfare import Doubt
 from .comparison import Comparison
 
 
@@ -103,103 +97,110 @@ def compare(
     >>> str(comparison.standings["life_cycle"][40])
     'better'
     """
-    _, comparison = simulate_and_compare(dict(locals()))
-    setting = comparison.setting
-    caveat = welfare_caveat(comparison.welfare, setting)
-    if message := caveat or unreliable_note(setting, comparison.unreliable):
-        warnings.warn(message, EstimateWarning, stacklevel=3)
+    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    setting = setting_of(market, keywords)
+    options = SearchOptions(
+        design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
+    )
+    constraints = checked_constraints(solvency, fairness, cuts)
+    comparer = Comparer(
+        setting,
+        thread_count(threads),
+        constraints,
+        further_benchmarks(no_borrowing, glide_path, constraints.fairness, setting.plan),
+        options.checked(searching=policy is None),
+        paths is not None,
+        progress,
+        search_behind(market),
+    )
+    _, comparison = comparer.run(policy)
+    Doubt(comparison.setting, comparison.welfare, comparison.unreliable).warn(stacklevel=3)
     return comparison
 
 
-def simulate_and_compare(arguments: Mapping[str, Any]) -> tuple[FundResult, Comparison]:
-    """`arguments` are those of `compare`, of which any but the market may be left out."""
-    policy, constraints = arguments.get("policy"), constraints_of(arguments)
-    setting, threads = resolve(arguments)
-    options = search_options(arguments, searching=policy is None)
-    extras = _further_benchmarks(arguments, constraints.fairness, setting.plan)
-    require_room(setting, 2 * setting.paths, ["benefits", "funding_ratio"])
-    label = "optimize" if policy is None else "compare"
-    with reporting(arguments.get("progress"), label) as report:
-        if policy is None:
-            problem = Search(setting, threads, options, arguments.get("paths") is not None)
-            optimum: Optimum | None = problem.run(constraints, report)[0]
-        else:
-            # An earlier search's validation still stands, unless an argument has been changed.
-            optimum = getattr(arguments["market"], "optimum", arguments["market"])
-            asked = (policy, setting, *constraints)
-            if not (isinstance(optimum, Optimum) and asked == _problem_solved(optimum)):
-                optimum = None
-        fund = run_fund(
-            setting, threads, optimum.policy if optimum else policy, constraints.solvency
-        )
-        return fund, _compare_fund(fund, threads, extras, optimum, constraints)
+class Comparer(NamedTuple):
+    """The checked arguments of `compare`, for one policy after another."""
+
+    setting: Setting
+    threads: int
+    constraints: Constraints
+    further: Sequence[Saver] = ()
+    options: SearchOptions = SearchOptions()
+    paths_given: bool = False
+    progress: Progress = None
+    earlier: Optimum | None = None
+
+    def run(self, policy: Design | None) -> tuple[FundResult, Comparison]:
+        """Without a policy, the best is found first."""
+        setting, threads, constraints = self.setting, self.threads, self.constraints
+        require_room(setting, 3 * setting.paths, ["benefits", "funding_ratio"])
+        with reporting(self.progress, "optimize" if policy is None else "compare") as report:
+            optimum = self._earlier_search_for(policy)
+            if policy is None:
+                problem = Search(setting, threads, self.options, self.paths_given)
+                optimum, _ = problem.run(constraints, report)
+                policy = optimum.policy
+            fund = run_fund(setting, threads, policy, constraints.solvency)
+            return fund, _compare_fund(fund, threads, self.further, optimum, constraints)
+
+    def _earlier_search_for(self, policy: Design | None) -> Optimum | None:
+        """Its validation still stands, unless an argument has been changed."""
+        if (found := self.earlier) is None:
+            return None
+        solved = (found.policy, found.setting, found.solvency, found.fairness, found.cuts)
+        return found if solved == (policy, self.setting, *self.constraints) else None
 
 
-def _further_benchmarks(
-    arguments: Mapping[str, Any], fairness: Fairness | None, plan: Plan
+def search_behind(market: MarketOrResult) -> Optimum | None:
+    """The search that an earlier result rests on, where one stands in for the market."""
+    if isinstance(market, Comparison):
+        return market.optimum
+    return market if isinstance(market, Optimum) else None
+
+
+def further_benchmarks(
+    no_borrowing: bool, glide_path: GlidePath | None, fairness: Fairness | None, plan: Plan
 ) -> list[Saver]:
-    against, glide_path = fairness.against if fairness else None, arguments.get("glide_path")
+    against = fairness.against if fairness else None
     if isinstance(against, GlidePath):
         if glide_path not in (None, against):
             raise checks.refusal("glide_path", "must be the one that fairness is measured against")
         glide_path = against
-    wanted = checks.flag("no_borrowing", arguments.get("no_borrowing", False))
-    savers = [Saver("no_borrowing")] if wanted or against == "no_borrowing" else []
+    wanted = checks.flag("no_borrowing", no_borrowing) or against == "no_borrowing"
+    savers = [Saver("no_borrowing")] if wanted else []
     return savers + ([] if glide_path is None else [glide_path_saver(glide_path, plan)])
-
-
-def _problem_solved(optimum: Optimum) -> tuple[object, ...]:
-    return optimum.policy, optimum.setting, *constraints_of(vars(optimum))
 
 
 def _compare_fund(
     fund: FundResult,
     threads: int,
-    extras: list[Saver],
+    extras: Sequence[Saver],
     optimum: Optimum | None,
     constraints: Constraints,
 ) -> Comparison:
     setting, fairness = fund.setting, constraints.fairness
     savers = [Saver("dc", fund.policy.pi), Saver("life_cycle"), *extras]
-    values, errors, unreliable = {}, {}, []
-    gain_errors, quantiles, first_pensions, ruin = {}, {}, {}, {}
+    sides: dict[str, Equivalents] = {}
+    evidence: dict[str, Evidence] = {}
+    quantiles, first_pensions = {}, {}
 
-    own_estimates = list(generation_estimates(fund))
-
-    def add(name: str, outcome: Outcome) -> None:
+    def add(name: str, outcome: Outcome, exact: Equivalents | None = None) -> Equivalents:
         quantiles[name] = survivor_quantiles(outcome.benefits, outcome.ruined)
         if not pays_level_lump_sums(setting.plan):
             first_pensions[name] = survivor_quantiles(outcome.first_pensions, outcome.ruined)
-        ruin[name] = outcome.welfare.ruin_probability
-        if name == "life_cycle" and has_closed_form(setting):
-            values[name] = life_cycle_closed_form(setting)
-            errors[name] = np.zeros(setting.plan.horizon)
-            gain_errors[name] = errors["fund"] / values["fund"]
-            return
-        estimates = own_estimates if outcome is fund else generation_estimates(outcome)
-        rows = [
-            (
-                theirs.value,
-                theirs.standard_error,
-                0 if ours is theirs else _paired_error(setting, ours, theirs),
-                theirs.reliable or outcome.ruined.all(),
-            )
-            for ours, theirs in zip(own_estimates, estimates, strict=True)
-        ]
-        values[name], errors[name], gain_errors[name], reliable = np.array(rows).T
-        if not reliable.all():
-            unreliable.append(name)
+        found = exact or equivalents_by_path(setting, outcome.benefits, outcome.ruined)
+        # The effects are as large as the benefits, so they are not kept.
+        sides[name] = found._replace(effects=None)
+        return found
 
-    add("fund", fund)
+    ours = add("fund", fund)
     for saver in savers:
-        add(saver.kind, run_saver(setting, threads, saver))
-    ratios = {saver.kind: values["fund"] / values[saver.kind] for saver in savers}
-    gains: dict[str, FloatArray] = {name: 100 * (ratio - 1) for name, ratio in ratios.items()}
-    gain_errors = {name: 100 * ratio * gain_errors[name] for name, ratio in ratios.items()}
+        exact = exact_equivalents(setting, saver)
+        theirs = add(saver.kind, run_saver(setting, threads, saver), exact)
+        evidence[saver.kind] = gains_between(setting, ours, theirs)
     check = optimum.fairness_check if optimum else None
     if fairness and not check:
-        name = benchmark_name(fairness.against)
-        check = check_fairness(fairness, setting.plan, gains[name], gain_errors[name])
+        check = check_fairness(fairness, evidence[benchmark_name(fairness.against)])
     cuts = optimum.cut_check if optimum else None
     if constraints.cuts and not cuts:
         examiner = Examiner(PathSet(setting, threads), constraints._replace(fairness=None))
@@ -212,20 +213,14 @@ def _compare_fund(
         welfare=fund.welfare,
         solvency_check=fund.solvency_check,
         optimum=optimum,
-        certainty_equivalents=values,
-        standard_errors=errors,
-        gains=gains,
-        gain_errors=gain_errors,
+        certainty_equivalents={name: side.values for name, side in sides.items()},
+        standard_errors={name: side.errors for name, side in sides.items()},
+        gains={name: found.gains for name, found in evidence.items()},
+        gain_errors={name: found.errors for name, found in evidence.items()},
+        gain_margins={name: found.margins for name, found in evidence.items()},
         fairness_check=check,
         benefit_quantiles=quantiles,
         first_pension_quantiles=first_pensions or None,
-        unreliable=tuple(unreliable),
-        ruin_probabilities=ruin,
+        unreliable=tuple(name for name, side in sides.items() if not side.reliable),
+        ruin_probabilities={name: side.ruin_probability for name, side in sides.items()},
     )
-
-
-def _paired_error(setting: Setting, ours: Estimate, theirs: Estimate) -> float:
-    """The standard error of a log ratio of certainty equivalents that share their paths."""
-    if min(ours.survivors, theirs.survivors) < 2:
-        return math.nan
-    return float(standard_error(setting, ours.effects - theirs.effects, len(ours.effects)))

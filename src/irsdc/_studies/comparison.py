@@ -15,12 +15,12 @@ from .._inputs.savers import GlidePath
 from .._public import public
 from .._search.optimum import Optimum
 from .._simulation.fairness import FairnessCheck
-from .._simulation.gains import standings
+from .._simulation.noise import separate_margins
 from .._simulation.outcomes import QUANTILES, first_pension_frame
 from .._simulation.result import Result, frame
-from .._simulation.solvency import CutCheck, Judgement, SolvencyCheck, Verdict
+from .._simulation.solvency import CutCheck, Judgement, SolvencyCheck
+from .._simulation.verdicts import Evidence, Ruin, Verdict
 from .._simulation.welfare import Welfare
-from .._text.comparison import comparison_headline, comparison_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison(Result, wording=(comparison_headline, comparison_summary)):
+class Comparison(Result):
     """The fund beside ways of saving alone, generation by generation, on the same paths.
 
     The dicts are keyed by "fund", "dc", "life_cycle" and, if asked for, "no_borrowing" and
@@ -40,6 +40,9 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
         Each is taken over the paths on which that way of saving is never ruined.
     gains, gain_errors : dict of ndarray
         The percentage by which the fund's certainty equivalent is higher. They have no "fund".
+    gain_margins : dict of ndarray
+        How far from zero a gain must be to count, so that 19 times in 20 no generation at all is
+        called better or worse by luck. It is None if stored before format version 3.
     benefit_quantiles : dict of ndarray
         Of shape (3, T), for 5%, 50% and 95%.
     first_pension_quantiles : dict of ndarray, or None
@@ -72,6 +75,7 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     fairness_check: FairnessCheck | None = None
     cut_check: CutCheck | None = None
     first_pension_quantiles: dict[str, FloatArray] | None = None
+    gain_margins: dict[str, FloatArray] | None = None
 
     @property
     def cuts(self) -> CutLimit | None:
@@ -87,11 +91,11 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
     def standings(self) -> dict[str, NDArray[np.str_]]:
         """Where each generation stands in the fund, by benchmark.
 
-        It is "better" or "worse" by more than two standard errors, or else "too close to call",
-        "equal", "no members", or "unknown" where no path survives.
+        It is "better" or "worse" by more than its margin, or else "too close to call", "equal" or
+        "no members". Where either side is ruined on over 0.5% of paths it is "unknown", unless the
+        fund alone is, and is worse even on the paths that survive.
         """
-        members = has_members(self.setting.plan)
-        return {n: standings(g, self.gain_errors[n], members) for n, g in self.gains.items()}
+        return {name: comparison_evidence(self, name).standings for name in self.gains}
 
     @property
     def solvency(self) -> Solvency:
@@ -140,3 +144,15 @@ class Comparison(Result, wording=(comparison_headline, comparison_summary)):
             columns["retirement_year"] = table.pop("retirement_year").to_numpy()
             columns |= {f"{name}_{label}": column.to_numpy() for label, column in table.items()}
         return frame(columns, "generation")
+
+
+def comparison_evidence(comparison: Comparison, benchmark: str) -> Evidence:
+    setting, errors = comparison.setting, comparison.gain_errors[benchmark]
+    margins, ruin = comparison.gain_margins, comparison.ruin_probabilities or {}
+    return Evidence(
+        comparison.gains[benchmark],
+        errors,
+        margins[benchmark] if margins else separate_margins(setting, errors),
+        has_members(setting.plan),
+        Ruin(comparison.welfare.ruin_probability, ruin.get(benchmark, 0.0)),
+    )

@@ -3,29 +3,27 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InputError, SweepWarning
 from .._inputs import checks, limits
-from .._inputs.constraints import CutLimit, Fairness, Solvency, constraints_of
+from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, design_name
 from .._inputs.markets import MARKETS, GivenReturns, Market, as_market
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import (
     DEFAULT_PATHS,
     DEFAULT_STEPS_PER_YEAR,
-    KEYWORDS,
-    checked_keywords,
+    Keywords,
     thread_count,
 )
 from .._io.files import PathLike
 from .._progress import Progress, reporting
-from .._search.options import SearchOptions, search_options
+from .._search.options import SearchOptions
 from .._search.space import by_name
 from .._simulation.calls import public_call
-from .._text.sweeps import plan_labels
-from .sweep_rows import Cell, run_cell, sweep_table
+from .sweep_rows import Cell, plan_labels, run_cell, sweep_table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -107,29 +105,33 @@ def sweep(
     >>> table.equivalent_benefit.is_monotonic_increasing
     True
     """
-    arguments = dict(locals())
     from .._io.results.checkpoint import Checkpoint
     from .executors import running
 
     if _runs_elsewhere(executor, scheduler) and threads is None:
         threads = 1
-    shared = checked_keywords(arguments) | {
-        "threads": None if threads is None else thread_count(threads)
-    }
-    options = search_options(arguments, searching=policies is None)
-    axes = _axes(arguments, options)
-    size = math.prod(map(len, axes.values()))
+    threads = None if threads is None else thread_count(threads)
+    shared = Keywords(1, beta, plan, paths, seed, steps_per_year, scheme, sampling, None).checked()
+    # Each setting gets its own gamma and fixed values.
+    held: dict[str, float] | None = None if fixed is None else {}
+    options = SearchOptions(
+        design, search, bounds, held, method, evaluations, margin, shuffle, memory_budget
+    )
+    options = options.checked(searching=policies is None)
+    rules = checked_constraints(None, fairness, cuts)
+    axes = _Axes(
+        _labelled_markets(markets),
+        [shared._replace(gamma=g).checked().gamma for g in checks.several("gammas", gammas)],
+        (None,) if policies is None else checks.several("policies", policies, Design),
+        checks.several("solvencies", Solvency() if solvencies is None else solvencies, Solvency),
+        _labelled_plans(plans, shared),
+        _betas(betas, shared),
+        _held_values(fixed, options),
+    )
+    size = math.prod(len(axis) for axis in axes if axis)
     checks.integer("the number of settings", size, 1, limits.MAX_SWEEP_SETTINGS)
-    inputs = _checkpoint_record(axes, shared, options if policies is None else None)
-    inputs |= {
-        k: rule
-        for k, rule in constraints_of(arguments)._asdict().items()
-        if k != "solvency" and rule
-    }
-    grid = [
-        _cell(dict(zip(axes, values, strict=True)), arguments | shared, options)
-        for values in itertools.product(*axes.values())
-    ]
+    inputs = _checkpoint_record(axes, shared, rules, options if policies is None else None)
+    grid = list(axes.cells(shared, threads, rules, options))
 
     with reporting(progress, "sweep") as report:
         saved = None if checkpoint is None else Checkpoint(checkpoint, inputs)
@@ -164,7 +166,7 @@ def _runs_elsewhere(executor: "Executor | None", scheduler: str | None) -> bool:
     return executor is not None or scheduler is not None
 
 
-def _labelled(markets: Any) -> list[tuple[str, Market]]:
+def _labelled_markets(markets: Any) -> list[tuple[str, Market]]:
     if isinstance(markets, Mapping):
         return [
             (str(label), as_market(markets[label])) for label in checks.several("markets", markets)
@@ -178,82 +180,96 @@ def _labelled(markets: Any) -> list[tuple[str, Market]]:
     ]
 
 
-def _axes(arguments: Mapping[str, Any], options: SearchOptions) -> dict[str, Any]:
-    """The lists that span the grid. Plans and betas are there only if they were asked for."""
+def _labelled_plans(
+    plans: Plan | Iterable[Plan] | Mapping[str, Plan] | None, shared: Keywords
+) -> list[tuple[str, Plan]]:
+    if plans is None:
+        return []
+    if shared.plan is not None:
+        raise checks.refusal("plan", "and plans cannot both be given")
+    if isinstance(plans, Mapping):
+        return list(
+            zip(map(str, plans), checks.several("plans", plans.values(), Plan), strict=True)
+        )
+    listed = checks.several("plans", plans, Plan)
+    return list(zip(plan_labels(listed), listed, strict=True))
 
-    def several(name: str, kind: type, default: object) -> tuple[Any, ...]:
-        given = arguments[name]
-        return (default,) if given is None else checks.several(name, given, kind)
 
-    def numbers(name: str) -> list[float]:
-        values = checks.several(f"{name}s", arguments[f"{name}s"])
-        return [checked_keywords({name: value})[name] for value in values]
+def _betas(betas: float | Iterable[float] | None, shared: Keywords) -> list[float]:
+    if betas is None:
+        return []
+    if shared.beta != 0.98:
+        raise checks.refusal("beta", "and betas cannot both be given")
+    return [shared._replace(beta=beta).checked().beta for beta in checks.several("betas", betas)]
 
-    axes: dict[str, Any] = {
-        "markets": _labelled(arguments["markets"]),
-        "gammas": numbers("gamma"),
-        "policies": several("policies", Design, None),
-        "solvencies": several("solvencies", Solvency, Solvency()),
-    }
-    for name, default in {"plan": None, "beta": 0.98}.items():
-        if arguments[f"{name}s"] is not None and arguments[name] != default:
-            raise checks.refusal(name, f"and {name}s cannot both be given")
-    if isinstance(plans := arguments["plans"], Mapping):
-        labelled = zip(map(str, plans), checks.several("plans", plans.values(), Plan), strict=True)
-        axes["plans"] = list(labelled)
-    elif plans is not None:
-        plans = several("plans", Plan, None)
-        axes["plans"] = list(zip(plan_labels(plans), plans, strict=True))
-    if arguments["betas"] is not None:
-        axes["betas"] = numbers("beta")
-    held = by_name("fixed", options.fixed, DESIGNS[options.design])
+
+def _held_values(
+    fixed: Mapping[str, float | Iterable[float]] | None, options: SearchOptions
+) -> list[dict[str, float]]:
+    held = by_name("fixed", fixed, DESIGNS[options.design])
     lists = [checks.several(f"fixed {name}", values) for name, values in held.items()]
-    axes["fixed"] = [dict(zip(held, values, strict=True)) for values in itertools.product(*lists)]
-    return axes
+    return [dict(zip(held, values, strict=True)) for values in itertools.product(*lists)]
 
 
-def _cell(
-    chosen: dict[str, Any], arguments: dict[str, Any], options: SearchOptions
-) -> tuple[Market, Cell]:
-    label, market = chosen["markets"]
-    labels, policy = {"market": label}, chosen["policies"]
-    keywords = {name: arguments.get(name) for name in (*KEYWORDS, "threads")}
-    keywords["gamma"] = chosen["gammas"]
-    if "plans" in chosen:
-        labels["plan"], keywords["plan"] = chosen["plans"]
-    if "betas" in chosen:
-        labels["beta"] = keywords["beta"] = chosen["betas"]
-    if (design := design_name(policy) if policy else options.design) != DEFAULT_DESIGN:
-        labels["design"] = design
-    constraints = constraints_of(arguments | {"solvency": chosen["solvencies"]})
-    return market, Cell(
-        keywords, constraints, policy, options._replace(fixed=chosen["fixed"]), labels
-    )
+class _Axes(NamedTuple):
+    """The lists that span the grid. Plans and betas are empty unless several were asked for."""
+
+    markets: list[tuple[str, Market]]
+    gammas: list[float]
+    policies: tuple[Design | None, ...]
+    solvencies: tuple[Solvency, ...]
+    plans: list[tuple[str, Plan]]
+    betas: list[float]
+    fixed: list[dict[str, float]]
+
+    def cells(
+        self, shared: Keywords, threads: int | None, rules: Constraints, options: SearchOptions
+    ) -> Iterator[tuple[Market, Cell]]:
+        plans: Iterable[tuple[str, Plan | None]] = self.plans or [("", shared.plan)]
+        for (name, market), gamma, policy, solvency, (label, plan), beta, held in itertools.product(
+            self.markets,
+            self.gammas,
+            self.policies,
+            self.solvencies,
+            plans,
+            self.betas or [shared.beta],
+            self.fixed,
+        ):
+            labels: dict[str, object] = {"market": name}
+            if self.plans:
+                labels["plan"] = label
+            if self.betas:
+                labels["beta"] = beta
+            if (design := design_name(policy) if policy else options.design) != DEFAULT_DESIGN:
+                labels["design"] = design
+            keywords = shared._replace(gamma=gamma, beta=beta, plan=plan)
+            own_rules, own_options = rules._replace(solvency=solvency), options._replace(fixed=held)
+            yield market, Cell(keywords, threads, own_rules, policy, own_options, labels)
 
 
 def _checkpoint_record(
-    axes: dict[str, Any], shared: dict[str, Any], options: SearchOptions | None
+    axes: _Axes, shared: Keywords, rules: Constraints, options: SearchOptions | None
 ) -> dict[str, Any]:
     """All that fixes a sweep's numbers, with defaults spelled out so that stating one is no change.
 
     What format version 1 did not have is recorded only where it is in use.
     """
-    own_count = any(isinstance(market, GivenReturns) for _, market in axes["markets"])
-    record = {name: values for name, values in axes.items() if name != "fixed"} | {
-        "beta": shared["beta"],
-        "plan": shared["plan"] or Plan(),
-        "paths": shared["paths"] or (None if own_count else DEFAULT_PATHS),
-        "seed": shared["seed"],
-        "steps_per_year": shared["steps_per_year"] or DEFAULT_STEPS_PER_YEAR,
-        "scheme": shared["scheme"] or "lognormal",
-        "sampling": shared["sampling"],
-    }
+    own_count = any(isinstance(market, GivenReturns) for _, market in axes.markets)
+    spelled_out = shared._replace(
+        plan=shared.plan or Plan(),
+        paths=shared.paths or (None if own_count else DEFAULT_PATHS),
+        steps_per_year=shared.steps_per_year or DEFAULT_STEPS_PER_YEAR,
+        scheme=shared.scheme or "lognormal",
+    )
+    record = {name: value for name, value in (axes._asdict() | rules._asdict()).items() if value}
+    record |= spelled_out._asdict()
+    for name in ("fixed", "solvency", "gamma", "shocks"):
+        del record[name]
     if options is not None:
-        steps = shared["steps_per_year"] or math.inf
-        bounds = [options._replace(fixed=held).space(steps).bounds for held in axes["fixed"]]
+        steps = shared.steps_per_year or math.inf
+        bounds = [options._replace(fixed=held).space(steps).bounds for held in axes.fixed]
         record["bounds"] = bounds if len(bounds) > 1 else bounds[0]
         record |= {"method": options.method, "evaluations": options.evaluations}
-        for name in ("design", "margin", "shuffle"):
-            if getattr(options, name) != SearchOptions._field_defaults[name]:
-                record[name] = getattr(options, name)
+        newer = {"design", "margin", "shuffle"}.intersection(options.changed)
+        record |= {name: getattr(options, name) for name in sorted(newer)}
     return record

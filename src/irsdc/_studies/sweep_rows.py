@@ -10,17 +10,18 @@ from .._inputs.constraints import Constraints
 from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design
 from .._inputs.markets import Market
 from .._inputs.markets.market import MOMENTS
+from .._inputs.membership.plan import Plan
 from .._inputs.parameters import key_names, values_by_key
-from .._inputs.setting import checked_policy
+from .._inputs.setting import Keywords, checked_policy, thread_count
+from .._inputs.value import fields_of
 from .._search.optimize import Search
 from .._search.options import SearchOptions
 from .._search.validation import fresh_count
-from .._simulation.calls import resolve
 from .._simulation.examiner import Examiner, check_columns
 from .._simulation.solvency import Judgement
-from .._simulation.welfare import welfare_columns
-from .._text.outcomes import welfare_caveat
+from .._simulation.welfare import Doubt, welfare_columns
 from .._version import __version__
+from .._wording import in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,8 @@ _RESULTS = ["equivalent_benefit", "standard_error", "ruin_probability", "breach_
 class Cell(NamedTuple):
     """All that a worker needs besides the market. It draws the shocks itself, from the seed."""
 
-    keywords: dict[str, Any]
+    keywords: Keywords
+    threads: int | None
     constraints: Constraints
     policy: Design | None
     search: SearchOptions
@@ -39,9 +41,21 @@ class Cell(NamedTuple):
     labels: dict[str, Any]
 
 
+def plan_labels(plans: Sequence[Plan]) -> list[str]:
+    """Plans are named by the numbers and words in which they differ, or else by their place."""
+    plain = [
+        [f"{k}={v}" for k, v in fields_of(plan).items() if isinstance(v, float | int | str)]
+        for plan in plans
+    ]
+    common = set(plain[0]).intersection(*plain)
+    labels = [" ".join(word for word in words if word not in common) for words in plain]
+    distinct = all(labels) and len(set(labels)) == len(labels)
+    return labels if distinct else [f"plan {number}" for number in range(1, len(plans) + 1)]
+
+
 def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
     row: dict[str, Any] = {"status": "ok", "version": __version__}
-    setting, threads = resolve({"market": market, **cell.keywords})
+    setting, threads = cell.keywords.setting(market), thread_count(cell.threads)
     if cell.policy is not None:
         examiner = Examiner(PathSet(setting, threads), cell.constraints)
         _, welfare, check, fairness, cuts, _ = examiner.examine(
@@ -50,7 +64,7 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
         row |= check_columns(fairness, cuts)
         row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
     else:
-        problem = Search(setting, threads, cell.search, cell.keywords["paths"] is not None)
+        problem = Search(setting, threads, cell.search, cell.keywords.paths is not None)
         try:
             best, _ = problem.run(cell.constraints, look_ahead=False)
         except NoSolventPolicyError as error:
@@ -63,7 +77,7 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
         row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
         row |= values_by_key(best.policy) | check_columns(best.fairness_check, best.cut_check)
         row |= {"breach_probability": found.breach_probability, "solvent": True}
-    caveat = welfare_caveat(welfare, setting)
+    caveat = in_words(Doubt(setting, welfare))
     return row | welfare_columns(welfare) | {"paths": welfare.paths, "message": caveat}
 
 
@@ -96,7 +110,8 @@ def _record(market: Market, cell: Cell, row: dict[str, Any]) -> dict[str, Any]:
     return {
         **cell.labels,
         **{name: getattr(market, name) for name in MOMENTS},
-        **{name: cell.keywords[name] for name in ("gamma", "seed")},
+        "gamma": cell.keywords.gamma,
+        "seed": cell.keywords.seed,
         **asdict(rule),
         **(values_by_key(cell.policy) if cell.policy else held),
         "solvency_verdict": verdict,

@@ -21,9 +21,15 @@ class Table(NamedTuple):
     series: bool = True
 
 
+class Verbatim(NamedTuple):
+    """Lines that are laid out already."""
+
+    text: str
+
+
 Facts: TypeAlias = Mapping[str, str]
 # A string is a paragraph. Empty blocks are left out.
-Block: TypeAlias = str | Facts | Table
+Block: TypeAlias = str | Facts | Table | Verbatim
 
 
 def as_text(blocks: Iterable[Block], all_rows: bool = False) -> str:
@@ -37,6 +43,8 @@ def as_html(blocks: Iterable[Block]) -> str:
 def _text(block: Block, all_rows: bool) -> str:
     if isinstance(block, str):
         return textwrap.fill(block, _WIDTH, break_on_hyphens=False)
+    if isinstance(block, Verbatim):
+        return block.text
     if isinstance(block, Table):
         rows, legend = _shown(block, all_rows)
         text = rows.to_string(index=False, float_format=amount, na_rep="-")
@@ -55,6 +63,8 @@ def _html(block: Block) -> str:
 
     if isinstance(block, str):
         return f"<p>{html.escape(block)}</p>"
+    if isinstance(block, Verbatim):
+        return f"<pre>{html.escape(block.text)}</pre>"
     if isinstance(block, Table):
         rows, legend = _shown(block, all_rows=False)
         return rows.to_html(index=False, float_format=amount, na_rep="-", border=0) + _html(legend)

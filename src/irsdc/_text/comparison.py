@@ -1,25 +1,33 @@
 """Who is better off, in words."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .._studies.comparison import Comparison, comparison_evidence
 from .blocks import Block, Table
 from .inputs import STRATEGY_LABELS, policy_text
 from .numbers import percent, with_error
 from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
 from .pensions import benefit_unit, compared_first_pensions
 from .searches import optimum_facts, optimum_notes
-from .standings import fairness_verdict_text, opening_notes, ruin_note, unreliable_note, verdict
-
-if TYPE_CHECKING:
-    from .._studies.comparison import Comparison
+from .standings import (
+    by_side,
+    fairness_verdict_text,
+    opening_notes,
+    ruin_finding,
+    ruin_note,
+    ruined_sides,
+    unreliable_note,
+    verdict,
+)
 
 
 def comparison_headline(comparison: Comparison) -> str:
-    standings = comparison.standings["life_cycle"]
+    evidence = comparison_evidence(comparison, "life_cycle")
+    if sides := ruined_sides(by_side(evidence.ruin, "life_cycle")):
+        return f"{policy_text(comparison.policy)}; {sides}"
+    standings = evidence.standings
     return (
         f"{policy_text(comparison.policy)}; better than the life cycle for "
         f"{np.sum(standings == 'better')} of {np.sum(standings != 'no members')} generations"
@@ -28,6 +36,7 @@ def comparison_headline(comparison: Comparison) -> str:
 
 def comparison_summary(comparison: Comparison) -> list[Block]:
     return [
+        ruin_finding(_ruin(comparison)),
         " ".join(verdicts(comparison)),
         comparison_facts(comparison),
         *comparison_notes(comparison),
@@ -54,14 +63,20 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
 
 
 def verdicts(comparison: Comparison) -> list[str]:
-    standings = comparison.standings.items()
-    return [verdict(comparison.setting, name, by_generation) for name, by_generation in standings]
+    return [
+        verdict(comparison.setting, name, comparison_evidence(comparison, name))
+        for name in comparison.gains
+    ]
+
+
+def _ruin(comparison: Comparison) -> dict[str, float]:
+    """A comparison that was stored without each plan's ruin still has the fund's."""
+    return comparison.ruin_probabilities or {"fund": comparison.welfare.ruin_probability}
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
     notes = optimum_notes(comparison.optimum) if comparison.optimum else []
-    # A comparison that was stored without each plan's ruin still has the fund's.
-    ruin = comparison.ruin_probabilities or {"fund": comparison.welfare.ruin_probability}
+    ruin = _ruin(comparison)
     if ruin["fund"] == 1:
         notes.append(welfare_caveat(comparison.welfare, comparison.setting))
     else:

@@ -1,39 +1,56 @@
 """Simulations and their welfare in words."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from .._analysis.monthly import MonthlyPaths
+from .._analysis.theory import BenefitTerms
 from .._inputs.membership.plan import is_plain
 from .._inputs.setting import Setting
+from .._simulation.objective import Objective
+from .._simulation.outcomes import FundResult, Outcome, SaverResult
+from .._simulation.solvency import CutCheck, Judgement
+from .._simulation.verdicts import too_often_ruined
+from .._simulation.welfare import Doubt, Welfare
 from .blocks import Block, Table
 from .inputs import (
     STRATEGY_LABELS,
     cut_limit_text,
     glide_path_text,
+    market_text,
     more_paths,
     policy_text,
     solvency_text,
 )
 from .numbers import amount, percent, with_interval
 from .pensions import benefit_unit, first_pension_text, first_pensions
-
-if TYPE_CHECKING:
-    from .._analysis.monthly import MonthlyPaths
-    from .._analysis.theory import BenefitTerms
-    from .._simulation.outcomes import FundResult, Outcome, SaverResult
-    from .._simulation.solvency import CutCheck, Judgement
-    from .._simulation.welfare import Welfare
+from .standings import ruin_finding, unreliable_note
 
 
 def welfare_text(welfare: Welfare) -> str:
     if not welfare.survivors:
         return "no equivalent benefit: ruin probability 100%"
     error = f"s.e. {amount(welfare.standard_error)}"
+    error = error if welfare.survivors > 1 else "one path, no s.e."
+    benefit = f"equivalent benefit {amount(welfare.equivalent_benefit)} ({error})"
+    ruin = f"ruin probability {percent(welfare.ruin_probability)}"
+    if too_often_ruined(welfare.ruin_probability):
+        return f"{ruin}, and on the paths that survive an {benefit}"
+    return f"{benefit}, {ruin}"
+
+
+def doubt_text(doubt: Doubt) -> str:
+    """The warning where figures rest on too few paths, and a sweep's note on its row."""
+    setting, welfare, unreliable = doubt
     return (
-        f"equivalent benefit {amount(welfare.equivalent_benefit)} "
-        f"({error if welfare.survivors > 1 else 'one path, no s.e.'}), "
-        f"ruin probability {percent(welfare.ruin_probability)}"
+        welfare_caveat(welfare, setting)
+        or unreliable_note(setting, unreliable)
+        or ruin_finding({"fund": welfare.ruin_probability})
+    )
+
+
+def objective_headline(objective: Objective) -> str:
+    setting = objective.setting
+    return (
+        f"{market_text(setting.market)}, gamma {setting.gamma:g}, {setting.paths:,} paths, "
+        f"seed {setting.seed}"
     )
 
 
@@ -92,13 +109,16 @@ def saver_summary(saver: SaverResult) -> list[Block]:
 def _outcome_summary(outcome: Outcome, facts: dict[str, str]) -> list[Block]:
     setting = outcome.setting
     caveat = welfare_caveat(outcome.welfare, setting)
+    name = outcome.strategy if isinstance(outcome, SaverResult) else "fund"
+    ruin = ruin_finding({name: outcome.welfare.ruin_probability})
     if is_plain(setting.plan):
-        return [facts, caveat, Table(outcome.to_frame())]
+        return [ruin, facts, caveat, Table(outcome.to_frame())]
     if not outcome.welfare.survivors:
-        return [facts, caveat]
+        return [ruin, facts, caveat]
     table = outcome.first_pension_table()
     facts["Welfare"] += f". {benefit_unit(setting.plan)}"
-    return [first_pension_text(setting, table), facts, caveat, first_pensions(setting.plan, table)]
+    opening = first_pension_text(setting, table)
+    return [ruin, opening, facts, caveat, first_pensions(setting.plan, table)]
 
 
 def _saver_text(saver: SaverResult) -> str:

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 
 from .._inputs.membership.plan import Plan, contribution_rate, is_plain, pay_growth, start_year
 from .._inputs.setting import Setting, first_full_generation
+from .._studies.comparison import Comparison
 from .blocks import Block, Table
 from .inputs import STRATEGY_LABELS
 from .numbers import amount
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from .._studies.comparison import Comparison
 
 _LEVELS = {"p05": "5%", "p50": "median", "p95": "95%"}
 

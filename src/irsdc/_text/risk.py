@@ -1,18 +1,12 @@
 """A fund's risks in words."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from .._analysis.risk import Risk
 from .._inputs.constraints import CutLimit
 from .._inputs.membership.plan import is_plain
 from .._inputs.setting import is_papers_fund
 from .blocks import Block
 from .inputs import policy_text
 from .numbers import amount, percent
-
-if TYPE_CHECKING:
-    from .._analysis.risk import Risk
 
 
 def risk_headline(risk: Risk) -> str:

@@ -1,29 +1,19 @@
 """Searches and frontiers in words."""
 
-from __future__ import annotations
-
 from collections import Counter
-from typing import TYPE_CHECKING
 
-from .._inputs.setting import Setting
+from .._search.failure import Failure
+from .._search.frontier import Frontier
+from .._search.optimum import Optimum
+from .._search.validation import DIFFERENT_PARTS
+from .._simulation.fairness import FairnessCheck
+from .._simulation.verdicts import too_often_ruined
 from .blocks import Block, Table
 from .inputs import cut_limit_text, fairness_text, more_paths, policy_text, solvency_text
 from .numbers import percent, with_interval
 from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
-from .standings import fairness_verdict_text, worst_off
+from .standings import fairness_verdict_text, ruin_finding, worst_off
 from .who_pays import long_run_facts, past_the_horizon
-
-if TYPE_CHECKING:
-    from .._search.frontier import Frontier
-    from .._search.optimum import Optimum
-    from .._search.trials import Evaluation, Trials
-    from .._simulation.fairness import FairnessCheck
-
-DIFFERENT_PARTS = (
-    "The scenarios held out differ from those searched on by more than chance explains, as they "
-    "would in a sorted file, so both the policy and its validation may be biased. Shuffle the set "
-    "first, with shuffle=True or --shuffle."
-)
 
 
 def optimum_headline(optimum: Optimum) -> str:
@@ -31,12 +21,16 @@ def optimum_headline(optimum: Optimum) -> str:
 
 
 def optimum_summary(optimum: Optimum) -> list[Block]:
-    return [optimum_facts(optimum), *optimum_notes(optimum), search_facts(optimum)]
+    ruin = ruin_finding({"fund": optimum.validation.ruin_probability})
+    return [ruin, optimum_facts(optimum), *optimum_notes(optimum), search_facts(optimum)]
 
 
 def optimum_facts(optimum: Optimum) -> dict[str, str]:
+    label = (
+        "Policy found" if too_often_ruined(optimum.validation.ruin_probability) else "Best policy"
+    )
     facts = {
-        "Best policy": policy_text(optimum.policy),
+        label: policy_text(optimum.policy),
         "Welfare": welfare_text(optimum.welfare),
         "Solvency": solvency_verdict_text(optimum.solvency_judgement, unseen_paths(optimum)),
     }
@@ -103,39 +97,51 @@ def optimum_notes(optimum: Optimum) -> list[str]:
     return [note for note in notes if note]
 
 
-def no_solvent_policy(trials: Trials) -> str:
-    nearest = trials.best.evaluation
-    inside = f", by a margin of {trials.margin:g} standard errors" if trials.margin else ""
-    if nearest.solvent and (cuts := nearest.cut_check):
+def failure_text(failure: Failure) -> str:
+    nearest, margin = failure.nearest, failure.margin
+    inside = f", by a margin of {margin:g} standard errors" if margin else ""
+    if nearest.fairness_check and failure.fresh:
+        return _no_fair_policy(failure, nearest.fairness_check, failure.fresh)
+    if failure.cause == "cuts" and (cuts := nearest.cut_check):
         return (
-            f"no policy found: none of the {len(trials.all)} tried is solvent with "
+            f"no policy found: none of the {failure.tried} tried is solvent with "
             f"{cut_limit_text(cuts.rule)}{inside}. The nearest, {policy_text(nearest.policy)}, "
             f"cuts on {percent(cuts.probability)} of paths; allow a higher chance or widen the "
             f"bounds"
         )
     return (
-        f"no solvent policy found: none of the {len(trials.all)} tried has "
-        f"{solvency_text(trials.constraints.solvency)}{inside}. The nearest, "
+        f"no solvent policy found: none of the {failure.tried} tried has "
+        f"{solvency_text(failure.constraints.solvency)}{inside}. The nearest, "
         f"{policy_text(nearest.policy)}, fails on {percent(nearest.breach_probability)} of paths; "
         f"lower the floor, allow a higher probability or widen the bounds"
     )
 
 
-def no_fair_policy(
-    setting: Setting, nearest: Evaluation, own: FairnessCheck, fresh: FairnessCheck, margin: float
-) -> str:
-    rule = fairness_text(setting, own.rule)
-    if own.worst_loss <= own.rule.max_loss:
-        cause = f"none keeps {margin:g} standard errors inside the rule, {rule}"
-        remedy = f"use {more_paths(setting)} or a smaller margin"
-    else:
-        cause = f"the rule is {rule}, and every solvent policy that was tried breaks it"
-        remedy = "risk sharing of this design cannot make everyone better off here, so allow a "
-        remedy += "larger max_loss, or choose another benchmark"
+def _no_fair_policy(failure: Failure, own: FairnessCheck, fresh: FairnessCheck) -> str:
+    rule, more = fairness_text(failure.setting, own.rule), more_paths(failure.setting)
+    cause, remedy = {
+        "ruin": (
+            f"ruin is too frequent to show that any keeps to the rule, {rule}",
+            "Widen the bounds if it is the fund's, and otherwise choose another benchmark",
+        ),
+        "margin": (
+            f"none keeps {failure.margin:g} standard errors inside the rule, {rule}",
+            f"Use {more} or a smaller margin",
+        ),
+        "noise": (
+            f"the rule is {rule}, and the paths are too few to tell whether any policy keeps to it",
+            f"Use {more}",
+        ),
+        "unfairness": (
+            f"the rule is {rule}, and every solvent policy that was tried breaks it",
+            "Risk sharing of this design cannot make everyone better off here, so allow a larger "
+            "max_loss, or choose another benchmark",
+        ),
+    }[failure.cause]
     return (
-        f"no fair policy found: {cause}. The nearest is {policy_text(nearest.policy)}, where "
-        f"{worst_off(own)}; on paths that the search did not see, {worst_off(fresh)}. "
-        f"{remedy[0].upper()}{remedy[1:]}"
+        f"no fair policy found: {cause}. The nearest is {policy_text(failure.nearest.policy)}, "
+        f"where {worst_off(own)}; on paths that the search did not see, {worst_off(fresh)}. "
+        f"{remedy}"
     )
 
 
@@ -144,7 +150,15 @@ def frontier_headline(frontier: Frontier) -> str:
 
 
 def frontier_summary(frontier: Frontier) -> list[Block]:
+    found = (optimum.validation.ruin_probability for optimum in frontier.optima if optimum)
+    lead = ""
+    if too_often_ruined(ruin := max(found)):
+        lead = (
+            f"At the lower floors the fund is ruined on up to {percent(ruin)} of paths. Welfare "
+            f"leaves those out, which flatters such a policy and overstates the cost of safety."
+        )
     return [
+        lead,
         f"The best policy if at most {percent(frontier.probability)} of paths may be ruined or "
         f"touch the floor. A dash means that the search found none. The verdicts come from paths "
         f"that the search did not see.",

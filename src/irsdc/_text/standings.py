@@ -1,30 +1,57 @@
 """Where generations stand against a benchmark, and what to keep in mind when reading that."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._inputs.membership.plan import Plan, enters_from_life_cycle
+from .._inputs.membership.plan import Plan, enters_from_life_cycle, opening_surplus_share
+from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
+from .._simulation.fairness import FairnessCheck, ruin_of
+from .._simulation.verdicts import Evidence, Ruin, too_often_ruined
 from .inputs import STRATEGY_LABELS, benchmark_text, fairness_text, more_paths
 from .numbers import percent, ranges
 
-if TYPE_CHECKING:
-    from .._simulation.fairness import FairnessCheck
+
+def ruin_finding(ruin: Mapping[str, float]) -> str:
+    """What must be said first, where some way of saving is ruined too often."""
+    if not (sides := ruined_sides(ruin)):
+        return ""
+    return (
+        f"{sides[0].upper()}{sides[1:]}. That is the finding: figures over the paths that survive "
+        f"flatter a way of saving that fails, so they cannot show who is better off."
+    )
 
 
-def verdict(setting: Setting, benchmark: str, standings: NDArray[np.str_]) -> str:
-    opening = f"Against {benchmark_text(setting, benchmark)}"
+def ruined_sides(ruin: Mapping[str, float]) -> str:
+    return " and ".join(
+        f"{'' if name == 'dc' else 'the '}{STRATEGY_LABELS[name]} is ruined on {percent(chance)} "
+        f"of paths"
+        for name, chance in ruin.items()
+        if too_often_ruined(chance)
+    )
+
+
+def by_side(ruin: Ruin, against: str | GlidePath) -> dict[str, float]:
+    name = "glide_path" if isinstance(against, GlidePath) else against
+    return {"fund": ruin.ours, name: ruin.theirs}
+
+
+def verdict(setting: Setting, benchmark: str, evidence: Evidence) -> str:
+    opening, standings = f"Against {benchmark_text(setting, benchmark)}", evidence.standings
     counted = np.sum(standings != "no members")
     if not counted:
         return f"{opening}, nothing can be said, since no generation that is judged has members."
-    if np.sum(standings == "unknown") == counted:
+    if max(evidence.ruin) == 1:
         return f"{opening}, nothing can be said, since one of the two is ruined on every path."
     better, worse = standings == "better", standings == "worse"
+    if evidence.ruin.decides and not worse.any():
+        return f"{opening}, no gain is claimed."
+    if evidence.ruin.decides:
+        return (
+            f"{opening}, no gain is claimed, and even where it survives the fund is worse for "
+            f"{worse.sum()} of {counted} generations{ranges(worse)}."
+        )
     rest = {
         "equal": "it is the same for {}",
         "too close to call": "{} are too close to call",
@@ -39,12 +66,13 @@ def verdict(setting: Setting, benchmark: str, standings: NDArray[np.str_]) -> st
 
 
 def fairness_verdict_text(setting: Setting, check: FairnessCheck) -> str:
-    return (
-        f"{check.verdict}: {worst_off(check)}, and the rule is {fairness_text(setting, check.rule)}"
-    )
+    rule = fairness_text(setting, check.rule)
+    return f"{check.verdict}: {worst_off(check)}, and the rule is {rule}"
 
 
 def worst_off(check: FairnessCheck) -> str:
+    if sides := ruined_sides(by_side(ruin_of(check), check.rule.against)):
+        return sides
     return (
         f"the worst-off generation, no. {check.generation}, "
         f"{'loses' if check.worst_loss > 0 else 'gains'} {100 * abs(check.worst_loss):.2f}% "
@@ -65,10 +93,10 @@ def ruin_note(ruin: dict[str, float]) -> str:
 def opening_notes(plan: Plan) -> list[str]:
     """What the fund's members are given, or charged, at the start, and lone savers are not."""
     notes = []
-    if (ratio := plan.initial_funding_ratio) != 1:
-        gap, effect = ("surplus", "flatters") if ratio > 1 else ("deficit", "counts against")
+    if surplus := opening_surplus_share(plan):
+        gap, effect = ("surplus", "flatters") if surplus > 0 else ("deficit", "counts against")
         notes.append(
-            f"The fund opens with a {gap} of {percent(abs(ratio - 1))} of its liabilities. Those "
+            f"The fund opens with a {gap} of {percent(abs(surplus))} of its liabilities. Those "
             f"who save alone have no such {gap}, so it {effect} the fund in every gain shown."
         )
     if enters_from_life_cycle(plan) and plan.generations > 1:

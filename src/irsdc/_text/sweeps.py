@@ -1,10 +1,7 @@
 """A sweep's table, narrowed to fit a terminal."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .._inputs.membership.plan import Plan
-from .._inputs.value import fields_of
 from .blocks import Table, as_text
 
 if TYPE_CHECKING:
@@ -13,18 +10,6 @@ if TYPE_CHECKING:
 _SETTING = ("market", "mu", "r", "sigma", "gamma", "floor", "probability", "design", "a")
 _PROVENANCE = ("paths", "seed", "version")
 _DETAILS = ("fresh_standard_error", "breach_probability", "fresh_breach_probability", "solvent")
-
-
-def plan_labels(plans: Sequence[Plan]) -> list[str]:
-    """Plans are named by the numbers and words in which they differ, or else by their place."""
-    plain = [
-        [f"{k}={v}" for k, v in fields_of(plan).items() if isinstance(v, float | int | str)]
-        for plan in plans
-    ]
-    common = set(plain[0]).intersection(*plain)
-    labels = [" ".join(word for word in words if word not in common) for words in plain]
-    distinct = all(labels) and len(set(labels)) == len(labels)
-    return labels if distinct else [f"plan {number}" for number in range(1, len(plans) + 1)]
 
 
 def sweep_text(table: "pd.DataFrame") -> str:

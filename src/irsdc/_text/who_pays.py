@@ -1,25 +1,27 @@
 """The long run, market values and voluntary entry in words."""
 
-from __future__ import annotations
-
-import math
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from .._analysis.entry_threshold import EntryThreshold
+from .._analysis.long_run import LongRun, long_run_evidence
+from .._analysis.transfers import Transfers
 from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import last_supported_generation
 from .._inputs.savers import benchmark_name
+from .._simulation.verdicts import ROUNDING, too_often_ruined
 from .blocks import Block, Table
-from .inputs import benchmark_text, policy_text
-from .numbers import amount, percent
+from .inputs import benchmark_text, more_paths, policy_text
+from .numbers import amount, percent, ranges
 from .outcomes import welfare_caveat, welfare_text
-from .standings import opening_notes, ruin_note, unreliable_note, verdict
-
-if TYPE_CHECKING:
-    from .._analysis.entry_threshold import EntryThreshold
-    from .._analysis.long_run import LongRun
-    from .._analysis.transfers import Transfers
+from .standings import (
+    by_side,
+    opening_notes,
+    ruin_finding,
+    ruin_note,
+    ruined_sides,
+    unreliable_note,
+    verdict,
+)
 
 
 def long_run_headline(later: LongRun) -> str:
@@ -27,12 +29,15 @@ def long_run_headline(later: LongRun) -> str:
 
 
 def long_run_summary(later: LongRun) -> list[Block]:
-    name = benchmark_name(later.against)
-    ruin = {"fund": later.welfare.ruin_probability, name: later.benchmark_ruin_probability}
+    evidence = long_run_evidence(later)
+    ruin = by_side(evidence.ruin, later.against)
+    standings = verdict(later.setting, benchmark_name(later.against), evidence)
     return [
-        f"{verdict(later.setting, name, later.standings)} {past_the_horizon(later)}",
+        ruin_finding(ruin),
+        f"{standings} {past_the_horizon(later)}",
         {"Policy": policy_text(later.policy), **long_run_facts(later)},
-        long_run_caveat(later),
+        welfare_caveat(later.welfare, later.setting)
+        or unreliable_note(later.setting, later.unreliable),
         ruin_note(ruin),
         *opening_notes(later.setting.plan),
         Table(later.to_frame()),
@@ -43,15 +48,13 @@ def long_run_facts(later: LongRun) -> dict[str, str]:
     return {"Long run": f"over {later.years} years, {welfare_text(later.welfare)}"}
 
 
-def long_run_caveat(later: LongRun) -> str:
-    setting = later.setting
-    return welfare_caveat(later.welfare, setting) or unreliable_note(setting, later.unreliable)
-
-
 def past_the_horizon(later: LongRun) -> str:
     """What the long run shows that the plan's own horizon does not."""
     horizon, losers, sentences = later.setting.plan.horizon, later.losers_past_horizon, []
     benchmark = benchmark_text(later.setting, benchmark_name(later.against))
+    sides = ruined_sides(by_side(long_run_evidence(later).ruin, later.against))
+    if sides and later.years > horizon:
+        sentences.append(f"Over {later.years} years {sides}.")
     if losers:
         sentences.append(
             f"Generations past the horizon lose: {len(losers)} of the {later.years - horizon} "
@@ -60,7 +63,7 @@ def past_the_horizon(later: LongRun) -> str:
             f"count only generations up to the horizon; Plan(horizon={later.years}), or --horizon "
             f"{later.years}, makes both count these too."
         )
-    elif later.years > horizon and later.welfare.survivors:
+    elif later.years > horizon and not sides:
         sentences.append(
             f"No generation past the horizon, up to no. {later.years}, is clearly worse off than "
             f"in {benchmark}."
@@ -81,9 +84,10 @@ def past_the_horizon(later: LongRun) -> str:
 
 
 def transfers_headline(value: Transfers) -> str:
-    return (
-        f"{policy_text(value.policy)}; remaining members {amount(value.remaining)} at market value"
-    )
+    if not np.isin(value.standings, ("better", "worse")).any():
+        return f"{policy_text(value.policy)}; no clear transfer at market value"
+    remaining = f"{amount(value.remaining)} (s.e. {amount(value.remaining_error)})"
+    return f"{policy_text(value.policy)}; remaining members {remaining} at market value"
 
 
 def transfers_summary(value: Transfers) -> list[Block]:
@@ -115,27 +119,36 @@ def transfers_summary(value: Transfers) -> list[Block]:
 
 
 def transfers_conclusion(value: Transfers) -> str:
-    sentences, shares = [], value.net_percent
-    if not np.isnan(shares).all():
-        best, worst = np.nanargmax(shares), np.nanargmin(shares)
-        sentences.append(
-            f"At market value generation {best + 1} does best, and {_net(shares[best])}. "
-            f"Generation {worst + 1} does worst, and {_net(shares[worst])}."
-        )
-    if not math.isnan(value.remaining_percent):
+    shares, standings, sentences = value.net_percent, value.standings, []
+    sides = (("better", "gain", "best", np.argmax), ("worse", "pay", "worst", np.argmin))
+    for standing, verb, rank, pick in sides:
+        if count := (chosen := standings[:-1] == standing).sum():
+            most = np.flatnonzero(chosen)[pick(shares[chosen])]
+            sentences.append(
+                f"{count} of {len(shares)} generations clearly {verb}{'s' * int(count == 1)}"
+                f"{ranges(chosen)}. On these paths generation {most + 1} does {rank}, and "
+                f"{_net(shares[most])}."
+            )
+    if not sentences:
+        sentences.append("no generation clearly gains or pays.")
+    if standings[-1] in ("better", "worse"):
         sentences.append(f"The membership that remains at the end {_net(value.remaining_percent)}.")
-    return " ".join(sentences)
+    elif standings[-1] != "no members":
+        sentences.append("The membership that remains at the end does not clearly gain or pay.")
+    return f"At market value {' '.join(sentences)}"
 
 
 def _net(share: float) -> str:
-    if abs(share) < 0.05:
-        return "gets back what it puts in"
     return f"gets {abs(share):.1f}% {'more' if share > 0 else 'less'} than it puts in"
 
 
 def threshold_headline(door: EntryThreshold) -> str:
-    ratio = "" if door.funding_ratio is None else f" a funding ratio of {door.funding_ratio:.2f}"
-    return f"{policy_text(door.policy)}; a newcomer {door.outcome}{ratio}"
+    finding = f"a newcomer {door.outcome}"
+    if door.funding_ratio is not None:
+        finding += f" a funding ratio of {door.funding_ratio:.2f}"
+    elif door.outcome.startswith("too"):
+        finding = f"{door.outcome}, so no threshold"
+    return f"{policy_text(door.policy)}; {finding}"
 
 
 def threshold_summary(door: EntryThreshold) -> list[Block]:
@@ -149,15 +162,35 @@ def threshold_summary(door: EntryThreshold) -> list[Block]:
 
 def threshold_conclusion(door: EntryThreshold) -> str:
     benchmark = benchmark_text(door.setting, benchmark_name(door.against))
-    if door.funding_ratio is None or door.standard_error is None:
-        choice = "the fund to" if door.outcome == "always joins" else f"{benchmark} to"
-        other = benchmark if door.outcome == "always joins" else "the fund"
+    if door.outcome == "too often ruined":
+        return f"{threshold_ruin(door)}. The paths that survive cannot show a threshold."
+    if door.outcome == "too close to call":
         return (
-            f"A newcomer who may choose {door.outcome}, preferring {choice} {other} at every "
-            f"funding ratio from {door.ratios[0]:g} to {door.ratios[-1]:g}."
+            f"A newcomer's choice between the fund and {benchmark} is too close to call, so no "
+            f"threshold is given. Use {more_paths(door.setting)}."
+        )
+    if door.funding_ratio is None or door.standard_error is None:
+        choices = ["the fund", benchmark][:: 1 if door.outcome == "always joins" else -1]
+        reason = f"{door.outcome}, preferring {' to '.join(choices)}"
+        if (np.abs(door.gains) < ROUNDING).all():
+            reason = f"does just as well in the fund as in {benchmark}"
+        return (
+            f"A newcomer who may choose {reason} at every funding ratio from {door.ratios[0]:g} "
+            f"to {door.ratios[-1]:g}."
         )
     return (
         f"A newcomer who may choose stays out, for {benchmark}, when the funding ratio is under "
         f"{door.funding_ratio:.2f} (s.e. {door.standard_error:.2g}). The fund is under that in "
         f"{door.share_of_years_below:.0%} of years."
+    )
+
+
+def threshold_ruin(door: EntryThreshold) -> str:
+    """Whose ruin stands in the way of a threshold."""
+    if sides := ruined_sides({benchmark_name(door.against): door.benchmark_ruin_probability}):
+        return f"In a newcomer's time {sides}"
+    unsafe = max(i for i, chance in enumerate(door.ruin_probabilities) if too_often_ruined(chance))
+    return (
+        f"The fund is ruined in a newcomer's time on {percent(door.ruin_probabilities[unsafe])} of "
+        f"paths if it is {door.ratios[unsafe]:.0%} funded on joining"
     )

@@ -293,7 +293,14 @@ def starts_empty(plan: Plan) -> bool:
 
 
 def opens_without_accounts(plan: Plan) -> bool:
-    return starts_empty(plan) if isinstance(plan.entry, str) else not plan.entry.any()
+    if isinstance(plan.entry, str):
+        return starts_empty(plan) or plan.generations == 1
+    return not plan.entry.any()
+
+
+def opening_surplus_share(plan: Plan) -> float:
+    """A − L at t = 0, as a share of L. A scheme that owes nothing has none."""
+    return 0.0 if opens_without_accounts(plan) else plan.initial_funding_ratio - 1
 
 
 def enters_from_life_cycle(plan: Plan) -> bool:

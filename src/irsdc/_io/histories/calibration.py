@@ -1,6 +1,5 @@
 """What a calibration gives."""
 
-import html
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,7 +9,8 @@ from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.markets.given_returns import Bootstrap
 from ..._inputs.value import Value
 from ..._public import public
-from ..._text import calibration as wording
+from ..._wording import in_words, summary_html, summary_text
+from ..notes import UNITS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +45,12 @@ class SeriesReading:
     lines: tuple[int, int]
 
     def __str__(self) -> str:
-        return f"{self.source}, {wording.content(self)}"
+        return f"{self.source}, {content(self)}"
+
+
+def content(reading: SeriesReading, dividends: float = 0) -> str:
+    added = f", plus a dividend yield of {dividends:.2%}" if dividends else ""
+    return f"{reading.column}: {reading.frequency} {reading.values}{UNITS[reading.units]}{added}"
 
 
 @public
@@ -130,10 +135,10 @@ class Calibration(Value):
         -------
         str
         """
-        return wording.summary(self)
+        return summary_text(self)
 
     def _repr_html_(self) -> str:
-        return f"<div><pre>{html.escape(self.summary())}</pre></div>"
+        return summary_html(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """The estimates as a table.
@@ -156,4 +161,4 @@ class Calibration(Value):
         return frame.rename_axis("parameter")
 
     def __repr__(self) -> str:
-        return wording.headline(self)
+        return in_words(self)

@@ -15,12 +15,12 @@ from ..._inputs import checks
 from ..._inputs.checks import FloatArray
 from ..._inputs.markets.black_scholes import BlackScholes
 from ..._inputs.source import Source
-from ..._text.calibration import NOTES, content
 from ..._version import __version__
+from ..notes import NOTES
 from ..tables.dates import months_of
 from ..tables.selection import describe_selection
 from .alignment import LogReturns
-from .calibration import Calibration
+from .calibration import Calibration, content
 from .columns import MarketSeries
 from .dated_table import LONGEST_HOLIDAY, Months, month_name
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..._errors import Option
 from ..._inputs.checks import FloatArray
 from ..._inputs.source import Source
-from ..._text.calibration import UNITS
+from ..notes import UNITS
 from ..tables import units
 from ..tables.table import Table
 from .layouts import Layout, find_layout

@@ -1,0 +1,203 @@
+"""Every rule by which figures become a verdict. Summaries, plots and reports only word these.
+
+Two things can make a figure mislead. Gains leave out the paths that are ruined, so past a small
+chance of ruin they count for nothing. And among many generations some stand out by luck, so a
+claim about some generation needs the joint margins of `noise.py`. A claim about every generation
+needs only each one's own standard error, since luck would have to favour them all.
+"""
+
+import math
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.setting import Setting
+
+# One in 200, as in insurance regulation.
+TOLERABLE_RUIN = 0.005
+# A single figure within this many standard errors of a limit is too close to call.
+DECISIVE = 2
+# In percent: a gain under the first is rounding, and one under the second would be shown as none.
+ROUNDING, NEGLIGIBLE = 1e-7, 0.05
+
+Verdict: TypeAlias = Literal["met", "not met", "too few paths to tell"]
+Joining: TypeAlias = Literal[
+    "joins above", "always joins", "never joins", "too often ruined", "too close to call"
+]
+Answer: TypeAlias = Literal[
+    "yes",  # all generations together gain, and it is shown that none loses
+    "on balance",  # together they gain, but some lose or may lose
+    "mixed",  # some clearly gain or lose, but together they do neither
+    "no",  # together they lose
+    "no difference",
+    "unsafe",  # ours is too often ruined, whatever the other is
+    "other unsafe",  # the other alone is
+    "ruined",  # ours is ruined on every path
+    "unknown",  # the other is, or no generation has members
+]
+
+
+def too_often_ruined(probability: float) -> bool:
+    return probability > TOLERABLE_RUIN
+
+
+class Ruin(NamedTuple):
+    """The share of paths on which each side of a comparison is ruined."""
+
+    ours: float = 0.0
+    theirs: float = 0.0
+
+    @property
+    def decides(self) -> bool:
+        """Whether the ruin is the finding, whatever the paths that survive show."""
+        return too_often_ruined(max(self))
+
+
+class Evidence(NamedTuple):
+    """What one way of saving gains over another, in percent and by generation."""
+
+    gains: FloatArray
+    errors: FloatArray
+    margins: FloatArray
+    members: BoolArray
+    ruin: Ruin = Ruin()
+
+    @property
+    def standings(self) -> NDArray[np.str_]:
+        """The first condition that holds decides."""
+        loses = self.gains < -np.maximum(self.margins, ROUNDING)
+        conditions = {
+            "no members": ~self.members,
+            # Ruin flatters a side, so one whose survivors lose to a sound rival is still worse.
+            "worse": loses & (not too_often_ruined(self.ruin.theirs)),
+            "unknown": np.isnan(self.gains) | self.ruin.decides,
+            "equal": np.abs(self.gains) < ROUNDING,
+            "better": self.gains > self.margins,
+        }
+        return np.select(list(conditions.values()), list(conditions), "too close to call")
+
+    @property
+    def losses(self) -> FloatArray:
+        """As fractions. Where nothing is known all is lost, and absent members lose nothing."""
+        return np.where(self.members, np.nan_to_num(-self.gains / 100, nan=1), -1)
+
+    def excess_loss(self, max_loss: float, widths: FloatArray, times: float) -> float:
+        """How far the worst loss is beyond a limit, once each has `times` its width added."""
+        # A single path has no standard error, so its loss could be anything.
+        widths = np.where(np.isnan(self.gains), 0, np.nan_to_num(widths / 100, nan=1))
+        return float((self.losses + times * widths).max() - max_loss - ROUNDING / 100)
+
+    def keeps_within(self, max_loss: float) -> Verdict:
+        """Whether no generation loses more than a fraction."""
+        if self.ruin.decides or self.excess_loss(max_loss, self.margins, -1) > 0:
+            return "not met"
+        shown = self.excess_loss(max_loss, self.errors, DECISIVE) <= 0
+        return "met" if shown else "too few paths to tell"
+
+
+def limit_verdict(interval: tuple[float, float], limit: float) -> Verdict:
+    """Whether a chance is within a limit. No sample can show that it is zero, only small."""
+    if interval[0] > limit:
+        return "not met"
+    return "met" if interval[1] <= (limit or TOLERABLE_RUIN) else "too few paths to tell"
+
+
+def joining(
+    gains: FloatArray, errors: FloatArray, ruin: FloatArray, their_ruin: float
+) -> tuple[Joining, int]:
+    """What a newcomer does, given the gain and the fund's ruin at some rising funding ratios.
+
+    The number is the place of the ratio from which on joining is safe and no worse.
+    """
+    loses, unsafe = ~(gains > -ROUNDING), ruin > TOLERABLE_RUIN
+    first = int(np.flatnonzero(loses | unsafe).max(initial=-1)) + 1
+    if too_often_ruined(their_ruin):
+        return "too often ruined", len(gains)
+    if first and (not loses[first - 1] or np.isnan(gains[-1])):
+        return "too often ruined", first
+    surely_loses = np.isnan(gains) | (gains < -DECISIVE * errors - ROUNDING)
+    surely_joins = gains > DECISIVE * errors - ROUNDING
+    if first == 0:
+        return "always joins" if surely_joins.all() else "too close to call", first
+    if first == len(gains):
+        return "never joins" if (surely_loses | unsafe).all() else "too close to call", first
+    crosses = (surely_loses | unsafe)[:first].any() and surely_joins[first:].any()
+    return "joins above" if crosses else "too close to call", first
+
+
+class Conclusion(NamedTuple):
+    """Whether one way of saving pays against another. Generations without members have NaN."""
+
+    answer: Answer
+    # The gain of all generations together, weighted as in the planner's welfare.
+    overall_gain: float
+    gains: FloatArray
+    errors: FloatArray
+    margins: FloatArray
+    winners: BoolArray
+    losers: BoolArray
+    ruin: Ruin
+
+    @property
+    def counted(self) -> int:
+        return int(np.isfinite(self.gains).sum())
+
+    @property
+    def worst_off(self) -> int:
+        """The number of the generation that gains least. Some generation must be `counted`."""
+        return int(np.nanargmin(self.gains)) + 1
+
+    @property
+    def worst_loser(self) -> int:
+        """The same among the `losers`, of which there must be one."""
+        return int(np.where(self.losers, self.gains, np.inf).argmin()) + 1
+
+    @property
+    def least_gain(self) -> float:
+        return float(np.nanmin(self.gains)) if self.counted else math.nan
+
+
+def conclude(setting: Setting, evidence: Evidence, theirs: FloatArray) -> Conclusion:
+    """`theirs` are the certainty equivalents over which the gains are measured."""
+    gains, standings = np.where(evidence.members, evidence.gains, np.nan), evidence.standings
+    winners, losers = standings == "better", standings == "worse"
+    overall, error = _together(setting, gains, evidence.errors, theirs)
+    answer: Answer
+    if np.isnan(gains).all():
+        answer = "ruined" if evidence.ruin.ours == 1 else "unknown"
+    elif evidence.ruin.decides:
+        answer = "unsafe" if too_often_ruined(evidence.ruin.ours) else "other unsafe"
+    elif not (winners | losers).any():
+        answer = "no difference"
+    elif overall < -DECISIVE * error:
+        answer = "no"
+    elif overall <= DECISIVE * error:
+        answer = "mixed"
+    else:
+        # A loss that is too close to call is not shown to be none, so noise never earns a yes.
+        nobody_loses = not losers.any() and evidence.keeps_within(NEGLIGIBLE / 100) == "met"
+        answer = "yes" if nobody_loses else "on balance"
+    errors, margins, ruin = evidence.errors, evidence.margins, evidence.ruin
+    return Conclusion(answer, overall, gains, errors, margins, winners, losers, ruin)
+
+
+def _together(
+    setting: Setting, gains: FloatArray, errors: FloatArray, theirs: FloatArray
+) -> tuple[float, float]:
+    """The gain of all generations together, and its standard error."""
+    if not (known := np.isfinite(gains)).any():
+        return math.nan, math.nan
+    log_weights = np.flatnonzero(known).astype(float) * math.log(setting.beta)
+    log_weights -= np.logaddexp.reduce(log_weights)
+    sides = (theirs * (1 + gains / 100), theirs)
+    ours, other = (_log_power_mean(v[known], log_weights, 1 - setting.gamma) for v in sides)
+    # Neighbouring generations meet the same markets, so their errors are taken not to cancel.
+    return 100 * math.expm1(ours - other), float(np.exp(log_weights) @ errors[known])
+
+
+def _log_power_mean(values: FloatArray, log_weights: FloatArray, exponent: float) -> float:
+    if abs(exponent) < 1e-8:
+        return float(np.exp(log_weights) @ np.log(values))
+    return float(np.logaddexp.reduce(log_weights + exponent * np.log(values)) / exponent)
