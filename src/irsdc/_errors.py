@@ -1,6 +1,6 @@
 """What irsdc raises and warns with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from ._public import public
@@ -17,6 +17,11 @@ class Option(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.name}={self.value}"
+
+
+def joined(options: Iterable[Option], word: str = " and ") -> list[Option | str]:
+    """The parts of a message that lists these options."""
+    return [part for option in options for part in (word, option)][1:]
 
 
 @public

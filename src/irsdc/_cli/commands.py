@@ -41,6 +41,9 @@ _SEARCH = (*_SETTING, "fairness", "cuts", "search")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".parquet", ".html")
 
 _json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")
+_page_out = click.option(
+    "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
+)
 _optimize = click.option(
     "--optimize", "search", is_flag=True, help="search, even if the study has a policy"
 )
@@ -165,11 +168,7 @@ def optimize_command(request: Request) -> Result:
     return optimize(study.market, solvency=study.solvency, **study.options, **study.search_options)
 
 
-@irsdc.command(
-    "frontier",
-    cls=StudyCommand,
-    keys=keys_for(*_SEARCH, without=["floor"]),
-)
+@irsdc.command("frontier", cls=StudyCommand, keys=keys_for(*_SEARCH, without=["floor"]))
 @_printing
 @click.option("--floors", metavar="X,Y,...", help="the floors; by default 0,0.2,0.4,0.6,0.8")
 def frontier_command(request: Request, floors: str | None) -> Result:
@@ -199,9 +198,7 @@ def compare_command(request: Request, search: bool) -> Result:
 
 
 @irsdc.command("report", cls=StudyCommand, keys=keys_for(*_SEARCH, "compare", "pricing", "report"))
-@click.option(
-    "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
-)
+@_page_out
 @_optimize
 def report_command(request: Request, out: Path, search: bool) -> None:
     """Write an HTML report for trustees on a policy, on the best one, or on several.
@@ -309,9 +306,7 @@ _REPRODUCE_RUN = ("paths", "seed", "threads")
     cls=StudyCommand,
     keys=keys_for("population") + [key for key in keys_for("run") if key.name in _REPRODUCE_RUN],
 )
-@click.option(
-    "--out", type=Path, required=True, metavar="DIR", help="folder to write to, or a .html file"
-)
+@_page_out
 @click.option("--quick", is_flag=True, help="few paths and short searches, to see that it runs")
 def reproduce_command(request: Request, out: Path, quick: bool) -> None:
     """Recompute the paper's results and set them beside its own.

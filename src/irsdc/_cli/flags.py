@@ -1,14 +1,14 @@
 """A flag for each key of a study file, and how flags override the file."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .._analysis.long_run import long_run
-from .._errors import InputError, Option, respelled
+from .._errors import InputError, Option, joined, respelled
 from .._inputs import checks
 from .._inputs.constraints import Solvency
 from .._inputs.designs import DESIGNS
@@ -16,64 +16,20 @@ from .._inputs.markets import parametric_markets
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import defaults_of, key_names
-from .._io.study_files.keys import KEYS, POLICY_KEYS, SECTIONS, Key, blaming_file, option_name
+from .._io.study_files.keys import (
+    KEYS,
+    POLICY_KEYS,
+    SECTIONS,
+    Key,
+    Sections,
+    blaming_file,
+    option_name,
+)
+from .._io.study_files.kinds import KINDS
 from .._io.study_files.policies import design_keys, design_of, keys_mentioned, searched_keys
 from .._io.study_files.study import Study
-from .._io.study_files.toml import Sections, parse_shares, read_sections
+from .._io.study_files.toml import read_sections
 from .._search.optimize import optimize
-
-
-def _number(text: str) -> int | float:
-    """Whole numbers stay whole, since a seed has more digits than a float."""
-    try:
-        return int(text)
-    except ValueError:
-        return float(text)
-
-
-def _either(first: Callable[[str], Any], otherwise: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        try:
-            return first(text)
-        except ValueError:
-            return otherwise(text)
-
-    return parse
-
-
-def _numbers(text: str) -> list[int | float]:
-    return [_number(part) for part in text.split(",")]
-
-
-def _ages(text: str) -> dict[float, float]:
-    pairs = (point.split(":") for point in text.split(","))
-    return {_number(age): float(share) for age, share in pairs}
-
-
-def _named_policy(text: str) -> tuple[str, dict[str, Any]]:
-    name, _, settings = text.partition(":")
-    if "=" in name:
-        raise ValueError(text)
-    pairs = (setting.split("=") for setting in settings.split(",") if settings)
-    return name, {k.strip().replace("-", "_"): _either(_number, str.strip)(v) for k, v in pairs}
-
-
-# Kind of key: how its flag's value is shown in help, and parsed.
-_KINDS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "number": ("NUMBER", _number),
-    "text": ("TEXT", str),
-    "file": ("PATH", Path),
-    "numbers": ("X,Y,...", _numbers),
-    "texts": ("A,B,...", lambda text: [part.strip() for part in text.split(",")]),
-    "ages": ("AGE:SHARE,...", _ages),
-    "place": ("TEXT", _either(int, str)),
-    "span": ("FIRST-LAST", str),
-    "entry": ("TEXT", _either(_numbers, str)),
-    "rate": ("NUMBER|PATH", _either(float, Path)),
-    "shares": ("X|1/N[,...]", parse_shares),
-    "policies": ("NAME[:KEY=VALUE,...]", _named_policy),
-}
-
 
 # The flags that most people need, which help shows first.
 _COMMON = (
@@ -104,7 +60,7 @@ class _KeyOption(click.Option):
             shown = f"{default:g}" if isinstance(default, float) else default
             text = key.help if default is None else f"{key.help}  [default: {shown}]"
             super().__init__(
-                [key.flag, name], metavar=_KINDS[key.kind][0], multiple=True, help=text
+                [key.flag, name], metavar=KINDS[key.kind].shape, multiple=True, help=text
             )
 
     def parsed(self, given: Any) -> Any:
@@ -121,11 +77,10 @@ class _KeyOption(click.Option):
 
 
 def parse_flag(flag: str, kind: str, text: str) -> Any:
-    shape, parse = _KINDS[kind]
     try:
-        return parse(text)
+        return KINDS[kind].parse(text)
     except ValueError:
-        raise InputError(f"{flag} must have the form {shape}, got {text!r}") from None
+        raise InputError(f"{flag} must have the form {KINDS[kind].shape}, got {text!r}") from None
 
 
 class StudyCommand(click.Command):
@@ -239,8 +194,7 @@ class Request:
         search, searched = self.sections["search"], list(searched_keys(self.sections))
         free = [name for name in searched if name not in held]
         if not free or ("--search" in self._given("search") and free != searched):
-            parts = [part for name in held for part in (" and ", Option(name))]
-            raise InputError(*parts[1:], " would hold what is to be searched")
+            raise InputError(*joined(map(Option, held)), " would hold what is to be searched")
         search["parameters"] = free
         for name in held:
             if f"--{name.replace('_', '-')}-bounds" not in self._given("search"):

@@ -49,7 +49,3 @@ class Market(Sourced):
 def cash_earns_r(market: Market) -> bool:
     """Whether cash grows at exactly r, which lets the life cycle take a short cut."""
     return False
-
-
-def annual_rate(name: str, value: object) -> float:
-    return R.checked(name, value)

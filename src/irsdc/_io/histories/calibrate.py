@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 
 from ..._inputs import checks
-from ..._inputs.markets.market import annual_rate
+from ..._inputs.markets.market import R
 from ..tables import options
 from ..tables.options import FileOptions, Rows, Tabular
 from .calibration import Calibration
@@ -110,7 +110,7 @@ def calibrate(
 
     stock = stock_series(read_history("prices", prices, for_stock))
     if not options.is_tabular(rates):
-        rate = annual_rate("rates, unless a path or a pandas object,", rates)
+        rate = R.checked("rates, unless a path or a pandas object,", rates)
         for_rates.refuse_unused("rates is a constant, a yearly fraction")
         return estimate(align(stock, rate, start, end), dividends, stock, rate)
     if shared := options.same_file(prices, rates):

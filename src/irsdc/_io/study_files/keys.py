@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from ..._errors import InputError, Option, respelled
 from ..._inputs.designs import DESIGNS
@@ -13,40 +13,28 @@ from ..._inputs.parameters import Parameter, key_names, parameters_of
 # Raise this when a key changes its meaning, and convert older files in `read_study`.
 FORMAT_VERSION = 1
 
-Kind = Literal[
-    "number",
-    "text",
-    "file",
-    "switch",
-    "numbers",
-    "texts",
-    "ages",
-    "place",
-    "span",
-    "entry",
-    "rate",
-    "shares",
-    "policies",
-]
+Sections = dict[str, dict[str, Any]]
+# A key's name, kind, example and help.
+_Row = tuple[str, str, str, str]
 
 
 class Key(NamedTuple):
-    """`example` is TOML. Where the key has a default, the example is that default."""
+    """`kind` names one of `KINDS`. `example` is TOML, and is the key's default where it has one."""
 
     section: str
     name: str
-    kind: Kind
+    kind: str
     example: str
     help: str
     flag: str
 
 
-def _section(section: str, *rows: tuple[str, Kind, str, str], **flags: str) -> list[Key]:
+def _section(section: str, *rows: _Row, **flags: str) -> list[Key]:
     """A key's flag is its name, unless `flags` gives another."""
     return [Key(section, *row, "--" + flags.get(row[0], row[0]).replace("_", "-")) for row in rows]
 
 
-_FILE_OPTIONS: dict[str, tuple[Kind, str, str]] = {
+_FILE_OPTIONS: dict[str, tuple[str, str, str]] = {
     "column": ("place", '"Close"', "column to read, by name or by number from 1"),
     "values": ("text", '"prices"', "prices, returns, log-returns, gross-returns, excess-returns"),
     "units": ("text", '"percent"', "percent or fraction"),
@@ -59,7 +47,7 @@ _FILE_OPTIONS: dict[str, tuple[Kind, str, str]] = {
 _TABLE_OPTIONS = ("column", "sheet", "rows", "decimal", "encoding")
 
 
-def _twins(prefix: str, file: str, *names: str) -> list[tuple[str, Kind, str, str]]:
+def _twins(prefix: str, file: str, *names: str) -> list[_Row]:
     return [
         (prefix + name, *_FILE_OPTIONS[name][:2], f"{file} file: {_FILE_OPTIONS[name][2]}")
         for name in names
@@ -70,17 +58,17 @@ def _by_key(kinds: Iterable[Any]) -> dict[str, Parameter]:
     return {key_names(k)[name]: p for k in kinds for name, p in parameters_of(k).items()}
 
 
-def _numbers(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]:
+def _numbers(parameters: dict[str, Parameter]) -> list[_Row]:
     return [(key, "number", str(p.example), p.help) for key, p in parameters.items()]
 
 
-def _lists(parameters: dict[str, Parameter]) -> list[tuple[str, Kind, str, str]]:
+def _lists(parameters: dict[str, Parameter]) -> list[_Row]:
     return [(key, "numbers", f"[{p.example}]", f"values of {key}") for key, p in parameters.items()]
 
 
 MARKET_KEYS, POLICY_KEYS = _by_key(parametric_markets()), _by_key(DESIGNS.values())
 
-_PRICING: list[tuple[str, Kind, str, str]] = [
+_PRICING: list[_Row] = [
     ("file", "file", '"risk-neutral.csv"', "a risk-neutral scenario set of stock returns"),
     ("cash_returns", "rate", "0.02", "its cash's return per step, or a file"),
     ("steps_per_year", "number", "1", "its steps a year, if its labels do not show them"),

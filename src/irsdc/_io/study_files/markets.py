@@ -2,10 +2,10 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..._errors import EstimateWarning, InputError, Option
+from ..._errors import EstimateWarning, InputError, Option, joined
 from ..._inputs.markets import Bootstrap, Market, Scenarios, as_market, parametric_markets
 from ..._inputs.markets.market import MOMENTS
 from ..._inputs.parameters import parameters_of
@@ -13,10 +13,9 @@ from ..._inputs.value import fields_of
 from ..histories.calibrate import calibrate
 from ..histories.calibration import Calibration
 from ..scenarios.read import read_scenarios
-from .keys import naming_keys, option_names
+from .keys import Sections, naming_keys, option_names
 
 T = TypeVar("T")
-Sections = Mapping[str, Mapping[str, Any]]
 
 
 def build_market(sections: Sections) -> Market:
@@ -89,6 +88,5 @@ def call(function: Callable[..., T], what: str, arguments: dict[str, Any]) -> T:
         name for name, parameter in parameters.items() if parameter.default is parameter.empty
     ]
     if missing := [name for name in required if name not in arguments]:
-        parts = [part for name in missing for part in (" and ", Option(name))]
-        raise InputError(f"{what} needs ", *parts[1:])
+        raise InputError(f"{what} needs ", *joined(map(Option, missing)))
     return function(**arguments)

@@ -9,8 +9,8 @@ from ..._inputs.membership.pension import Pension
 from ..._inputs.membership.plan import Plan, simulated_years
 from ..life_tables.read import read_life_table
 from ..populations.read import read_population
-from .keys import naming_keys, option_names
-from .markets import Sections, file_arguments
+from .keys import Sections, naming_keys, option_names
+from .markets import file_arguments
 
 
 def build_plan(sections: Sections) -> Plan:

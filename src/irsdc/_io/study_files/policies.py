@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..._errors import InputError, Option
+from ..._errors import InputError, Option, joined
 from ..._inputs import checks
 from ..._inputs.designs import DESIGNS, Design, searched_by_default
 from ..._inputs.parameters import defaults_of, key_names
-from .keys import POLICY_KEYS, naming_keys
-from .markets import Sections
+from .keys import POLICY_KEYS, Sections, naming_keys
 
 
 def policy_values(sections: Sections) -> dict[str, Any]:
@@ -67,18 +66,15 @@ def example_policy(sections: Sections) -> list[Option | str]:
     """The parts of a message that show a policy of the study's design."""
     kind = DESIGNS[design_of(sections)]
     needed = (key for name, key in key_names(kind).items() if name not in defaults_of(kind))
-    options = (Option(key, str(POLICY_KEYS[key].example)) for key in needed)
-    return [part for option in options for part in (" ", option)][1:]
+    return joined((Option(key, str(POLICY_KEYS[key].example)) for key in needed), " ")
 
 
 def build_policy(sections: Sections, values: Mapping[str, Any]) -> Design:
     kind, given = DESIGNS[design_of(sections)], by_field(sections, values)
     keys = key_names(kind)
     if missing := [key for name, key in keys.items() if name not in given | defaults_of(kind)]:
-        parts = [part for key in missing for part in (" and ", Option(key))]
-        raise InputError(
-            "a policy needs ", *parts[1:], "; or search for it, with irsdc optimize or --optimize"
-        )
+        remedy = "; or search for it, with irsdc optimize or --optimize"
+        raise InputError("a policy needs ", *joined(map(Option, missing)), remedy)
     with naming_keys({name: key for name, key in keys.items() if name != key}):
         return kind(**given)
 

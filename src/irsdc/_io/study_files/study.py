@@ -20,6 +20,7 @@ from .keys import POLICY_KEYS, SECTIONS, keys_of, naming_keys
 from .markets import build_market, build_pricing
 from .plans import build_plan
 from .policies import build_policy, by_field, design_of, policy_values, searched_keys
+from .toml import read_sections
 
 
 @public
@@ -200,8 +201,6 @@ def read_study(path: PathLike) -> Study:
     >>> irsdc.read_study("study.toml").options["gamma"]
     5
     """
-    from .toml import read_sections
-
     return Study(read_sections(as_path("path", path)))
 
 

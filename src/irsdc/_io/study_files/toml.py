@@ -10,23 +10,10 @@ from ..._inputs import checks
 from ..tables.options import FileOptions
 from ..tables.origin import Origin
 from ..tables.text_files import detect_encoding, read_lines
-from .keys import FORMAT_VERSION, KEYS, SECTIONS, Key, keys_of
-
-Sections = dict[str, dict[str, Any]]
+from .keys import FORMAT_VERSION, KEYS, SECTIONS, Key, Sections, keys_of
+from .kinds import KINDS
 
 _LARGEST_FILE = 10**7
-_TYPES: dict[str, tuple[Any, str]] = {
-    "number": (int | float, "a number, without quotes"),
-    "text": (str, "text in quotes"),
-    "file": (str, "a path in quotes"),
-    "switch": (bool, "true or false"),
-    "numbers": (list | int | float, "a list of numbers"),
-    "texts": (list | str, "a list of names"),
-    "ages": (dict, "a table of shares by age"),
-    "policies": (dict, "a table of policies by name"),
-    "rate": (int | float | str, "a number or a path"),
-    "shares": (int | float | str | list, "a number, a fraction in quotes or a list of numbers"),
-}
 _ACTIVE_IN_TEMPLATE = {("market", "name"), ("policy", "pi"), ("policy", "theta"), ("run", "gamma")}
 
 
@@ -58,17 +45,6 @@ def read_sections(path: Path) -> Sections:
         if not str(text).isascii() and not _is_unicode(path):
             raise origin.error(f"{name} in [report] is in an unknown code page; save as UTF-8")
     return sections
-
-
-def parse_shares(text: str) -> float | list[float]:
-    """One share or several, each written as 0.0125 or as 1/80. Raises ValueError."""
-    shares = []
-    for part in text.split(","):
-        top, slash, bottom = part.partition("/")
-        if (divisor := float(bottom) if slash else 1) == 0:
-            raise ValueError(text)
-        shares.append(float(top) / divisor)
-    return shares if len(shares) > 1 else shares[0]
 
 
 def template() -> str:
@@ -131,22 +107,20 @@ def _nearest(name: str, section: str | None) -> str:
 
 def _checked_value(key: Key, value: Any, folder: Path) -> Any:
     """Only the kind is checked here. The range is for whatever the value goes into."""
-    kind, description = _TYPES.get(key.kind, (object, ""))
-    if not isinstance(value, kind) or (isinstance(value, bool) and key.kind != "switch"):
-        raise InputError(
-            f"{key.name} in [{key.section}] must be {description or 'a value'}, such as "
-            f"{key.example}; got {value!r}"
-        )
+    kind = KINDS[key.kind]
+    refusal = InputError(
+        f"{key.name} in [{key.section}] must be {kind.description}, such as {key.example}; "
+        f"got {value!r}"
+    )
+    if not isinstance(value, kind.types) or (isinstance(value, bool) and key.kind != "switch"):
+        raise refusal
     if key.kind in ("file", "rate") and isinstance(value, str):
         return folder / Path(value).expanduser()
     if key.kind == "shares" and isinstance(value, str):
         try:
-            return parse_shares(value)
+            return kind.parse(value)
         except ValueError:
-            raise InputError(
-                f"{key.name} in [{key.section}] must be {description}, such as {key.example}; "
-                f"got {value!r}"
-            ) from None
+            raise refusal from None
     if key.kind == "ages":
         return {int(age) if age.isdecimal() else age: share for age, share in value.items()}
     return value
