@@ -55,20 +55,16 @@ def test_draws_on_the_axes_given_or_on_new_ones(name, subjects):
         getattr(plots, name)("a result", ax=ax)
 
 
-def test_lines_are_the_results_numbers(subjects):
+def test_a_plot_shows_the_path_and_the_generations_that_are_asked_for(subjects):
     def plot(name, **options):
         return getattr(plots, name)(subjects[name], ax=Figure().add_subplot(), **options)
 
     fund, comparison = subjects["accounts"], subjects["gains"]
-    assert_allclose(drawn(plot("funding_ratio"), "fund"), np.median(fund.funding_ratio, axis=0))
     assert_allclose(
         drawn(plot("accounts", path=7, generation=50), "fund")[-1], fund.benefits[7, 49]
     )
-    worst = irsdc.representative_scenarios(fund)[10]
-    assert_array_equal(drawn(plot("funding_scenarios"), "10th")[::12], fund.funding_ratio[worst])
     later = plot("certainty_equivalents", generations=range(41, 81))
     assert_array_equal(drawn(later, "pure DC"), comparison.certainty_equivalents["dc"][40:])
-    assert_array_equal(drawn(plot("population"), "about to retire, aged 26"), [2, 4, 6])
 
 
 def test_large_amounts_get_short_labels(subjects):

@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from examples_of_results import inputs as example_inputs
 from pandas.testing import assert_frame_equal
@@ -80,6 +81,8 @@ def test_a_released_checkpoint_resumes_twice_and_refuses_other_inputs(tmp_path):
     assert (kept_first, kept_second) == (1, 2)
     assert first.equivalent_benefit[0] == 3.214480814037156
     assert_frame_equal(first, second)
+    afresh = irsdc.sweep(**options | {"checkpoint": None})
+    np.testing.assert_allclose(first.equivalent_benefit, afresh.equivalent_benefit, rtol=1e-9)
     with pytest.raises(irsdc.InputError, match=r"other inputs \(seed\)"):
         irsdc.sweep(**options | {"seed": 0})
 

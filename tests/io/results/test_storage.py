@@ -4,7 +4,6 @@ import dataclasses
 import json
 import math
 import pickle
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -66,15 +65,6 @@ def test_stored_results_open_whole(file, tmp_path):
     assert_contains(
         *(json.loads(path.read_text())["result"] for path in (tmp_path / "again.json", file))
     )
-
-
-def test_a_stored_study_resumes_its_stored_sweep(tmp_path):
-    folder = shutil.copytree(STORED / "format-1", tmp_path / "copy")
-    options, reports = irsdc.read_study(folder / "study.toml").sweep_options(), []
-    resumed = irsdc.sweep(**options, progress=lambda *report: reports.append(report))
-    assert reports == [(1, 2), (2, 2)]
-    afresh = irsdc.sweep(**options | {"checkpoint": None})
-    np.testing.assert_allclose(resumed.equivalent_benefit, afresh.equivalent_benefit, rtol=1e-9)
 
 
 @pytest.mark.parametrize(
