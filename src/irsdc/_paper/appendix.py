@@ -9,13 +9,8 @@ from .._inputs.membership.population import Population
 from .._report.page import Page
 from . import printed
 from .dynamics import LATER_GENERATIONS
-from .runs import (
-    POLICY_TOLERANCES,
-    Replication,
-    parameter_rows,
-    title,
-)
-from .welfare import add_welfare, contest
+from .runs import Replication, title
+from .welfare import add_contests, contest
 
 _GAMMA = 10
 _YEARLY_DECLINE = 0.005
@@ -76,17 +71,12 @@ def _judge(
     plan: Plan | None = None,
     search: tuple[str, ...] | None = None,
 ) -> None:
-    contests, parameters = [], []
-    for market, paper in policies.items():
-        best = runs.optimum(market, _GAMMA, plan, search)
-        contests.append(contest(runs, market, paper, best))
-        parameters += parameter_rows({"market": market, "gamma": _GAMMA}, paper, best.policy)
-    add_welfare(page, runs, label, f"{label} policies, by their welfare", contests)
-    page.table(
-        f"{label}-policies",
-        f"The policies themselves. {POLICY_TOLERANCES}",
-        runs.judged(f"{label} parameters", parameters),
-    )
+    contests = [
+        contest(runs, market, paper, runs.optimum(market, _GAMMA, plan, search))
+        for market, paper in policies.items()
+    ]
+    topics = f"{label} policies, by their welfare", f"{label} parameters"
+    add_contests(page, runs, label, topics, contests)
 
 
 def _beside_the_main_case(

@@ -4,6 +4,7 @@ All of them are at the paper's own policies.
 """
 
 import numpy as np
+import pandas as pd
 
 from .. import plots
 from .._analysis.monthly import monthly_paths
@@ -16,7 +17,7 @@ from .._report.page import Page
 from .._simulation.simulate import run_saver
 from .._text.inputs import STRATEGY_LABELS
 from . import printed
-from .runs import Replication, title
+from .runs import Replication, labels, title
 
 LATER_GENERATIONS = range(41, 81)
 _ROUGHNESS_TOLERANCE = 0.002
@@ -91,8 +92,7 @@ def accounts(page: Page, runs: Replication) -> None:
             ours = np.mean(roughness(getattr(traced, f"{plan}_accounts")[41][~fund.ruined]))
             rows.append(
                 {
-                    "market": case[0],
-                    "gamma": case[1],
+                    **labels(*case),
                     "plan": STRATEGY_LABELS.get(plan, plan),
                     "paper": table[case],
                     "ours": ours,
@@ -118,8 +118,6 @@ def accounts(page: Page, runs: Replication) -> None:
 
 
 def welfare(page: Page, runs: Replication) -> None:
-    import pandas as pd
-
     page.heading("Welfare by generation")
     comparisons = {case: runs.compare(*case, policy) for case, policy in printed.POLICIES.items()}
     caption = (
@@ -136,8 +134,7 @@ def welfare(page: Page, runs: Replication) -> None:
     gains = {case: comparison.gains["life_cycle"][40:] for case, comparison in comparisons.items()}
     rows = [
         {
-            "market": market,
-            "gamma": 10,
+            **labels(market, 10),
             "paper": count,
             "ours": int((gains[market, 10] > 0).sum()),
             "tolerance": 0,
@@ -148,8 +145,7 @@ def welfare(page: Page, runs: Replication) -> None:
     page.table("generations-ahead", caption, runs.judged("findings on who gains at γ = 10", rows))
     rows = [
         {
-            "market": case[0],
-            "gamma": case[1],
+            **labels(*case),
             "generations_ahead": int((values > 0).sum()),
             "least_gain_percent": values.min(),
             "most_gain_percent": values.max(),

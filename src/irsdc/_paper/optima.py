@@ -1,6 +1,9 @@
 """The paper's Tables 1 and 2, and its figure of the search."""
 
+import contextlib
 from typing import Any
+
+import pandas as pd
 
 from .. import plots
 from .._errors import NoSolventPolicyError
@@ -9,19 +12,13 @@ from .._inputs.savers import merton_share
 from .._report.page import Page
 from .._report.terms import chance
 from .._search.optimum import Optimum
-from .._simulation.result import frame
 from .._simulation.welfare import welfare_columns
 from . import printed
-from .runs import (
-    POLICY_TOLERANCES,
-    WELFARE_TOLERANCE,
-    Replication,
-    parameter_rows,
-    title,
-)
-from .welfare import add_welfare, contest, horizon_finding
+from .runs import Replication, labels, title
+from .welfare import WELFARE_TOLERANCE, Contest, add_contests, contest, horizon_finding
 
-Cases = dict[tuple[str, int], Optimum]
+Case = tuple[str, int]
+Cases = dict[Case, Optimum]
 
 
 def sharpe_ratios(page: Page) -> None:
@@ -39,54 +36,17 @@ def sharpe_ratios(page: Page) -> None:
         "paper": list(printed.SHARPE_RATIOS.values()),
         "verdict": "not computed",
     }
-    page.table("table-1", "The paper's Table 1.", frame(columns))
+    page.table("table-1", "The paper's Table 1.", pd.DataFrame(columns))
 
 
 def optima(page: Page, runs: Replication) -> list[str]:
     """Returns the findings that belong at the top of the page."""
-    import pandas as pd
-
     best = {case: runs.optimum(*case) for case in printed.POLICIES}
+    contests = [contest(runs, case[0], printed.POLICIES[case], best[case]) for case in best]
     recipe: Cases = {}
-    contests, parameters, merton, found, validated = [], [], [], [], []
-    for case, paper in printed.POLICIES.items():
-        labels: dict[str, Any] = {"market": case[0], "gamma": case[1]}
-        ours, fresh = best[case], best[case].validation
-        contests.append(contest(runs, case[0], paper, ours))
-        parameters += parameter_rows(labels, paper, ours.policy)
-        merton.append(
-            labels
-            | {
-                "paper": printed.MERTON_SHARES[case],
-                "ours": merton_share(ours.setting),
-                "tolerance": 0.0005,
-            }
-        )
-        row = labels | {"paper_pi": paper.pi, "paper_theta": paper.theta}
-        try:
-            recipe[case] = result = runs.optimum(*case, method="paper")
-        except NoSolventPolicyError:
-            found.append(row)
-        else:
-            short = 1 - result.welfare.equivalent_benefit / ours.welfare.equivalent_benefit
-            found.append(
-                row
-                | {
-                    "recipe_pi": result.policy.pi,
-                    "recipe_theta": vars(result.policy)["theta"],
-                    **welfare_columns(result.welfare),
-                    "percent_short_of_ours": round(100 * short, 3),
-                }
-            )
-        validated.append(
-            labels
-            | {"pi": ours.policy.pi, "theta": vars(ours.policy)["theta"], **welfare_columns(fresh)}
-            | {"ruin_low": fresh.ruin_interval[0], "ruin_high": fresh.ruin_interval[1]}
-            | {
-                "lowest_ratio_at_1%": fresh.lowest_ratio_at(0.01),
-                "constraint_binds": ours.constraint_binds,
-            }
-        )
+    for case in best:
+        with contextlib.suppress(NoSolventPolicyError):
+            recipe[case] = runs.optimum(*case, method="paper")
 
     page.heading("Table 2: the best policies")
     page.add(
@@ -94,22 +54,9 @@ def optima(page: Page, runs: Replication) -> list[str]:
         f"published optimum is therefore judged first by its welfare in this model: it agrees if "
         f"it is within {WELFARE_TOLERANCE}% of our optimum's on the same paths."
     )
-    add_welfare(page, runs, "table-2", "optimal policies, by their welfare", contests)
-    page.table(
-        "table-2-policies",
-        f"The policies themselves. {POLICY_TOLERANCES}",
-        runs.judged("parameters of those policies", parameters),
-    )
-    table = pd.DataFrame(validated)
-    shown = table.drop(columns=["standard_error", "ruin_probability", "ruin_low", "ruin_high"])
-    shown.insert(
-        5, "paths_ruined", [o.validation.paths - o.validation.survivors for o in best.values()]
-    )
-    caption = (
-        f"Our optima over 80 years on {10 * runs.paths:,} fresh paths, with the funding ratio that "
-        f"one path in a hundred sinks to."
-    )
-    page.table("table-2-validation", caption, shown, table)
+    topics = "optimal policies, by their welfare", "parameters of those policies"
+    add_contests(page, runs, "table-2", topics, contests)
+    _validation(page, runs, best)
     local = runs.optimum("M1", 10, search="pi", fixed={"theta": 1})
     page.add(
         "Where the two differ, the likely cause is the search. The paper searches θ on a linear "
@@ -124,15 +71,63 @@ def optima(page: Page, runs: Replication) -> list[str]:
         "table-2-recipe",
         f"The paper's recipe, run here for {runs.evaluations} evaluations. Dashes mean that it "
         f"found no solvent policy.",
-        pd.DataFrame(found),
+        pd.DataFrame([_recipe_row(case, best[case], recipe.get(case)) for case in best]),
     )
     page.table(
         "table-2-merton",
         "Merton's constant, to the paper's three decimals.",
-        runs.judged("Merton constants", merton),
+        runs.judged("Merton constants", [_merton_row(*pair) for pair in best.items()]),
     )
     _searches(page, runs, best, recipe)
+    return _findings(contests)
 
+
+def _validation(page: Page, runs: Replication, best: Cases) -> None:
+    table = pd.DataFrame([_validation_row(*pair) for pair in best.items()])
+    shown = table.drop(columns=["standard_error", "ruin_probability", "ruin_low", "ruin_high"])
+    shown.insert(
+        5, "paths_ruined", [o.validation.paths - o.validation.survivors for o in best.values()]
+    )
+    caption = (
+        f"Our optima over 80 years on {10 * runs.paths:,} fresh paths, with the funding ratio that "
+        f"one path in a hundred sinks to."
+    )
+    page.table("table-2-validation", caption, shown, table)
+
+
+def _validation_row(case: Case, ours: Optimum) -> dict[str, Any]:
+    fresh = ours.validation
+    return labels(*case) | {
+        "pi": ours.policy.pi,
+        "theta": vars(ours.policy)["theta"],
+        **welfare_columns(fresh),
+        "ruin_low": fresh.ruin_interval[0],
+        "ruin_high": fresh.ruin_interval[1],
+        "lowest_ratio_at_1%": fresh.lowest_ratio_at(0.01),
+        "constraint_binds": ours.constraint_binds,
+    }
+
+
+def _recipe_row(case: Case, ours: Optimum, found: Optimum | None) -> dict[str, Any]:
+    paper = printed.POLICIES[case]
+    row = labels(*case) | {"paper_pi": paper.pi, "paper_theta": paper.theta}
+    if found is None:
+        return row
+    short = 1 - found.welfare.equivalent_benefit / ours.welfare.equivalent_benefit
+    return row | {
+        "recipe_pi": found.policy.pi,
+        "recipe_theta": vars(found.policy)["theta"],
+        **welfare_columns(found.welfare),
+        "percent_short_of_ours": round(100 * short, 3),
+    }
+
+
+def _merton_row(case: Case, ours: Optimum) -> dict[str, Any]:
+    shares = {"paper": printed.MERTON_SHARES[case], "ours": merton_share(ours.setting)}
+    return labels(*case) | shares | {"tolerance": 0.0005}
+
+
+def _findings(contests: list[Contest]) -> list[str]:
     findings = []
     if gains := [one.gain for one in contests if abs(one.gain) > WELFARE_TOLERANCE]:
         findings.append(
@@ -141,10 +136,10 @@ def optima(page: Page, runs: Replication) -> list[str]:
             f"likely cause is the paper's search."
         )
     findings.append(horizon_finding(contests))
-    if perilous := [optimum for optimum in best.values() if optimum.close_to_ruin]:
+    if perilous := [one.best for one in contests if one.best.close_to_ruin]:
         findings.append(
-            f"Better is not safer: {len(perilous)} of our {len(best)} optima run close to ruin. "
-            f"On fresh paths the highest chance of ruin is "
+            f"Better is not safer: {len(perilous)} of our {len(contests)} optima run close to "
+            f"ruin. On fresh paths the highest chance of ruin is "
             f"{chance(max(o.validation.ruin_probability for o in perilous))}, and in "
             f"the worst setting one in a hundred sees a funding ratio of "
             f"{min(o.validation.lowest_ratio_at(0.01) for o in perilous):.2g} or less. They "

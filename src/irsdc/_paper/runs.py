@@ -1,10 +1,12 @@
 """What the sections of the paper's replication share: the runs, and the tally of verdicts."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from .._inputs.constraints import Constraints, Solvency
-from .._inputs.designs import Design, Policy
+from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Setting
 from .._search.optimize import Search
@@ -15,17 +17,7 @@ from .._simulation.simulate import run_fund
 from .._studies.compare import Comparer
 from .._studies.comparison import Comparison
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _PAPERS_RULE = Constraints(Solvency())
-SHARE_TOLERANCE = 0.05
-THETA_TOLERANCE = 0.25  # of the paper's value
-WELFARE_TOLERANCE = 0.5  # percent
-POLICY_TOLERANCES = (
-    f"The tolerance is {SHARE_TOLERANCE} for π and a, and {THETA_TOLERANCE:.0%} of the paper's "
-    f"value for θ."
-)
 
 
 class Replication:
@@ -74,10 +66,8 @@ class Replication:
 
     def judged(
         self, topic: str, rows: list[dict[str, Any]], paper: str = "paper", ours: str = "ours"
-    ) -> "pd.DataFrame":
+    ) -> pd.DataFrame:
         """Rows with those two columns and a `tolerance` gain the difference and the verdict."""
-        import pandas as pd
-
         table = pd.DataFrame(rows)
         tolerance = table.pop("tolerance")
         table = table.assign(difference=(table[ours] - table[paper]).round(12), tolerance=tolerance)
@@ -86,20 +76,9 @@ class Replication:
         return table.assign(verdict=agrees.map({True: "agrees", False: "differs"}))
 
 
-def parameter_rows(labels: dict[str, Any], paper: Policy, ours: Design) -> list[dict[str, Any]]:
-    tolerances = {"pi": SHARE_TOLERANCE, "theta": THETA_TOLERANCE * paper.theta}
-    if paper.a:
-        tolerances["a"] = SHARE_TOLERANCE
-    return [
-        labels
-        | {
-            "parameter": name,
-            "paper": getattr(paper, name),
-            "ours": getattr(ours, name),
-            "tolerance": tolerance,
-        }
-        for name, tolerance in tolerances.items()
-    ]
+def labels(market: str, gamma: float) -> dict[str, Any]:
+    """The columns that open a table's row."""
+    return {"market": market, "gamma": round(gamma)}
 
 
 def title(market: str, gamma: float) -> str:

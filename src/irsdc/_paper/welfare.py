@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
 from .._engine.paths import PathSet
@@ -15,7 +16,11 @@ from .._search.validation import fresh_paths
 from .._simulation.outcomes import FundResult
 from .._simulation.simulate import run_fund
 from .._simulation.verdicts import Ruin
-from .runs import WELFARE_TOLERANCE, Replication, title
+from .runs import Replication, labels, title
+
+WELFARE_TOLERANCE = 0.5  # percent
+_SHARE_TOLERANCE = 0.05
+_THETA_TOLERANCE = 0.25  # of the paper's value
 
 # What the long run shows of an advantage that our policy has over the paper's 80 years.
 _ADVANTAGES = {
@@ -79,12 +84,23 @@ def contest(runs: Replication, market: str, paper: Policy, best: Optimum) -> Con
     return Contest(market, published, best, *later)
 
 
-def add_welfare(
+def add_contests(
+    page: Page, runs: Replication, stem: str, topics: tuple[str, str], contests: list[Contest]
+) -> None:
+    """`topics` name the verdicts on welfare, and those on the policies' parameters."""
+    _add_welfare(page, runs, stem, topics[0], contests)
+    page.table(
+        f"{stem}-policies",
+        f"The policies themselves. The tolerance is {_SHARE_TOLERANCE} for π and a, and "
+        f"{_THETA_TOLERANCE:.0%} of the paper's value for θ.",
+        runs.judged(topics[1], [row for one in contests for row in _parameter_rows(one)]),
+    )
+
+
+def _add_welfare(
     page: Page, runs: Replication, stem: str, topic: str, contests: list[Contest]
 ) -> None:
     """The verdicts by the paper's measure, and then the same policies over the long run."""
-    import pandas as pd
-
     rows = [_row(one) for one in contests]
     judged = runs.judged(topic, rows, paper="at_paper_policy", ours="at_our_policy")
     headings = {
@@ -139,13 +155,9 @@ def horizon_finding(contests: list[Contest]) -> str:
     return " ".join([opening, *sentences]) if sentences else ""
 
 
-def _labels(one: Contest) -> dict[str, Any]:
-    return {"market": one.market, "gamma": round(one.best.setting.gamma)}
-
-
 def _row(one: Contest) -> dict[str, Any]:
     published, ours = one.published.welfare, one.best.welfare
-    return _labels(one) | {
+    return labels(one.market, one.best.setting.gamma) | {
         "at_paper_policy": published.equivalent_benefit,
         "standard_error_at_paper_policy": published.standard_error,
         "ruin_at_paper_policy": published.ruin_probability,
@@ -157,8 +169,20 @@ def _row(one: Contest) -> dict[str, Any]:
     }
 
 
+def _parameter_rows(one: Contest) -> list[dict[str, Any]]:
+    paper, ours = vars(one.published.policy), vars(one.best.policy)
+    tolerances = {"pi": _SHARE_TOLERANCE, "theta": _THETA_TOLERANCE * paper["theta"]}
+    if paper["a"]:
+        tolerances["a"] = _SHARE_TOLERANCE
+    return [
+        labels(one.market, one.best.setting.gamma)
+        | {"parameter": name, "paper": paper[name], "ours": ours[name], "tolerance": tolerance}
+        for name, tolerance in tolerances.items()
+    ]
+
+
 def _long_run_row(one: Contest) -> dict[str, Any]:
-    row = _labels(one)
+    row = labels(one.market, one.best.setting.gamma)
     for whose, later in (("paper", one.published_later), ("our", one.best_later)):
         row |= {
             f"welfare_at_{whose}_policy": later.welfare.equivalent_benefit,
