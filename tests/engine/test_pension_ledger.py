@@ -17,7 +17,6 @@ import irsdc
 from irsdc import Corridor, LifeTable, Pay, Pension, Plan, Policy, SustainableIncrease
 from irsdc._engine.paths import PathSet
 from irsdc._engine.simulations import Priced
-from irsdc._inputs.membership.plan import extended
 
 MARKET = irsdc.BlackScholes(0.07, 0.03, 0.17)
 CHECKS = json.loads((Path(__file__).parent / "pension_check_values.json").read_text())["cases"]
@@ -285,7 +284,7 @@ def test_pricing_paths_need_black_scholes():
 def test_an_extended_population_ages():
     plan = Plan(3, 2, population=[[1, 2, 3], [4, 5, 6]], inflation=0.01)
     expected = [[1, 2, 3], [4, 5, 6], [4, 4, 5], [4, 4, 4]]
-    assert extended(plan, 4) == Plan(3, 4, population=expected, inflation=0.01)
-    assert extended(extended(plan, 4), 2) == plan
+    assert plan.with_horizon(4) == Plan(3, 4, population=expected, inflation=0.01)
+    assert plan.with_horizon(4).with_horizon(2) == plan
     with_pension = Plan(horizon=5, population=uneven_population(50), **REALISTIC)
-    assert extended(with_pension, 9).population.headcounts.shape == (54, 40)
+    assert with_pension.with_horizon(9).population.headcounts.shape == (54, 40)

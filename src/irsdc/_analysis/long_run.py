@@ -10,7 +10,7 @@ from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.plan import Plan, extended, has_members
+from .._inputs.membership.plan import Plan, has_members
 from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
 from .._inputs.setting import (
     Keywords,
@@ -103,7 +103,7 @@ def long_run_evidence(later: LongRun) -> Evidence:
         later.gains,
         later.gain_errors,
         separate_margins(later.setting, later.gain_errors) if margins is None else margins,
-        has_members(extended(later.setting.plan, later.years)),
+        has_members(later.setting.plan.with_horizon(later.years)),
         Ruin(later.welfare.ruin_probability, later.benchmark_ruin_probability),
     )
 

@@ -15,7 +15,6 @@ from .idle import warn_of_idle_inputs
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
 from .membership.plan import (
     Plan,
-    extended,
     has_entry_by_path,
     is_plain,
     last_supported_generation,
@@ -250,7 +249,7 @@ def longest_horizon(setting: Setting) -> int:
 
 def with_horizon(setting: Setting, horizon: int) -> Setting:
     """The same fund on the same paths, run for a longer or a shorter time."""
-    plan, shocks = extended(setting.plan, horizon), setting.shocks
+    plan, shocks = setting.plan.with_horizon(horizon), setting.shocks
     if shocks is not None:
         shocks = shocks[:, : simulated_years(plan) * setting.steps_per_year]
     return replace(setting, plan=plan, shocks=shocks)

@@ -120,7 +120,10 @@ class Plan(Value):
         -------
         Plan
         """
-        return extended(self, horizon)
+        horizon = checks.integer("horizon", horizon, 1, limits.MAX_HORIZON)
+        years = simulated_years(self) + horizon - self.horizon
+        population = None if self.population is None else over_years(self.population, years)
+        return replace(self, horizon=horizon, population=population)
 
     def _check_pension(self) -> None:
         if self.pension is None:
@@ -259,26 +262,14 @@ def is_plain(plan: Plan) -> bool:
     return not (plan.pay or plan.inflation or plan.pension)
 
 
-def has_level_contributions(plan: Plan) -> bool:
-    return plan.pay is None or (plan.pay.growth == 0 and bool((pay_scale(plan) == 1).all()))
-
-
 def pays_level_lump_sums(plan: Plan) -> bool:
     """Whether this is the paper's plan: one payment, out of contributions that never change."""
-    return plan.pension is None and has_level_contributions(plan)
-
-
-def extended(plan: Plan, horizon: int) -> Plan:
-    """The same plan with another horizon."""
-    population = plan.population
-    if population is not None:
-        horizon = checks.integer("horizon", horizon, 1, limits.MAX_HORIZON)
-        population = over_years(population, simulated_years(plan) + horizon - plan.horizon)
-    return replace(plan, horizon=horizon, population=population)
+    level = plan.pay is None or (plan.pay.growth == 0 and bool((pay_scale(plan) == 1).all()))
+    return plan.pension is None and level
 
 
 def last_supported_generation(plan: Plan) -> int:
-    """The longest horizon for which `extended` has members at work until the last payment."""
+    """The longest horizon for which `with_horizon` has members at work until the last payment."""
     if plan.population is None or plan.population.extend == "constant":
         return limits.MAX_HORIZON
     counts = known_headcounts(plan.population)
