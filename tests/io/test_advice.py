@@ -83,7 +83,7 @@ SAMPLES = {
     "country_panel.csv": (drift, {}, 0.06977),
     "long_holiday.csv": (drift, {}, 0.02964),
     "unfinished_month.csv": (drift, {}, 0.02964),
-    "styled_empty_cell.xlsx": (months, {}, 239),
+    "styled_empty_cell.xlsx": (months, {}, 239),  # A far cell with only a style is nothing.
     "cash_per_month.csv": (own_rate, {}, 0.03556),
     "bad_cell_outside_period.csv": (own_rate, {"start": 2002}, 0.03674),
     "late_last_column.csv": (rate, {}, 0.0356),

@@ -14,6 +14,8 @@ from irsdc._io.life_tables.read import read_life_table
 from irsdc._io.populations.read import read_population
 from irsdc._io.scenarios.read import read_scenarios
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* stops at age")
+
 fuzz = settings(
     max_examples=20,
     derandomize=True,

@@ -120,11 +120,6 @@ def test_a_failed_formula_is_named_and_never_shortens_the_period(tmp_path, row):
     assert "decimal" not in message
 
 
-def test_a_column_that_starts_late_is_no_second_table():
-    result = calibrate(PRICES, FILES / "late_last_column.csv", rate_column=2)
-    assert result.market.r == pytest.approx(0.0356, abs=5e-5)
-
-
 def test_an_empty_column_is_no_candidate(tmp_path):
     result = calibrate(PRICES, FILES / "sdmx.csv")
     assert result.market.r == pytest.approx(0.0356, abs=5e-5)
@@ -150,10 +145,6 @@ def test_an_archive_of_several_files_is_refused(tmp_path):
         for name in ("a.csv", "b.csv"):
             archive.write(PRICES, name)
     assert "'a.csv', 'b.csv'; unpack" in refusal(calibrate, tmp_path / "both.zip", 0.02)
-
-
-def test_a_far_cell_with_only_a_style_is_nothing():
-    assert len(calibrate(FILES / "styled_empty_cell.xlsx", 0.02).stock_returns) == 239
 
 
 @pytest.mark.parametrize("label", ["country", "fund"])

@@ -68,6 +68,7 @@ def test_calendar_years_are_not_taken_for_years_of_birth(tmp_path, header):
         ("Males", "male"),
         ("Males and females", "total"),
         ("80% female", "total"),
+        ("60\xa0%\xa0male", "total"),
         ("100% female", "female"),
         ("Unisex from the male table", "total"),
         ("Women at 4% interest", "female"),
@@ -82,6 +83,17 @@ def test_a_sex_is_named_by_the_whole_of_a_title_or_a_name(tmp_path, title, sex):
 def test_the_name_of_another_column_does_not_give_the_sex(tmp_path):
     path = write(tmp_path, [["Age", "qx", "Male lives"], *([a, q(a), 500] for a in AGES)])
     assert "it has 'total'" in refusal(read_life_table, path, sex="male")
+
+
+@pytest.mark.parametrize("header", [["Age (men)", "qx 2022"], ["Age", "qx/men/2022"]])
+def test_the_header_of_a_lone_table_gives_its_sex_and_year(tmp_path, header):
+    path = write(tmp_path, [header, *([a, q(a)] for a in AGES)])
+    assert chances(path, sex="male", year=2022) == OF_1960
+
+
+def test_a_spoilt_first_row_does_not_vanish_into_the_header(tmp_path):
+    rows = [["Age", "qx"], ["64 years", "about 0.6"], *([f"{a} years", q(a)] for a in AGES)]
+    assert "line 3: the row of '64 years'" in refusal(read_life_table, write(tmp_path, rows))
 
 
 def test_a_name_that_the_numbers_contradict_is_asked(tmp_path):
@@ -108,6 +120,16 @@ def test_tables_of_different_ages_side_by_side_keep_their_own(tmp_path):
     assert asked(read_life_table, path) == "column"
     assert chances(path, column=4, sex="female") == OF_1960
     assert read_life_table(path, column=2).first_age == 64
+    swapped = write(tmp_path, [row[2:] + row[:2] for row in rows])
+    assert chances(swapped, column=2) == OF_1960
+
+
+def test_a_column_that_was_asked_for_keeps_the_sex_of_its_group(tmp_path):
+    header = [["Males", "", "", "Females", "", ""], ["Age", "qx", "qy", "Age", "qx", "qy"]]
+    path = write(tmp_path, [*header, *([a, 0.9, 0.9, a, q(a), 0.9] for a in AGES)])
+    assert asked(read_life_table, path, sex="female") == "column"
+    assert chances(path, sex="female", column=5) == OF_1960
+    assert "it has 'female'" in refusal(read_life_table, path, sex="male", column=5)
 
 
 def test_sections_under_one_header_keep_it(tmp_path):

@@ -11,6 +11,9 @@ from reader_files import asked, refusal, text, workbook, write
 import irsdc
 from irsdc import read_life_table
 
+# These tables are short on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:.* stops at age")
+
 AGES, YEARS = range(63, 69), range(2020, 2028)
 SEXES = ("male", "female")
 

@@ -10,20 +10,6 @@ from irsdc import read_population
 FILES = Path(__file__).parent / "files"
 
 
-@pytest.mark.parametrize(
-    ("name", "year", "country", "count"),
-    [
-        ("year_plus_minus.txt", 2012, None, 2022.2),
-        ("keys_and_flags.tsv", 2023, "AA", 7870),
-        ("age_999.csv", 2019, None, 8042),
-        ("open_age_class.csv", 2019, None, 8808),
-    ],
-)
-def test_headcount_at_25(name, year, country, count):
-    population = read_population(FILES / name, year, country=country, extend="constant")
-    assert population.headcounts[0, 0] == pytest.approx(count)
-
-
 def test_a_year_with_a_change_of_borders_is_read_after_the_change():
     population = read_population(FILES / "year_plus_minus.txt", 2011, extend="constant")
     assert population.headcounts[0, 0] == pytest.approx(10683 / 5)

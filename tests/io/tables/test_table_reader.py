@@ -3,6 +3,7 @@
 import gzip
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -187,6 +188,16 @@ def test_a_stray_cell_far_away_is_refused_before_it_takes_all_memory(tmp_path):
     book.active["A1"], book.active["ZZ90000"] = 1, 2
     book.save(tmp_path / "sparse.xlsx")
     assert "cell ZZ90000" in refusal(read, tmp_path / "sparse.xlsx")
+
+
+def test_a_far_cell_in_a_sheet_that_hides_its_size_does_not_end_the_process(tmp_path):
+    with (
+        zipfile.ZipFile(workbook(tmp_path, Data=[[1, 2], [3, 4]])) as book,
+        zipfile.ZipFile(tmp_path / "far.xlsx", "w") as far,
+    ):
+        for name in book.namelist():
+            far.writestr(name, book.read(name).replace(b'<c r="B2"', b'<c r="XFD1048576"'))
+    assert "delete stray cells" in refusal(read, tmp_path / "far.xlsx")
 
 
 def test_pandas_objects_keep_index_and_every_digit():

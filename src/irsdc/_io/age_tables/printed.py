@@ -24,10 +24,10 @@ def with_headings_as_labels(table: Table) -> Table:
     titles = table.titles
     if titles and _PERIOD.fullmatch(titles[-1]) and not labels[0]:
         *titles, labels[0] = titles  # The first heading was taken for a title.
-    labels = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))]
-    cells = np.column_stack([table.cells, labels.astype("T")])
     header = [[*row, ""] for row in table.header]
+    cells = np.column_stack([table.cells, labels.astype("T")])
     table = replace(table, header=header, cells=cells, titles=titles)
+    cells[:, -1] = table.read_labels(-1).tolist()
     return table.only(np.flatnonzero(~is_heading))
 
 

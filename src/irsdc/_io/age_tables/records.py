@@ -12,7 +12,7 @@ from ..tables.origin import listing, quote
 from ..tables.selection import describe_selection, how_to_tell_apart, selected_rows
 from ..tables.table import Table
 from . import years
-from .ages import AgeGroup, ages_across, find_age_column, is_no_age, parse_ages
+from .ages import AgeGroup, ages_across, find_age_column, is_no_age, parse_age, parse_ages
 from .printed import with_headings_as_labels, with_panels_stacked
 from .sexes import find_sex_column, sex_in_header, sexes_down
 from .years import NO_YEAR
@@ -105,6 +105,8 @@ def read_by_age(
 
     keys = [column for column in table.key_columns if column not in across]
     age_column = None if header_ages else find_age_column(table, keys)
+    if age_column is not None and len(table.header) > 1:
+        _refuse_row_in_header(table, age_column)
     keys = [column for column in keys if column != age_column]
     year_column = None
     if not (header_years and is_open):
@@ -120,7 +122,9 @@ def read_by_age(
     rows = selected_rows(table, labels, country, country_option)
     if age_column is not None:
         rows = rows[~table.read_labels(age_column, is_no_age).astype(bool)[rows]]
-        rows = rows[(table.cells[:, age_column:] != "").any(axis=1)[rows]]
+        # A table may be shorter than one beside it.
+        is_filled = np.any([table.cells[:, c] != "" for c in (age_column, *sexes)], axis=0)
+        rows = rows[is_filled[rows]]
     if year_column is not None:
         old = years.superseded(table, year_column)
         rows = rows[~np.isin(table.read_labels(year_column)[rows], old)]
@@ -145,6 +149,14 @@ def read_by_age(
     records, selection = by_row.merge(by_column, how="cross"), describe_selection(table, country)
     adds_columns = not (across and is_open) and len(set(sexes.values())) < len(sexes)
     return AgeTable(table, records, labels, age_column, year_column, selection, adds_columns)
+
+
+def _refuse_row_in_header(table: Table, age_column: int) -> None:
+    """A first row whose figures are all spoilt has no number, and passes for a row of units."""
+    label = table.header[-1][age_column]
+    spoilt, following = parse_age(label), parse_age(table.cells[0, age_column])
+    if spoilt and following and following.first - spoilt.last in (0, 1):
+        raise table.error(f"the row of {quote(label)}, above this one, has no number", row=0)
 
 
 def describe(record: "pd.Series[int]") -> str:

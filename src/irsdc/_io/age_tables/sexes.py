@@ -21,7 +21,7 @@ SEX_NAMES = {
     sex: f"{PEOPLE}?({names}){PEOPLE}?"
     for sex, names in {"male": _MALE, "female": _FEMALE, BOTH_SEXES: _BOTH}.items()
 }
-_BLEND = re.compile(rf"(?i)unisex|(?<![\d.])\d\d?(\.\d+)? ?% ?({_MALE}|{_FEMALE})\b")
+_BLEND = re.compile(rf"(?i)unisex|(?<![\d.])\d\d?(\.\d+)?\s?%\s?({_MALE}|{_FEMALE})\b")
 
 
 def sex_of(label: str) -> str | None:

@@ -30,12 +30,13 @@ def mortality_columns(table: Table, among: list[int]) -> dict[int, str]:
     named = ([c for c in sexes if re.search(p, " ".join(table.name_parts(c)))] for p in patterns)
     by_sex = [c for c, sex in sexes.items() if sex != BOTH_SEXES or sex_of(table.names[c])]
     found = next(filter(None, named), by_sex)
-    # One sex beside a nameless table means that the titles do not stand over their first columns.
     is_clear = len(found) == 1 or sorted(sexes[column] for column in found) in ALL_SEXES
+    # One sex beside a nameless table means that the titles do not stand over their first columns.
+    in_groups = is_clear or all(sexes[column] != BOTH_SEXES for column in found)
     if table.options.column is not None or not is_clear:
         among = found if table.options.column is None and found else among
         found = [table.choose_column(among, (), "the death probabilities")]
-    return {column: sex_in_header(table, column, in_groups=is_clear) for column in found}
+    return {column: sex_in_header(table, column, in_groups=in_groups) for column in found}
 
 
 def row_labels(by_age: AgeTable) -> list[str]:
@@ -44,13 +45,21 @@ def row_labels(by_age: AgeTable) -> list[str]:
     return [by_age.table.read_labels(column)[row] for column in by_age.label_columns]
 
 
+def _title(by_age: AgeTable) -> str:
+    """All that is said of the figures: in the file's name, above the table and in their header."""
+    table = by_age.table
+    columns = (by_age.age_column, by_age.records["column"].iloc[0])
+    labels = (label for column in columns if column is not None for label in table.labels(column))
+    return " ".join([table.origin.short_name, table.caption, *labels])
+
+
 def choose_sex(by_age: AgeTable, sex: str | None) -> AgeTable:
     table, records = by_age.table, by_age.records
-    if (records["sex"] == BOTH_SEXES).all():
+    in_header = {sex_in_header(table, column) for column in table.columns}
+    if (records["sex"] == BOTH_SEXES).all() and not {"male", "female"} <= in_header:
         # A table for one sex says so in its title, in the name of its sheet, or on every row.
         on_rows = filter(None, map(sex_of, row_labels(by_age)))
-        title = " ".join([table.caption, table.origin.short_name, *on_rows])
-        records = records.assign(sex=sex_in_title(title))
+        records = records.assign(sex=sex_in_title(" ".join([_title(by_age), *on_rows])))
     sexes = records["sex"].unique().tolist()
     if sex is None and len(sexes) > 1:
         raise table.error("there is a table for each sex", *table.options.ask("sex", *sexes))
@@ -73,9 +82,9 @@ def choose_years(
     if last == NO_YEAR and years:
         raise table.error(Option("years"), f" has no use here: the table {extent}")
     if year is None and cohort is None and first == last:
-        pass
+        pass  # There is nothing to choose.
     elif last == NO_YEAR:
-        if cohort is not None or str(year) not in f"{table.caption} {table.origin.short_name}":
+        if cohort is not None or str(year) not in _title(by_age):
             records = records[:0]
     elif (years or _kind_of_years(by_age)) == "birth":
         extent = f"covers the years of birth {first} to {last}"

@@ -120,6 +120,8 @@ class _Scanner:
         above = self._open.header if self._open else self._text
         if any(_names_every_column(row, len(cells)) for row in above):
             return False
+        if any(map(_is_axis, above)) and sum(not is_value(cell) for cell in cells if cell) > 1:
+            return False  # These are labels, and figures that happen to grow evenly.
         return _is_axis(cells)
 
     def _add_data(self, line: int, cells: list[str], filled: int) -> None:
