@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 # What pip is to install as the package. CI gives the wheel, to compile the kernel only once.
 PACKAGE ?= --editable .
-KERNEL := $(wildcard src/irsdc/*.pyx) $(shell find src/irsdc/_kernel -type f)
+KERNEL := $(wildcard src/irsdc/*.pyx src/irsdc/*.pxd) $(shell find src/irsdc/_kernel -type f)
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint bench wheel check-wheel test-checked test-sanitized clean
@@ -20,7 +20,7 @@ test: $(VENV)/.has-dev $(VENV)/.has-package
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter %.pyx %.pxi,$(KERNEL))
+	$(BIN)/cython-lint $(filter %.pyx %.pxd %.pxi,$(KERNEL))
 	$(BIN)/mypy
 
 bench: $(VENV)/.has-bench $(VENV)/.has-package

@@ -1,4 +1,4 @@
-"""Compiles the kernel once for each instruction set; pyproject.toml holds everything else.
+"""Compiles the kernel, its loops for each instruction set; pyproject.toml holds the rest.
 
 IRSDC_BUILD=checked turns on bounds checks; IRSDC_BUILD=sanitized adds AddressSanitizer and UBSan.
 """
@@ -25,15 +25,17 @@ GCC_FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"
 GCC_TUNING = ["-fschedule-insns", "-fsched-pressure", "-fno-tree-loop-distribute-patterns"]
 # Merging two passes of a loop over ages leaves its inner loop, over paths, without vectors.
 GCC_TUNING += ["-fno-loop-unroll-and-jam"]
+# Inlining what is not marked for it takes a sixth of the build, and gains nothing.
+GCC_TUNING += ["-fno-inline-functions", "-fno-ipa-cp-clone"]
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 AVX2 = ["-mavx2", "-mfma"]
 AVX512 = [*AVX2, *(f"-mavx512{part}" for part in ("f", "cd", "dq", "bw", "vl"))]
-# Module: its flags for GCC and Clang, and for MSVC.
-BUILDS = {"_core": ([], [])}
+# Instruction set: its flags for GCC and Clang, and for MSVC.
+BUILDS = {"baseline": ([], [])}
 if sysconfig.get_platform().endswith(("x86_64", "amd64", "universal2")):
-    BUILDS["_core_avx2"] = (AVX2, ["/arch:AVX2"])
-    BUILDS["_core_avx512"] = ([*AVX512, "-mprefer-vector-width=512"], ["/arch:AVX512"])
+    BUILDS["avx2"] = (AVX2, ["/arch:AVX2"])
+    BUILDS["avx512"] = ([*AVX512, "-mprefer-vector-width=512"], ["/arch:AVX512"])
 
 
 class BuildKernels(build_ext):
@@ -54,7 +56,8 @@ class BuildKernels(build_ext):
         super().build_extensions()
 
     def build_extension(self, extension: Extension) -> None:
-        gcc, msvc = BUILDS[extension.name.removeprefix("irsdc.")]
+        build = extension.name.removeprefix("irsdc._loops_")
+        gcc, msvc = BUILDS.get(build, ([], []))
         if self.compiler.compiler_type == "msvc":
             extension.extra_compile_args = MSVC_FLAGS + msvc
         else:
@@ -62,44 +65,59 @@ class BuildKernels(build_ext):
                 # A universal build also compiles for arm64, which has no such flags.
                 gcc = [word for flag in gcc for word in ("-Xarch_x86_64", flag)]
             sanitizers = SANITIZERS if MODE == "sanitized" else []
-            extension.extra_compile_args = GCC_FLAGS + gcc + (sanitizers or ["-g0", *self.tuning])
+            # `_core` has no loop over paths, and need not be quick.
+            speed = self.tuning if build in BUILDS else ["-O1"]
+            extension.extra_compile_args = GCC_FLAGS + gcc + (sanitizers or ["-g0", *speed])
             extension.extra_link_args = sanitizers
         super().build_extension(extension)
 
 
-def markets_folder() -> str:
-    """A folder whose markets.pxi includes every market's file, so that no list of them is kept."""
-    files = sorted(PACKAGE.glob("_kernel/markets/*.pxi"))
-    text = "".join(f'include "{file.relative_to(PACKAGE).as_posix()}"\n' for file in files)
-    listing = Path("build/include/markets.pxi")
-    if not listing.exists() or listing.read_text() != text:
-        listing.parent.mkdir(parents=True, exist_ok=True)
-        listing.write_text(text)
-    return str(listing.parent)
+def generated(name: str, text: str) -> Path:
+    """A file under build/, which keeps its date unless its text changes."""
+    file = Path("build/generated", name)
+    if not file.exists() or file.read_text() != text:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(text)
+    return file
 
 
-extensions = [
-    Extension(
+def extension(name: str, source: Path) -> Extension:
+    return Extension(
         f"irsdc.{name}",
-        [(PACKAGE / f"{name}.pyx").as_posix()],
-        include_dirs=[(PACKAGE / "_kernel/math").as_posix()],
+        [source.as_posix()],
+        include_dirs=[(PACKAGE / "_kernel/math").as_posix(), "."],
+        define_macros=[
+            ("CHECK_BOUNDS", str(int(MODE != "release"))),
+            # Cython would write code for both in every class, and the kernel needs neither.
+            ("CYTHON_USE_TP_FINALIZE", "0"),
+            ("CYTHON_VECTORCALL_TPNEW", "0"),
+        ],
     )
-    for name in BUILDS
-]
+
+
+def loops_for(build: str, loops: Extension) -> Extension:
+    """Cython translates the loops once. Each build compiles that C under a name of its own."""
+    name, source = f"_loops_{build}", Path(loops.sources[0]).as_posix()
+    text = f'#define PyInit__loops PyInit_{name}\n#include "{source}"\n'
+    return extension(name, generated(f"{name}.c", text))
+
+
+# Including every market's file spares a list of them.
+markets = sorted(file.relative_to(PACKAGE) for file in PACKAGE.glob("_kernel/markets/*.pxi"))
+listing = generated("markets.pxi", "".join(f'include "{file.as_posix()}"\n' for file in markets))
+core, loops = cythonize(
+    [extension(name, PACKAGE / f"{name}.pyx") for name in ("_core", "_loops")],
+    build_dir="build/cython",
+    include_path=[str(listing.parent), str(PACKAGE), str(PACKAGE.parent)],
+    compiler_directives={
+        "language_level": 3,
+        "infer_types": True,
+        "cdivision": True,
+        "auto_pickle": False,
+        "binding": False,
+    },
+)
 setup(
     cmdclass={"build_ext": BuildKernels},
-    ext_modules=cythonize(
-        extensions,
-        build_dir=f"build/cython-{MODE}",
-        include_path=[markets_folder(), str(PACKAGE)],
-        compiler_directives={
-            "language_level": 3,
-            "infer_types": True,
-            "boundscheck": MODE != "release",
-            "initializedcheck": MODE != "release",
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
+    ext_modules=[*(loops_for(build, loops) for build in BUILDS), core],
 )

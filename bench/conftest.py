@@ -103,5 +103,5 @@ def pytest_terminal_summary(terminalreporter):
         heading = None
         for label, row in rows.items():
             if heading != (heading := "".join(f"{column:>17}" for column in row)):
-                terminalreporter.line(" " * 30 + heading)
-            terminalreporter.line(f"{label:30}" + "".join(f"{x:17,.1f}" for x in row.values()))
+                terminalreporter.line(" " * 38 + heading)
+            terminalreporter.line(f"{label:38}" + "".join(f"{x:17,.1f}" for x in row.values()))

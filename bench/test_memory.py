@@ -10,6 +10,10 @@ RUNS = {
     "one path": f"irsdc.simulate_fund({ARGUMENTS}, paths=1).welfare",
     "Objective, 5 million paths": "irsdc.Objective('M2', paths=5e6)(irsdc.Policy(0.45, 0.06))",
     "simulate_fund, 644 MB of outputs": f"irsdc.simulate_fund({ARGUMENTS}, paths=5e5).welfare",
+    "Objective, a million paths of pensions": (
+        "irsdc.Objective('M1', plan=irsdc.Plan(pension=irsdc.Pension()), paths=1e6)"
+        "(irsdc.SustainableIncrease(0.4))"
+    ),
 }
 
 

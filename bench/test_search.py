@@ -3,14 +3,13 @@
 conftest.py prints the tables. search_study.py shows how near a search comes to a dense one.
 """
 
-import os
 import statistics
-import subprocess
-import sys
 import time
 
 import numpy as np
 import pytest
+import workloads
+from workloads import MARKET, SOBOL
 
 import irsdc
 from irsdc._inputs.constraints import constraints_of
@@ -21,22 +20,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 
 PASSES, THREADS = 5, min(2, available_threads())
 OPTIONS = {"gamma": 5, "threads": THREADS, "progress": False}
-SOBOL = {"sampling": "sobol", "paths": 4096}
-M2 = irsdc.MARKETS["M2"]
-MARKETS = {
-    "Black-Scholes": M2,
-    "jumps": irsdc.JumpDiffusion(M2.mu, M2.r, M2.sigma, 0.3, -0.2, 0.1),
-    "moving rate": irsdc.Vasicek(M2.mu, M2.r, M2.sigma, 0.15, 0.01, -0.2),
-    # Thirty invented years of stock and cash returns.
-    "bootstrap": irsdc.Bootstrap(
-        *np.random.default_rng(0).normal((5, 1), (70, 1), (360, 2)).T / 1000
-    ),
+SETTINGS = {
+    "Black-Scholes": (MARKET, {}),
+    **{name: (market, {}) for name, market in workloads.MARKETS.items()},
+    "4,096 Sobol paths": (MARKET, SOBOL),
 }
 # A limit so loose that it only chooses the long run's benchmark.
 RULES = {
     "no fairness": None,
     **{name: irsdc.Fairness(0.9, name) for name in ("life_cycle", "dc", "no_borrowing")},
-    "glide path": irsdc.Fairness(0.9, irsdc.GlidePath({25: 0.9, 64: 0.3})),
+    "glide path": irsdc.Fairness(0.9, workloads.GLIDE_PATH),
 }
 
 
@@ -47,42 +40,28 @@ def seconds(function, *arguments, **options):
 
 
 def test_a_cold_start(tables):
-    # An installed package has its bytecode; let a source tree have it too.
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    run = {"env": environment, "check": True, "stdout": subprocess.DEVNULL}
-    commands = [
-        [sys.executable, "-m", "irsdc", "optimize", "--market", "M2", "--gamma", "5"],
-        [sys.executable, "-c", "import emukit.bayesian_optimization.acquisitions"],
-    ]
-    passes = [[seconds(subprocess.run, words, **run) for words in commands] for _ in range(10)]
+    emukit = workloads.new_process("-c", "import emukit.bayesian_optimization.acquisitions")
+    commands = [workloads.SLOW["irsdc optimize"](THREADS), emukit(THREADS)]
+    passes = [[seconds(command) for command in commands] for _ in range(10)]
     ours, bare = np.median(passes[1:], axis=0)
     row = {"ms": 1e3 * ours, "Emukit's import": 1e3 * bare, "ratio": ours / bare, "at most": 2}
     tables["A search from a cold shell"] = {"irsdc optimize": row}
 
 
-WARM = {
-    "4,096 Sobol paths": (M2, SOBOL, 1000),
-    **{name: (market, {}, 5000) for name, market in MARKETS.items()},
-    **{
-        f"300 years, fair: {name}": (M2, {"plan": irsdc.Plan(horizon=300), "fairness": rule}, None)
-        for name, rule in [("life cycle", irsdc.Fairness(0.015)), ("dc", irsdc.Fairness(0, "dc"))]
-    },
-}
-
-
-@pytest.mark.parametrize("name", WARM)
+@pytest.mark.parametrize("name", workloads.SEARCHES)
 def test_a_warm_search(tables, name):
-    market, options, target = WARM[name]
-    irsdc.optimize(market, **OPTIONS, paths=64)
-    passes = [seconds(irsdc.optimize, market, **OPTIONS, **options) for _ in range(PASSES)]
+    search = workloads.SEARCHES[name](THREADS)
+    search(paths=64)
+    passes = [seconds(search) for _ in range(PASSES)]
+    target = 1000 if "Sobol" in name else None if "300 years" in name else 5000
     row = {"ms": 1e3 * statistics.median(passes)} | ({"at most": target} if target else {})
     tables.setdefault("A warm search, validation and long run included", {})[name] = row
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("name", [*MARKETS, "4,096 Sobol paths"])
+@pytest.mark.parametrize("name", SETTINGS)
 def test_the_long_runs_share(tables, name, rule):
-    market, options, _ = WARM[name]
+    market, options = SETTINGS[name]
     irsdc.optimize(market, **OPTIONS, paths=64)
     started = time.perf_counter()
     best = irsdc.optimize(market, fairness=RULES[rule], **OPTIONS, **options)

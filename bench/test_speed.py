@@ -1,12 +1,10 @@
-"""Times irsdc and its peers at 10,000 paths × 80 years × 12 steps. conftest.py prints the ratios.
+"""Times irsdc and its peers at 10,000 paths × 12 steps a year. conftest.py prints the ratios.
 
-Every peer is checked to give irsdc's answer. No test asserts a time.
+The workloads are those of workloads.py. Every peer is checked to give irsdc's answer.
+No test asserts a time.
 """
 
 import functools
-import os
-import subprocess
-import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -14,21 +12,18 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 import peers
+import pension_peer
 import pytest
+import workloads
+from workloads import GAMMA, MARKET, PATHS, POLICY
 
 import irsdc
 from irsdc._engine.entry import entry_accounts
+from irsdc._inputs.membership.plan import survival
 from irsdc._machine import available_threads
 
-PATHS, GAMMA, THREADS = 10_000, 5, 2
-MARKET, POLICY = irsdc.MARKETS["M2"], irsdc.Policy(0.45, 0.06)
+THREADS = 2
 MODEL = peers.Model(MARKET.mu, MARKET.r, MARKET.sigma, POLICY.pi, POLICY.theta, float(GAMMA))
-OPTIONS = {"gamma": GAMMA, "threads": THREADS}
-JUMPS = irsdc.JumpDiffusion(*MODEL[:3], jump_rate=0.3, jump_mean=-0.2, jump_sigma=0.1)
-MOVING_RATE = irsdc.Vasicek(*MODEL[:3], reversion=0.15, rate_sigma=0.01, correlation=-0.2)
-# Thirty invented years of stock and cash returns.
-BOOTSTRAP = irsdc.Bootstrap(*np.random.default_rng(0).normal((5, 1), (70, 1), (360, 2)).T / 1000)
-GLIDE_PATH = irsdc.GlidePath({25: 0.9, 64: 0.3})
 # A shared machine's speed changes from second to second. Many short passes through the whole list
 # let that fall on all contenders alike.
 PASSES = 25
@@ -52,21 +47,17 @@ def euler_returns() -> peers.Array:
     return MARKET.mu / 12 + MARKET.sigma / 12**0.5 * shared_paths()[1].astype(float)
 
 
+def our_welfare(**options: Any) -> irsdc.Welfare:
+    return workloads.objective(**options)(THREADS)()
+
+
 def our_answer(**options: Any) -> Any:
-    return pytest.approx(objective(**options).run().equivalent_benefit, rel=1e-9)
+    return pytest.approx(our_welfare(**options).equivalent_benefit, rel=1e-9)
 
 
 def within_sampling_error() -> Any:
-    welfare = objective().run()
+    welfare = our_welfare()
     return pytest.approx(welfare.equivalent_benefit, abs=5 * welfare.standard_error)
-
-
-def objective(market: irsdc.Market = MARKET, policy: irsdc.Policy = POLICY, **options: Any) -> Work:
-    return Work(functools.partial(irsdc.Objective(market, **OPTIONS | options), policy))
-
-
-def calling(function: Callable[..., Any], *arguments: Any, **options: Any) -> Callable[[], Work]:
-    return lambda: Work(lambda: function(*arguments, **OPTIONS | options))
 
 
 def numpy_stored(threads: int, form: str = "lognormal") -> Work:
@@ -91,76 +82,66 @@ def read_shocks() -> Work:
     return Work(lambda: list(pool.map(np.max, halves)))
 
 
-def importing(statement: str) -> Work:
-    # An installed package has its bytecode; let a source tree have it too.
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+@functools.cache
+def pension_paths(parts: int) -> list[tuple[peers.Array, peers.Array]]:
+    """irsdc's own entry accounts, in money of t = 0, and shocks."""
+    plan = workloads.PENSIONS
+    setting = irsdc.Setting(workloads.PENSION_MARKET, gamma=GAMMA, plan=plan)
+    entry = entry_accounts(setting, np.arange(PATHS))
+    entry = entry * np.exp(plan.pay.growth * np.arange(40, 0, -1))[:, None]
+    shocks = irsdc.draw_shocks(PATHS, 125 * 12).T.astype(np.float32)
+    pairs = zip(np.split(entry, parts, axis=1), np.split(shocks, parts, axis=1), strict=True)
+    return [(accounts.copy(), moves.copy()) for accounts, moves in pairs]
+
+
+def numpy_pensions(name: str, threads: int) -> Work:
+    market, design, plan = workloads.PENSION_MARKET, workloads.DESIGNS[name], workloads.PENSIONS
+    terms = plan.pay.growth, plan.inflation, survival(plan)
+    scheme, parts = pension_peer.Scheme(market, design, GAMMA, *terms), pension_paths(threads)
     return Work(
-        lambda: subprocess.run([sys.executable, "-c", statement], env=environment, check=True)
+        lambda: pension_peer.equivalent_benefit(scheme, parts, threads),
+        our_answer(market=market, policy=design, plan=plan),
     )
 
 
-CONTENDERS: dict[str, Callable[[], Work]] = {
-    "objective": objective,
-    "objective, 1 thread": lambda: objective(threads=1),
-    "objective, sobol": lambda: objective(sampling="sobol"),
-    "objective, gamma 4.5": lambda: objective(gamma=4.5),
-    "objective, float64 shocks": lambda: objective(shocks=shared_paths()[1].T),
-    "objective, funding-linked": lambda: objective(policy=irsdc.Policy(0.45, 0.06, 0.3)),
-    "objective, population": lambda: objective(
-        plan=irsdc.Plan(population=np.linspace(900, 1100, 3200).reshape(80, 40))
-    ),
-    "objective, 10x paths": lambda: objective(paths=10 * PATHS),
-    "objective, 10x horizon": lambda: objective(plan=irsdc.Plan(horizon=800)),
+OURS = workloads.QUICK | {
+    "optimize": workloads.SEARCHES["optimize"],
+    "import numpy": workloads.new_process("-c", "import numpy"),
+}
+PEERS: dict[str, Callable[[], Work]] = {
     "read the shocks": read_shocks,
-    "numpy stored, 1 thread": lambda: numpy_stored(1),
-    "numpy stored, 2 threads": lambda: numpy_stored(2),
+    **{
+        f"numpy {name}, {threads} threads": functools.partial(numpy_stored, threads, form)
+        for name, form in [("stored", "lognormal"), ("euler", "euler"), ("scenarios", "returns")]
+        for threads in (1, 2)
+    },
     "numba stored, direct": lambda: numba_stored(peers.numba_direct, lambda array: array.T.copy()),
     "numba stored, log space": lambda: numba_stored(peers.numba_log_space, peers.in_blocks),
-    "objective, euler": lambda: objective(scheme="euler"),
-    "numpy euler, 1 thread": lambda: numpy_stored(1, "euler"),
-    "numpy euler, 2 threads": lambda: numpy_stored(2, "euler"),
-    "objective, scenarios": lambda: objective(
-        irsdc.Scenarios(euler_returns().T, MARKET.r / 12, 12, MARKET.mu, MARKET.r, MARKET.sigma)
-    ),
-    "numpy scenarios, 1 thread": lambda: numpy_stored(1, "returns"),
-    "numpy scenarios, 2 threads": lambda: numpy_stored(2, "returns"),
-    "simulate_fund": calling(irsdc.simulate_fund, MARKET, POLICY),
-    "simulate_fund, 1 thread": calling(irsdc.simulate_fund, MARKET, POLICY, threads=1),
-    "simulate_fund, sobol": calling(irsdc.simulate_fund, MARKET, POLICY, sampling="sobol"),
-    "simulate_fund, jumps": calling(irsdc.simulate_fund, JUMPS, POLICY),
-    "simulate_fund, moving rate": calling(irsdc.simulate_fund, MOVING_RATE, POLICY),
-    "simulate_fund, bootstrap": calling(irsdc.simulate_fund, BOOTSTRAP, POLICY),
-    "simulate_dc": calling(irsdc.simulate_dc, MARKET, POLICY.pi),
-    "simulate_life_cycle": calling(irsdc.simulate_life_cycle, MARKET),
-    "simulate_life_cycle, no borrowing": calling(
-        irsdc.simulate_life_cycle, MARKET, borrowing=False
-    ),
-    "simulate_glide_path": calling(irsdc.simulate_glide_path, MARKET, GLIDE_PATH),
-    "compare": calling(irsdc.compare, MARKET, POLICY),
     "numpy seeded": lambda: Work(
         lambda: peers.numpy_seeded(MODEL, PATHS, THREADS), within_sampling_error()
     ),
     "numba seeded": lambda: Work(
         lambda: peers.numba_seeded(MODEL, PATHS, THREADS), within_sampling_error()
     ),
-    "optimize": lambda: Work(lambda: irsdc.optimize(MARKET, progress=False, **OPTIONS)),
-    "import numpy": lambda: importing("import numpy"),
-    "import irsdc": lambda: importing("import irsdc"),
-    "import irsdc.simulate_fund": lambda: importing("from irsdc import simulate_fund"),
+    **{
+        f"numpy {name}, {threads} threads": functools.partial(numpy_pensions, name, threads)
+        for name in workloads.DESIGNS
+        for threads in (1, 2)
+    },
 }
 
 
 @functools.cache
 def prepared(name: str) -> Work:
-    return CONTENDERS[name]()
+    return PEERS[name]() if name in PEERS else Work(OURS[name](THREADS))
 
 
-@pytest.mark.parametrize("name", CONTENDERS)
+@pytest.mark.parametrize("name", [*OURS, *PEERS])
 @pytest.mark.parametrize("repeat", range(PASSES))
 def test_speed(benchmark, timings, name, repeat):
     work = prepared(name)
     slow = name.startswith(("num", "import", "optimize", "compare"))
-    slow = slow or "10x" in name or "no borrowing" in name
+    slow = slow or any(word in name for word in ("10x", "4x", "no borrowing", "sustainable"))
     warmup = int(name != "optimize" or not repeat)
     answer = benchmark.pedantic(work.run, rounds=1 if slow else 5, warmup_rounds=warmup)
     timings.setdefault(name, []).extend(benchmark.stats.stats.data)

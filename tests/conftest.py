@@ -40,7 +40,7 @@ def use_build(monkeypatch):
     """A function that switches the engine to a kernel build and returns that build."""
 
     def use(name):
-        module = importlib.import_module("irsdc._core" + f"_{name}".removesuffix("_baseline"))
+        module = importlib.import_module(f"irsdc._loops_{name}")
         monkeypatch.setattr(kernel, "build", module)
         return module
 

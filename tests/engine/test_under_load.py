@@ -214,7 +214,7 @@ def test_the_environment_chooses_the_kernel():
 import sys, irsdc
 try:
     irsdc.draw_shocks(1, 1)
-    print(irsdc.kernel_name(), *[name for name in sys.modules if "irsdc._core_" in name])
+    print(irsdc.kernel_name(), *[name for name in sys.modules if "irsdc._loops_avx" in name])
 except irsdc.InputError as error:
     print(error)
 """

@@ -12,6 +12,7 @@ from scipy import stats
 import irsdc
 from irsdc import MARKETS, Bootstrap, JumpDiffusion, Plan, Policy, Scenarios, Vasicek
 from irsdc._engine.feeds import step_returns
+from irsdc._engine.kernel import Draws
 from irsdc._engine.tiles import empty_tiles, from_tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
@@ -54,7 +55,7 @@ def test_compiled_returns_are_those_of_the_plain_twin(build, market, twin, steps
 
     def normal(stream, count):
         tiles = empty_tiles(len(path_ids), count + -count % 4, np.float32)
-        build.Generator(7, stream, path_ids).normals(tiles)
+        build.random_normals(Draws(7, path_ids), stream, tiles)
         return from_tiles(tiles, count, len(path_ids))
 
     def uniform(stream, count):

@@ -11,12 +11,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import irsdc
-from irsdc._engine.tiles import empty_tiles
+from irsdc._engine.kernel import BLOCK_PATHS, Draws
 
 
 def row_math(build, a, b=1.0):
     """The kernel's exp(a), ln(a) and ln(a / b)."""
-    shape = (len(a) // build.BLOCK_PATHS + 1, build.BLOCK_PATHS)
+    shape = (len(a) // BLOCK_PATHS + 1, BLOCK_PATHS)
     rows = (np.resize(np.asarray(values, float), shape) for values in (a, b))
     return build.row_math(*rows).reshape(3, -1)[:, : len(a)]
 
@@ -82,7 +82,7 @@ def test_the_power_mean_over_paths_matches_exact_arithmetic(build, paths, expone
     assert log_value == pytest.approx(expected_log, rel=1e-15)
     assert_allclose(effects, expected, rtol=1e-11, atol=1e-15)
     assert squares == pytest.approx(expected @ expected, rel=1e-11)
-    group = np.arange(paths) // build.BLOCK_PATHS % 4
+    group = np.arange(paths) // BLOCK_PATHS % 4
     assert_allclose(groups, np.bincount(group, expected, 4), rtol=1e-10, atol=1e-13)
 
 
@@ -104,10 +104,9 @@ def test_the_power_mean_does_not_pass_over_a_missing_number(build):
     ],
 )
 def test_philox_known_answers(build, counter, key, expected):
-    path = np.array([counter[2]], np.int64)
-    words = empty_tiles(1, 4, np.uint32)
-    build.Generator(key[0] | key[1] << 32, counter[1], path, counter[3]).words(words, counter[0])
-    assert (expected == words[0].T).all()
+    index, stream, path, spare = counter
+    draws = Draws(key[0] | key[1] << 32, np.array([path], np.int64))
+    assert (expected == build.philox_words(draws, index, stream, spare).T).all()
     assert reference.philox(counter, key) == expected
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.membership.plan import pay_growth, survival
+from .._inputs.membership.plan import pay_growth
 from .._inputs.savers import career, expected_log_return, future_contributions, merton_share
 from .._inputs.setting import Setting
 from . import kernel
 from .feeds import history_tiles
+from .members import headcounts
 from .tiles import empty_tiles, from_tiles, to_tiles
 
 
@@ -51,12 +52,9 @@ def entry_accounts(setting: Setting, path_ids: IntArray, total_wealth: bool = Fa
 def opening_liabilities(setting: Setting, path_ids: IntArray) -> FloatArray:
     """L at t = 0 on each path, in money."""
     plan, tiles = setting.plan, entry_tiles(setting, path_ids, pensioners=True)
-    workers = (
-        np.ones(plan.generations) if plan.population is None else plan.population.headcounts[0]
-    )
-    headcounts = np.append(workers, workers[-1] * survival(plan))[: tiles.shape[1]]
+    alive = headcounts(plan)[0, : tiles.shape[1]]
     levels = np.exp(pay_growth(plan) * (plan.generations - np.arange(tiles.shape[1])))
-    totals = np.einsum("k,bkp->bp", plan.contribution * headcounts * levels, tiles)
+    totals = np.einsum("k,bkp->bp", plan.contribution * alive * levels, tiles)
     return np.resize(totals, len(path_ids))
 
 

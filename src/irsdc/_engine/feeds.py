@@ -1,8 +1,7 @@
 """The market of some paths, in the forms that the kernel and the analyses read."""
 
-import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from .sobol import sobol_points
 from .tiles import empty_tiles, from_tiles
 
 _DRAWS_PER_COUNTER = 4
+_STOCK_STREAM = 0
 
 
 class Returns(NamedTuple):
@@ -27,44 +27,62 @@ class Returns(NamedTuple):
     rate: FloatArray | None = None
 
 
-def market_tiles(setting: Setting, path_ids: IntArray, keep: bool) -> dict[str, Any]:
-    """What `open_feed` is to read. Unless it is to `keep`, the kernel makes it as it goes."""
-    if not keep:
-        return {}
-    allocate = functools.partial(empty_tiles, len(path_ids), total_steps(setting))
-    return dict(open_feed(setting, path_ids, {}).record(allocate))
+class MarketTiles(NamedTuple):
+    """A market written down: its `shocks` in Black-Scholes, and otherwise its `stock` returns."""
+
+    shocks: NDArray[np.float32] | FloatArray | None
+    stock: FloatArray | None
+    cash: FloatArray | float
+    rate: FloatArray | None
 
 
-def open_feed(setting: Setting, path_ids: IntArray, tiles: dict[str, Any]) -> Any:
-    market, build = setting.market, kernel.build
-    rules: Any = {
-        "mu": market.mu,
-        "r": market.r,
-        "sigma": market.sigma,
-        "steps_per_year": setting.steps_per_year,
-        "years": simulated_years(setting.plan),
-        "lognormal": setting.scheme == "lognormal",
-    }
-    if tiles:
-        return build.StoredFeed(rules, len(path_ids), **tiles)
-    # Paths past the setting's own are fresh, and come from the seed even if it has shocks.
-    if setting.shocks is not None and path_ids[0] < setting.paths:
-        return build.GivenShocksFeed(rules, _draws(setting, path_ids), setting.shocks)
-    names = (f"{kind.__name__}Feed" for kind in type(market).__mro__)
-    feed = getattr(build, next(name for name in names if hasattr(build, name)))
-    return feed(rules, _draws(setting, path_ids), market)
+def market_rules(setting: Setting) -> kernel.Rules:
+    market, years = setting.market, simulated_years(setting.plan)
+    lognormal = setting.scheme == "lognormal"
+    return kernel.Rules(market.mu, market.r, market.sigma, setting.steps_per_year, years, lognormal)
+
+
+def open_feed(
+    setting: Setting, path_ids: IntArray, tiles: MarketTiles | None = None
+) -> "kernel.build.Feed":
+    """Without `tiles`, the kernel makes the market as it goes."""
+    build, rules = kernel.build, market_rules(setting)
+    if tiles is not None:
+        draws = kernel.Draws(setting.seed, path_ids)
+        return build.StoredFeed(rules, draws, kernel.Recording(*tiles))
+    if (shocks := _given_shocks(setting, path_ids)) is not None:
+        return build.GivenShocksFeed(rules, _draws(setting, path_ids), shocks)
+    names = (f"{kind.__name__}Feed" for kind in type(setting.market).__mro__)
+    feed: type[kernel.build.Feed] = getattr(build, next(n for n in names if hasattr(build, n)))
+    return feed(rules, _draws(setting, path_ids), setting.market)
+
+
+def market_tiles(setting: Setting, path_ids: IntArray) -> MarketTiles:
+    feed, size = open_feed(setting, path_ids), (len(path_ids), total_steps(setting))
+    shocks = stock = None
+    if not isinstance(setting.market, BlackScholes):
+        stock = empty_tiles(*size)
+    elif _given_shocks(setting, path_ids) is None:
+        shocks = empty_tiles(*size, np.float32)
+    else:
+        shocks = empty_tiles(*size)
+    cash = empty_tiles(*size) if feed.constant_cash is None else feed.constant_cash
+    tiles = MarketTiles(shocks, stock, cash, empty_tiles(*size) if feed.rate_moves else None)
+    feed.record(kernel.Recording(*tiles))
+    return tiles
 
 
 def history_tiles(setting: Setting, path_ids: IntArray) -> NDArray[np.float32]:
     """Row j is the market's yearly shock j + 1 years before t = 0."""
     tiles = _normal_tiles(len(path_ids), setting.plan.generations)
-    _draws(setting, path_ids).history(tiles)
+    kernel.build.history_shocks(_draws(setting, path_ids), tiles)
     return tiles
 
 
 def step_shocks(setting: Setting, path_ids: IntArray) -> FloatArray:
     """The shocks of a Black-Scholes market, of shape (steps, paths)."""
-    tiles = market_tiles(setting, path_ids, keep=True)["shocks"]
+    tiles = market_tiles(setting, path_ids).shocks
+    assert tiles is not None
     return from_tiles(tiles, total_steps(setting), len(path_ids))
 
 
@@ -74,23 +92,31 @@ def step_returns(setting: Setting, path_ids: IntArray) -> Returns:
     if isinstance(market, BlackScholes):
         moves = market.sigma / math.sqrt(frequency) * step_shocks(setting, path_ids)
         return Returns(market.mu / frequency + moves, market.r / frequency)
-    series = market_tiles(setting, path_ids, keep=True)
-    for name, tiles in series.items():
-        if isinstance(tiles, np.ndarray):
-            series[name] = from_tiles(tiles, total_steps(setting), len(path_ids))
-    return Returns(**series)
+    _, stock, cash, rate = market_tiles(setting, path_ids)
+    size = total_steps(setting), len(path_ids)
+    assert stock is not None
+    return Returns(
+        from_tiles(stock, *size),
+        from_tiles(cash, *size) if isinstance(cash, np.ndarray) else cash,
+        None if rate is None else from_tiles(rate, *size),
+    )
 
 
 def random_shocks(seed: int, path_ids: IntArray, steps: int) -> FloatArray:
     """The stock's shocks under random sampling, of shape (steps, paths)."""
     tiles = _normal_tiles(len(path_ids), steps)
-    kernel.build.Generator(seed, kernel.build.STOCK_STREAM, path_ids).normals(tiles)
+    kernel.build.random_normals(kernel.Draws(seed, path_ids), _STOCK_STREAM, tiles)
     return from_tiles(tiles, steps, len(path_ids))
 
 
-def _draws(setting: Setting, path_ids: IntArray) -> Any:
+def _given_shocks(setting: Setting, path_ids: IntArray) -> FloatArray | None:
+    """Paths past the setting's own are fresh, and come from the seed even if it has shocks."""
+    return setting.shocks if path_ids[0] < setting.paths else None
+
+
+def _draws(setting: Setting, path_ids: IntArray) -> kernel.Draws:
     points = sobol_points(setting, path_ids) if setting.sampling == "sobol" else None
-    return kernel.build.Draws(setting.seed, path_ids, points)
+    return kernel.Draws(setting.seed, path_ids, points)
 
 
 def _normal_tiles(paths: int, rows: int) -> NDArray[np.float32]:

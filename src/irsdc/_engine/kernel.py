@@ -1,16 +1,39 @@
-"""Loads the build of the compiled kernel that suits this processor."""
+"""The compiled kernel: what it takes from Python, and the build of its loops for this processor."""
 
 import functools
 import importlib
 import os
 from typing import TYPE_CHECKING
 
-from .. import _core
+from .._core import (
+    BLOCK_PATHS,
+    Draws,
+    Members,
+    Outputs,
+    Recording,
+    Rules,
+    Tickets,
+    Utility,
+    Vigil,
+    bytes_to_cache_line,
+    runnable_builds,
+)
 from .._inputs import checks
 
-BLOCK_PATHS = _core.BLOCK_PATHS
-Vigil = _core.Vigil
-bytes_to_cache_line = _core.bytes_to_cache_line
+__all__ = [
+    "BLOCK_PATHS",
+    "Draws",
+    "Members",
+    "Outputs",
+    "Recording",
+    "Rules",
+    "Tickets",
+    "Utility",
+    "Vigil",
+    "build",
+    "bytes_to_cache_line",
+    "kernel_name",
+]
 
 
 @functools.cache
@@ -23,21 +46,20 @@ def kernel_name() -> str:
     -------
     str
     """
-    runnable = _core.runnable_builds()
+    runnable = runnable_builds()
     requested = os.environ.get("IRSDC_KERNEL") or runnable[-1]
     return checks.choice("IRSDC_KERNEL on this processor", requested, runnable)
 
 
 if TYPE_CHECKING:
-    build = _core
+    from .. import _loops as build
 else:
 
     class _ChosenBuild:
         """Loads the build on first use, so that a bad IRSDC_KERNEL is an ordinary error."""
 
         def __getattr__(self, attribute):
-            suffix = "" if kernel_name() == "baseline" else f"_{kernel_name()}"
-            value = getattr(importlib.import_module(_core.__name__ + suffix), attribute)
+            value = getattr(importlib.import_module(f"irsdc._loops_{kernel_name()}"), attribute)
             setattr(self, attribute, value)
             return value
 

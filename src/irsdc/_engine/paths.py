@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable, Collection
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class PathSet:
     def store(self, budget: float) -> bool:
         """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
         sample = prepare_chunk(self.setting, self._slice(0, 1), keep=True)
-        arrays = [sample.entry, *sample.market.values()]
+        arrays = [sample.entry, *(sample.market or ())]
         per_block = sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
         if size > budget or not fits_in_memory(size):
@@ -121,9 +120,11 @@ class PathSet:
 class _ChunkRun:
     """A chunk on its way through the kernel. A second thread may help, from the other end."""
 
-    def __init__(self, start_simulation: Callable[[], Any], paths: int) -> None:
+    def __init__(
+        self, start_simulation: "Callable[[], kernel.build.Simulation]", paths: int
+    ) -> None:
         self._start_simulation, self._paths = start_simulation, paths
-        self._tickets = kernel.build.Tickets()
+        self._tickets = kernel.Tickets()
 
     @property
     def paths_left(self) -> int:
@@ -132,4 +133,4 @@ class _ChunkRun:
     def run(self, helping: bool = False) -> bool:
         started = self._start_simulation()
         call_workers()
-        return bool(started.run(self._tickets, helping))
+        return started.run(self._tickets, helping)

@@ -1,8 +1,10 @@
 """The kernel's simulation of a chunk of paths, for a fund's design or for a lone saver."""
 
+from __future__ import annotations
+
 import functools
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,14 +14,12 @@ from .._inputs.checks import FloatArray, IntArray
 from .._inputs.designs import DESIGNS, Corridor, Design, design_name
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import (
-    contribution_rate,
     pay_growth,
     pay_scale,
     pays_level_lump_sums,
     simulated_years,
     survival,
 )
-from .._inputs.parameters import parameters_of
 from .._inputs.savers import (
     Saver,
     career,
@@ -32,9 +32,9 @@ from .._inputs.savers import (
 )
 from .._inputs.setting import Setting, total_steps
 from . import kernel
-from .annuities import Annuity, fair_annuity
 from .entry import entry_tiles
-from .feeds import market_tiles, open_feed
+from .feeds import MarketTiles, market_rules, market_tiles, open_feed
+from .members import fund_members, lone_savers
 
 
 class Priced(NamedTuple):
@@ -50,11 +50,11 @@ Strategy: TypeAlias = Design | Priced | Saver
 
 
 class Chunk(NamedTuple):
-    """What the kernel reads for some paths."""
+    """What the kernel reads for some paths. Without a `market`, it makes one as it goes."""
 
     path_ids: IntArray
     entry: FloatArray
-    market: dict[str, Any]
+    market: MarketTiles | None
 
 
 def prepare_chunk(
@@ -64,7 +64,7 @@ def prepare_chunk(
     total_wealth = isinstance(strategy, Saver) and strategy.kind == "life_cycle"
     entry = entry_tiles(setting, path_ids, total_wealth, pensioners=not isinstance(strategy, Saver))
     if not isinstance(strategy, Priced):
-        return Chunk(path_ids, entry, market_tiles(setting, path_ids, keep))
+        return Chunk(path_ids, entry, market_tiles(setting, path_ids) if keep else None)
     if not isinstance(setting.market, BlackScholes):
         raise InputError(
             f"pricing paths need a BlackScholes market, got {type(setting.market).__name__}; "
@@ -72,9 +72,9 @@ def prepare_chunk(
         )
     # Lowering every shock by λ√Δ takes the risk premium out of the stock's return.
     premium = setting.market.sharpe_ratio / math.sqrt(setting.steps_per_year)
-    tiles = market_tiles(setting, path_ids, keep=True)
-    tiles["shocks"] = np.subtract(tiles["shocks"], premium, dtype=np.float64)
-    return Chunk(path_ids, entry, tiles)
+    tiles = market_tiles(setting, path_ids)
+    shocks = np.subtract(np.asarray(tiles.shocks), premium, dtype=np.float64)
+    return Chunk(path_ids, entry, tiles._replace(shocks=shocks))
 
 
 def work_per_path(setting: Setting, strategy: Strategy | None = None) -> int:
@@ -100,89 +100,117 @@ class SharedParts:
     """The parts of a simulation that the kernel only reads, made once for all chunks and runs."""
 
     def __init__(self, setting: Setting) -> None:
-        plan, build = setting.plan, kernel.build
-        self.setting = setting
-        self.planner = build.Utility(
-            setting.gamma, _log_discount_weights(setting.beta, plan.horizon)
-        )
-        pension, scale, rate = plan.pension, pay_scale(plan), contribution_rate(plan)
+        plan = setting.plan
+        self.setting, self.rules, self.years = setting, market_rules(setting), simulated_years(plan)
+        weights = _log_discount_weights(setting.beta, plan.horizon)
+        self.planner = kernel.Utility(setting.gamma, weights)
         self.pensioner = None
-        if pension is not None:
-            self.pensioner = build.Utility(setting.gamma, log_pension_weights(setting))
-        accruals = None
-        if pension is not None and pension.accrual is not None and rate is not None:
-            accruals = pension.accrual * scale / rate
-        headcounts = None if plan.population is None else plan.population.headcounts
-        self.years, life = simulated_years(plan), (survival(plan), pay_growth(plan))
-        self.members = build.Members(self.years, headcounts, scale, accruals, *life)
-        # They have no use for the plan's population or accrual.
-        self.lone_savers = build.Members(self.years, None, scale, None, *life)
+        if self.years > plan.horizon:
+            self.pensioner = kernel.Utility(setting.gamma, log_pension_weights(setting))
+        self.all_pay_alike = bool((pay_scale(plan) == 1).all())
 
     @functools.cached_property
-    def annuity(self) -> Annuity:
+    def members(self) -> kernel.Members:
+        return fund_members(self.setting.plan)
+
+    @functools.cached_property
+    def lone_savers(self) -> kernel.Members:
+        return lone_savers(self.setting.plan)
+
+    @functools.cached_property
+    def annuity(self) -> tuple[FloatArray, FloatArray]:
+        # It imports markets that a plain simulation need not load.
+        from .annuities import fair_annuity
+
         return fair_annuity(self.setting)
+
+    def lifetimes(self, drift: float) -> kernel.build.Lifetimes | None:
+        """None for a single payment, which is the benefit itself."""
+        if self.pensioner is None:
+            return None
+        return kernel.build.Lifetimes(self.pensioner, self.years, drift)
+
+
+class _Run(NamedTuple):
+    """The first arguments of every simulation."""
+
+    feed: kernel.build.Feed
+    entry: FloatArray
+    planner: kernel.Utility
+    outputs: kernel.Outputs
 
 
 def simulation(
     parts: SharedParts, strategy: Strategy, chunk: Chunk, arrays: dict[str, FloatArray], first: int
-) -> Any:
+) -> kernel.build.Simulation:
     """One thread's simulation of a chunk, into the columns of `arrays` from `first` on."""
-    setting, plan, build = parts.setting, parts.setting.plan, kernel.build
-    shared = (
-        open_feed(setting, chunk.path_ids, chunk.market),
-        chunk.entry,
-        parts.planner,
-        build.Outputs(arrays, first, len(chunk.path_ids), plan.contribution, pay_growth(plan)),
+    plan, paths = parts.setting.plan, len(chunk.path_ids)
+    outputs = kernel.Outputs(
+        arrays, first, paths, parts.rules, plan.horizon, plan.contribution, pay_growth(plan)
     )
-    if not isinstance(strategy, Saver):
-        return _fund(parts, strategy.design if isinstance(strategy, Priced) else strategy, shared)
-    if strategy.kind == "dc" and pays_level_lump_sums(plan):
-        return build.FixedShareSavers(*shared, strategy.pi, 1.0, 0.0, None, 1.0)
-    if strategy.kind == "dc":
-        return _fund(parts, Corridor(strategy.pi, 1, 1), shared, alone=True)
-    share, (contributions, _, future) = merton_share(setting), career(setting)
-    if strategy.kind == "life_cycle":
-        payout, certain_return, real_increase = life_cycle_drawdown(setting)
-        retirement = _lifetimes(parts, real_increase - certain_return), payout
-        if wealth_is_geometric(setting):
-            return build.FixedShareSavers(*shared, share, 0.0, future[0], *retirement)
-        return build.SelfFinancingSavers(*shared, share, contributions, future, *retirement)
-    if strategy.glide_path is not None:
-        shares, extra = shares_by_service(strategy.glide_path, plan), np.zeros(plan.generations)
-    else:
-        shares, extra = np.full(plan.generations, share), share * future[1:]
-    return build.AgeingSavers(*shared, shares, extra, contributions, *parts.annuity)
+    feed = open_feed(parts.setting, chunk.path_ids, chunk.market)
+    run = _Run(feed, chunk.entry, parts.planner, outputs)
+    if isinstance(strategy, Saver):
+        return _savers(parts, strategy, run)
+    design = strategy.design if isinstance(strategy, Priced) else strategy
+    if "net_values" in arrays or "paid_in" in arrays:
+        return _fund(parts, design, run, kernel.build.Rights())
+    return _fund(parts, design, run, quickest_ledger(parts, run.entry.shape[1]))
+
+
+def quickest_ledger(
+    parts: SharedParts, entry_ages: int, alone: bool = False
+) -> kernel.build.Ledger:
+    """`Rights` suits any plan, and alone reports transfers. bench/ledgers.py times the others."""
+    plan, build = parts.setting.plan, kernel.build
+    fair = alone or plan.pension is None or plan.pension.accrual is None
+    equal = alone or plan.population is None
+    if not (fair and parts.all_pay_alike):
+        return build.Rights()
+    if parts.pensioner is None and pay_growth(plan) == 0 and entry_ages == plan.generations:
+        return build.EqualCohorts() if equal else build.UnequalCohorts()
+    return build.EqualPensions() if equal else build.Rights()
 
 
 def _fund(
-    parts: SharedParts, design: Design, shared: tuple[Any, Any, Any, Any], alone: bool = False
-) -> Any:
+    parts: SharedParts, design: Design, run: _Run, ledger: kernel.build.Ledger, alone: bool = False
+) -> kernel.build.Fund:
     """Savers who are `alone` start without a surplus."""
-    plan, build = parts.setting.plan, kernel.build
+    plan = parts.setting.plan
     discount_rate, increase = expected_log_return(parts.setting, design.pi), plan.inflation
     if (pension := plan.pension) is not None:
         discount_rate = discount_rate if pension.discount_rate is None else pension.discount_rate
         increase = increase if pension.increase is None else pension.increase
-    kind = DESIGNS[design_name(design)]
-    rules = getattr(build, kind.__name__)
-    return build.Fund(
-        *shared,
-        rules(
-            shared[0],
-            discount_rate,
-            increase,
-            **{name: getattr(design, name) for name in parameters_of(kind)},
-        ),
+    kind: type[kernel.build.Design] = getattr(kernel.build, DESIGNS[design_name(design)].__name__)
+    return kernel.build.Fund(
+        *run,
+        kind(parts.rules, design, discount_rate, increase),
         parts.lone_savers if alone else parts.members,
-        _lifetimes(parts, -plan.inflation),
+        ledger,
+        parts.lifetimes(-plan.inflation),
         1.0 if alone else plan.initial_funding_ratio,
     )
 
 
-def _lifetimes(parts: SharedParts, drift: float) -> Any:
-    if parts.pensioner is None or parts.years == parts.setting.plan.horizon:
-        return None
-    return kernel.build.Lifetimes(parts.pensioner, parts.years, drift)
+def _savers(parts: SharedParts, saver: Saver, run: _Run) -> kernel.build.Simulation:
+    setting, plan, build = parts.setting, parts.setting.plan, kernel.build
+    if saver.kind == "dc" and pays_level_lump_sums(plan):
+        return build.FixedShareSavers(*run, saver.pi, 1.0, 0.0, None, 1.0)
+    if saver.kind == "dc":
+        ledger = quickest_ledger(parts, plan.generations, alone=True)
+        return _fund(parts, Corridor(saver.pi, 1, 1), run, ledger, alone=True)
+    share, (contributions, _, future) = merton_share(setting), career(setting)
+    if saver.kind == "life_cycle":
+        payout, certain_return, real_increase = life_cycle_drawdown(setting)
+        lifetimes = parts.lifetimes(real_increase - certain_return)
+        if wealth_is_geometric(setting):
+            return build.FixedShareSavers(*run, share, 0.0, future[0], lifetimes, payout)
+        return build.SelfFinancingSavers(*run, share, contributions, future, lifetimes, payout)
+    if saver.glide_path is not None:
+        shares, extra = shares_by_service(saver.glide_path, plan), np.zeros(plan.generations)
+    else:
+        shares, extra = np.full(plan.generations, share), share * future[1:]
+    return build.AgeingSavers(*run, shares, extra, contributions, *parts.annuity)
 
 
 @functools.lru_cache(maxsize=16)

@@ -1,7 +1,7 @@
 # People who save alone, cannot borrow, and hold a stock share that depends on their age.
 
 @cython.final
-cdef class AgeingSavers(Simulation):
+cdef class AgeingSavers(SeparateAccounts):
     """With k years of service and account B, the share is clip(shares[k] + extra[k] / B, 0, 1).
 
     A glide path has no extra. The life cycle without borrowing has Merton's share of the future
@@ -9,71 +9,53 @@ cdef class AgeingSavers(Simulation):
     contributions[k], and buys the annuity of _engine/annuities.py with the final account.
     """
 
-    cdef const double[::1] shares, extra, contributions, log_costs, slopes
+    cdef Array shares, extra, log_costs, slopes
     cdef bint tilted, price_moves
-    # The first pension that an account of 1 buys.
-    cdef double payout[LANES]
-    # A ring: the generation that retires after year t has row t mod N.
-    cdef double[:, ::1] accounts
     # In the lognormal scheme, a share w earns the log return r dt + w (p - w sigma^2 dt / 2) in a
     # step. These are the year's premiums p, and their sum.
-    cdef double[:, ::1] premiums
+    cdef Array premiums
     cdef double yearly_premium[LANES]
     # For an account that is all in stock this year: its growth, and its tilt's least shrinkage.
     cdef double stock_growth[LANES]
     cdef double least_shrinkage[LANES]
 
-    def __init__(self, feed, entry, utility, outputs, const double[::1] shares not None,
-                 const double[::1] extra not None, const double[::1] contributions not None,
-                 const double[::1] log_costs not None, const double[::1] slopes not None):
-        Simulation.__init__(self, feed, entry, utility, outputs)
-        require(shares.shape[0] == extra.shape[0] == contributions.shape[0] == self.generations,
-                "a share and a contribution for each age")
-        require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
-        require(log_costs.shape[0] == slopes.shape[0] == self.years - self.horizon + 1,
+    def __init__(self, feed, entry, utility, outputs, shares, extra, contributions, log_costs,
+                 slopes, /):
+        self.init(feed, entry, utility, outputs)
+        self.init_accounts(contributions)
+        require(len(shares) == len(extra) == self.generations, "a share for each age")
+        require(len(log_costs) == len(slopes) == self.years - self.horizon + 1,
                 "a price for each pension")
-        self.shares = shares
-        self.extra = extra
-        self.tilted = np.any(extra)
-        self.contributions = contributions
-        self.log_costs = log_costs
-        self.slopes = slopes
-        self.price_moves = np.any(slopes)
+        self.shares = reading(shares, 1)
+        self.extra = reading(extra, 1)
+        self.tilted = extra.any()
+        self.log_costs = reading(log_costs, 1)
+        self.slopes = reading(slopes, 1)
+        self.price_moves = slopes.any()
         cdef double rate[LANES]
         fill(rate, 0.0)
         self.price_annuity(rate)
-        self.accounts = scratch(self.generations)
         self.premiums = scratch(self.feed.market.steps_per_year)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef MarketYear market
-        cdef double* account
         cdef double rate[LANES]
-        cdef Py_ssize_t oldest = self.generations - 1
         for service in range(self.generations):
-            copy(&self.accounts[oldest - service, 0], entry + service * LANES)
+            copy(self.account(0, service), entry + service * LANES)
         self.feed.load(block, 0, &market)
         for year in range(self.horizon):
             if self.feed.market.lognormal:
                 self.read_premiums(&market)
                 if self.tilted:
                     self.follow_stock()
-            # Those who retire after the horizon are never asked for.
-            for left in range(min(self.generations, self.horizon - year)):
-                account = &self.accounts[(year + left) % self.generations, 0]
-                self.invest(&market, oldest - left, account)
+            self.work(&market, year)
             if self.price_moves and not market.rate_stride:
                 log_cash_return(&market, self.feed.market.steps_per_year, rate)
             if year + 1 < self.years:
                 self.feed.load(block, year + 1, &market)
             if self.price_moves:
                 self.price_annuity(market.rate if market.rate_stride else &rate[0])
-            account = &self.accounts[year % self.generations, 0]
-            self.blank_if_ruined(account)
-            multiply(self.payout, account)
-            copy(&self.benefits[year, 0], account)
-            fill(account, 0.0)
-            self.end_year(block, year)
+            self.retire(block, year)
 
     cdef void price_annuity(self, lanes_in rate) noexcept nogil:
         cdef double logs[LANES]
@@ -81,8 +63,8 @@ cdef class AgeingSavers(Simulation):
         cdef double price[LANES]
         fill(price, 0.0)
         for term in range(self.slopes.shape[0]):
-            fill(logs, self.log_costs[term])
-            add_multiple(-self.slopes[term], rate, logs)
+            fill(logs, self.log_costs.at(term))
+            add_multiple(-self.slopes.at(term), rate, logs)
             exp_row(logs, cost)
             add_multiple(1.0, cost, price)
         invert(price, self.payout)
@@ -93,8 +75,8 @@ cdef class AgeingSavers(Simulation):
         cdef double volatility = market.sigma / sqrt(market.steps_per_year)
         fill(self.yearly_premium, 0.0)
         for step in range(market.steps_per_year):
-            scale_shocks(year, step, volatility, drift, &self.premiums[step, 0])
-            add_multiple(1.0, &self.premiums[step, 0], self.yearly_premium)
+            scale_shocks(year, step, volatility, drift, self.premiums.row(step))
+            add_multiple(1.0, self.premiums.row(step), self.yearly_premium)
 
     cdef void follow_stock(self) noexcept nogil:
         """The arithmetic of `grow_by_premiums` at a share of 1, so both give the same bits."""
@@ -107,7 +89,7 @@ cdef class AgeingSavers(Simulation):
         fill(lag, 0.0)
         fill(least, 0.0)
         for step in range(market.steps_per_year):
-            premium = &self.premiums[step, 0]
+            premium = self.premiums.row(step)
             for lane in range(LANES):
                 least[lane] = at_most(least[lane], lag[lane])
                 lag[lane] += drag - premium[lane]
@@ -125,10 +107,9 @@ cdef class AgeingSavers(Simulation):
 
     cdef void invest(self, const MarketYear* year, Py_ssize_t service,
                      lanes_out account) noexcept nogil:
-        """Pay a contribution into one account and carry it through the year."""
         cdef MarketRules market = self.feed.market
-        cdef double base = self.shares[service], contribution = self.contributions[service]
-        cdef double extra = self.extra[service] * vector_exp(-market.r)
+        cdef double base = self.shares.at(service), contribution = self.contributions.at(service)
+        cdef double extra = self.extra.at(service) * vector_exp(-market.r)
         cdef double share = at_least(at_most(base, 1.0), 0.0)
         cdef double drag = -0.5 * market.sigma * market.sigma
         # extra / B, the part of the share that moves within the year.
@@ -171,7 +152,7 @@ cdef class AgeingSavers(Simulation):
         fill(lag, 0.0)
         fill(shrinkage, 1.0)
         for step in range(market.steps_per_year):
-            premium = &self.premiums[step, 0]
+            premium = self.premiums.row(step)
             for lane in range(LANES):
                 wanted[lane] = muladd(tilt[lane], shrinkage[lane], base)
             clip_row(wanted, everything, share)

@@ -1,15 +1,6 @@
 # The market as the kernel sees it: a year of shocks or of returns for one block of paths.
 # Stored data comes in tiles of shape (blocks, steps, LANES), so that a block is one run of memory.
 
-cdef struct MarketRules:
-    double mu
-    double r
-    double sigma
-    Py_ssize_t steps_per_year
-    Py_ssize_t years
-    bint lognormal
-
-
 cdef struct MarketYear:
     # The lognormal scheme reads whichever of the shocks is not NULL, and any other the returns.
     const float* single_shocks
@@ -35,37 +26,43 @@ ctypedef fused shock_t:
 
 
 cdef class Feed:
-    """A market's subclass takes (rules, draws, market), and overrides `supply`."""
+    """A market's subclass overrides `init` and `supply`."""
 
     cdef MarketRules market
     cdef Py_ssize_t blocks
     # A year's rows of simple returns and short rates, and the `MarketYear` that points at them.
-    cdef double[:, ::1] stock, cash, rate
+    cdef Array stock, cash, rate
     cdef MarketYear rows
+    # The return on cash in every step, or None if `supply` writes it.
+    cdef readonly object constant_cash
+    cdef readonly bint rate_moves
     # The stored data of a later year that is still to be prefetched.
     cdef const char* upcoming
     cdef const char* upcoming_end
     cdef Py_ssize_t bytes_per_fetch
 
-    def __init__(self, MarketRules market, Py_ssize_t paths, cash=None, bint rate_moves=False):
-        """`cash` is the return of every step if it is a float. Otherwise `supply` writes it."""
-        require(market.years > 0 and market.steps_per_year > 0, "at least one step")
-        self.market = market
-        self.blocks = blocks_for(paths)
-        if market.lognormal:
+    def __init__(self, Rules rules not None, Draws draws not None, market, /):
+        self.market = rules.market
+        self.blocks = blocks_for(draws.path_ids.shape[0])
+        self.constant_cash = self.market.r / self.market.steps_per_year
+        if self.market.lognormal:
+            self.init(draws, market)
             return
-        self.stock = scratch(market.steps_per_year)
-        self.cash = scratch(market.steps_per_year)
-        self.rate = scratch(market.steps_per_year)
-        self.rows.stock = &self.stock[0, 0]
-        self.rows.cash = &self.cash[0, 0]
-        self.rows.rate = &self.rate[0, 0]
-        if isinstance(cash, float):
-            fill(&self.cash[0, 0], cash)
-        else:
-            self.rows.cash_stride = LANES
-        fill(&self.rate[0, 0], market.r)
-        self.rows.rate_stride = LANES if rate_moves else 0
+        self.stock = scratch(self.market.steps_per_year)
+        self.cash = scratch(self.market.steps_per_year)
+        self.rate = scratch(self.market.steps_per_year)
+        self.init(draws, market)
+        self.rows.stock = self.stock.row(0)
+        self.rows.cash = self.cash.row(0)
+        self.rows.rate = self.rate.row(0)
+        self.rows.cash_stride = LANES if self.constant_cash is None else 0
+        self.rows.rate_stride = LANES if self.rate_moves else 0
+        fill(self.cash.row(0), self.constant_cash or 0.0)
+        fill(self.rate.row(0), self.market.r)
+
+    cdef int init(self, Draws draws, market) except -1:
+        """Read the market. Set `constant_cash` and `rate_moves`, unless cash earns r dt."""
+        raise NotImplementedError
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         """Write the year's rows, or point `out` at shocks or at rows that lie elsewhere."""
@@ -81,48 +78,36 @@ cdef class Feed:
             # Euler's scheme turns shocks into simple returns.
             volatility, drift = self.market.sigma / sqrt(steps), self.market.mu / steps
             for step in range(steps):
-                scale_shocks(out, step, volatility, drift, &self.stock[step, 0])
+                scale_shocks(out, step, volatility, drift, self.stock.row(step))
 
-    def record(self, empty_tiles):
-        """All the years of all the blocks, as keywords of `StoredFeed`.
-
-        `empty_tiles(dtype)` gives an array of shape (blocks, steps, LANES).
-        """
+    def record(self, Recording recording not None, /):
+        """Write all the years of all the blocks."""
         cdef MarketYear year = self.rows
         cdef Py_ssize_t steps = self.market.steps_per_year
-        cdef float[:, :, ::1] singles = None
-        cdef double[:, :, ::1] doubles = None, cash = None, rate = None
+        self.require_fit(recording)
         self.supply(0, 0, &year)
-        kept = {"cash": year.cash[0]} if year.cash else {}
-        if year.single_shocks:
-            singles = kept["shocks"] = self.tiles(empty_tiles(np.float32))
-        else:
-            doubles = self.tiles(empty_tiles(np.float64))
-            kept["shocks" if year.double_shocks else "stock"] = doubles.base
-        if year.cash_stride:
-            cash = kept["cash"] = self.tiles(empty_tiles(np.float64))
-        if year.rate_stride:
-            rate = kept["rate"] = self.tiles(empty_tiles(np.float64))
+        require(recording.single == (year.single_shocks != NULL)
+                and (recording.stock is None) == (recording.single or year.double_shocks != NULL),
+                "a recording of the kind that the market supplies")
         with nogil:
             for block in range(self.blocks):
                 for index in range(self.market.years):
                     self.supply(block, index, &year)
-                    if year.single_shocks:
-                        copy_rows(&singles[block, index * steps, 0], year.single_shocks, steps)
-                    else:
-                        copy_rows(&doubles[block, index * steps, 0],
-                                  year.double_shocks if year.double_shocks else year.stock, steps)
-                    if year.cash_stride:
-                        copy_rows(&cash[block, index * steps, 0], year.cash, steps)
-                    if year.rate_stride:
-                        copy_rows(&rate[block, index * steps, 0], year.rate, steps)
-        return kept
+                    write_year(recording.shocks, block, index, steps,
+                               <void*>year.single_shocks if recording.single
+                               else <void*>year.double_shocks)
+                    write_year(recording.stock, block, index, steps, year.stock)
+                    write_year(recording.cash, block, index, steps, year.cash)
+                    write_year(recording.rate, block, index, steps, year.rate)
 
     @cython.final
-    cdef object tiles(self, data):
-        require(data.shape == (self.blocks, self.market.years * self.market.steps_per_year, LANES),
-                "market tiles of shape (blocks, steps, LANES)")
-        return data
+    cdef int require_fit(self, Recording recording) except -1:
+        return require(recording.blocks == self.blocks
+                       and recording.steps == self.market.years * self.market.steps_per_year
+                       and (recording.cash is None) == (self.constant_cash is not None)
+                       and (recording.rate is None) != self.rate_moves
+                       and (recording.stock is None or not self.market.lognormal),
+                       "a recording of this market")
 
     @cython.final
     cdef inline void fetch_ahead(self) noexcept nogil:
@@ -141,43 +126,32 @@ cdef class Feed:
 
 @cython.final
 cdef class StoredFeed(Feed):
-    """What another feed has recorded: `shocks`, or `stock` and what goes with it."""
+    """Its market is the `Recording` of another feed."""
 
-    cdef const float[:, :, ::1] single_tiles
-    cdef const double[:, :, ::1] double_tiles, stock_tiles, cash_tiles, rate_tiles
+    cdef Recording tiles
 
-    def __init__(self, MarketRules market, Py_ssize_t paths, shocks=None, stock=None, cash=None,
-                 rate=None):
-        Feed.__init__(self, market, paths, cash, rate is not None)
-        self.single_tiles = self.double_tiles = self.stock_tiles = None
-        if shocks is None:
-            require(not market.lognormal, "shocks for the lognormal scheme")
-            self.stock_tiles = self.tiles(stock)
-        elif shocks.dtype == np.float32:
-            self.single_tiles = self.tiles(shocks)
-        else:
-            self.double_tiles = self.tiles(shocks)
-        if self.rows.cash_stride:
-            self.cash_tiles = self.tiles(cash)
-        if self.rows.rate_stride:
-            self.rate_tiles = self.tiles(rate)
+    cdef int init(self, Draws draws, market) except -1:
+        self.tiles = <Recording?>market
+        self.constant_cash = self.tiles.constant_cash
+        self.rate_moves = self.tiles.rate is not None
+        return self.require_fit(self.tiles)
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         cdef Py_ssize_t first = year * self.market.steps_per_year
-        if self.single_tiles is not None:
-            out.single_shocks = &self.single_tiles[block, first, 0]
+        if self.tiles.single:
+            out.single_shocks = <float*>self.tiles.shocks.address(block, first)
             self.look_ahead(block, year, out.single_shocks, sizeof(float))
-        elif self.double_tiles is not None:
-            out.double_shocks = &self.double_tiles[block, first, 0]
+        elif self.tiles.shocks is not None:
+            out.double_shocks = self.tiles.shocks.cell(block, first)
             self.look_ahead(block, year, out.double_shocks, sizeof(double))
         else:
-            out.stock = &self.stock_tiles[block, first, 0]
+            out.stock = self.tiles.stock.cell(block, first)
             if year + 1 < (self.blocks - block) * self.market.years:
                 out.next_year = self.market.steps_per_year * LANES
         if out.cash_stride:
-            out.cash = &self.cash_tiles[block, first, 0]
+            out.cash = self.tiles.cash.cell(block, first)
         if out.rate_stride:
-            out.rate = &self.rate_tiles[block, first, 0]
+            out.rate = self.tiles.rate.cell(block, first)
             # The steps have their hands full with the returns.
             self.look_ahead(block, year, out.rate, sizeof(double))
 
@@ -200,8 +174,10 @@ cdef inline void prefetch_returns(const MarketYear* year, Py_ssize_t step) noexc
             prefetch_row(year.cash + step * LANES + year.next_year)
 
 
-cdef inline void copy_rows(shock_t* target, const shock_t* source, Py_ssize_t rows) noexcept nogil:
-    memcpy(target, source, rows * LANES * sizeof(shock_t))
+cdef void write_year(Array tiles, Py_ssize_t block, Py_ssize_t year, Py_ssize_t steps,
+                     const void* rows) noexcept nogil:
+    if tiles is not None:
+        memcpy(tiles.address(block, year * steps), rows, steps * tiles.strides[1])
 
 
 cdef inline void read_row(const shock_t* shocks, lanes_out out) noexcept nogil:
@@ -211,8 +187,8 @@ cdef inline void read_row(const shock_t* shocks, lanes_out out) noexcept nogil:
         copy(out, shocks)
 
 
-cdef inline void scale_shocks(const MarketYear* year, Py_ssize_t step, double scale, double shift,
-                              lanes_out out) noexcept nogil:
+cdef void scale_shocks(const MarketYear* year, Py_ssize_t step, double scale, double shift,
+                       lanes_out out) noexcept nogil:
     cdef double row[LANES]
     if year.single_shocks:
         read_row(year.single_shocks + step * LANES, row)

@@ -19,23 +19,25 @@ cdef class Fund(Simulation):
     cdef double first_cut[LANES]
 
     def __init__(self, feed, entry, utility, outputs, Design design not None,
-                 Members members not None, Lifetimes lifetimes, double initial_ratio):
-        Simulation.__init__(self, feed, entry, utility, outputs)
+                 Members members not None, Ledger quickest not None, Lifetimes lifetimes,
+                 double initial_ratio, /):
+        self.init(feed, entry, utility, outputs)
         self.pay_for_life(lifetimes)
-        require(members.years == self.years == self.horizon + members.survival.shape[0] - 1,
+        require(members.years == self.years == self.horizon + members.ages - members.workers - 1,
                 "a market that lasts until the last pension")
-        require(self.generations in (members.generations, members.ages),
+        require(self.generations in (members.workers, members.ages),
                 "an entry account for each worker, or for each age")
-        if self.outputs.net_values.wanted or self.outputs.paid_in.wanted:
+        if self.outputs.net_values is not None or self.outputs.paid_in is not None:
             require(not self.outputs.by_step, "a run of its own for transfers")
-            self.transfers = Transfers(self.horizon, members.pay_growth)
+            self.transfers = Transfers().init(self.horizon, members.pay_growth)
         self.design = design
-        self.ledger = design.new_ledger(members, self.generations, self.transfers)
+        self.ledger = design.choose_ledger(quickest)
+        self.ledger.init(members, design.opening_increase - design.discount_rate, self.transfers)
         self.initial_ratio = initial_ratio
         self.deflator = vector_exp(-members.pay_growth)
         self.needs_adjustments = (
-            lifetimes is not None or self.outputs.adjustments.wanted
-            or self.outputs.first_cut.wanted
+            lifetimes is not None or self.outputs.adjustments is not None
+            or self.outputs.first_cut is not None
         )
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
@@ -60,7 +62,7 @@ cdef class Fund(Simulation):
         if self.transfers is not None:
             self.transfers.open()
         self.ledger.open(entry, self.generations, closing)
-        scale_into(surplus, closing, self.initial_ratio - 1.0, LANES)
+        scale_into(surplus, closing, self.initial_ratio - 1.0)
 
         for year in range(self.years):
             if subsidy:
@@ -82,22 +84,22 @@ cdef class Fund(Simulation):
             exp_row(state.log_ratio, ratio_after)
             self.feed.fetch_ahead()
             scaled_exp_row(state.account_growth, deflator, growth)
-            self.outputs.indexation.store(year, block, growth, inflator)
+            self.store(self.outputs.indexation, year, block, growth, inflator)
             for lane in range(LANES):
                 owed = liabilities[lane] * growth[lane]
                 surplus[lane] = muladd(owed, ratio_after[lane], -owed)
                 lowest_log[lane] = at_most(lowest_log[lane], log_ratio[lane])
             self.feed.fetch_ahead()
-            if adjusts and self.outputs.funding_ratio.wanted:
+            if adjusts and self.outputs.funding_ratio is not None:
                 exp_row(log_ratio, ratio)
-            self.outputs.funding_ratio.store(year, block, &ratio[0] if adjusts else &ratio_after[0],
-                                             1.0)
+            self.store(self.outputs.funding_ratio, year, block,
+                       &ratio[0] if adjusts else &ratio_after[0], 1.0)
             if self.needs_adjustments:
                 self.record_adjustment(block, year)
             if year + 1 == self.years:
                 copy(closing, liabilities)
                 multiply(growth, closing)
-            self.ledger.close_year(year, growth, &self.benefits[year, 0])
+            self.ledger.close_year(year, growth, self.benefits.row(year))
             self.feed.fetch_ahead()
             self.end_year(block, year)
         exp_row(lowest_log, ratio)
@@ -105,16 +107,16 @@ cdef class Fund(Simulation):
             state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])
         exp_row(log_ratio, ratio)
         # A ratio that overflows in the last year would reach no benefit, and pass unnoticed.
-        add_multiple(0.0, ratio, &self.benefits[self.horizon - 1, 0])
-        self.outputs.final_ratio.store(0, block, ratio, 1.0)
-        self.outputs.first_cut.store(0, block, self.first_cut, 1.0)
-        if self.outputs.final_liabilities.wanted:
+        add_multiple(0.0, ratio, self.benefits.row(self.horizon - 1))
+        self.store(self.outputs.final_ratio, 0, block, ratio, 1.0)
+        self.store(self.outputs.first_cut, 0, block, self.first_cut, 1.0)
+        if self.outputs.final_liabilities is not None:
             for lane in range(LANES):
                 closing[lane] *= ratio_after[lane] / ratio[lane]
-            self.outputs.final_liabilities.store(0, block, closing,
-                                                 self.outputs.contribution_in(self.years))
+            self.store(self.outputs.final_liabilities, 0, block, closing,
+                       self.contribution_in(self.years))
         if self.transfers is not None:
-            self.transfers.store(self.outputs, block)
+            self.transfers.finish(self.outputs, block)
 
     cdef void record_adjustment(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         cdef double discount_rate = self.design.discount_rate, now = year + 1, cut
@@ -126,13 +128,13 @@ cdef class Fund(Simulation):
             )
         if self.lifetimes is not None:
             self.lifetimes.record(year, logs)
-        if self.outputs.first_cut.wanted:
+        if self.outputs.first_cut is not None:
             for lane in range(LANES):
                 # NaN fails the comparison, so ruin counts as a cut.
                 cut = INFINITY if logs[lane] >= -SMALLEST_CUT else now
                 self.first_cut[lane] = at_most(self.first_cut[lane], cut)
-        if self.outputs.adjustments.wanted:
+        if self.outputs.adjustments is not None:
             for lane in range(LANES):
                 logs[lane] = 0.0 if fabs(logs[lane]) <= SMALLEST_CUT else logs[lane]
             exp_row(logs, adjustment)
-            self.outputs.adjustments.store(year, block, adjustment, 1.0)
+            self.store(self.outputs.adjustments, year, block, adjustment, 1.0)

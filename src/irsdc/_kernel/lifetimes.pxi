@@ -16,26 +16,26 @@ cdef class Lifetimes:
     cdef double drift
     cdef Py_ssize_t years, length, generations
     # Row t is the end of year t. `weigh` turns each generation's row of `powers` into its m.
-    cdef double[:, ::1] log_index, powers
-    cdef double[:, ::1] pensions
+    cdef Array log_index, powers
+    cdef Array pensions
     cdef MovingSum retirement
 
-    def __init__(self, Utility utility not None, Py_ssize_t years, double drift):
+    def __init__(self, Utility utility not None, Py_ssize_t years, double drift, /):
         self.utility = utility
         self.drift = drift
         self.years = years
-        self.length = utility.weights.shape[0]
+        self.length = utility.length
         self.generations = years - self.length + 1
         self.log_index = scratch(years)
         self.powers = scratch(years)
         self.pensions = scratch(self.length)
-        self.retirement = MovingSum(self.length)
+        self.retirement = MovingSum().init(self.length)
         for ago in range(self.length):
-            self.retirement.weights[ago] = utility.weights[self.length - 1 - ago]
+            self.retirement.weights.put(ago, utility.weights.at(self.length - 1 - ago))
 
     cdef inline void record(self, Py_ssize_t year, lanes_in log_adjustment) noexcept nogil:
         """Nobody who is judged has retired before the end of year 0, so the index starts there."""
-        cdef double* row = &self.log_index[year, 0]
+        cdef double* row = self.log_index.row(year)
         cdef double drift = self.drift
         if year == 0:
             fill(row, 0.0)
@@ -57,7 +57,7 @@ cdef class Lifetimes:
         self.raise_index(extreme)
         cdef bint any_extreme = row_sum(extreme) > 0.0
         for generation in range(self.generations):
-            row = &self.powers[generation, 0]
+            row = self.powers.row(generation)
             self.retirement.take(generation, row + (self.length - 1) * LANES, self.length, total)
             if exponent:
                 divide_row(total, row, factor)
@@ -72,7 +72,7 @@ cdef class Lifetimes:
                     row[lane] = neutral if extreme[lane] > 0.0 else row[lane]
                 exp_row(logs, factor)
                 multiply(factor, first_pensions + generation * LANES)
-        return &self.powers[0, 0]
+        return self.powers.row(0)
 
     cdef void level(self, double* first_pensions) noexcept nogil:
         """After `weigh`, turn each generation's first pension into its benefit."""
@@ -81,10 +81,10 @@ cdef class Lifetimes:
         cdef double factor[LANES]
         for generation in range(self.generations):
             if exponent:
-                log_row(&self.powers[generation, 0], factor)
-                scale_into(logs, factor, 1.0 / exponent, LANES)
+                log_row(self.powers.row(generation), factor)
+                scale_into(logs, factor, 1.0 / exponent)
             else:
-                copy(logs, &self.powers[generation, 0])
+                copy(logs, self.powers.row(generation))
             exp_row(logs, factor)
             multiply(factor, first_pensions + generation * LANES)
 
@@ -97,11 +97,11 @@ cdef class Lifetimes:
         if exponent:
             for year in range(self.years):
                 for lane in range(LANES):
-                    logs[lane] = exponent * self.log_index[year, lane]
+                    logs[lane] = exponent * self.log_index.row(year)[lane]
                     largest[lane] = at_least(largest[lane], fabs(logs[lane]))
-                exp_row(logs, &self.powers[year, 0])
+                exp_row(logs, self.powers.row(year))
         else:
-            copy_rows(&self.powers[0, 0], &self.log_index[0, 0], self.years)
+            memcpy(self.powers.row(0), self.log_index.row(0), self.years * LANES * sizeof(double))
         for lane in range(LANES):
             extreme[lane] = 1.0 if largest[lane] > LARGEST_LOG_POWER else 0.0
 
@@ -111,8 +111,8 @@ cdef class Lifetimes:
         for retired_for in range(self.length):
             for lane in range(LANES):
                 logs[lane] = (
-                    self.log_index[generation + retired_for, lane]
-                    - self.log_index[generation, lane]
+                    self.log_index.row(generation + retired_for)[lane]
+                    - self.log_index.row(generation)[lane]
                 )
-            exp_row(logs, &self.pensions[retired_for, 0])
-        self.utility.log_equivalent(&self.pensions[0, 0], NULL, out)
+            exp_row(logs, self.pensions.row(retired_for))
+        log_equivalent(self.utility, self.pensions.row(0), NULL, out)

@@ -17,12 +17,13 @@ cdef class FixedShareSavers(Simulation):
     cdef double payout
 
     def __init__(self, feed, entry, utility, outputs, double share, double contribution,
-                 double opening, Lifetimes lifetimes, double payout):
-        Simulation.__init__(self, feed, entry, utility, outputs)
+                 double opening, Lifetimes lifetimes, double payout, /):
+        self.init(feed, entry, utility, outputs)
         self.pay_for_life(lifetimes)
         self.payout = payout
-        self.stepper = constant_mix(self.feed.market, share)
-        self.ledger = EqualCohorts(self.generations, self.horizon, contribution, opening)
+        self.stepper = Stepper().init(self.feed.market, share, 0.0, 0.0)
+        self.ledger = EqualCohorts()
+        self.ledger.init_accounts(self.generations, self.horizon, contribution, opening)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef double growth[LANES]
@@ -37,50 +38,82 @@ cdef class FixedShareSavers(Simulation):
                 exp_row(self.state.asset_growth, growth)
                 self.blank_if_ruined(growth)
                 self.ledger.close_year(year, growth, account)
-                scale_into(&self.benefits[year, 0], account, self.payout, LANES)
+                scale_into(self.benefits.row(year), account, self.payout)
                 self.end_year(block, year)
 
 
+cdef class SeparateAccounts(Simulation):
+    """Savers whose accounts grow differently, so that each needs its own steps."""
+
+    cdef Array contributions
+    # A ring: the generation that retires after year t has row t mod N.
+    cdef Array accounts
+    # The first pension that an account of 1 buys.
+    cdef double payout[LANES]
+
+    cdef int init_accounts(self, contributions) except -1:
+        self.contributions = reading(contributions, 1)
+        self.accounts = scratch(self.generations)
+        require(len(contributions) == self.generations, "a contribution for each age")
+        return require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
+
+    cdef void invest(self, const MarketYear* year, Py_ssize_t service,
+                     lanes_out account) noexcept nogil:
+        """Pay a contribution into one account and carry it through the year."""
+
+    @cython.final
+    cdef inline double* account(self, Py_ssize_t year, Py_ssize_t service) noexcept nogil:
+        return self.accounts.row((year + self.generations - 1 - service) % self.generations)
+
+    @cython.final
+    cdef void work(self, const MarketYear* market, Py_ssize_t year) noexcept nogil:
+        """Those who retire after the horizon are never asked for."""
+        for service in range(max(self.generations + year - self.horizon, 0), self.generations):
+            self.invest(market, service, self.account(year, service))
+
+    @cython.final
+    cdef void retire(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
+        cdef double* account = self.account(year, self.generations - 1)
+        self.blank_if_ruined(account)
+        multiply(self.payout, account)
+        copy(self.benefits.row(year), account)
+        fill(account, 0.0)
+        self.end_year(block, year)
+
+
 @cython.final
-cdef class SelfFinancingSavers(Simulation):
-    """Merton's life cycle where cash does not earn r, so that each account needs its own steps.
+cdef class SelfFinancingSavers(SeparateAccounts):
+    """Merton's life cycle where cash does not earn r.
 
     Only the account B earns anything. With Y the contributions still to come, valued at r, it holds
     share * max(B + Y, 0) in stock and the rest in cash. A benefit of 0 or less is ruin. `entry`
     holds total wealth, and future[k] is Y after k years of service, before that year's payment.
     """
 
-    cdef double share, payout
-    cdef const double[::1] contributions, future
+    cdef double share
+    cdef Array future
     # A pensioner has no contributions to come, and simply holds the share.
     cdef Stepper pensioner
-    # A ring: the generation that retires after year t has row t mod N.
-    cdef double[:, ::1] accounts
 
-    def __init__(self, feed, entry, utility, outputs, double share,
-                 const double[::1] contributions not None, const double[::1] future not None,
-                 Lifetimes lifetimes, double payout):
-        Simulation.__init__(self, feed, entry, utility, outputs)
+    def __init__(self, feed, entry, utility, outputs, double share, contributions, future,
+                 Lifetimes lifetimes, double payout, /):
+        self.init(feed, entry, utility, outputs)
         self.pay_for_life(lifetimes)
-        require(contributions.shape[0] == future.shape[0] - 1 == self.generations,
-                "contributions for each age")
+        self.init_accounts(contributions)
+        require(len(future) == self.generations + 1, "future contributions for each age")
         require(not self.feed.market.lognormal, "simple returns")
-        require(not self.outputs.by_step, "one growth rate for all accounts to record steps")
         self.share = share
-        self.payout = payout
-        self.contributions = contributions
-        self.future = future
-        self.pensioner = constant_mix(self.feed.market, share)
-        self.accounts = scratch(self.generations)
+        fill(self.payout, payout)
+        self.future = reading(future, 1)
+        self.pensioner = Stepper().init(self.feed.market, share, 0.0, 0.0)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef MarketYear market
         cdef double* account
         cdef double* lowest = self.state.lowest
-        cdef Py_ssize_t oldest = self.generations - 1
         for service in range(self.generations):
-            account = &self.accounts[oldest - service, 0]
-            fill(account, -self.future[service])
+            account = self.account(0, service)
+            fill(account, -self.future.at(service))
             add_multiple(1.0, entry + service * LANES, account)
         fill(self.state.log_ratio, 0.0)
         for year in range(self.years):
@@ -89,31 +122,23 @@ cdef class SelfFinancingSavers(Simulation):
                 if year > 0:
                     self.pensioner.advance(&market, 0, self.feed.market.steps_per_year, self.state)
                 self.lifetimes.record(year, self.state.asset_growth)
-            if year >= self.horizon:
-                continue
-            # Those who retire after the horizon are never asked for.
-            for left in range(min(self.generations, self.horizon - year)):
-                account = &self.accounts[(year + left) % self.generations, 0]
-                self.invest(&market, oldest - left, account)
-            account = &self.accounts[year % self.generations, 0]
-            for lane in range(LANES):
-                lowest[lane] = 0.0 if account[lane] <= 0.0 else lowest[lane]
-            self.blank_if_ruined(account)
-            scale_into(&self.benefits[year, 0], account, self.payout, LANES)
-            fill(account, 0.0)
-            self.end_year(block, year)
+            if year < self.horizon:
+                self.work(&market, year)
+                account = self.account(year, self.generations - 1)
+                for lane in range(LANES):
+                    lowest[lane] = 0.0 if account[lane] <= 0.0 else lowest[lane]
+                self.retire(block, year)
 
     cdef void invest(self, const MarketYear* year, Py_ssize_t service,
                      lanes_out account) noexcept nogil:
-        """Pay into one account and carry it to the year's end."""
         cdef MarketRules market = self.feed.market
         cdef double interest = vector_exp(market.r / market.steps_per_year), share = self.share
         cdef double balance[LANES]
         cdef double held
         cdef const double* stock
         cdef const double* cash
-        cdef double future = self.future[service + 1] * vector_exp(-market.r)
-        cdef double contribution = self.contributions[service]
+        cdef double future = self.future.at(service + 1) * vector_exp(-market.r)
+        cdef double contribution = self.contributions.at(service)
         for lane in range(LANES):
             balance[lane] = account[lane] + contribution
         for step in range(market.steps_per_year):

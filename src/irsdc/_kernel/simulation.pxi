@@ -1,15 +1,5 @@
 # What all three kinds of plan share: the loop over blocks, and what is kept of each.
 
-@cython.final
-cdef class Tickets:
-    """Shares a chunk's blocks between two threads, one going forwards and the other backwards.
-
-    Each takes a ticket before a block and there is one for each, so they stop where they meet.
-    """
-
-    cdef readonly long taken
-
-
 cdef class Simulation:
     """One chunk of paths under one plan.
 
@@ -19,35 +9,35 @@ cdef class Simulation:
     """
 
     cdef Feed feed
-    cdef const double[:, :, ::1] entry
+    cdef Array entry
     cdef Utility utility
     cdef Outputs outputs
     # Both are None unless a subclass has use for them.
     cdef Lifetimes lifetimes
     cdef Transfers transfers
     cdef Py_ssize_t generations, horizon, years
-    cdef double[:, ::1] benefits
-    cdef double[:, ::1] state_rows
+    cdef Array benefits
+    cdef Array state_rows
     cdef Block* state
 
-    def __init__(self, Feed feed not None, const double[:, :, ::1] entry not None,
-                 Utility utility not None, Outputs outputs not None):
-        require(entry.shape[0] in (1, feed.blocks) and entry.shape[1] > 0
-                and entry.shape[2] == LANES, "entry tiles of shape (blocks, generations, LANES)")
-        self.horizon = utility.weights.shape[0]
+    cdef int init(self, Feed feed, entry, Utility utility, Outputs outputs) except -1:
+        require(feed is not None and utility is not None and outputs is not None, "all its parts")
+        self.entry = reading(entry, 3)
+        self.horizon = utility.length
         self.years = feed.market.years
+        require(self.entry.shape[0] in (1, feed.blocks) and self.entry.shape[1] > 0
+                and self.entry.shape[2] == LANES, "tiles of shape (blocks, generations, LANES)")
         require(0 < self.horizon <= self.years, "a year for each generation")
-        require(outputs.tallies is None or outputs.tallies.sums.shape[2] == self.horizon,
-                "a tally for each generation")
-        outputs.bind(feed, self.horizon)
+        require(outputs.horizon == self.horizon and outputs.years == self.years
+                and blocks_for(outputs.paths) == feed.blocks, "outputs that fit the run")
         self.feed = feed
-        self.entry = entry
         self.utility = utility
         self.outputs = outputs
-        self.generations = entry.shape[1]
+        self.generations = self.entry.shape[1]
         self.benefits = scratch(self.years)
         self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
-        self.state = <Block*>&self.state_rows[0, 0]
+        self.state = <Block*>self.state_rows.row(0)
+        return 0
 
     cdef int pay_for_life(self, Lifetimes lifetimes) except -1:
         """Without `lifetimes`, a generation's first payment is its benefit."""
@@ -58,7 +48,7 @@ cdef class Simulation:
         self.lifetimes = lifetimes
         return 0
 
-    def run(self, Tickets tickets not None, bint backwards):
+    def run(self, Tickets tickets not None, bint backwards, /):
         """Return whether the benefits of all paths that survive stayed within range."""
         cdef bint in_range = True
         cdef Py_ssize_t block, blocks = self.feed.blocks
@@ -68,34 +58,35 @@ cdef class Simulation:
                     break
                 block = blocks - 1 - done if backwards else done
                 fill(self.state.lowest, INFINITY)
-                self.run_block(block, &self.entry[min(block, self.entry.shape[0] - 1), 0, 0])
+                self.run_block(block, self.entry.cell(min(block, self.entry.shape[0] - 1), 0))
                 in_range &= self.judge(block)
-                self.outputs.lowest.store(0, block, self.state.lowest, 1.0)
+                self.store(self.outputs.lowest, 0, block, self.state.lowest, 1.0)
         return in_range
 
     @cython.final
     cdef bint judge(self, Py_ssize_t block) noexcept nogil:
         """From first payments to benefits, their tallies and each path's equivalent benefit."""
-        cdef double log_equivalent[LANES]
-        cdef double* benefits = &self.benefits[0, 0]
+        cdef double equivalent[LANES]
+        cdef double* benefits = self.benefits.row(0)
         cdef const double* factors = NULL
         cdef bint tallied = self.outputs.tallies is not None
+        cdef bint kept = tallied or self.outputs.benefits is not None
         if self.lifetimes is not None:
             factors = self.lifetimes.weigh(benefits)
         # With a whole gamma, welfare alone needs no benefit, which saves a log and an exp for each.
         if self.utility.whole_power:
-            self.utility.log_equivalent(benefits, factors, log_equivalent)
-        if factors and (self.outputs.benefits.wanted or tallied or not self.utility.whole_power):
+            log_equivalent(self.utility, benefits, factors, equivalent)
+        if factors and (kept or not self.utility.whole_power):
             self.lifetimes.level(benefits)
             for generation in range(self.horizon):
                 self.store_benefit(block, generation)
         if tallied:
-            self.outputs.tallies.add(block, self.utility.exponent, benefits, self.state.lowest)
+            tally(self.outputs, block, self.utility.exponent, benefits, self.state.lowest)
         if not self.utility.whole_power:
-            self.utility.log_equivalent(benefits, NULL, log_equivalent)
-        self.outputs.log_equivalent.store(0, block, log_equivalent, 1.0)
+            log_equivalent(self.utility, benefits, NULL, equivalent)
+        self.store(self.outputs.log_equivalent, 0, block, equivalent, 1.0)
         for lane in range(min(<Py_ssize_t>LANES, self.outputs.paths - block * LANES)):
-            if not fabs(log_equivalent[lane]) < INFINITY and self.state.lowest[lane] > 0.0:
+            if not fabs(equivalent[lane]) < INFINITY and self.state.lowest[lane] > 0.0:
                 return False
         return True
 
@@ -103,24 +94,37 @@ cdef class Simulation:
         """Fill `benefits` with first payments, and set `state.lowest` to 0 on ruined paths."""
 
     @cython.final
+    cdef inline void store(self, Array output, Py_ssize_t row, Py_ssize_t block, lanes_in values,
+                           double scale) noexcept nogil:
+        if output is not None:
+            store(self.outputs, output, row, block, values, scale)
+
+    @cython.final
+    cdef inline double contribution_in(self, Py_ssize_t year) noexcept nogil:
+        return self.outputs.contribution * vector_exp(self.outputs.pay_growth * year)
+
+    @cython.final
     cdef inline void store_benefit(self, Py_ssize_t block, Py_ssize_t row) noexcept nogil:
-        self.outputs.benefits.store(row, block, &self.benefits[row, 0], self.outputs.contribution)
+        self.store(self.outputs.benefits, row, block, self.benefits.row(row),
+                   self.outputs.contribution)
 
     @cython.final
     cdef inline void end_year(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         """Memory traffic that would stall if it came all at once is spread over the years."""
         if self.lifetimes is None:
             self.store_benefit(block, year)
-        if self.outputs.first_pensions.wanted and year < self.horizon:
-            self.outputs.first_pensions.store(year, block, &self.benefits[year, 0],
-                                              self.outputs.contribution_in(year + 1))
+        if self.outputs.first_pensions is not None and year < self.horizon:
+            self.store(self.outputs.first_pensions, year, block, self.benefits.row(year),
+                       self.contribution_in(year + 1))
         if year < self.generations and block + 1 < self.entry.shape[0]:
-            prefetch_row(&self.entry[block + 1, year, 0])
+            prefetch_row(self.entry.cell(block + 1, year))
 
+    @cython.final
     cdef void blank_if_ruined(self, lanes_out row) noexcept nogil:
         for lane in range(LANES):
             row[lane] = row[lane] if self.state.lowest[lane] > 0.0 else NAN
 
+    @cython.final
     cdef void pass_year(self, Stepper stepper, Py_ssize_t block, Py_ssize_t year,
                         double* credited) noexcept nogil:
         """Take a year's steps. `credited` is the growth in `state` that the accounts get."""
@@ -139,14 +143,31 @@ cdef class Simulation:
         fill(total, 0.0)
         for step in range(steps):
             row = year * steps + step
-            linked_shares(stepper.policy.pi, stepper.link, self.state.log_ratio, shares)
-            self.outputs.step_share.store(row, block, shares, 1.0)
-            self.outputs.step_log_ratio.store(row, block, self.state.log_ratio, 1.0)
+            linked_shares(stepper.pi, stepper.link, self.state.log_ratio, shares)
+            self.store(self.outputs.step_share, row, block, shares, 1.0)
+            self.store(self.outputs.step_log_ratio, row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)
             if self.transfers is not None:
                 self.transfers.earn_step(&market, step, stepper.dt, shares)
             add_multiple(1.0, credited, total)
             copy(growth, credited)
             self.blank_if_ruined(growth)
-            self.outputs.step_growth.store(row, block, growth, 1.0)
+            self.store(self.outputs.step_growth, row, block, growth, 1.0)
         copy(credited, total)
+
+
+cdef void store(Outputs outputs, Array output, Py_ssize_t row, Py_ssize_t block, lanes_in values,
+                double scale) noexcept nogil:
+    """Write a block's part of a row of one of the `outputs`, if it is wanted."""
+    if output is None:
+        return
+    cdef Py_ssize_t column = outputs.first + block * LANES, count = outputs.paths - block * LANES
+    cdef double scaled[LANES]
+    if count < LANES:
+        scale_into(scaled, values, scale)
+        memcpy(output.cell(row, column), scaled, count * sizeof(double))
+        return
+    scale_into(output.cell(row, column), values, scale)
+    # Rows lie too far apart for the processor to see the next one coming.
+    if row + 2 < output.shape[0]:
+        prefetch_row(output.cell(row + 2, column))

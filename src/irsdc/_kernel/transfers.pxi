@@ -6,33 +6,33 @@ cdef class Transfers:
 
     cdef Py_ssize_t horizon
     cdef double pay_growth
-    cdef double[:, ::1] paid_in, taken_out
+    cdef Array paid_in, taken_out
     # The value at t = 0 of a unit of the ledger's money. It is 0 after ruin, which stops all flows.
     cdef double discount[LANES]
     # The value at t = 0 of the assets: as they are now, or as they were at the path's ruin.
     cdef double assets[LANES]
 
-    def __init__(self, Py_ssize_t horizon, double pay_growth):
+    cdef Transfers init(self, Py_ssize_t horizon, double pay_growth):
         self.horizon = horizon
         self.pay_growth = pay_growth
         self.paid_in = scratch(horizon + 1)
         self.taken_out = scratch(horizon + 1)
+        return self
 
     cdef void open(self) noexcept nogil:
         fill(self.discount, 1.0)
         fill(self.assets, 0.0)
-        for row in range(self.horizon + 1):
-            fill(&self.paid_in[row, 0], 0.0)
-            fill(&self.taken_out[row, 0], 0.0)
+        clear(self.paid_in)
+        clear(self.taken_out)
 
     cdef inline Py_ssize_t row_of(self, Py_ssize_t generation) noexcept nogil:
         return generation - 1 if 0 < generation <= self.horizon else self.horizon
 
     cdef void put_in(self, Py_ssize_t generation, double weight, lanes_in amount) noexcept nogil:
-        add_discounted(weight, amount, self.discount, &self.paid_in[self.row_of(generation), 0])
+        add_discounted(weight, amount, self.discount, self.paid_in.row(self.row_of(generation)))
 
     cdef void take_out(self, Py_ssize_t generation, double weight, lanes_in amount) noexcept nogil:
-        add_discounted(weight, amount, self.discount, &self.taken_out[self.row_of(generation), 0])
+        add_discounted(weight, amount, self.discount, self.taken_out.row(self.row_of(generation)))
         # Only the last pensions count here: after any others, `start_year` reads the fund's assets.
         add_discounted(-weight, amount, self.discount, self.assets)
 
@@ -64,16 +64,18 @@ cdef class Transfers:
             self.assets[lane] *= factor * discount if self.discount[lane] > 0.0 else 1.0
             self.discount[lane] *= pay_rise * discount if factor > 0.0 else 0.0
 
-    cdef void store(self, Outputs outputs, Py_ssize_t block) noexcept nogil:
-        add_multiple(1.0, self.assets, &self.taken_out[self.horizon, 0])
+    cdef void finish(self, Outputs outputs, Py_ssize_t block) noexcept nogil:
+        add_multiple(1.0, self.assets, self.taken_out.row(self.horizon))
         for row in range(self.horizon + 1):
-            add_multiple(-1.0, &self.paid_in[row, 0], &self.taken_out[row, 0])
-            outputs.paid_in.store(row, block, &self.paid_in[row, 0], outputs.contribution)
-            outputs.net_values.store(row, block, &self.taken_out[row, 0], outputs.contribution)
+            add_multiple(-1.0, self.paid_in.row(row), self.taken_out.row(row))
+            store(outputs, outputs.paid_in, row, block, self.paid_in.row(row),
+                  outputs.contribution)
+            store(outputs, outputs.net_values, row, block, self.taken_out.row(row),
+                  outputs.contribution)
 
 
-cdef inline void add_discounted(double weight, lanes_in amount, lanes_in discount,
-                                lanes_out total) noexcept nogil:
+cdef void add_discounted(double weight, lanes_in amount, lanes_in discount,
+                         lanes_out total) noexcept nogil:
     """A ruined path's amounts are NaN, so it is not enough to multiply them by 0."""
     cdef double value
     for lane in range(LANES):

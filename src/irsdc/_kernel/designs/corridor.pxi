@@ -5,12 +5,11 @@
 cdef class Corridor(Design):
     cdef double log_lower, log_upper, share
 
-    def __init__(self, Feed feed not None, discount_rate, increase, double pi, double lower,
-                 double upper, double spread):
-        Design.__init__(self, constant_mix(feed.market, pi), discount_rate, increase)
-        self.log_lower = vector_log(at_least(lower, 1e-200))
-        self.log_upper = vector_log(at_least(upper, 1e-200))
-        self.share = 1.0 / spread
+    cdef int init(self, design) except -1:
+        self.log_lower = vector_log(at_least(design.lower, 1e-200))
+        self.log_upper = vector_log(at_least(design.upper, 1e-200))
+        self.share = 1.0 / <double>design.spread
+        return 0
 
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         cdef double lower = self.log_lower, upper = self.log_upper, share = self.share

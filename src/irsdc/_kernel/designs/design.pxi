@@ -1,4 +1,4 @@
-# What the fund asks of a design. Each subclass has the name and the parameters of its Python class.
+# What the fund asks of a design. Each subclass has the name of its Python class.
 
 cdef class Design:
     """Invests through the year, and at its end decides how much the members' rights grow.
@@ -13,23 +13,19 @@ cdef class Design:
     # If so, there is nothing to `adjust` at the year's end.
     cdef bint adjusts_every_step
 
-    def __init__(self, Stepper stepper not None, double discount_rate, double increase):
-        self.stepper = stepper
+    def __init__(self, Rules rules not None, design, double discount_rate, double increase, /):
+        self.stepper = Stepper().init(rules.market, design.pi, 0.0, 0.0)
         self.discount_rate = discount_rate
         self.opening_increase = increase
+        self.init(design)
 
-    cdef Ledger new_ledger(self, Members members, Py_ssize_t ages, Transfers transfers):
-        """The quickest ledger that will do, given entry accounts for so many `ages`."""
-        cdef double net_increase = self.opening_increase - self.discount_rate
-        cdef bint accounts_only = members.fair_lump_sums and ages == members.generations
-        cdef bint plain = transfers is None and members.all_pay_alike
-        if plain and accounts_only and members.equal_cohorts:
-            return EqualCohorts(members.generations, members.years, 1.0, 0.0)
-        if plain and accounts_only:
-            return UnequalCohorts(members.census(), members.generations, members.years)
-        if plain and members.fair and members.equal_cohorts:
-            return EqualPensions(members, net_increase)
-        return Rights(members, net_increase, transfers)
+    cdef int init(self, design) except -1:
+        """Read the parameters other than pi."""
+        raise NotImplementedError
+
+    cdef Ledger choose_ledger(self, Ledger quickest):
+        """`quickest` suits the plan, as long as the increase stays as it is."""
+        return quickest
 
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         """Settle the account growth and log ratio in `state`, and give the ratio before that."""

@@ -8,26 +8,12 @@
 #
 # and a step needs neither exp nor log.
 
-cdef struct PolicyRules:
-    # The fields of `irsdc.Policy`, by name.
-    double pi
-    double theta
-    double a
-
-
 @cython.final
 cdef class Policy(Design):
-    def __init__(self, Feed feed not None, discount_rate, increase, **policy):
-        Design.__init__(self, Stepper(feed.market, policy), discount_rate, increase)
+    cdef int init(self, design) except -1:
+        self.stepper.init(self.stepper.market, design.pi, design.theta, design.a)
         self.adjusts_every_step = True
-
-
-cdef Stepper constant_mix(MarketRules market, double share):
-    """A stepper that only invests, with a share that may lie outside [0, 1]."""
-    cdef PolicyRules policy
-    memset(&policy, 0, sizeof(policy))
-    policy.pi = share
-    return Stepper(market, policy)
+        return 0
 
 
 cdef struct Block:
@@ -41,26 +27,27 @@ cdef struct Block:
 
 @cython.final
 cdef class Stepper:
-    """Moves a block through the steps of a year under one policy."""
+    """Moves a block through the steps of a year under one policy. pi may exceed [0, 1]."""
 
     cdef MarketRules market
-    cdef PolicyRules policy
-    cdef double dt
+    cdef double pi, theta, dt
     # w = clip(pi + link * rho, 0, 1), or exactly pi if link is 0.
     cdef double link
     # passed_on[n] = 1 - (1 - theta dt)^n: how much of a surplus the accounts get in n steps.
-    cdef double[::1] passed_on
+    cdef Array passed_on
 
-    def __init__(self, MarketRules market, PolicyRules policy):
+    cdef Stepper init(self, MarketRules market, double pi, double theta, double a):
+        cdef double share = 0.0
         self.market = market
-        self.policy = policy
-        self.link = at_most(policy.a / market.sigma, 1e300)
+        self.pi = pi
+        self.theta = theta
+        self.link = at_most(a / market.sigma, 1e300)
         self.dt = 1.0 / market.steps_per_year
-        self.passed_on = np.zeros(market.steps_per_year + 1)
+        self.passed_on = zeros(market.steps_per_year + 1)
         for steps in range(market.steps_per_year):
-            self.passed_on[steps + 1] = (
-                self.passed_on[steps] + policy.theta * self.dt * (1.0 - self.passed_on[steps])
-            )
+            share += theta * self.dt * (1.0 - share)
+            self.passed_on.put(steps + 1, share)
+        return self
 
     cdef void advance(self, const MarketYear* year, Py_ssize_t first, Py_ssize_t count,
                       Block* block) noexcept nogil:
@@ -98,7 +85,7 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
                    Block* block) noexcept nogil:
     """A constant mix is linear in the shocks: all the steps reduce to two weighted sums."""
     cdef MarketRules market = stepper.market
-    cdef double share = stepper.policy.pi
+    cdef double share = stepper.pi
     cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * (
         <double>count / market.steps_per_year
     )
@@ -109,9 +96,9 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
     cdef double weight, adjustment
     for lane in range(LANES):
         total[lane] = credited[lane] = 0.0
-    if stepper.policy.theta:
+    if stepper.theta:
         for step in range(count):
-            weight = stepper.passed_on[count - 1 - step]
+            weight = stepper.passed_on.at(count - 1 - step)
             read_row(shocks + step * LANES, row)
             for lane in range(LANES):
                 total[lane] += row[lane]
@@ -121,7 +108,7 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
             read_row(shocks + step * LANES, row)
             for lane in range(LANES):
                 total[lane] += row[lane]
-    weight = stepper.passed_on[count]
+    weight = stepper.passed_on.at(count)
     for lane in range(LANES):
         adjustment = muladd(weight, block.log_ratio[lane], volatility * credited[lane])
         block.asset_growth[lane] = muladd(volatility, total[lane], drift)
@@ -133,9 +120,8 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
                          Block* block) noexcept nogil:
     """The funding-linked rule in the lognormal scheme."""
     cdef MarketRules market = stepper.market
-    cdef PolicyRules policy = stepper.policy
-    cdef double link = stepper.link, dt = stepper.dt, persistence = 1.0 - policy.theta * dt
-    cdef double volatility = market.sigma * sqrt(dt)
+    cdef double pi = stepper.pi, theta = stepper.theta, link = stepper.link, dt = stepper.dt
+    cdef double persistence = 1.0 - theta * dt, volatility = market.sigma * sqrt(dt)
     cdef double premium = (market.mu - market.r) * dt, drag = -0.5 * volatility * volatility
     cdef double log_ratio[LANES]
     cdef double excess[LANES]
@@ -147,7 +133,7 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
         excess[lane] = 0.0
     for step in range(count):
         read_row(shocks + step * LANES, row)
-        linked_shares(policy.pi, link, log_ratio, shares)
+        linked_shares(pi, link, log_ratio, shares)
         for lane in range(LANES):
             share, shock = shares[lane], volatility * row[lane]
             excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
@@ -168,7 +154,7 @@ cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_
                               Py_ssize_t count, Block* block) noexcept nogil:
     """As `hold_mix`, on simple returns. The log return beyond the expected one moves rho."""
     cdef MarketRules market = stepper.market
-    cdef double share = stepper.policy.pi, dt = stepper.dt, weight, adjustment
+    cdef double share = stepper.pi, dt = stepper.dt, weight, adjustment
     cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * dt
     cdef double in_cash = (1.0 - share) * dt, weights = 0.0, extra
     cdef const double* stock
@@ -188,7 +174,7 @@ cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_
         stock = year.stock + step * LANES
         cash = year.cash + step * year.cash_stride
         prefetch_returns(year, step)
-        weight = stepper.passed_on[first + count - 1 - step]
+        weight = stepper.passed_on.at(first + count - 1 - step)
         weights += weight
         for lane in range(LANES):
             factor[lane] = portfolio_factor(share, stock[lane], cash[lane])
@@ -199,12 +185,12 @@ cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_
             credited[lane] = muladd(weight, earned[lane], credited[lane])
     for step in range(first, first + count if year.rate_stride else first):
         rate = year.rate + step * LANES
-        weight = stepper.passed_on[first + count - 1 - step]
+        weight = stepper.passed_on.at(first + count - 1 - step)
         for lane in range(LANES):
             extra = in_cash * (rate[lane] - market.r)
             expected[lane] += extra
             credited[lane] = muladd(-weight, extra, credited[lane])
-    weight = stepper.passed_on[count]
+    weight = stepper.passed_on.at(count)
     for lane in range(LANES):
         adjustment = muladd(weight, block.log_ratio[lane], credited[lane] - weights * drift)
         block.lowest[lane] = 0.0 if least[lane] <= 0.0 else block.lowest[lane]
@@ -216,8 +202,7 @@ cdef void hold_mix_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_
 cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_ssize_t first,
                                     Py_ssize_t count, Block* block) noexcept nogil:
     cdef MarketRules market = stepper.market
-    cdef PolicyRules policy = stepper.policy
-    cdef double link = stepper.link, dt = stepper.dt
+    cdef double pi = stepper.pi, theta = stepper.theta, link = stepper.link, dt = stepper.dt
     cdef const double* stock
     cdef const double* cash
     cdef const double* rate
@@ -234,13 +219,13 @@ cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_
         cash = year.cash + step * year.cash_stride
         rate = year.rate + step * year.rate_stride
         prefetch_returns(year, step)
-        linked_shares(policy.pi, link, state.log_ratio, shares)
+        linked_shares(pi, link, state.log_ratio, shares)
         for lane in range(LANES):
             factor[lane] = portfolio_factor(shares[lane], stock[lane], cash[lane])
             expected[lane] = expected_log_return(shares[lane], market.mu, rate[lane], market.sigma)
         log_row(factor, earned)
         for lane in range(LANES):
-            credited = dt * muladd(policy.theta, state.log_ratio[lane], expected[lane])
+            credited = dt * muladd(theta, state.log_ratio[lane], expected[lane])
             state.lowest[lane] = 0.0 if factor[lane] <= 0.0 else state.lowest[lane]
             state.asset_growth[lane] += earned[lane]
             state.account_growth[lane] += credited

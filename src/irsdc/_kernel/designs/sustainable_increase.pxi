@@ -14,14 +14,13 @@ cdef class SustainableIncrease(Design):
     cdef double floor, cap
     cdef FloatingRights rights
 
-    def __init__(self, Feed feed not None, discount_rate, increase, double pi, double floor,
-                 double cap):
-        Design.__init__(self, constant_mix(feed.market, pi), discount_rate, increase)
-        self.floor = floor
-        self.cap = cap
+    cdef int init(self, design) except -1:
+        self.floor = design.floor
+        self.cap = design.cap
+        return 0
 
-    cdef Ledger new_ledger(self, Members members, Py_ssize_t ages, Transfers transfers):
-        self.rights = FloatingRights(members, self.opening_increase - self.discount_rate, transfers)
+    cdef Ledger choose_ledger(self, Ledger quickest):
+        self.rights = FloatingRights()
         return self.rights
 
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
@@ -40,7 +39,7 @@ cdef class SustainableIncrease(Design):
                         self.increase, gap, moving)
             for lane in range(LANES):
                 value[lane] = self.increase[lane] - discount_rate
-            exp_row(value, self.rights.yearly)
+            exp_row(value, self.rights.own_yearly)
             if row_sum(moving) == 0.0:
                 break
             self.rights.revalue(value)
@@ -81,31 +80,34 @@ cdef class FloatingRights(Rights):
     # The slope of ln(liabilities) in the increase.
     cdef double duration[LANES]
 
-    cdef void accrue(self) noexcept nogil:
+    cdef void pay_in_and_value(self) noexcept nogil:
+        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
+        cdef const double* paid = self.members.contributions.cell(self.year, 0)
         cdef double price[LANES]
         cdef double bought[LANES]
         cdef double cheaper[LANES]
-        cdef double headcount, accrual, paid = 0.0
+        cdef double accrual, all_paid = 0.0
         self.price_new_pension(price)
         invert(self.index, bought)
-        if self.members.fair:
+        if self.members.accruals is None:
             invert(price, cheaper)
             multiply(cheaper, bought)
-            invert(self.yearly, cheaper)
-            for service in range(self.generations - 1, -1, -1):
+            invert(self.own_yearly, cheaper)
+            for age in range(self.members.workers - 1, -1, -1):
                 multiply(cheaper, bought)
-                add_multiple(self.members.contributions[service], bought, self.right(service))
+                add_multiple(paid[age], bought, self.right(age))
         else:
             fill(cheaper, 0.0)
-            for service in range(self.generations - 1, -1, -1):
-                headcount = self.members.headcount(self.year, service)
-                accrual = self.accruals[service]
-                multiply(self.yearly, price)
-                add_multiple(accrual, bought, self.right(service))
-                add_multiple(headcount * accrual, price, cheaper)
-                paid += headcount * self.members.contributions[service]
+            for age in range(self.members.workers - 1, -1, -1):
+                accrual = self.members.accruals.cell(self.year, age)[0]
+                multiply(self.own_yearly, price)
+                add_multiple(accrual, bought, self.right(age))
+                add_multiple(headcounts[age] * accrual, price, cheaper)
+                all_paid += headcounts[age] * paid[age]
             for lane in range(LANES):
-                self.subsidy[lane] = cheaper[lane] - paid
+                self.subsidy[lane] = cheaper[lane] - all_paid
+        for age in range(self.members.ages):
+            self.worth.put(age, headcounts[age] / self.members.survival.at(age))
         self.revalue(self.liabilities)
 
     cdef void revalue(self, lanes_out value) noexcept nogil:
@@ -113,6 +115,7 @@ cdef class FloatingRights(Rights):
 
         `carried` is the sum of all rights of this age or younger, each times `yearly` for every
         year until it reaches this age. A name that ends in "slope" is a derivative in `yearly`.
+        Each cohort counts with its `worth`, which here is its headcount before any deaths.
         """
         cdef double yearly[PART]
         cdef double carried[PART]
@@ -121,22 +124,22 @@ cdef class FloatingRights(Rights):
         cdef double total_slope[PART]
         cdef double headcount, alive
         cdef const double* right
-        cdef Py_ssize_t first, last_worker = self.generations - 1
+        cdef Py_ssize_t first, last_worker = self.members.workers - 1
         for part in range(LANES // PART):
             first = part * PART
             for lane in range(PART):
-                yearly[lane] = self.yearly[first + lane]
+                yearly[lane] = self.own_yearly[first + lane]
                 carried[lane] = carried_slope[lane] = total[lane] = total_slope[lane] = 0.0
-            for service in range(last_worker):
-                right = self.right(service) + first
-                headcount = self.members.headcount(self.year, service)
+            for age in range(last_worker):
+                right = self.right(age) + first
+                headcount = self.worth.at(age)
                 for lane in range(PART):
                     carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
                     carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])
-            for service in range(last_worker, self.members.ages - 1):
-                right = self.right(service) + first
-                headcount = self.members.headcount(self.year, service)
-                alive = self.members.survival[service - last_worker]
+            for age in range(last_worker, self.members.ages - 1):
+                right = self.right(age) + first
+                headcount = self.worth.at(age)
+                alive = self.members.survival.at(age + 1)
                 for lane in range(PART):
                     carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
                     carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])

@@ -4,10 +4,9 @@
 cdef class BlackScholesFeed(Feed):
     cdef Steps shocks
 
-    def __init__(self, MarketRules rules, Draws draws not None, market):
-        Feed.__init__(self, rules, len(draws.path_ids), rules.r / rules.steps_per_year)
-        self.shocks = Steps(rules.steps_per_year, draws.generator(STOCK_STREAM),
-                            draws.waves(STOCK_SOURCE))
+    cdef int init(self, Draws draws, market) except -1:
+        self.shocks = Steps().init(self.market.steps_per_year, draws, STOCK_STREAM, STOCK_SOURCE)
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         out.single_shocks = self.shocks.normals(block, year)

@@ -10,17 +10,18 @@ cdef class BootstrapFeed(Feed):
     cdef Steps starts
     cdef Py_ssize_t length, periods
     # The history and then a stretch's length of it again, so that no stretch has to wrap round.
-    cdef const double[::1] stock_history, cash_history
+    cdef Array stock_history, cash_history
     cdef Py_ssize_t start[LANES]
 
-    def __init__(self, MarketRules rules, Draws draws not None, market):
-        Feed.__init__(self, rules, len(draws.path_ids), market.cash_returns)
-        self.starts = Steps(1, draws.generator(STRETCH_STREAM))
+    cdef int init(self, Draws draws, market) except -1:
+        self.starts = Steps().init(1, draws, STRETCH_STREAM, NO_SOURCE)
         self.length = round(market.block_years * market.steps_per_year)
         self.periods = len(market.stock_returns)
         require(self.length > 0 and self.periods > 0, "a stretch of at least one step")
-        self.stock_history = np.resize(market.stock_returns, self.periods + self.length)
-        self.cash_history = np.resize(market.cash_returns, self.periods + self.length)
+        self.stock_history = reading(np.resize(market.stock_returns, self.periods + self.length), 1)
+        self.cash_history = reading(np.resize(market.cash_returns, self.periods + self.length), 1)
+        self.constant_cash = market.cash_returns if isinstance(market.cash_returns, float) else None
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         cdef Py_ssize_t steps = self.market.steps_per_year, offset
@@ -31,9 +32,9 @@ cdef class BootstrapFeed(Feed):
                 words = self.starts.words(block, (year * steps + step) // self.length)
                 for lane in range(LANES):
                     self.start[lane] = <Py_ssize_t>(uniform(words[lane]) * self.periods)
-            gather(&self.stock_history[offset], self.start, &self.stock[step, 0])
+            gather(self.stock_history.cell(offset, 0), self.start, self.stock.row(step))
             if out.cash_stride:
-                gather(&self.cash_history[offset], self.start, &self.cash[step, 0])
+                gather(self.cash_history.cell(offset, 0), self.start, self.cash.row(step))
 
 
 cdef inline void gather(lanes_in values, const Py_ssize_t* places, lanes_out out) noexcept nogil:

@@ -12,46 +12,43 @@ cdef enum:
     JUMP_SOURCE = 2
 
 
-@cython.final
 cdef class JumpDiffusionFeed(Feed):
     cdef Steps shocks, counts, sizes
     cdef double drift, volatility, jump_rate, jump_mean, jump_sigma
     # A step has more than n jumps if its uniform draw is above step_levels[n].
-    cdef const double[::1] step_levels
+    cdef Array step_levels
     # Under Sobol sampling, a year has more than n jumps if its normal is above year_levels[n].
-    cdef const double[::1] year_levels
+    cdef Array year_levels
     cdef Waves waves
     cdef Generator scattered
     # The shocks z of the year that was supplied last.
     cdef const float* diffusion
 
-    def __init__(self, MarketRules rules, Draws draws not None, market):
-        cdef double dt = 1.0 / rules.steps_per_year
+    cdef int init(self, Draws draws, market) except -1:
+        cdef Py_ssize_t steps = self.market.steps_per_year
+        cdef double dt = 1.0 / steps
         cdef double rate = market.jump_rate, mean = market.jump_mean, sigma = market.jump_sigma
-        cdef double variance = at_least(rules.sigma**2 - rate * (mean**2 + sigma**2), 0.0)
-        Feed.__init__(self, rules, len(draws.path_ids), expm1(rules.r * dt))
-        self.drift = (rules.mu - variance / 2 - rate * expm1(mean + sigma**2 / 2)) * dt
+        cdef double variance = at_least(self.market.sigma**2 - rate * (mean**2 + sigma**2), 0.0)
+        self.constant_cash = expm1(self.market.r * dt)
+        self.drift = (self.market.mu - variance / 2 - rate * expm1(mean + sigma**2 / 2)) * dt
         self.volatility = sqrt(variance * dt)
         self.jump_rate, self.jump_mean, self.jump_sigma = rate, mean, sigma
-        self.shocks = Steps(rules.steps_per_year, draws.generator(STOCK_STREAM),
-                            draws.waves(STOCK_SOURCE))
-        self.counts = Steps(rules.steps_per_year, draws.generator(JUMP_COUNT_STREAM))
-        self.sizes = Steps(rules.steps_per_year, draws.generator(JUMP_SIZE_STREAM))
+        self.shocks = Steps().init(steps, draws, STOCK_STREAM, STOCK_SOURCE)
+        self.counts = Steps().init(steps, draws, JUMP_COUNT_STREAM, NO_SOURCE)
+        self.sizes = Steps().init(steps, draws, JUMP_SIZE_STREAM, NO_SOURCE)
         self.step_levels = poisson_distribution(rate * dt)
-        self.waves = draws.waves(JUMP_SOURCE)
-        if self.waves is not None:
-            from statistics import NormalDist
-
-            self.year_levels = np.array([NormalDist().inv_cdf(chance) if chance < 1 else INFINITY
-                                         for chance in poisson_distribution(rate)])
-            self.scattered = draws.generator(SCATTERED_JUMP_STREAM)
+        if draws.sobol:
+            self.waves = Waves().init(draws, JUMP_SOURCE)
+            self.year_levels = normal_quantiles_of(poisson_distribution(rate))
+            self.scattered = open_stream(draws, SCATTERED_JUMP_STREAM)
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         cdef const float* yearly
         cdef double row[LANES]
         cdef double drift = self.drift, volatility = self.volatility
         # Until the last loop, these rows hold the log returns of the jumps alone.
-        cdef double* stock = &self.stock[0, 0]
+        cdef double* stock = self.stock.row(0)
         memset(stock, 0, self.market.steps_per_year * LANES * sizeof(double))
         if self.jump_rate:
             yearly = yearly_normals(self.waves, block, year)
@@ -66,6 +63,7 @@ cdef class JumpDiffusionFeed(Feed):
                 row[lane] = muladd(volatility, row[lane], drift) + stock[step * LANES + lane]
             simple_returns(row, stock + step * LANES)
 
+    @cython.final
     cdef void jump_by_step(self, Py_ssize_t block, Py_ssize_t year, lanes_out jumps) noexcept nogil:
         """Each step draws its number of jumps, and one normal for their sum."""
         cdef const uint32_t* words = self.counts.words(block, year)
@@ -81,7 +79,7 @@ cdef class JumpDiffusionFeed(Feed):
                 highest = max(highest, words[lane])
             widen_row(sizes, size)
             for count in range(1, self.step_levels.shape[0] + 1):
-                level = self.step_levels[count - 1]
+                level = self.step_levels.at(count - 1)
                 if uniform(highest) <= level:
                     break
                 mean, deviation = count * self.jump_mean, sqrt(count) * self.jump_sigma
@@ -91,6 +89,7 @@ cdef class JumpDiffusionFeed(Feed):
                     )
             words, sizes, jumps = words + LANES, sizes + LANES, jumps + LANES
 
+    @cython.final
     cdef void scatter_jumps(self, Py_ssize_t block, Py_ssize_t year, const float* yearly,
                             lanes_out jumps) noexcept nogil:
         """The waves set the year's number of jumps. Each then draws its step and its size."""
@@ -103,7 +102,7 @@ cdef class JumpDiffusionFeed(Feed):
         cdef double highest = row_maximum(normal)
         self.scattered.select(block)
         for jump in range(most):
-            level = self.year_levels[jump]
+            level = self.year_levels.at(jump)
             if highest <= level:
                 break
             self.scattered.draw_words(year * most + jump, year * most + jump + 1, words)
@@ -114,7 +113,22 @@ cdef class JumpDiffusionFeed(Feed):
                 jumps[step * LANES + lane] += size * (normal[lane] > level)
 
 
-cdef object poisson_distribution(double mean):
+cdef Array poisson_distribution(double mean):
     """P(n <= 0), P(n <= 1), ... far enough into the tail that no draw lies beyond."""
-    counts = np.arange(1, np.ceil(mean + 10 * sqrt(mean) + 20))
-    return np.cumsum(np.cumprod(np.append(exp(-mean), mean / counts)))
+    cdef Array levels = zeros(<Py_ssize_t>ceil(mean + 10 * sqrt(mean) + 20))
+    cdef double chance = exp(-mean), total = 0.0
+    for count in range(levels.shape[0]):
+        total += chance
+        levels.put(count, total)
+        chance *= mean / (count + 1)
+    return levels
+
+
+cdef Array normal_quantiles_of(Array chances):
+    from statistics import NormalDist
+
+    quantile = NormalDist().inv_cdf
+    cdef Array levels = zeros(chances.shape[0])
+    for count in range(chances.shape[0]):
+        levels.put(count, quantile(chances.at(count)) if chances.at(count) < 1 else INFINITY)
+    return levels

@@ -4,23 +4,27 @@
 cdef class PathTable:
     """Turns a year of some rows on its side, so that the paths are innermost."""
 
-    cdef const double[:, ::1] values
-    cdef const int64_t[::1] path_ids
+    cdef Array values
+    cdef Array path_ids
     cdef Py_ssize_t steps
 
-    def __init__(self, MarketRules rules, Draws draws, const double[:, ::1] values not None):
-        require(0 <= np.min(draws.path_ids) and np.max(draws.path_ids) < values.shape[0]
-                and rules.years * rules.steps_per_year <= values.shape[1], "a row for each path")
-        self.values = values
+    cdef PathTable init(self, MarketRules market, Draws draws, values):
+        cdef int64_t path
+        self.values = reading(values, 2)
         self.path_ids = draws.path_ids
-        self.steps = rules.steps_per_year
+        self.steps = market.steps_per_year
+        require(market.years * self.steps <= self.values.shape[1], "a column for each step")
+        for index in range(self.path_ids.shape[0]):
+            path = (<int64_t*>self.path_ids.address(index, 0))[0]
+            require(0 <= path < self.values.shape[0], "a row for each path")
+        return self
 
     cdef void read(self, Py_ssize_t block, Py_ssize_t year, double* out) noexcept nogil:
         cdef Py_ssize_t steps = self.steps, first = year * steps
         cdef Py_ssize_t later = min(2 * steps, self.values.shape[1] - first)
         cdef const double* row
         for lane in range(LANES):
-            row = &self.values[in_lane(self.path_ids, block, lane), first]
+            row = self.values.cell(in_lane(self.path_ids, block, lane), first)
             for step in range(steps):
                 out[step * LANES + lane] = row[step]
             # The processor cannot follow this many rows at once by itself.
@@ -32,30 +36,31 @@ cdef class PathTable:
 cdef class ScenariosFeed(Feed):
     cdef PathTable stock_returns, cash_returns
 
-    def __init__(self, MarketRules rules, Draws draws not None, market):
-        Feed.__init__(self, rules, len(draws.path_ids), market.cash_returns)
-        self.stock_returns = PathTable(rules, draws, market.stock_returns)
-        if self.rows.cash_stride:
-            self.cash_returns = PathTable(rules, draws, market.cash_returns)
+    cdef int init(self, Draws draws, market) except -1:
+        self.stock_returns = PathTable().init(self.market, draws, market.stock_returns)
+        self.constant_cash = market.cash_returns if isinstance(market.cash_returns, float) else None
+        if self.constant_cash is None:
+            self.cash_returns = PathTable().init(self.market, draws, market.cash_returns)
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
-        self.stock_returns.read(block, year, &self.stock[0, 0])
+        self.stock_returns.read(block, year, self.stock.row(0))
         if out.cash_stride:
-            self.cash_returns.read(block, year, &self.cash[0, 0])
+            self.cash_returns.read(block, year, self.cash.row(0))
 
 
 @cython.final
 cdef class GivenShocksFeed(Feed):
-    """Black-Scholes on the user's own shocks."""
+    """Black-Scholes on the user's own shocks, which stand in for the market."""
 
     cdef PathTable shocks
-    cdef double[:, ::1] this_year
+    cdef Array this_year
 
-    def __init__(self, MarketRules rules, Draws draws not None, shocks):
-        Feed.__init__(self, rules, len(draws.path_ids), rules.r / rules.steps_per_year)
-        self.shocks = PathTable(rules, draws, shocks)
-        self.this_year = scratch(rules.steps_per_year)
+    cdef int init(self, Draws draws, market) except -1:
+        self.shocks = PathTable().init(self.market, draws, market)
+        self.this_year = scratch(self.market.steps_per_year)
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
-        self.shocks.read(block, year, &self.this_year[0, 0])
-        out.double_shocks = &self.this_year[0, 0]
+        self.shocks.read(block, year, self.this_year.row(0))
+        out.double_shocks = self.this_year.row(0)

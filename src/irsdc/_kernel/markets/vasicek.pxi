@@ -10,35 +10,35 @@ cdef enum:
 
 
 @cython.final
-cdef class VasicekFeed(Feed):
-    cdef JumpDiffusionFeed stock_market
+cdef class VasicekFeed(JumpDiffusionFeed):
     cdef Steps own_shocks
     cdef double persistence, with_stock, on_its_own, opening_gap
     # The rate less its level, at the start of the next step.
     cdef double gap[LANES]
 
-    def __init__(self, MarketRules rules, Draws draws not None, market):
-        cdef double dt = 1.0 / rules.steps_per_year
+    cdef int init(self, Draws draws, market) except -1:
+        cdef double dt = 1.0 / self.market.steps_per_year
         cdef double reversion = market.reversion, correlation = market.correlation
         cdef double deviation = sqrt(-expm1(-2 * reversion * dt) / (2 * reversion))
-        Feed.__init__(self, rules, len(draws.path_ids), None, True)
-        self.stock_market = JumpDiffusionFeed(rules, draws, market)
-        self.rows.stock = self.stock_market.rows.stock
-        self.own_shocks = Steps(rules.steps_per_year, draws.generator(RATE_STREAM),
-                                draws.waves(RATE_SOURCE))
+        JumpDiffusionFeed.init(self, draws, market)
+        self.constant_cash = None
+        self.rate_moves = True
+        self.own_shocks = Steps().init(self.market.steps_per_year, draws, RATE_STREAM, RATE_SOURCE)
         self.persistence = exp(-reversion * dt)
         self.with_stock = market.rate_sigma * deviation * correlation
         self.on_its_own = market.rate_sigma * deviation * sqrt(1 - correlation**2)
-        self.opening_gap = 0.0 if market.initial_rate is None else market.initial_rate - rules.r
+        if market.initial_rate is not None:
+            self.opening_gap = market.initial_rate - self.market.r
+        return 0
 
     cdef void supply(self, Py_ssize_t block, Py_ssize_t year, MarketYear* out) noexcept nogil:
         cdef const float* own_shocks = self.own_shocks.normals(block, year)
-        self.stock_market.supply(block, year, out)
+        JumpDiffusionFeed.supply(self, block, year, out)
         if year == 0:
             fill(self.gap, self.opening_gap)
         for step in range(self.market.steps_per_year):
-            self.take_step(self.stock_market.diffusion + step * LANES, own_shocks + step * LANES,
-                           self.gap, &self.rate[step, 0], &self.cash[step, 0])
+            self.take_step(self.diffusion + step * LANES, own_shocks + step * LANES,
+                           self.gap, self.rate.row(step), self.cash.row(step))
 
     cdef inline void take_step(self, const float* stock_shocks, const float* own_shocks,
                                lanes_out gap, lanes_out rate, lanes_out cash) noexcept nogil:

@@ -6,37 +6,25 @@
 # Under Sobol sampling, three sources of risk have waves: source 0 is the stock, and sources 1 and 2
 # are a market's own too.
 
-cpdef enum:
+cdef enum:
     STOCK_STREAM = 0
     HISTORY_STREAM = 1
     STOCK_SOURCE = 0
+    NO_SOURCE = -1
 
 
-@cython.final
-cdef class Draws:
-    """A seed's random numbers for some paths. `points` is a `SobolPoints`, or None."""
-
-    cdef uint64_t seed
-    cdef const int64_t[::1] path_ids
-    cdef object points
-
-    def __init__(self, uint64_t seed, const int64_t[::1] path_ids not None, points):
-        require(points is None or len(points.indices) == len(path_ids), "a point for each path")
-        self.seed = seed
-        self.path_ids = path_ids
-        self.points = points
-
-    cdef Generator generator(self, uint32_t stream):
-        return Generator(self.seed, stream, self.path_ids)
-
-    cdef Waves waves(self, uint32_t source):
-        return None if self.points is None else Waves(self.seed, source, self.points)
-
-    def history(self, float[:, :, ::1] out not None):
-        """Fill row j of each tile with the stock's yearly shock j + 1 years before t = 0."""
-        self.generator(HISTORY_STREAM).normals(out)
-        if self.points is not None:
-            self.waves(STOCK_SOURCE).past(out)
+def history_shocks(Draws draws not None, out, /):
+    """Fill row j of each tile with the stock's yearly shock j + 1 years before t = 0."""
+    random_normals(draws, HISTORY_STREAM, out)
+    if not draws.sobol:
+        return
+    cdef Array tiles = writing(out, 3, FLOAT)
+    cdef Waves waves = Waves().init(draws, STOCK_SOURCE)
+    with nogil:
+        for block in range(tiles.shape[0]):
+            for row in range(min(tiles.shape[1], draws.past_years)):
+                memcpy(tiles.address(block, row), waves.load(block, -1 - row),
+                       LANES * sizeof(float))
 
 
 @cython.final
@@ -46,27 +34,30 @@ cdef class Steps:
     cdef Generator generator
     cdef Waves waves
     cdef Py_ssize_t count
-    cdef float[:, ::1] drawn
+    cdef Array drawn
 
-    def __init__(self, Py_ssize_t steps_per_year, Generator generator, Waves waves=None):
-        self.generator = generator
-        self.waves = waves
+    cdef Steps init(self, Py_ssize_t steps_per_year, Draws draws, uint32_t stream, int source):
+        self.generator = open_stream(draws, stream)
+        if draws.sobol and source != NO_SOURCE:
+            self.waves = Waves().init(draws, source)
         self.count = steps_per_year
         # A year may start and end inside a group of four draws.
-        self.drawn = scratch(steps_per_year + 6, np.float32)
+        self.drawn = scratch(steps_per_year + 6, FLOAT)
+        return self
 
-    cdef inline const float* normals(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
+    cdef const float* normals(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         cdef Py_ssize_t first = year * self.count
         cdef const float* yearly = yearly_normals(self.waves, block, year)
+        cdef float* drawn = <float*>self.drawn.address(0, 0)
         self.generator.select(block)
-        self.generator.draw_normals(first // 4, (first + self.count + 3) // 4, &self.drawn[0, 0])
+        self.generator.draw_normals(first // 4, (first + self.count + 3) // 4, drawn)
         if yearly:
-            bridge(yearly, <int>self.count, &self.drawn[first % 4, 0])
-        return &self.drawn[first % 4, 0]
+            bridge(yearly, <int>self.count, drawn + first % 4 * LANES)
+        return drawn + first % 4 * LANES
 
     cdef const uint32_t* words(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         cdef Py_ssize_t first = year * self.count
-        cdef uint32_t* words = <uint32_t*>&self.drawn[0, 0]
+        cdef uint32_t* words = <uint32_t*>self.drawn.address(0, 0)
         self.generator.select(block)
         self.generator.draw_words(first // 4, (first + self.count + 3) // 4, words)
         return words + first % 4 * LANES

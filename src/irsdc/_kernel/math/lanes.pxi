@@ -1,7 +1,6 @@
-# The C building blocks, and storage whose rows hold one value for each path of a block.
+# The C building blocks, and arithmetic on rows that hold one value for each path of a block.
 
-from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
-from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log1p, sqrt
+from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, log1p, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -9,17 +8,13 @@ import numpy as np
 
 
 cdef extern from "platform.h" nogil:
-    enum: LANES
     ctypedef const double* lanes_in
     ctypedef double* lanes_out
     long take_ticket(long* counter)
-    int give_way()
     void prefetch(const void* address)
     double muladd(double a, double b, double c)
     double at_most(double value, double limit)
     double at_least(double value, double limit)
-    bint has_avx2()
-    bint has_avx512()
 
 
 cdef extern from "vector_math.h" nogil:
@@ -42,22 +37,20 @@ cdef enum:
     PART = 32
 
 
-cdef object scratch(Py_ssize_t rows, dtype=np.float64):
-    """An uninitialised (rows, LANES) array, of doubles or 4-byte items, on cache lines."""
-    cdef Py_ssize_t itemsize = 8 if dtype is np.float64 else 4
-    raw = PyByteArray_FromStringAndSize(NULL, rows * LANES * itemsize + 64)
-    return np.ndarray((rows, LANES), dtype, raw, -<size_t>PyByteArray_AS_STRING(raw) % 64)
+def row_math(a, b, /):
+    """exp(a), ln(a) and ln(a / b) for arrays of shape (rows, LANES), to compare with libm."""
+    results = np.empty((3, len(a), LANES))
+    cdef Array top = reading(a, 2), bottom = reading(b, 2), out = writing(results, 3)
+    require(top.shape[0] == bottom.shape[0] and top.shape[1] == bottom.shape[1] == LANES, "rows")
+    for row in range(top.shape[0]):
+        exp_row(top.cell(row, 0), out.cell(0, row))
+        log_row(top.cell(row, 0), out.cell(1, row))
+        log_ratio_row(top.cell(row, 0), bottom.cell(row, 0), out.cell(2, row))
+    return results
 
 
-cdef int require(bint condition, str what) except -1:
-    """The engine's arrays must fit each other: past this point they are read through pointers."""
-    if not condition:
-        raise ValueError(f"the kernel needs {what}")
-    return 0
-
-
-cdef inline Py_ssize_t blocks_for(Py_ssize_t paths) noexcept nogil:
-    return (paths + LANES - 1) // LANES
+cdef inline void clear(Array rows) noexcept nogil:
+    memset(rows.row(0), 0, rows.shape[0] * LANES * sizeof(double))
 
 
 cdef inline void prefetch_row(const double* row) noexcept nogil:
@@ -73,3 +66,46 @@ cdef inline void fill(lanes_out row, double value) noexcept nogil:
 cdef inline void copy(lanes_out target, lanes_in source) noexcept nogil:
     for lane in range(LANES):
         target[lane] = source[lane]
+
+
+cdef inline void scale_into(lanes_out target, lanes_in source, double scale) noexcept nogil:
+    for lane in range(LANES):
+        target[lane] = scale * source[lane]
+
+
+cdef inline void multiply(lanes_in factor, lanes_out row) noexcept nogil:
+    for lane in range(LANES):
+        row[lane] *= factor[lane]
+
+
+cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:
+    cdef double ones[LANES]
+    fill(ones, 1.0)
+    divide_row(ones, row, inverse)
+
+
+cdef inline void add_multiple(double weight, lanes_in row, lanes_out total) noexcept nogil:
+    for lane in range(LANES):
+        total[lane] = muladd(weight, row[lane], total[lane])
+
+
+cdef inline double row_maximum(lanes_in row) noexcept nogil:
+    cdef double part[8]
+    for slot in range(8):
+        part[slot] = row[slot]
+        for line in range(1, LANES // 8):
+            part[slot] = at_least(part[slot], row[8 * line + slot])
+    for slot in range(1, 8):
+        part[0] = at_least(part[0], part[slot])
+    return part[0]
+
+
+cdef inline double row_sum(lanes_in row) noexcept nogil:
+    cdef double part[8]
+    for slot in range(8):
+        part[slot] = row[slot]
+        for line in range(1, LANES // 8):
+            part[slot] += row[8 * line + slot]
+    for slot in range(1, 8):
+        part[0] += part[slot]
+    return part[0]

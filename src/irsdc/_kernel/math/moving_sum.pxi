@@ -1,28 +1,25 @@
-# A weighted sum over the last so many rows of a series that gains a row each year.
-
-cdef enum:
-    # The rows do not stay in the fastest cache, so one pass over them serves this many years.
-    YEARS_PER_PASS = 4
-
+# A weighted sum over the last so many rows of a series that gains a row each year. The rows do
+# not stay in the fastest cache, so one pass over them serves `YEARS_PER_PASS` years.
 
 @cython.final
 cdef class MovingSum:
     """The row of k years ago counts weights[k] times. The owner fills in `length` weights."""
 
-    cdef double[::1] weights
+    cdef Array weights
     # For each year that a pass serves, the sum then of the rows that it passed over.
-    cdef double[:, ::1] sums
+    cdef Array sums
 
-    def __init__(self, Py_ssize_t length):
-        self.weights = np.zeros(length + YEARS_PER_PASS)
+    cdef MovingSum init(self, Py_ssize_t length):
+        self.weights = zeros(length + YEARS_PER_PASS)
         self.sums = scratch(YEARS_PER_PASS)
+        return self
 
     cdef inline void take(self, Py_ssize_t year, const double* newest, Py_ssize_t rows,
                           lanes_out total) noexcept nogil:
         """The sum of the `rows` that end at `newest`. Years must come in order, from 0."""
         cdef Py_ssize_t since = <size_t>year % YEARS_PER_PASS
-        cdef const double* weights = &self.weights[0]
-        cdef double* sums = &self.sums[0, 0]
+        cdef const double* weights = self.weights.cell(0, 0)
+        cdef double* sums = self.sums.row(0)
         if since == 0:
             for part in range(LANES // PART):
                 pass_over(weights, newest + part * PART, rows, sums + part * PART)

@@ -9,6 +9,11 @@
 /* Paths simulated side by side: enough independent vectors to hide the latency of exp and log. */
 #define LANES 64
 
+/* setup.py turns this on in the checked and sanitized builds. */
+#ifndef CHECK_BOUNDS
+#define CHECK_BOUNDS 0
+#endif
+
 /* Rows of LANES values. An output never overlaps another argument, and saying so spares the
  * vectoriser a test at every call. */
 typedef const double *__restrict lanes_in;
@@ -52,16 +57,16 @@ ALWAYS_INLINE double at_least(double value, double limit) { return limit > value
 
 /* Whether the processor and the operating system can run the two wider builds. */
 #if defined(__x86_64__) && !defined(_MSC_VER)
-static int has_avx2(void) {
+static inline int has_avx2(void) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 }
-static int has_avx512(void) {
+static inline int has_avx512(void) {
     return has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
            __builtin_cpu_supports("avx512vl");
 }
 #elif defined(_M_X64)
-static int has_features(unsigned leaf_7_bits, unsigned saved_registers) {
+static inline int has_features(unsigned leaf_7_bits, unsigned saved_registers) {
     const unsigned fma_and_osxsave = 1u << 12 | 1u << 27;
     int info[4];
     __cpuid(info, 1);
@@ -70,13 +75,13 @@ static int has_features(unsigned leaf_7_bits, unsigned saved_registers) {
     __cpuidex(info, 7, 0);
     return (info[1] & leaf_7_bits) == leaf_7_bits;
 }
-static int has_avx2(void) { return has_features(1u << 5, 0x06); }
-static int has_avx512(void) { /* F, DQ, CD, BW and VL */
+static inline int has_avx2(void) { return has_features(1u << 5, 0x06); }
+static inline int has_avx512(void) { /* F, DQ, CD, BW and VL */
     return has_avx2() && has_features(1u << 16 | 1u << 17 | 1u << 28 | 1u << 30 | 1u << 31, 0xe6);
 }
 #else
-static int has_avx2(void) { return 0; }
-static int has_avx512(void) { return 0; }
+static inline int has_avx2(void) { return 0; }
+static inline int has_avx512(void) { return 0; }
 #endif
 
 #endif

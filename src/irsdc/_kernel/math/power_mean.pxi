@@ -3,43 +3,44 @@
 # A run pushes NumPy's code out of the caches, and a dozen calls to it then cost a tenth of the run.
 # The paths are added in a fixed order, so the result does not depend on the threads that ran them.
 
-def power_mean(const double[::1] log_values not None, const unsigned char[::1] marks not None,
-               double exponent, Py_ssize_t groups):
+def power_mean(log_values, marks, double exponent, Py_ssize_t groups, /):
     """Summarise the paths for which `marks` is true.
 
     It gives their number, the log of their power mean, each path's first-order effect on that,
     the sum of the squared effects, and a list of the effects' sums over every `groups`th block.
     """
-    cdef Py_ssize_t paths = log_values.shape[0], blocks = blocks_for(paths), count = 0
-    require(marks.shape[0] == paths > 0 and groups > 0, "a mark for each path")
-    effects = scratch(blocks)
-    cdef double[:, ::1] rows = effects, sums = scratch(groups + 1)
+    cdef Array values = reading(log_values, 1), counted = reading(marks, 1, BOOL)
+    cdef Py_ssize_t paths = values.shape[0], blocks = blocks_for(paths), count = 0
+    require(counted.shape[0] == paths > 0 and groups > 0, "a mark for each path")
+    effects = np.empty((blocks, LANES))
+    cdef Array rows = writing(effects, 2), sums = scratch(groups + 1)
     cdef double heaviest, mean, sign = -1.0 if exponent < 0 else 1.0
     cdef double total[LANES]
     with nogil:
         # Terms are taken relative to the largest, so that none overflows. A path that does not
         # count holds NaN.
-        fill(&rows[blocks - 1, 0], NAN)
-        count = keep_marked(&log_values[0], &marks[0], paths, sign, &rows[0, 0])
+        fill(rows.row(blocks - 1), NAN)
+        count = keep_marked(values.cell(0, 0), <unsigned char*>counted.address(0, 0), paths, sign,
+                            rows.row(0))
         fill(total, -INFINITY)
         for block in range(blocks):
-            raise_to(&rows[block, 0], total)
+            raise_to(rows.row(block), total)
         heaviest = row_maximum(total)
         fill(total, 0.0)
         for block in range(blocks):
-            add_utilities(heaviest, fabs(exponent), &rows[block, 0], total)
+            add_utilities(heaviest, fabs(exponent), rows.row(block), total)
         mean = row_sum(total) / count
-        memset(&sums[0, 0], 0, (groups + 1) * LANES * sizeof(double))
+        clear(sums)
         for block in range(blocks):
             add_effects(mean, 1.0 / (count * ((1.0 + mean) * exponent if exponent else 1.0)),
-                        &rows[block, 0], &sums[block % groups, 0], &sums[groups, 0])
+                        rows.row(block), sums.row(block % groups), sums.row(groups))
     require(count >= 0, "a number for each path that counts")
     return (
         count,
         sign * heaviest + (log1p(mean) / exponent if exponent else mean),
         effects.reshape(-1)[:paths],
-        row_sum(&sums[groups, 0]),
-        [row_sum(&sums[group, 0]) for group in range(groups)],
+        row_sum(sums.row(groups)),
+        [row_sum(sums.row(group)) for group in range(groups)],
     )
 
 

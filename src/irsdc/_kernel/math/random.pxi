@@ -14,10 +14,9 @@ cdef extern from "box_muller.h" nogil:
                     float* second)
 
 
-cdef inline int64_t in_lane(const int64_t[::1] by_path, Py_ssize_t block,
-                            Py_ssize_t lane) noexcept nogil:
+cdef inline int64_t in_lane(Array by_path, Py_ssize_t block, Py_ssize_t lane) noexcept nogil:
     """Spare lanes repeat the last path."""
-    return by_path[min(block * LANES + lane, by_path.shape[0] - 1)]
+    return (<int64_t*>by_path.address(min(block * LANES + lane, by_path.shape[0] - 1), 0))[0]
 
 
 cdef inline double uniform(uint32_t word) noexcept nogil:
@@ -30,17 +29,14 @@ cdef class Generator:
     """One stream of a seed, for paths numbered under 2^32. `spare` ends the counter."""
 
     cdef philox_state state
-    cdef const int64_t[::1] path_ids
+    cdef Array path_ids
     cdef Py_ssize_t block
 
-    def __init__(self, uint64_t seed, uint32_t stream, const int64_t[::1] path_ids not None,
-                 uint32_t spare=0):
+    cdef Generator init(self, uint64_t seed, uint32_t stream, Array path_ids, uint32_t spare):
         philox_start(&self.state, seed, stream, spare)
         self.path_ids = path_ids
         self.block = -1
-
-    cdef Py_ssize_t blocks(self) noexcept nogil:
-        return blocks_for(self.path_ids.shape[0])
+        return self
 
     cdef void select(self, Py_ssize_t block) noexcept nogil:
         """Point the lanes at a block's paths, unless they point there already."""
@@ -65,24 +61,29 @@ cdef class Generator:
             box_muller(words + 2 * LANES, words + 3 * LANES, out + 2 * LANES, out + 3 * LANES)
             out += 4 * LANES
 
-    def normals(self, float[:, :, ::1] out not None):
-        """Fill `out`, shape (blocks, a multiple of 4, LANES), with standard normals."""
-        self.require_tiles(out.shape)
-        with nogil:
-            for block in range(self.blocks()):
-                self.select(block)
-                self.draw_normals(0, out.shape[1] // 4, &out[block, 0, 0])
 
-    def words(self, uint32_t[:, :, ::1] out not None, uint32_t first=0):
-        """Fill `out`, shaped as for `normals`, with the Philox blocks from `first` on."""
-        self.require_tiles(out.shape)
-        with nogil:
-            for block in range(self.blocks()):
-                self.select(block)
-                self.draw_words(first, first + out.shape[1] // 4, &out[block, 0, 0])
+def random_normals(Draws draws not None, uint32_t stream, out, /):
+    """Fill `out`, shape (blocks, a multiple of 4, LANES), with a stream's standard normals."""
+    cdef Array tiles = writing(out, 3, FLOAT)
+    require(tiles.shape[0] == blocks_for(draws.path_ids.shape[0]) and tiles.shape[1] > 0
+            and tiles.shape[1] % 4 == 0 and tiles.shape[2] == LANES,
+            "tiles of shape (blocks, a multiple of 4, LANES)")
+    cdef Generator generator = open_stream(draws, stream)
+    with nogil:
+        for block in range(tiles.shape[0]):
+            generator.select(block)
+            generator.draw_normals(0, tiles.shape[1] // 4, <float*>tiles.address(block, 0))
 
-    cdef int require_tiles(self, const Py_ssize_t* shape) except -1:
-        return require(
-            shape[0] == self.blocks() and shape[1] > 0 and shape[1] % 4 == 0 and shape[2] == LANES,
-            "tiles of shape (blocks, a multiple of 4, LANES)",
-        )
+
+def philox_words(Draws draws not None, uint32_t index, uint32_t stream, uint32_t spare, /):
+    """A Philox block for each of the first LANES paths, to compare with published vectors."""
+    words = np.empty((4, LANES), np.uint32)
+    cdef Array out = writing(words, 2, UINT32)
+    cdef Generator generator = Generator().init(draws.seed, stream, draws.path_ids, spare)
+    generator.select(0)
+    philox(&generator.state, index, <uint32_t*>out.address(0, 0))
+    return words
+
+
+cdef Generator open_stream(Draws draws, uint32_t stream):
+    return Generator().init(draws.seed, stream, draws.path_ids, 0)

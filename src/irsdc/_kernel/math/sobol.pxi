@@ -11,35 +11,31 @@ cdef extern from "sobol.h" nogil:
 
 @cython.final
 cdef class Waves:
-    """The yearly normals of one source of risk. `points` is a `SobolPoints`."""
+    """The yearly normals of one source of risk."""
 
-    cdef const float[:, ::1] basis
-    cdef const uint32_t[:, :, ::1] directions
-    cdef const int64_t[::1] indices
-    cdef Py_ssize_t past_years
+    cdef Draws draws
+    cdef Array directions
     # Its paths are the scrambles, so that all the points of a scramble get the same keys.
     cdef Generator keys
-    cdef float[:, ::1] amplitudes, years
+    cdef Array amplitudes, years
     # What those two now hold.
     cdef Py_ssize_t block, span, period
     cdef uint32_t block_indices[LANES]
 
-    def __init__(self, uint64_t seed, uint32_t source, points):
-        self.basis = points.basis
-        self.directions = points.directions[source]
-        self.indices = points.indices
-        self.past_years = points.past_years
-        self.keys = Generator(seed, source, points.scrambles, 1)
-        require(4 * self.basis.shape[0] == 4 * self.basis.shape[1] == self.directions.shape[1],
-                "a wave for each period of a span, and a coordinate for each year")
-        self.amplitudes = scratch(self.basis.shape[0], np.float32)
-        self.years = scratch(4, np.float32)
+    cdef Waves init(self, Draws draws, uint32_t source):
+        self.draws = draws
+        self.directions = draws.directions[source]
+        self.keys = Generator().init(draws.seed, source, draws.scrambles, 1)
+        self.amplitudes = scratch(draws.basis.shape[0], FLOAT)
+        self.years = scratch(4, FLOAT)
         self.block = -1
+        return self
 
     cdef const float* load(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         """The row of a year from -past_years on, or NULL past the last span."""
-        cdef Py_ssize_t waves = self.basis.shape[0], elapsed = year + self.past_years
+        cdef Py_ssize_t waves = self.draws.basis.shape[0], elapsed = year + self.draws.past_years
         cdef Py_ssize_t span = elapsed // (4 * waves), period = elapsed // 4 % waves
+        cdef float* amplitudes = <float*>self.amplitudes.address(0, 0)
         cdef float contrasts[3 * LANES]
         if span >= self.directions.shape[0]:
             return NULL
@@ -47,14 +43,14 @@ cdef class Waves:
             self.block, self.span, self.period = block, span, -1
             self.keys.select(block)
             for lane in range(LANES):
-                self.block_indices[lane] = <uint32_t>in_lane(self.indices, block, lane)
-            self.draw(0, waves, &self.amplitudes[0, 0])
+                self.block_indices[lane] = <uint32_t>in_lane(self.draws.indices, block, lane)
+            self.draw(0, waves, amplitudes)
         if period != self.period:
             self.period = period
             self.draw(waves + 3 * period, 3, contrasts)
-            four_years(&self.basis[period, 0], <int>waves, &self.amplitudes[0, 0], contrasts,
-                       &self.years[0, 0])
-        return &self.years[elapsed % 4, 0]
+            four_years(<float*>self.draws.basis.address(period, 0), <int>waves, amplitudes,
+                       contrasts, <float*>self.years.address(0, 0))
+        return <float*>self.years.address(elapsed % 4, 0)
 
     cdef void draw(self, Py_ssize_t first, Py_ssize_t count, float* out) noexcept nogil:
         """Write a row for each of `count` coordinates of the span."""
@@ -62,17 +58,10 @@ cdef class Waves:
         cdef uint32_t keys[4 * LANES]
         for coordinate in range(first, first + count):
             self.keys.draw_words(before + coordinate, before + coordinate + 1, keys)
-            sobol_normals(self.block_indices, &self.directions[self.span, coordinate, 0],
+            sobol_normals(self.block_indices,
+                          <uint32_t*>self.directions.address(self.span, coordinate),
                           <int>self.directions.shape[2], keys, out)
             out += LANES
-
-    def past(self, float[:, :, ::1] out not None):
-        """Write the year -1 - j to row j of each tile, as far back as the waves reach."""
-        require(out.shape[0] == self.keys.blocks() and out.shape[2] == LANES, "a tile a block")
-        with nogil:
-            for block in range(out.shape[0]):
-                for row in range(min(out.shape[1], self.past_years)):
-                    memcpy(&out[block, row, 0], self.load(block, -1 - row), LANES * sizeof(float))
 
 
 cdef inline const float* yearly_normals(Waves waves, Py_ssize_t block,

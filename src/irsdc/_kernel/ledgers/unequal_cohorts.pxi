@@ -1,4 +1,4 @@
-# The ledger for lump sums in a population whose members all pay 1 a year.
+# A quick ledger for lump sums in a population whose members all pay 1 a year.
 
 @cython.final
 cdef class UnequalCohorts(FlatAccounts):
@@ -16,21 +16,24 @@ cdef class UnequalCohorts(FlatAccounts):
     so it needs no entry here beyond the new weights.
     """
 
-    cdef Census census
+    # By year and years of service, with zeros beyond as far as a pass looks ahead: the members, and
+    # those with at least that much service.
+    cdef Array headcounts, veterans
     # For each year that a pass serves: its total, carried as far as the year of the pass. The first
     # is complete, so its row is that of the liabilities.
-    cdef double[:, ::1] carried
+    cdef Array carried
 
-    def __init__(self, Census census not None, Py_ssize_t generations, Py_ssize_t horizon):
-        FlatAccounts.__init__(self, generations, horizon, 1.0, 0.0)
-        self.census = census
+    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
+        FlatAccounts.init(self, members, net_increase, transfers)
+        self.headcounts, self.veterans = members.census()
         self.carried = scratch(YEARS_PER_PASS)
-        self.liabilities = &self.carried[0, 0]
+        self.liabilities = self.carried.row(0)
+        return 0
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         self.count_from(entry)
         self.set_liabilities(0)
-        fill(opening, -self.census.veterans[0, 0])
+        fill(opening, -self.veterans.cell(0, 0)[0])
         add_multiple(1.0, self.liabilities, opening)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
@@ -45,27 +48,27 @@ cdef class UnequalCohorts(FlatAccounts):
             running.growth_since[lane] = grown
             running.contributions_since[lane] = paid
             benefit[lane] = muladd(retiring[lane], grown, paid)
-        copy(&self.factors[self.years_since, 0], growth)
+        copy(self.factors.row(self.years_since), growth)
         self.years_since += 1
         if year + 1 < self.horizon:
             if staying == 0:
                 self.write_out()
-                self.count_from(&self.accounts[0, 0])
+                self.count_from(self.accounts.row(0))
             self.set_liabilities(year + 1)
 
-    cdef inline void set_liabilities(self, Py_ssize_t year) noexcept nogil:
+    cdef void set_liabilities(self, Py_ssize_t year) noexcept nogil:
         """Make a pass if one is due, or else carry this year's total on from the last pass."""
         cdef Py_ssize_t later = <size_t>self.years_since % YEARS_PER_PASS
-        cdef const double* factor = &self.factors[self.years_since - later, 0]
+        cdef const double* factor = self.factors.row(self.years_since - later)
         cdef double total[LANES]
         cdef double payers
         if later == 0:
             for part in range(LANES // PART):
                 self.make_pass(year, part * PART)
             return
-        copy(total, &self.carried[later, 0])
+        copy(total, self.carried.row(later))
         for service in range(later - 1, -1, -1):
-            payers = self.census.veterans[year, service]
+            payers = self.veterans.cell(year, service)[0]
             for lane in range(LANES):
                 total[lane] = muladd(total[lane], factor[lane], payers)
             factor += LANES
@@ -75,11 +78,11 @@ cdef class UnequalCohorts(FlatAccounts):
         """Fill `PART` lanes of `carried`. Totals for years past the next write-out go unused."""
         cdef Py_ssize_t since = self.years_since
         # A cohort's place a year later is one row down and one column on.
-        cdef Py_ssize_t onward = self.census.headcounts.shape[1] + 1
-        cdef const double* headcounts = &self.census.headcounts[year, since]
-        cdef const double* veterans = &self.census.veterans[year, since]
+        cdef Py_ssize_t onward = self.headcounts.shape[1] + 1
+        cdef const double* headcounts = self.headcounts.cell(year, since)
+        cdef const double* veterans = self.veterans.cell(year, since)
         cdef const double* row = self.written + first_lane
-        cdef double* carried = &self.carried[0, first_lane]
+        cdef double* carried = self.carried.row(0) + first_lane
         cdef double totals[YEARS_PER_PASS][PART]
         for later in range(YEARS_PER_PASS):
             for lane in range(PART):
@@ -91,7 +94,7 @@ cdef class UnequalCohorts(FlatAccounts):
                     totals[later][lane] = muladd(headcounts[later * onward + service], row[lane],
                                                  totals[later][lane])
             row += LANES
-        row = &self.factors[0, first_lane]
+        row = self.factors.row(0) + first_lane
         for lived in range(1, since + 1):
             for later in range(YEARS_PER_PASS):
                 for lane in range(PART):
@@ -101,17 +104,3 @@ cdef class UnequalCohorts(FlatAccounts):
         for later in range(YEARS_PER_PASS):
             for lane in range(PART):
                 carried[later * LANES + lane] = totals[later][lane]
-
-
-@cython.final
-cdef class Census:
-    """Members by year and years of service, with zeros beyond, as far as a pass looks ahead."""
-
-    cdef const double[:, ::1] headcounts
-    # Those with at least that much service.
-    cdef const double[:, ::1] veterans
-
-    def __init__(self, headcounts):
-        padded = np.pad(headcounts, (0, YEARS_PER_PASS))
-        self.headcounts = padded
-        self.veterans = np.ascontiguousarray(padded[:, ::-1].cumsum(axis=1)[:, ::-1])

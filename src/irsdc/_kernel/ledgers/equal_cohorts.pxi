@@ -1,23 +1,4 @@
-# The accounts of the working generations, which all grow by the same factor in a year.
-# Money is counted in contributions throughout the kernel. The ledger here and that of
-# unequal_cohorts.pxi serve lump sums on flat pay. rights.pxi suits any plan, and pensions.pxi the
-# plainest pensions.
-
-cdef class Ledger:
-    """Gives the liabilities at a year's start, contributions paid, and the benefit at its end."""
-
-    cdef Py_ssize_t generations
-    cdef double[:, ::1] accounts
-    cdef double* liabilities
-    # What the year's new rights are worth beyond its contributions, or NULL if they are fair.
-    cdef double* subsidy
-
-    cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
-        """Start from `ages` entry accounts, and give the liabilities before any cash flow."""
-
-    cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
-        """Grow the accounts, net of the rise in pay; retire a generation and admit a new one."""
-
+# Quick ledgers for lump sums on level pay, where a right is an account and all grow alike.
 
 cdef struct Running:
     double growth_since[LANES]
@@ -37,25 +18,29 @@ cdef class FlatAccounts(Ledger):
     """
 
     cdef double contribution, opening
-    cdef Py_ssize_t horizon, years_since
+    cdef Py_ssize_t generations, horizon, years_since
+    cdef Array accounts, factors
     # The accounts as last written out: `accounts`, or at first the entry accounts themselves.
     cdef const double* written
-    cdef double[:, ::1] factors
-    cdef double[:, ::1] running_rows
+    cdef Array running_rows
     cdef Running* running
 
-    def __init__(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
-                 double opening):
+    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
+        return self.init_accounts(members.workers, members.years, 1.0, 0.0)
+
+    cdef int init_accounts(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
+                           double opening) except -1:
         """A new account holds `opening`; `liabilities` is kept up only where that is 0."""
         self.generations = generations
         self.horizon = horizon
         self.contribution = contribution
         self.opening = opening
-        rows = scratch(2 * generations)
-        self.accounts = rows[:generations]
-        self.factors = rows[generations:]
+        self.accounts = scratch(generations)
+        self.factors = scratch(generations)
         self.running_rows = scratch(sizeof(Running) // (LANES * sizeof(double)))
-        self.running = <Running*>&self.running_rows[0, 0]
+        self.running = <Running*>self.running_rows.row(0)
+        self.liabilities = self.running.liabilities
+        return 0
 
     @cython.final
     cdef void write_out(self) noexcept nogil:
@@ -64,10 +49,10 @@ cdef class FlatAccounts(Ledger):
         cdef double paid[LANES]
         fill(grown, 1.0)
         fill(paid, 0.0)
-        fill(&self.accounts[0, 0], self.opening)
+        fill(self.accounts.row(0), self.opening)
         for service in range(1, self.generations):
-            extend_back(&self.factors[self.generations - service, 0], self.contribution,
-                        self.opening, grown, paid, &self.accounts[service, 0])
+            extend_back(self.factors.row(self.generations - service), self.contribution,
+                        self.opening, grown, paid, self.accounts.row(service))
 
     @cython.final
     cdef inline void count_from(self, const double* written) noexcept nogil:
@@ -82,13 +67,12 @@ cdef class EqualCohorts(FlatAccounts):
     """Costs a few operations a year, however many generations there are."""
 
     # Row k: the total of the written accounts with fewer than k years of service.
-    cdef double[:, ::1] totals_below
+    cdef Array totals_below
 
-    def __init__(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
-                 double opening):
-        FlatAccounts.__init__(self, generations, horizon, contribution, opening)
+    cdef int init_accounts(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,
+                           double opening) except -1:
         self.totals_below = scratch(generations + 1)
-        self.liabilities = self.running.liabilities
+        return FlatAccounts.init_accounts(self, generations, horizon, contribution, opening)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         self.restart(entry)
@@ -98,13 +82,13 @@ cdef class EqualCohorts(FlatAccounts):
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t staying = self.generations - 1 - self.years_since
         cdef const double* retiring = self.written + staying * LANES
-        cdef const double* older = &self.totals_below[staying, 0]
+        cdef const double* older = self.totals_below.row(staying)
         cdef double contribution = self.contribution, stayers = staying
         cdef double from_joiners = self.years_since * contribution
         cdef double from_all = self.generations * contribution
         cdef double grown, paid
         cdef Running* running = self.running
-        cdef double* factor = &self.factors[self.years_since, 0]
+        cdef double* factor = self.factors.row(self.years_since)
         for lane in range(LANES):
             grown = running.growth_since[lane] * growth[lane]
             paid = (running.contributions_since[lane] + contribution) * growth[lane]
@@ -119,13 +103,13 @@ cdef class EqualCohorts(FlatAccounts):
         self.years_since += 1
         if staying == 0 and year + 1 < self.horizon:
             self.write_out()
-            self.restart(&self.accounts[0, 0])
+            self.restart(self.accounts.row(0))
 
     cdef void restart(self, const double* written) noexcept nogil:
         self.count_from(written)
-        running_totals(written, self.generations, &self.totals_below[0, 0])
+        running_totals(written, self.generations, self.totals_below.row(0))
         fill(self.liabilities, self.generations * self.contribution)
-        add_multiple(1.0, &self.totals_below[self.generations, 0], self.liabilities)
+        add_multiple(1.0, self.totals_below.row(self.generations), self.liabilities)
         fill(self.running.joiners, 0.0)
 
 
@@ -145,24 +129,3 @@ cdef inline void running_totals(lanes_in rows, Py_ssize_t count, lanes_out total
     for row in range(count):
         add_multiple(1.0, rows + row * LANES, total)
         copy(totals + (row + 1) * LANES, total)
-
-
-cdef inline void add(lanes_in first, lanes_in second, lanes_out total) noexcept nogil:
-    for lane in range(LANES):
-        total[lane] = first[lane] + second[lane]
-
-
-cdef inline void multiply(lanes_in factor, lanes_out row) noexcept nogil:
-    for lane in range(LANES):
-        row[lane] *= factor[lane]
-
-
-cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:
-    cdef double ones[LANES]
-    fill(ones, 1.0)
-    divide_row(ones, row, inverse)
-
-
-cdef inline void add_multiple(double weight, lanes_in row, lanes_out total) noexcept nogil:
-    for lane in range(LANES):
-        total[lane] = muladd(weight, row[lane], total[lane])
