@@ -14,8 +14,9 @@ _PERIOD = re.compile(r"\d{4}(\D{1,3}\d{2,4})?")
 
 def with_headings_as_labels(table: Table) -> Table:
     """A period that stands alone in a row, such as 2019/21, labels the rows below it."""
+    if not (is_alone := (table.cells[:, 1:] == "").all(axis=1)).any():
+        return table
     firsts = table.texts(0)
-    is_alone = (table.cells[:, 1:] == "").all(axis=1)
     is_heading = is_alone & [_PERIOD.fullmatch(cell) is not None for cell in firsts]
     others = (cell for cell, alone in zip(firsts, is_alone, strict=True) if cell and not alone)
     if not is_heading[:-1].any() or all(map(parse_year, others)):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._inputs.checks import FloatArray
 from ..._inputs.source import Source
+from ..tables.numerals import is_missing
 from ..tables.origin import listing, quote
 from ..tables.selection import describe_selection, how_to_tell_apart, selected_rows
 from ..tables.table import Table
@@ -153,9 +154,11 @@ def read_by_age(
 
 def _refuse_row_in_header(table: Table, age_column: int) -> None:
     """A first row whose figures are all spoilt has no number, and passes for a row of units."""
-    label = table.header[-1][age_column]
-    spoilt, following = parse_age(label), parse_age(table.cells[0, age_column])
-    if spoilt and following and following.first - spoilt.last in (0, 1):
+    row = table.header[-1]
+    label = row[age_column]
+    age, following = parse_age(label), parse_age(table.cells[0, age_column])
+    is_spoilt = not all(map(is_missing, row[age_column + 1 :]))
+    if is_spoilt and age and following and following.first - age.last in (0, 1):
         raise table.error(f"the row of {quote(label)}, above this one, has no number", row=0)
 
 
