@@ -25,7 +25,7 @@ GCC_FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"
 GCC_TUNING = ["-fschedule-insns", "-fsched-pressure", "-fno-tree-loop-distribute-patterns"]
 # Merging two passes of a loop over ages leaves its inner loop, over paths, without vectors.
 GCC_TUNING += ["-fno-loop-unroll-and-jam"]
-# Inlining what is not marked for it takes a sixth of the build, and gains nothing.
+# Copies of functions that are not marked inline lengthen the build, and gain nothing.
 GCC_TUNING += ["-fno-inline-functions", "-fno-ipa-cp-clone"]
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
@@ -39,7 +39,7 @@ if sysconfig.get_platform().endswith(("x86_64", "amd64", "universal2")):
 
 
 class BuildKernels(build_ext):
-    """Chooses the flags once the compiler is known."""
+    """Translates the kernel to C, and chooses the flags once the compiler is known."""
 
     def finalize_options(self) -> None:
         super().finalize_options()
@@ -48,6 +48,11 @@ class BuildKernels(build_ext):
         self.force = True
 
     def build_extensions(self) -> None:
+        # Not before now, so that an sdist or a look at the metadata costs no translation.
+        core, loops = translate()
+        for extension in self.extensions:
+            name = extension.name.removeprefix("irsdc.")
+            extension.sources = [core if name == "_core" else renamed(loops, name)]
         self.tuning = []
         if self.compiler.compiler_type != "msvc":
             command = [*self.compiler.compiler_so, *GCC_TUNING, "-E", "-x", "c", os.devnull]
@@ -81,10 +86,36 @@ def generated(name: str, text: str) -> Path:
     return file
 
 
-def extension(name: str, source: Path) -> Extension:
+def translate() -> list[str]:
+    """The C files of `_core` and `_loops`."""
+    # Including every market's file spares a list of them.
+    markets = sorted(file.relative_to(PACKAGE) for file in PACKAGE.glob("_kernel/markets/*.pxi"))
+    listing = generated("markets.pxi", "".join(f'include "{m.as_posix()}"\n' for m in markets))
+    translated = cythonize(
+        [kernel_module("_core", "_core.pyx"), kernel_module("_loops", "_loops.pyx")],
+        build_dir="build/cython",
+        include_path=[str(listing.parent), str(PACKAGE), str(PACKAGE.parent)],
+        compiler_directives={
+            "language_level": 3,
+            "infer_types": True,
+            "cdivision": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    )
+    return [Path(module.sources[0]).as_posix() for module in translated]
+
+
+def renamed(loops: str, name: str) -> str:
+    """Each build compiles the same C under a module name of its own."""
+    text = f'#define PyInit__loops PyInit_{name}\n#include "{loops}"\n'
+    return generated(f"{name}.c", text).as_posix()
+
+
+def kernel_module(name: str, source: str) -> Extension:
     return Extension(
         f"irsdc.{name}",
-        [source.as_posix()],
+        [(PACKAGE / source).as_posix()],
         include_dirs=[(PACKAGE / "_kernel/math").as_posix(), "."],
         define_macros=[
             ("CHECK_BOUNDS", str(int(MODE != "release"))),
@@ -95,29 +126,10 @@ def extension(name: str, source: Path) -> Extension:
     )
 
 
-def loops_for(build: str, loops: Extension) -> Extension:
-    """Cython translates the loops once. Each build compiles that C under a name of its own."""
-    name, source = f"_loops_{build}", Path(loops.sources[0]).as_posix()
-    text = f'#define PyInit__loops PyInit_{name}\n#include "{source}"\n'
-    return extension(name, generated(f"{name}.c", text))
-
-
-# Including every market's file spares a list of them.
-markets = sorted(file.relative_to(PACKAGE) for file in PACKAGE.glob("_kernel/markets/*.pxi"))
-listing = generated("markets.pxi", "".join(f'include "{file.as_posix()}"\n' for file in markets))
-core, loops = cythonize(
-    [extension(name, PACKAGE / f"{name}.pyx") for name in ("_core", "_loops")],
-    build_dir="build/cython",
-    include_path=[str(listing.parent), str(PACKAGE), str(PACKAGE.parent)],
-    compiler_directives={
-        "language_level": 3,
-        "infer_types": True,
-        "cdivision": True,
-        "auto_pickle": False,
-        "binding": False,
-    },
-)
 setup(
     cmdclass={"build_ext": BuildKernels},
-    ext_modules=[*(loops_for(build, loops) for build in BUILDS), core],
+    ext_modules=[
+        *(kernel_module(f"_loops_{build}", "_loops.pyx") for build in BUILDS),
+        kernel_module("_core", "_core.pyx"),
+    ],
 )

@@ -15,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import irsdc
 from irsdc import Corridor, LifeTable, Pay, Pension, Plan, Policy, SustainableIncrease
+from irsdc._engine import simulations
 from irsdc._engine.paths import PathSet
 from irsdc._engine.simulations import Priced
 
@@ -106,7 +107,7 @@ def small_funds(draw):
 
 @settings(max_examples=120)
 @given(small_funds())
-def test_the_kernel_follows_the_reference(case):
+def test_the_kernel_follows_the_reference(build, case):
     design, options = case
     plan, steps = options["plan"], options["steps_per_year"]
     growth = reference.shock_growth(MARKET, options["shocks"], steps, options["scheme"])
@@ -166,6 +167,26 @@ def test_careers_and_retirements_longer_than_an_index_lasts(workers, retired, ac
     assert_allclose(found.funding_ratio, expected.funding_ratio, rtol=1e-10)
     benefits = reference.level_benefits(plan, expected.pensions, 5, 0.98)
     assert_allclose(found.benefits, benefits, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("ledger", "plan"),
+    [
+        ("EqualCohorts", Plan()),
+        ("UnequalCohorts", Plan(population=uneven_population(80))),
+        ("EqualPensions", Plan(**REALISTIC)),
+        ("EqualPensions", Plan(pay=Pay(growth=0.03))),
+    ],
+)
+def test_a_quick_ledger_is_chosen_and_gives_what_the_general_one_does(
+    build, monkeypatch, ledger, plan
+):
+    parts = simulations.SharedParts(irsdc.Setting(MARKET, plan=plan))
+    assert type(simulations.quickest_ledger(parts, plan.generations)).__name__ == ledger
+    quick = run(DESIGNS[0], plan=plan, paths=70)
+    monkeypatch.setattr(simulations, "quickest_ledger", lambda *_: build.Rights())
+    for name, values in vars(run(DESIGNS[0], plan=plan, paths=70)).items():
+        assert_allclose(getattr(quick, name), values, rtol=1e-10, err_msg=name)
 
 
 def test_an_outside_target_benefit_program():

@@ -108,21 +108,17 @@ class SharedParts:
         if self.years > plan.horizon:
             self.pensioner = kernel.Utility(setting.gamma, log_pension_weights(setting))
         self.all_pay_alike = bool((pay_scale(plan) == 1).all())
+        self.members, self.lone_savers = fund_members(plan), lone_savers(plan)
+        self._annuity: tuple[FloatArray, FloatArray] | None = None
 
-    @functools.cached_property
-    def members(self) -> kernel.Members:
-        return fund_members(self.setting.plan)
-
-    @functools.cached_property
-    def lone_savers(self) -> kernel.Members:
-        return lone_savers(self.setting.plan)
-
-    @functools.cached_property
     def annuity(self) -> tuple[FloatArray, FloatArray]:
+        """Made on first use. `cached_property` takes a lock, which a fork could leave held."""
         # It imports markets that a plain simulation need not load.
         from .annuities import fair_annuity
 
-        return fair_annuity(self.setting)
+        if self._annuity is None:
+            self._annuity = fair_annuity(self.setting)
+        return self._annuity
 
     def lifetimes(self, drift: float) -> kernel.build.Lifetimes | None:
         """None for a single payment, which is the benefit itself."""
@@ -210,7 +206,7 @@ def _savers(parts: SharedParts, saver: Saver, run: _Run) -> kernel.build.Simulat
         shares, extra = shares_by_service(saver.glide_path, plan), np.zeros(plan.generations)
     else:
         shares, extra = np.full(plan.generations, share), share * future[1:]
-    return build.AgeingSavers(*run, shares, extra, contributions, *parts.annuity)
+    return build.AgeingSavers(*run, shares, extra, contributions, *parts.annuity())
 
 
 @functools.lru_cache(maxsize=16)
