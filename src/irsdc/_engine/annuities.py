@@ -51,7 +51,7 @@ def _discount_lines(setting: Setting, terms: int) -> tuple[FloatArray, FloatArra
             return _fitted_lines(_yearly_log_cash(setting), terms)
         rate = frequency * math.log1p(market.cash_returns)
     elif isinstance(market, BlackScholes) and setting.scheme == "euler":
-        rate = frequency * np.log1p(market.r / frequency)
+        rate = frequency * math.log1p(max(market.r / frequency, math.nextafter(-1, 0)))
     else:
         rate = market.r
     return -rate * np.arange(terms, dtype=float), np.zeros(terms)

@@ -32,6 +32,7 @@ cdef class Fund(Simulation):
             self.transfers = Transfers().init(self.horizon, members.pay_growth)
         self.design = design
         self.ledger = design.choose_ledger(quickest)
+        require(self.transfers is None or isinstance(self.ledger, Rights), "rights for transfers")
         self.ledger.init(members, design.opening_increase - design.discount_rate, self.transfers)
         self.initial_ratio = initial_ratio
         self.deflator = vector_exp(-members.pay_growth)
@@ -65,6 +66,7 @@ cdef class Fund(Simulation):
         scale_into(surplus, closing, self.initial_ratio - 1.0)
 
         for year in range(self.years):
+            # The ledger has taken in the contributions and paid the pensions.
             if subsidy:
                 add_multiple(-1.0, subsidy, surplus)
             for lane in range(LANES):
@@ -74,11 +76,15 @@ cdef class Fund(Simulation):
                 self.transfers.start_year(assets)
             log_ratio_row(assets, liabilities, state.log_ratio)
             self.feed.fetch_ahead()
+
+            # The assets take the year's steps.
             self.pass_year(self.design.stepper, block, year, state.account_growth)
             self.feed.fetch_ahead()
             if not self.feed.market.lognormal:
                 # A loss of everything in the last step has not reached the accounts yet.
                 self.blank_if_ruined(state.account_growth)
+
+            # The design settles how much the rights grow.
             if adjusts:
                 self.design.adjust(state, before)
             exp_row(state.log_ratio, ratio_after)
@@ -99,9 +105,12 @@ cdef class Fund(Simulation):
             if year + 1 == self.years:
                 copy(closing, liabilities)
                 multiply(growth, closing)
+
+            # Everyone ages a year, and the next one starts.
             self.ledger.close_year(year, growth, self.benefits.row(year))
             self.feed.fetch_ahead()
             self.end_year(block, year)
+
         exp_row(lowest_log, ratio)
         for lane in range(LANES):
             state.lowest[lane] = at_most(state.lowest[lane], ratio[lane])

@@ -82,33 +82,46 @@ cdef class FloatingRights(Rights):
 
     cdef void pay_in_and_value(self) noexcept nogil:
         cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
-        cdef const double* paid = self.members.contributions.cell(self.year, 0)
         cdef double price[LANES]
-        cdef double bought[LANES]
-        cdef double cheaper[LANES]
-        cdef double accrual, all_paid = 0.0
         self.price_new_pension(price)
-        invert(self.index, bought)
         if self.members.accruals is None:
-            invert(price, cheaper)
-            multiply(cheaper, bought)
-            invert(self.own_yearly, cheaper)
-            for age in range(self.members.workers - 1, -1, -1):
-                multiply(cheaper, bought)
-                add_multiple(paid[age], bought, self.right(age))
+            self.sell_rights(price)
         else:
-            fill(cheaper, 0.0)
-            for age in range(self.members.workers - 1, -1, -1):
-                accrual = self.members.accruals.cell(self.year, age)[0]
-                multiply(self.own_yearly, price)
-                add_multiple(accrual, bought, self.right(age))
-                add_multiple(headcounts[age] * accrual, price, cheaper)
-                all_paid += headcounts[age] * paid[age]
-            for lane in range(LANES):
-                self.subsidy[lane] = cheaper[lane] - all_paid
+            self.grant_rights(price)
         for age in range(self.members.ages):
             self.worth.put(age, headcounts[age] / self.members.survival.at(age))
         self.revalue(self.liabilities)
+
+    cdef void sell_rights(self, lanes_in price) noexcept nogil:
+        """A contribution buys its own value, which is discounted from the day of retirement."""
+        cdef const double* paid = self.members.contributions.cell(self.year, 0)
+        cdef double bought[LANES]
+        cdef double factor[LANES]
+        invert(self.index, bought)
+        invert(price, factor)
+        multiply(factor, bought)
+        invert(self.own_yearly, factor)
+        for age in range(self.members.workers - 1, -1, -1):
+            multiply(factor, bought)
+            add_multiple(paid[age], bought, self.right(age))
+
+    cdef void grant_rights(self, lanes_out price) noexcept nogil:
+        """Workers earn their accruals, whatever those are worth."""
+        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
+        cdef const double* paid = self.members.contributions.cell(self.year, 0)
+        cdef const double* accruals = self.members.accruals.cell(self.year, 0)
+        cdef double per_index[LANES]
+        cdef double granted[LANES]
+        cdef double all_paid = 0.0
+        invert(self.index, per_index)
+        fill(granted, 0.0)
+        for age in range(self.members.workers - 1, -1, -1):
+            multiply(self.own_yearly, price)
+            add_multiple(accruals[age], per_index, self.right(age))
+            add_multiple(headcounts[age] * accruals[age], price, granted)
+            all_paid += headcounts[age] * paid[age]
+        for lane in range(LANES):
+            self.subsidy[lane] = granted[lane] - all_paid
 
     cdef void revalue(self, lanes_out value) noexcept nogil:
         """The value of all payments after this year's, and its duration, by Horner's rule.
