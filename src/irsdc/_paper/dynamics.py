@@ -132,21 +132,25 @@ def welfare(page: Page, runs: Replication) -> None:
             )
 
     gains = {case: comparison.gains["life_cycle"][40:] for case, comparison in comparisons.items()}
+    ahead = {
+        case: int((comparison.standings["life_cycle"][40:] == "better").sum())
+        for case, comparison in comparisons.items()
+    }
     rows = [
         {
             **labels(market, 10),
             "paper": count,
-            "ours": int((gains[market, 10] > 0).sum()),
+            "ours": ahead[market, 10],
             "tolerance": 0,
         }
         for market, count in printed.GENERATIONS_AHEAD.items()
     ]
-    caption = "The paper's main finding: how many of those 40 generations do better in the fund."
+    caption = "The paper's main finding: how many of those 40 generations clearly gain in the fund."
     page.table("generations-ahead", caption, runs.judged("findings on who gains at γ = 10", rows))
     rows = [
         {
             **labels(*case),
-            "generations_ahead": int((values > 0).sum()),
+            "generations_ahead": ahead[case],
             "least_gain_percent": values.min(),
             "most_gain_percent": values.max(),
             "ruin_probability": comparisons[case].welfare.ruin_probability,

@@ -26,8 +26,8 @@ _FALSE_CLAIM = 0.025
 _FEWEST_BLOCKS = 32
 # A run of this many Sobol points is evenly spread too, and even the smallest run has 16 of them.
 _SOBOL_RUN = 16
-# In a Sobol variance, what all the estimates show counts this many times as much as one's own.
-_POOLING = 3
+# Sobol variances differ between generations, so those of others are worth at most this many.
+_MOST_POOLED = 5
 
 
 def group_size(paths: int) -> int:
@@ -75,13 +75,16 @@ def joint_margins(
     spread, freedom = errors[noisy], float(len(effects) - 1)
     if scrambles:
         spread, freedom = _pooled(spread / _ALLOWANCE_FOR_FEW_SCRAMBLES, lengths, directions)
+    correlations = np.einsum("ij,ij->j", directions[:, 1:], directions[:, :-1]).clip(0, 1)
     # Whole scrambles leave less in common between neighbours than their groups show.
-    level = _level_for_all(directions, roughness=2 if scrambles else 1)
+    level = _level_for_all(correlations, roughness=2 if scrambles else 1)
     # The second term of the Cornish-Fisher expansion of a studentised mean.
     skewness = (np.square(directions) * directions).sum(axis=0).mean()
     allowance = np.maximum(-skewness * np.sign(estimates[noisy]), 0) * (2 * level**2 + 1) / 6
     margins = errors.copy()
     margins[noisy] = (_student(level, freedom) + np.nan_to_num(allowance)) * spread
+    if scrambles and 2 * correlations.sum() > len(correlations):
+        margins[noisy] += np.minimum(_spikes(estimates[noisy]), margins[noisy])
     return margins
 
 
@@ -118,19 +121,30 @@ def _pooled(
 ) -> tuple[FloatArray, float]:
     """Steadier spreads than four scrambles give, and their degrees of freedom.
 
-    Among many estimates, some have scrambles that agree by luck. So each variance is drawn towards
-    that between groups, scaled by what whole scrambles gain on average, as in a moderated t-test.
+    Among many estimates, some have scrambles that agree by luck. So no variance is taken to be
+    under the typical one: that between groups, scaled by what whole scrambles gain on average.
     """
     variances, between_groups = np.square(spread), np.square(lengths)
     typical = between_groups * np.mean(variances / between_groups)
     # Satterthwaite's count of independent columns. It is capped, so a sample of them will do.
     sample = directions[:, :: math.ceil(len(spread) / 16)]
     independent = sample.shape[1] ** 2 / np.square(np.einsum("ij,ik->jk", sample, sample)).sum()
-    freedom = (SCRAMBLES - 1) * min(float(independent), 1 + _POOLING)
-    return np.sqrt((variances + _POOLING * typical) / (1 + _POOLING)), freedom
+    freedom = (SCRAMBLES - 1) * min(float(independent), _MOST_POOLED)
+    return np.sqrt(np.maximum(variances, typical)), freedom
 
 
-def _level_for_all(directions: FloatArray, roughness: float) -> float:
+def _spikes(estimates: FloatArray) -> FloatArray:
+    """How far each estimate stands out from its neighbours, away from zero.
+
+    A Sobol error can take just two values, and one time in eight all four scrambles then share it.
+    Their spread cannot show that. But it strikes only a few generations in a row, whereas what is
+    true of one generation is nearly true of neighbours that move with it.
+    """
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(estimates, 3, "edge"), 7)
+    return np.asarray(np.maximum(np.sign(estimates) * (estimates - np.median(windows, axis=1)), 0))
+
+
+def _level_for_all(correlations: FloatArray, roughness: float) -> float:
     """The level that the largest of correlated standard normals passes with `_FALSE_CLAIM`.
 
     By the bound of Hunter (1976), that chance is at most that of the first one passing it, plus
@@ -138,7 +152,6 @@ def _level_for_all(directions: FloatArray, roughness: float) -> float:
     """
     from scipy.special import ndtr, ndtri, owens_t
 
-    correlations = np.einsum("ij,ij->j", directions[:, 1:], directions[:, :-1]).clip(0, 1)
     slopes = np.minimum(roughness * np.sqrt((1 - correlations) / (1 + correlations)), 1)
     level = -ndtri(_FALSE_CLAIM)
     # The number of tests that the family is worth changes slowly with the level, so this settles.

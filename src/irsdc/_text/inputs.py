@@ -47,7 +47,8 @@ def fairness_text(setting: Setting, rule: Fairness) -> str:
 def benchmark_text(setting: Setting, name: str) -> str:
     if name == "dc":
         return "pure DC with the same stock share"
-    optimal = name == "life_cycle" and isinstance(setting.market, BlackScholes)
+    is_merton = isinstance(setting.market, BlackScholes) and setting.scheme == "lognormal"
+    optimal = name == "life_cycle" and is_merton
     return f"the {'optimal ' if optimal else ''}{STRATEGY_LABELS[name]}"
 
 
