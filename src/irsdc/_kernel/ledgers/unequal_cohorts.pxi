@@ -64,7 +64,8 @@ cdef class UnequalCohorts(FlatAccounts):
         cdef double payers
         if later == 0:
             for part in range(LANES // PART):
-                self.make_pass(year, part * PART)
+                for group in range(YEARS_PER_PASS // SUMS_AT_ONCE):
+                    self.make_pass(year, group * SUMS_AT_ONCE, part * PART)
             return
         copy(total, self.carried.row(later))
         for service in range(later - 1, -1, -1):
@@ -74,33 +75,34 @@ cdef class UnequalCohorts(FlatAccounts):
             factor += LANES
         copy(self.liabilities, total)
 
-    cdef void make_pass(self, Py_ssize_t year, Py_ssize_t first_lane) noexcept nogil:
-        """Fill `PART` lanes of `carried`. Totals for years past the next write-out go unused."""
+    cdef void make_pass(self, Py_ssize_t year, Py_ssize_t ahead,
+                        Py_ssize_t first_lane) noexcept nogil:
+        """Fill `PART` lanes of `carried`, from row `ahead`. Years past a write-out go unused."""
         cdef Py_ssize_t since = self.years_since
         # A cohort's place a year later is one row down and one column on.
         cdef Py_ssize_t onward = self.headcounts.shape[1] + 1
-        cdef const double* headcounts = self.headcounts.cell(year, since)
-        cdef const double* veterans = self.veterans.cell(year, since)
+        cdef const double* headcounts = self.headcounts.cell(year + ahead, since + ahead)
+        cdef const double* veterans = self.veterans.cell(year + ahead, since + ahead)
         cdef const double* row = self.written + first_lane
-        cdef double* carried = self.carried.row(0) + first_lane
-        cdef double totals[YEARS_PER_PASS][PART]
-        for later in range(YEARS_PER_PASS):
+        cdef double* carried = self.carried.row(ahead) + first_lane
+        cdef double totals[SUMS_AT_ONCE][PART]
+        for later in range(SUMS_AT_ONCE):
             for lane in range(PART):
                 totals[later][lane] = veterans[later * onward]
         # There is always a row. Saying so keeps the totals in registers.
         for service in range(max(self.generations - since, 1)):
-            for later in range(YEARS_PER_PASS):
+            for later in range(SUMS_AT_ONCE):
                 for lane in range(PART):
                     totals[later][lane] = muladd(headcounts[later * onward + service], row[lane],
                                                  totals[later][lane])
             row += LANES
         row = self.factors.row(0) + first_lane
         for lived in range(1, since + 1):
-            for later in range(YEARS_PER_PASS):
+            for later in range(SUMS_AT_ONCE):
                 for lane in range(PART):
                     totals[later][lane] = muladd(totals[later][lane], row[lane],
                                                  veterans[later * onward - lived])
             row += LANES
-        for later in range(YEARS_PER_PASS):
+        for later in range(SUMS_AT_ONCE):
             for lane in range(PART):
                 carried[later * LANES + lane] = totals[later][lane]

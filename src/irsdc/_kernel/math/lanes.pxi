@@ -8,6 +8,8 @@ import numpy as np
 
 
 cdef extern from "platform.h" nogil:
+    enum: PART
+    enum: SUMS_AT_ONCE
     ctypedef const double* lanes_in
     ctypedef double* lanes_out
     long take_ticket(long* counter)
@@ -30,11 +32,6 @@ cdef extern from "row_math.h" nogil:
     void divide_row(lanes_in a, lanes_in b, lanes_out out)
     void clip_row(lanes_in values, lanes_in limits, lanes_out out)
     void widen_row(const float* single, lanes_out out)
-
-
-cdef enum:
-    # Four running sums over this many lanes fit in a processor's registers.
-    PART = 32
 
 
 def row_math(a, b, /):

@@ -22,7 +22,10 @@ cdef class MovingSum:
         cdef double* sums = self.sums.row(0)
         if since == 0:
             for part in range(LANES // PART):
-                pass_over(weights, newest + part * PART, rows, sums + part * PART)
+                for group in range(YEARS_PER_PASS // SUMS_AT_ONCE):
+                    later = group * SUMS_AT_ONCE
+                    pass_over(weights + later, newest + part * PART, rows,
+                              sums + later * LANES + part * PART)
         copy(total, sums + since * LANES)
         # A loop of fixed length keeps the total in registers, so spare turns get a weight of 0.
         for ago in range(YEARS_PER_PASS - 1):
@@ -32,16 +35,16 @@ cdef class MovingSum:
 
 cdef void pass_over(lanes_in weights, lanes_in newest, Py_ssize_t rows,
                     lanes_out out) noexcept nogil:
-    cdef double sums[YEARS_PER_PASS][PART]
-    for later in range(YEARS_PER_PASS):
+    cdef double sums[SUMS_AT_ONCE][PART]
+    for later in range(SUMS_AT_ONCE):
         for lane in range(PART):
             sums[later][lane] = 0.0
     # There is always a row. Saying so keeps the sums in registers.
     for ago in range(max(rows, 1)):
-        for later in range(YEARS_PER_PASS):
+        for later in range(SUMS_AT_ONCE):
             for lane in range(PART):
                 sums[later][lane] = muladd(weights[ago + later], newest[lane - ago * LANES],
                                            sums[later][lane])
-    for later in range(YEARS_PER_PASS):
+    for later in range(SUMS_AT_ONCE):
         for lane in range(PART):
             out[later * LANES + lane] = sums[later][lane]

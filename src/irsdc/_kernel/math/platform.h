@@ -9,6 +9,15 @@
 /* Paths simulated side by side: enough independent vectors to hide the latency of exp and log. */
 #define LANES 64
 
+/* A pass over many rows takes PART lanes at a time, and keeps so many running sums of them.
+ * AVX2's registers hold just one, and it is quicker to read the rows again than to spill three. */
+#define PART 32
+#if defined(__AVX2__) && !defined(__AVX512F__)
+#define SUMS_AT_ONCE 1
+#else
+#define SUMS_AT_ONCE 4
+#endif
+
 /* setup.py turns this on in the checked and sanitized builds. */
 #ifndef CHECK_BOUNDS
 #define CHECK_BOUNDS 0
