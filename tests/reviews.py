@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import irsdc
-from irsdc._inputs.membership.plan import has_members
+from irsdc._inputs.membership.headcounts import has_members
 from irsdc._simulation import verdicts
 
 

@@ -21,19 +21,22 @@ from ._inputs.designs.corridor import Corridor
 from ._inputs.designs.design import Design
 from ._inputs.designs.indexation import Policy
 from ._inputs.designs.sustainable_increase import SustainableIncrease
+from ._inputs.glide_path import GlidePath
 from ._inputs.markets.black_scholes import MARKETS, BlackScholes
 from ._inputs.markets.given_returns import Bootstrap, Scenarios
 from ._inputs.markets.jump_diffusion import JumpDiffusion
 from ._inputs.markets.market import Market
 from ._inputs.markets.vasicek import Vasicek
+from ._inputs.membership.closure import Closure
 from ._inputs.membership.life_table import LifeTable
+from ._inputs.membership.members import Membership
 from ._inputs.membership.pay import Pay
 from ._inputs.membership.pension import Pension
 from ._inputs.membership.plan import Plan
 from ._inputs.membership.population import Population
-from ._inputs.savers import GlidePath
 from ._inputs.setting import Setting
 from ._inputs.source import Source
+from ._inputs.surprise import Surprise
 from ._io.histories.calibrate import calibrate
 from ._io.histories.calibration import Calibration, SeriesReading
 from ._io.life_tables.read import read_life_table
@@ -71,6 +74,7 @@ __all__ = [
     "BlackScholes",
     "Bootstrap",
     "Calibration",
+    "Closure",
     "Comparison",
     "Corridor",
     "CutCheck",
@@ -89,6 +93,7 @@ __all__ = [
     "LifeTable",
     "LongRun",
     "Market",
+    "Membership",
     "MonthlyPaths",
     "NoFairPolicyError",
     "NoSolventPolicyError",
@@ -108,6 +113,7 @@ __all__ = [
     "SolvencyCheck",
     "Source",
     "Study",
+    "Surprise",
     "SustainableIncrease",
     "SweepWarning",
     "Transfers",

@@ -123,6 +123,9 @@ def test_the_kernel_follows_the_reference(build, case):
     assert_array_equal(found.first_cut[:, 0], np.where(cut.any(1), cut.argmax(1) + 1, np.inf))
     if options["scheme"] == "lognormal":
         values, rounding = run(design, TRANSFERS, **options), 1e-8 * expected.paid_in.sum()
+        # The kernel books the pensioners of t = 0 with the remaining members.
+        expected.paid_in[:, -1] += expected.pensioner_paid_in.sum(axis=1)
+        expected.net_values[:, -1] += expected.pensioner_net_values.sum(axis=1)
         assert_allclose(values.paid_in, expected.paid_in, rtol=1e-10)
         assert_allclose(values.net_values, expected.net_values, rtol=1e-8, atol=rounding)
 

@@ -27,6 +27,7 @@ from .._inputs.setting import (
     thread_count,
     with_horizon,
 )
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.gains import Benchmark, gains_between, simulated_equivalents
@@ -102,6 +103,8 @@ def entry_threshold(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> EntryThreshold:
     """Find the funding ratio under which a newcomer stays out, and how often the fund is under it.
@@ -112,9 +115,9 @@ def entry_threshold(
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     policy : Design
         It may be left out where `market` is a result that has one.
-    against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
+    against : {"life_cycle", "dc", "no_borrowing", "drawdown"} or GlidePath, default "life_cycle"
         The way of saving alone to measure against.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -129,7 +132,9 @@ def entry_threshold(
     >>> round(door.funding_ratio, 1), round(door.share_of_years_below, 1)
     (0.9, 0.3)
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting, workers = setting_of(market, keywords), thread_count(threads)
     design, against = checked_policy(setting, policy), checked_benchmark(against)
     career = _newcomers_setting(setting)

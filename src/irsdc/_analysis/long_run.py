@@ -10,7 +10,8 @@ from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.plan import Plan, has_members
+from .._inputs.membership.headcounts import has_members
+from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
 from .._inputs.setting import (
     Keywords,
@@ -20,6 +21,7 @@ from .._inputs.setting import (
     thread_count,
     with_horizon,
 )
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.gains import Benchmark, equivalents_of, gains_between, generation_output
@@ -124,6 +126,8 @@ def long_run(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> LongRun:
     """Run a fund on past its horizon, and measure its welfare and each generation's gain.
@@ -139,9 +143,9 @@ def long_run(
         It may be left out where `market` is a result that has one.
     years : int, default 300
         The number of generations to judge.
-    against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
+    against : {"life_cycle", "dc", "no_borrowing", "drawdown"} or GlidePath, default "life_cycle"
         The way of saving alone to measure against.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -156,7 +160,9 @@ def long_run(
     >>> str(later.standings[40]), str(later.standings[-1])
     ('better', 'worse')
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting, workers = setting_of(market, keywords), thread_count(threads)
     years = checks.integer("years", years, 1, limits.MAX_HORIZON)
     far = PathSet(with_horizon(setting, min(years, longest_horizon(setting))), workers)

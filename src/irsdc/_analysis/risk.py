@@ -11,7 +11,9 @@ from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Corridor, Design, SustainableIncrease
-from .._inputs.membership.plan import career_contributions, has_members, simulated_years, survival
+from .._inputs.membership.headcounts import has_members
+from .._inputs.membership.opening import career_contributions
+from .._inputs.membership.plan import simulated_years, survival
 from .._inputs.setting import thread_count
 from .._inputs.value import fields_of
 from .._public import public
@@ -198,7 +200,7 @@ def _falls(by_year: FloatArray, rounding: float = 0.0) -> tuple[FloatArray, Floa
 
 def _shortfall_probability(fund: FundResult) -> FloatArray:
     plan = fund.setting.plan
-    alive, paid = survival(plan), career_contributions(plan)
+    alive, paid = survival(plan), career_contributions(fund.setting)
     covered = [(pensions_paid(fund, i) @ alive >= cost).mean() for i, cost in enumerate(paid, 1)]
     return np.subtract(1.0, covered)
 

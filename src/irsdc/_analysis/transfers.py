@@ -22,6 +22,7 @@ from .._inputs.markets import BlackScholes, Scenarios
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan, simulated_years
 from .._inputs.setting import Keywords, Setting, checked_policy, thread_count
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.noise import group_size, joint_margins, separate_margins, standard_error
@@ -124,6 +125,8 @@ def transfers(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> Transfers:
     """Value what each generation gets from the fund and pays into it, at market prices.
@@ -139,7 +142,7 @@ def transfers(
         It may be left out where `market` is a result that has one.
     pricing : Scenarios, optional
         Risk-neutral scenarios, which take the place of the market's own paths. All are used.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -154,7 +157,9 @@ def transfers(
     >>> value.remaining_percent < -50, value.adds_up
     (True, True)
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting, workers = setting_of(market, keywords), thread_count(threads)
     return run_transfers(pricing_setting(setting, pricing), workers, policy)
 
@@ -163,7 +168,7 @@ def pricing_setting(setting: Setting, pricing: Scenarios | None) -> Setting:
     if pricing is not None:
         moments = {name: getattr(setting.market, name) for name in MOMENTS}
         market = replace(checks.instance("pricing", pricing, Scenarios), **moments)
-        kept = ("gamma", "beta", "plan", "seed")
+        kept = ("gamma", "beta", "plan", "seed", "surprise", "weights")
         setting = Setting(market, **{name: getattr(setting, name) for name in kept})
     if isinstance(setting.market, Scenarios):
         require_risk_neutral(setting.market, setting.paths, simulated_years(setting.plan))

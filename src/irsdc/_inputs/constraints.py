@@ -45,8 +45,9 @@ class Fairness:
     ----------
     max_loss : float, default 0
         The fraction by which a generation's certainty equivalent may be under its benchmark's.
-    against : {"life_cycle", "dc", "no_borrowing"} or GlidePath, default "life_cycle"
-        The benchmark. Pure DC holds the fund's own stock share.
+    against : {"life_cycle", "dc", "no_borrowing", "drawdown"} or GlidePath, default "life_cycle"
+        The benchmark. Pure DC holds the fund's own stock share. Drawdown is the life cycle of
+        savers who do not pool their mortality, and needs a `Pension`.
 
     Examples
     --------

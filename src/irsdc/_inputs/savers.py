@@ -9,64 +9,26 @@ unit every generation pays in the same.
 
 import functools
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from .._errors import InputError
-from .._public import public
-from . import checks, idle, limits
+from . import checks, idle
 from .checks import FloatArray
-from .designs.design import STOCK_SHARE
-from .markets.market import cash_earns_r
+from .glide_path import GlidePath as GlidePath
+from .glide_path import check_goes_by_age, shares_by_cohort
+from .markets.market import cash_earns_r, mix_log_return
 from .membership.pay import Pay
 from .membership.plan import Plan, survival
 from .setting import Setting
-from .value import assign
-
-
-@public
-@dataclass(frozen=True, init=False)
-class GlidePath:
-    """A saver's stock share by age, such as `GlidePath({25: 0.9, 45: 0.9, 64: 0.3})`.
-
-    The share is linear between the ages given, level outside them, and reset once a year. The
-    saver takes a lump sum or buys an annuity on retiring, so a later age's share is never held, and
-    a warning says so.
-
-    Parameters
-    ----------
-    shares : mapping of int to float
-        Stock shares from 0 to 1, by age.
-    """
-
-    shares: tuple[tuple[int, float], ...]
-
-    def __init__(self, shares: Mapping[int, float] | Iterable[tuple[int, float]]) -> None:
-        try:
-            by_age = dict(shares)
-        except (TypeError, ValueError):
-            by_age = {}
-        if not by_age:
-            raise InputError("shares must map ages to stock shares, such as {25: 0.9, 64: 0.3}")
-        points = (
-            (
-                checks.integer("age", age, 0, limits.MAX_AGE),
-                STOCK_SHARE.checked(f"share at {age}", share),
-            )
-            for age, share in by_age.items()
-        )
-        assign(self, shares=tuple(sorted(points)))
 
 
 def shares_by_service(glide_path: GlidePath, plan: Plan) -> FloatArray:
-    ages, shares = zip(*glide_path.shares, strict=True)
-    return np.asarray(np.interp(plan.entry_age + np.arange(plan.generations), ages, shares))
+    return shares_by_cohort(glide_path, plan.entry_age, plan.generations)
 
 
-SaverKind = Literal["dc", "life_cycle", "no_borrowing", "glide_path"]
+SaverKind = Literal["dc", "life_cycle", "no_borrowing", "glide_path", "drawdown"]
 
 
 class Saver(NamedTuple):
@@ -79,14 +41,7 @@ def glide_path_saver(glide_path: GlidePath, plan: Plan) -> Saver:
     """Refuses a glide path whose ages look like years of service, or miss the members' ages."""
     ages = [age for age, _ in checks.instance("glide_path", glide_path, GlidePath).shares]
     youngest, oldest = plan.entry_age, plan.entry_age + plan.generations - 1
-    outside = ages[-1] < youngest or ages[0] > oldest
-    by_service = ages[0] <= 1 < youngest and ages[-1] <= plan.generations
-    if len(ages) > 1 and (outside or by_service):
-        raise checks.refusal(
-            "glide_path",
-            f"must go by age, and members are {youngest} to {oldest}; got ages {ages[0]} to "
-            f"{ages[-1]}",
-        )
+    check_goes_by_age("glide_path", glide_path, youngest, oldest)
     shares = [share for _, share in glide_path.shares]
     at_entry, at_retirement = np.interp([youngest, oldest + 1], ages, shares)
     if unheld := [
@@ -106,7 +61,7 @@ def checked_benchmark(against: object) -> str | GlidePath:
         return against
     if isinstance(against, str) and against == "glide_path":
         raise checks.refusal("against", "must be the GlidePath itself, which gives its shares")
-    return checks.choice("against", against, ("life_cycle", "dc", "no_borrowing"))
+    return checks.choice("against", against, ("life_cycle", "dc", "no_borrowing", "drawdown"))
 
 
 def benchmark_name(against: str | GlidePath) -> SaverKind:
@@ -117,6 +72,11 @@ def benchmark_saver(against: str | GlidePath, plan: Plan, pi: float) -> Saver:
     """Pure DC holds the fund's own stock share, `pi`."""
     if isinstance(against, GlidePath):
         return glide_path_saver(against, plan)
+    if against == "drawdown" and plan.pension is None:
+        raise InputError(
+            "drawdown is a way to spend in retirement, so the plan needs a Pension; with lump sums "
+            "use 'life_cycle'"
+        )
     return Saver(benchmark_name(against), pi if against == "dc" else 0.0)
 
 
@@ -201,19 +161,5 @@ def life_cycle_drawdown(setting: Setting) -> Drawdown:
     return Drawdown(1 / price, certain_return, increase)
 
 
-def life_cycle_benefit_per_wealth(setting: Setting) -> float:
-    """The certainty equivalent of the benefit that a unit of wealth at retirement pays for."""
-    drawdown, log_weights = life_cycle_drawdown(setting), log_pension_weights(setting)
-    logs, exponent = drawdown.real_increase * np.arange(len(log_weights)), 1 - setting.gamma
-    if abs(exponent) < 1e-8:
-        log_level = np.exp(log_weights) @ logs
-    else:
-        log_level = np.logaddexp.reduce(log_weights + exponent * logs) / exponent
-    with np.errstate(over="ignore", invalid="ignore"):
-        return float(drawdown.payout * np.exp(log_level))
-
-
 def expected_log_return(setting: Setting, share: float) -> float:
-    market = setting.market
-    volatility = share * market.sigma
-    return share * (market.mu - market.r) + market.r - volatility * volatility / 2
+    return mix_log_return(setting.market, share)

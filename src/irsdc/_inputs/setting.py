@@ -13,18 +13,23 @@ from .checks import FloatArray
 from .designs import Design, Policy
 from .idle import warn_of_idle_inputs
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
+from .membership.ending import last_year
 from .membership.plan import (
     Plan,
     has_entry_by_path,
     is_plain,
     last_supported_generation,
     simulated_years,
+    starts_empty,
 )
+from .membership.valuation import check_units
 from .parameters import parameters_of
+from .surprise import NO_SURPRISE, Surprise
 from .value import Value, assign, own_class
 
 SCHEMES = ("lognormal", "euler")
 SAMPLINGS = ("random", "sobol")
+WEIGHTS = ("equal", "stake")
 DEFAULT_PATHS = 10_000
 DEFAULT_STEPS_PER_YEAR = 12
 _DEFAULT_PLAN = Plan()
@@ -45,6 +50,8 @@ class Keywords(NamedTuple):
     scheme: str | None
     sampling: str
     shocks: ArrayLike | None
+    surprise: Surprise | None
+    weights: str | None
 
     def checked(self) -> "Keywords":
         """Each on its own, which is all that can be checked without the market."""
@@ -61,6 +68,8 @@ class Keywords(NamedTuple):
             None if scheme is None else checks.choice("scheme", scheme, SCHEMES),
             checks.choice("sampling", self.sampling, SAMPLINGS),
             None if self.shocks is None else checks.array("shocks", self.shocks),
+            None if self.surprise is None else checks.instance("surprise", self.surprise, Surprise),
+            None if self.weights is None else checks.choice("weights", self.weights, WEIGHTS),
         )
 
     def setting(self, market: Market | str) -> "Setting":
@@ -75,6 +84,8 @@ class Keywords(NamedTuple):
             scheme=self.scheme,
             sampling=self.sampling,
             shocks=self.shocks,
+            surprise=self.surprise,
+            weights=self.weights,
         )
 
 
@@ -112,6 +123,13 @@ class Setting(Value):
     shocks : array_like, optional
         Standard normals of your own for Black-Scholes, with a row for each path and a column for
         each step.
+    surprise : Surprise, optional
+        How the world differs from the market and the life table that everyone assumes.
+    weights : {"equal", "stake"}, optional
+        How the planner weighs the generations. "equal", the paper's way, gives each one vote.
+        "stake" weighs each by its headcount and wealth, measures it against what it could have
+        saved alone, and counts those already retired. It is the default for a plan with `members`
+        or an empty start, whose first generations have unequal stakes.
     """
 
     market: Market
@@ -124,6 +142,9 @@ class Setting(Value):
     scheme: str
     shocks: FloatArray | None
     sampling: str = "random"
+    surprise: Surprise | None = None
+    # What was stored before there was a choice has equal weights, whatever its plan.
+    weights: str = "equal"
 
     def __init__(
         self,
@@ -138,11 +159,27 @@ class Setting(Value):
         scheme: str | None = None,
         sampling: str = "random",
         shocks: ArrayLike | None = None,
+        surprise: Surprise | None = None,
+        weights: str | None = None,
     ) -> None:
-        given = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+        given = Keywords(
+            gamma,
+            beta,
+            plan,
+            paths,
+            seed,
+            steps_per_year,
+            scheme,
+            sampling,
+            shocks,
+            surprise,
+            weights,
+        )
         assign(self, **given.checked()._asdict(), market=as_market(market))
         assign(self, plan=self.plan or _DEFAULT_PLAN, steps_per_year=self._frequency())
+        assign(self, weights=self.weights or default_weights(self.plan))
         self._check_length()
+        self._check_members()
         self._check_shocks()
         self._check_sampling()
         assign(self, scheme=self._scheme(), paths=self._paths())
@@ -170,6 +207,17 @@ class Setting(Value):
                     f"{simulated_years(self.plan)}; use a longer set{remedy}",
                     option="horizon",
                 )
+
+    def _check_members(self) -> None:
+        mortality = surprise_of(self).mortality
+        if mortality != 1 and self.plan.pension is None:
+            raise checks.refusal(
+                "mortality",
+                "can surprise only a plan with a Pension, since nobody dies at work; leave it at 1",
+            )
+        if self.plan.members is not None:
+            check_units(self.plan, self.market)
+        last_year(self.plan, mortality)
 
     def _scheme(self) -> str:
         if isinstance(self.market, BlackScholes):
@@ -226,6 +274,15 @@ class Setting(Value):
         if count > scenarios:
             raise InputError(f"paths must be at most the {scenarios:,} scenarios, got {count:,}")
         return count
+
+
+def default_weights(plan: Plan | None) -> str:
+    unequal_stakes = plan is not None and (plan.members is not None or starts_empty(plan))
+    return "stake" if unequal_stakes else "equal"
+
+
+def surprise_of(setting: Setting) -> Surprise:
+    return setting.surprise or NO_SURPRISE
 
 
 def total_steps(setting: Setting) -> int:

@@ -15,14 +15,9 @@ from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
-from .._inputs.membership.plan import (
-    Plan,
-    final_pay,
-    has_members,
-    pay_growth,
-    pay_scale,
-    starts_empty,
-)
+from .._inputs.membership.contributions import final_pay
+from .._inputs.membership.headcounts import has_members
+from .._inputs.membership.plan import Plan, pay_growth, pay_scale, starts_empty
 from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
 from .._inputs.setting import Setting, checked_policy
 from .._inputs.source import Source

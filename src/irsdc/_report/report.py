@@ -12,6 +12,7 @@ from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Keywords, thread_count
+from .._inputs.surprise import Surprise
 from .._io.files import PathLike
 from .._progress import Progress
 from .._search.options import SearchOptions
@@ -56,6 +57,8 @@ def report(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> Path:
     """Write a self-contained HTML page for trustees, on one policy or several.
@@ -81,7 +84,7 @@ def report(
         Risk-neutral scenarios, which market values need outside Black-Scholes. See `transfers`.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -99,7 +102,9 @@ def report(
     """
     page = Page(checks.instance("title", title, str), checks.instance("note", note, str))
     out = checked_destination(out)
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting, constraints = (
         setting_of(market, keywords),
         checked_constraints(solvency, fairness, cuts),

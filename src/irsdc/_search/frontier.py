@@ -13,6 +13,7 @@ from .._inputs.constraints import CutLimit, Fairness, Solvency, checked_constrai
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import values_by_key
 from .._inputs.setting import Keywords, thread_count
+from .._inputs.surprise import Surprise
 from .._progress import Progress, reporting
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, setting_of
@@ -97,6 +98,8 @@ def frontier(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> Frontier:
     """Find what safety costs, by running `optimize` at several solvency floors on the same paths.
@@ -114,7 +117,7 @@ def frontier(
         A limit on the chance of a cut in the first years.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -134,7 +137,9 @@ def frontier(
     >>> bool(costs.to_frame().cost_percent[0.8] > 0)
     True
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     options = SearchOptions(
         design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
     )

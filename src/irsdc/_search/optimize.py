@@ -13,6 +13,7 @@ from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Keywords, Setting, thread_count
+from .._inputs.surprise import Surprise
 from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
@@ -61,6 +62,8 @@ def optimize(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> Optimum:
     """Find the best policy by Bayesian optimisation, and validate it on fresh paths.
@@ -96,7 +99,7 @@ def optimize(
         See `Objective`.
     progress : bool or callable, optional
         By default a bar shows on a terminal. A function is called with (done, total).
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -118,7 +121,9 @@ def optimize(
     >>> round(best.policy.pi, 1), best.solvency_verdict
     (0.5, 'met')
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     options = SearchOptions(
         design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
     )

@@ -8,7 +8,7 @@ from typing import ParamSpec, TypeAlias, TypeVar
 from .._inputs import checks
 from .._inputs.designs import Design, design_name
 from .._inputs.markets import Market, Scenarios
-from .._inputs.setting import Keywords, Setting
+from .._inputs.setting import Keywords, Setting, default_weights
 from .result import Result
 
 Arguments = ParamSpec("Arguments")
@@ -44,6 +44,9 @@ def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, 
 def _inputs_of(result: Result) -> dict[str, object]:
     setting = result.setting
     inputs = {name: getattr(setting, name) for name in Keywords._fields}
+    if setting.weights == default_weights(setting.plan):
+        # Another plan then gets its own default.
+        inputs["weights"] = None
     if isinstance(setting.market, Scenarios) and setting.paths == len(setting.market.stock_returns):
         # All of a set is the default, from which a search may hold some scenarios out.
         inputs["paths"] = None

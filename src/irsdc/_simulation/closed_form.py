@@ -1,50 +1,58 @@
-"""The life-cycle saver's certainty equivalents, where they need no simulation."""
+"""The certainty equivalents of the life cycle and of drawdown, where they need no simulation."""
+
+from typing import Literal
 
 import numpy as np
 
-from .._engine.entry import entry_accounts
-from .._errors import InputError
 from .._inputs.checks import FloatArray
 from .._inputs.markets import BlackScholes
-from .._inputs.membership.plan import enters_from_life_cycle, has_entry_by_path
-from .._inputs.savers import (
-    future_contributions,
-    life_cycle_benefit_per_wealth,
-    life_cycle_drawdown,
-    merton_share,
-)
-from .._inputs.setting import Setting
+from .._inputs.membership.cohorts import generation_numbers
+from .._inputs.membership.contributions import entrant_contribution
+from .._inputs.membership.plan import continues_life_cycle, enters_from_life_cycle, pay_growth
+from .._inputs.savers import future_contributions
+from .._inputs.setting import Setting, surprise_of
+from .._inputs.stakes import benefit_per_wealth, certain_wealth, means
+from .._inputs.surprise import NO_SURPRISE
 from .welfare import certainty_equivalent
-
-_LARGEST_LOG_GROWTH = 500
 
 
 def has_closed_form(setting: Setting) -> bool:
-    """Merton's formula needs lognormal returns, and cash that compounds continuously at r.
+    """Merton's formula needs lognormal wealth, the assumed world, and cash that compounds at r.
 
-    Euler's steps give neither, so there the saver is simulated on the same steps as the fund.
+    Euler's steps give neither the first nor the last, so there the saver is simulated on the same
+    steps as the fund.
     """
-    return isinstance(setting.market, BlackScholes) and setting.scheme == "lognormal"
+    plan = setting.plan
+    return (
+        isinstance(setting.market, BlackScholes)
+        and setting.scheme == "lognormal"
+        and surprise_of(setting) == NO_SURPRISE
+        and (continues_life_cycle(plan) or not enters_from_life_cycle(plan))
+    )
+
+
+def closed_form(setting: Setting, kind: Literal["life_cycle", "drawdown"]) -> FloatArray:
+    """(P + T,), in pay of t = 0 and with no surprise. It is 0 for whoever has nothing."""
+    plan, (capital, contributions, years) = setting.plan, means(setting)
+    wealth = capital + contributions
+    if continues_life_cycle(plan):
+        # The years before t = 0 are as uncertain as those after it.
+        wealth[: plan.generations] = entrant_contribution(plan) * future_contributions(setting)[0]
+        years[: plan.generations] = plan.generations
+    elif not isinstance(plan.entry, str) and plan.entry.ndim == 2:
+        numbers, every_path = generation_numbers(plan), np.ones(len(plan.entry), bool)
+        for index, number in enumerate(numbers[numbers <= plan.generations]):
+            accounts = plan.entry[:, plan.generations - number]
+            opening = accounts * np.exp(-pay_growth(plan) * max(number, 0)) + contributions[index]
+            wealth[index] = (
+                certainty_equivalent(setting, np.log(opening), every_path).value
+                if opening.all()
+                else 0.0
+            )
+    per_wealth = benefit_per_wealth(setting, pooled=kind == "life_cycle")
+    return certain_wealth(setting, wealth, years) * per_wealth
 
 
 def life_cycle_closed_form(setting: Setting) -> FloatArray:
-    """Total wealth grows, in certainty equivalent, at r + λ²/2γ for as long as it is invested."""
-    plan = setting.plan
-    wealth = np.full(plan.horizon, future_contributions(setting)[0])
-    years = np.full(plan.horizon, plan.generations)
-    if not enters_from_life_cycle(plan):
-        # The first N generations take up the life cycle at t = 0, with the accounts given.
-        paths = np.arange(setting.paths if has_entry_by_path(plan) else 1)
-        oldest_first = entry_accounts(setting, paths, total_wealth=True)[::-1][: plan.horizon]
-        every_path = np.ones(len(paths), bool)
-        for index, opening in enumerate(oldest_first):
-            wealth[index] = certainty_equivalent(setting, np.log(opening), every_path).value
-            years[index] = index + 1
-    rate = life_cycle_drawdown(setting).certain_return
-    per_wealth = life_cycle_benefit_per_wealth(setting)
-    if rate * years.max() > _LARGEST_LOG_GROWTH or not 0 < per_wealth < np.inf:
-        raise InputError(
-            f"the life cycle's certainty equivalent overflows, since its stock share "
-            f"(mu - r) / (gamma x sigma^2) is {merton_share(setting):.3g}; check sigma and gamma"
-        )
-    return np.asarray(plan.contribution * wealth * np.exp(rate * years) * per_wealth)
+    """(T,), for generations 1..T alone."""
+    return closed_form(setting, "life_cycle")[-setting.plan.horizon :]

@@ -13,7 +13,7 @@ from .._engine import kernel
 from .._engine.paths import PathSet
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.plan import has_members
+from .._inputs.membership.headcounts import has_members
 from .._inputs.savers import GlidePath, Saver, benchmark_saver
 from .._inputs.setting import Setting
 from .closed_form import has_closed_form, life_cycle_closed_form

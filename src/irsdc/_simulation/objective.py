@@ -10,6 +10,7 @@ from .._inputs import checks
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Keywords, checked_policy, thread_count
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._wording import in_words
 from .calls import MarketOrResult, public_call, setting_of
@@ -31,7 +32,7 @@ class Objective:
     memory_budget : float, default 512e6
         The paths' shocks and entry accounts are stored if they fit in this many bytes. Otherwise
         they are drawn again at each call, with identical results.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -63,10 +64,22 @@ class Objective:
         scheme: str | None = None,
         sampling: str = "random",
         shocks: ArrayLike | None = None,
+        surprise: Surprise | None = None,
+        weights: str | None = None,
         threads: int | None = None,
     ) -> None:
         keywords = Keywords(
-            gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+            gamma,
+            beta,
+            plan,
+            paths,
+            seed,
+            steps_per_year,
+            scheme,
+            sampling,
+            shocks,
+            surprise,
+            weights,
         )
         self.setting, threads = setting_of(market, keywords), thread_count(threads)
         self.memory_budget = checked_budget(memory_budget)

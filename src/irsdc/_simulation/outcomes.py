@@ -11,7 +11,8 @@ from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
-from .._inputs.membership.plan import Plan, final_pay, is_plain, survival, years_from
+from .._inputs.membership.contributions import final_pay
+from .._inputs.membership.plan import Plan, is_plain, survival, years_from
 from .._inputs.savers import GlidePath, SaverKind
 from .._inputs.setting import first_full_generation
 from .._public import public

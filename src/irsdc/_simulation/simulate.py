@@ -15,6 +15,7 @@ from .._inputs.designs.design import STOCK_SHARE
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, glide_path_saver
 from .._inputs.setting import Keywords, Setting, checked_policy, is_papers_fund, thread_count
+from .._inputs.surprise import Surprise
 from .._machine import require_memory
 from .calls import MarketOrResult, public_call, setting_of
 from .outcomes import FundResult, Outcome, SaverResult
@@ -40,6 +41,8 @@ def simulate_fund(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> FundResult:
     """Simulate the collective fund under a policy.
@@ -53,7 +56,7 @@ def simulate_fund(
         result that has one.
     solvency : Solvency, optional
         The rule to check the fund against. By default no path may be ruined.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -68,7 +71,9 @@ def simulate_fund(
     >>> fund.benefits.shape, fund.solvency_verdict
     ((10000, 80), 'met')
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting = setting_of(market, keywords)
     return _warned(run_fund(setting, thread_count(threads), policy, checked_solvency(solvency)))
 
@@ -87,6 +92,8 @@ def simulate_dc(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> SaverResult:
     """Simulate pure DC, in which each account earns a constant mix of stock and cash.
@@ -97,7 +104,7 @@ def simulate_dc(
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     pi : float
         The stock share, from 0 to 1.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -112,7 +119,9 @@ def simulate_dc(
     >>> float(irsdc.simulate_dc(cash, pi=0, paths=10).benefits[0, -1].round(9))
     40.0
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting, saver = setting_of(market, keywords), Saver("dc", STOCK_SHARE.checked("pi", pi))
     return _warned(run_saver(setting, thread_count(threads), saver))
 
@@ -131,6 +140,8 @@ def simulate_life_cycle(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> SaverResult:
     """Simulate Merton's life cycle, which counts future contributions as wealth.
@@ -144,7 +155,7 @@ def simulate_life_cycle(
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     borrowing : bool, default True
         If False, the stock share of the account is kept from 0 to 1.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -159,7 +170,9 @@ def simulate_life_cycle(
     'no_borrowing'
     """
     saver = Saver("life_cycle" if checks.flag("borrowing", borrowing) else "no_borrowing")
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     return _warned(run_saver(setting_of(market, keywords), thread_count(threads), saver))
 
 
@@ -177,6 +190,8 @@ def simulate_glide_path(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> SaverResult:
     """Simulate savers whose stock share follows their age.
@@ -186,7 +201,7 @@ def simulate_glide_path(
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     glide_path : GlidePath
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -201,7 +216,9 @@ def simulate_glide_path(
     >>> irsdc.simulate_glide_path("M2", shares, paths=1000).benefits.shape
     (1000, 80)
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting = setting_of(market, keywords)
     saver = glide_path_saver(glide_path, setting.plan)
     return _warned(run_saver(setting, thread_count(threads), saver))

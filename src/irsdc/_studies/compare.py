@@ -13,6 +13,7 @@ from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, benchmark_name, glide_path_saver
 from .._inputs.setting import Keywords, Setting, thread_count
+from .._inputs.surprise import Surprise
 from .._progress import Progress, reporting
 from .._search.optimize import Search
 from .._search.optimum import Optimum
@@ -57,6 +58,8 @@ def compare(
     scheme: str | None = None,
     sampling: str = "random",
     shocks: ArrayLike | None = None,
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> Comparison:
     """Compare the fund with pure DC at the same stock share, and with Merton's life cycle.
@@ -82,7 +85,7 @@ def compare(
         A further benchmark.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
-    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks
+    gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
         See `Setting`.
     threads : int, optional
         By default, all that this process may use. Results do not depend on it.
@@ -97,7 +100,9 @@ def compare(
     >>> str(comparison.standings["life_cycle"][40])
     'better'
     """
-    keywords = Keywords(gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks)
+    keywords = Keywords(
+        gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
+    )
     setting = setting_of(market, keywords)
     options = SearchOptions(
         design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget

@@ -10,7 +10,8 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
-from .._inputs.membership.plan import has_members, is_plain
+from .._inputs.membership.headcounts import has_members
+from .._inputs.membership.plan import is_plain
 from .._inputs.savers import GlidePath
 from .._public import public
 from .._search.optimum import Optimum

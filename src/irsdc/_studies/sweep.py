@@ -16,8 +16,10 @@ from .._inputs.setting import (
     DEFAULT_PATHS,
     DEFAULT_STEPS_PER_YEAR,
     Keywords,
+    default_weights,
     thread_count,
 )
+from .._inputs.surprise import Surprise
 from .._io.files import PathLike
 from .._progress import Progress, reporting
 from .._search.options import SearchOptions
@@ -62,6 +64,8 @@ def sweep(
     steps_per_year: int | None = None,
     scheme: str | None = None,
     sampling: str = "random",
+    surprise: Surprise | None = None,
+    weights: str | None = None,
     threads: int | None = None,
 ) -> "pd.DataFrame":
     """Evaluate or optimise every combination of some settings.
@@ -86,10 +90,11 @@ def sweep(
         The address of a Dask scheduler, in place of an executor.
     checkpoint : path, optional
         A folder in which each finished setting is saved, and from which a sweep with the same
-        inputs resumes. Failed settings are tried again.
+        inputs resumes. Failed settings are tried again. A sweep that began before there was a
+        choice of `weights` goes on with equal ones.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`. A value in `fixed` may be a list, which is then swept over.
-    beta, plan, paths, seed, steps_per_year, scheme, sampling, threads
+    beta, plan, paths, seed, steps_per_year, scheme, sampling, surprise, weights, threads
         See `simulate_fund`.
 
     Returns
@@ -105,13 +110,18 @@ def sweep(
     >>> table.equivalent_benefit.is_monotonic_increasing
     True
     """
-    from .._io.results.checkpoint import Checkpoint
+    from .._io.results.checkpoint import Checkpoint, predates_weights
     from .executors import running
 
     if _runs_elsewhere(executor, scheduler) and threads is None:
         threads = 1
     threads = None if threads is None else thread_count(threads)
-    shared = Keywords(1, beta, plan, paths, seed, steps_per_year, scheme, sampling, None).checked()
+    if weights is None and checkpoint is not None and predates_weights(checkpoint):
+        weights = "equal"
+    shared = Keywords(
+        1, beta, plan, paths, seed, steps_per_year, scheme, sampling, None, surprise, weights
+    )
+    shared = shared.checked()
     # Each setting gets its own gamma and fixed values.
     held: dict[str, float] | None = None if fixed is None else {}
     options = SearchOptions(
@@ -255,7 +265,10 @@ def _checkpoint_record(
     What format version 1 did not have is recorded only where it is in use.
     """
     own_count = any(isinstance(market, GivenReturns) for _, market in axes.markets)
+    plans = [plan for _, plan in axes.plans] or [shared.plan or Plan()]
+    weights = {shared.weights or default_weights(plan) for plan in plans}
     spelled_out = shared._replace(
+        weights=weights.pop() if len(weights) == 1 else None,
         plan=shared.plan or Plan(),
         paths=shared.paths or (None if own_count else DEFAULT_PATHS),
         steps_per_year=shared.steps_per_year or DEFAULT_STEPS_PER_YEAR,

@@ -9,6 +9,7 @@ from .._analysis.monthly import MonthlyPaths
 from .._analysis.risk import Risk
 from .._analysis.theory import BenefitTerms
 from .._analysis.transfers import Transfers
+from .._inputs.membership.members import Membership
 from .._io.histories.calibration import Calibration
 from .._search.failure import Failure
 from .._search.frontier import Frontier
@@ -18,7 +19,7 @@ from .._simulation.outcomes import FundResult, SaverResult
 from .._simulation.result import Result
 from .._simulation.welfare import Doubt, Welfare
 from .._studies.comparison import Comparison
-from . import calibration, comparison, outcomes, risk, searches, who_pays
+from . import calibration, comparison, members, outcomes, risk, searches, who_pays
 from .blocks import Block, as_html, as_text
 from .inputs import setting_facts
 
@@ -34,6 +35,7 @@ _WORDING: dict[type, _Wording] = {
     Frontier: (searches.frontier_headline, searches.frontier_summary),
     FundResult: (outcomes.fund_headline, outcomes.fund_summary),
     LongRun: (who_pays.long_run_headline, who_pays.long_run_summary),
+    Membership: (members.members_headline, members.members_summary),
     MonthlyPaths: (outcomes.monthly_headline, outcomes.monthly_summary),
     Objective: (outcomes.objective_headline, None),
     Optimum: (searches.optimum_headline, searches.optimum_summary),

@@ -18,6 +18,7 @@ STRATEGY_LABELS = {
     "life_cycle": "life cycle",
     "no_borrowing": "life cycle without borrowing",
     "glide_path": "glide path",
+    "drawdown": "life cycle with drawdown",
 }
 
 

@@ -45,6 +45,12 @@ class Market(Sourced):
         return (self.mu - self.r) / self.sigma
 
 
+def mix_log_return(market: Market, share: float) -> float:
+    """The expected yearly log return of a constant mix with this share in stock."""
+    volatility = share * market.sigma
+    return share * (market.mu - market.r) + market.r - volatility * volatility / 2
+
+
 @functools.singledispatch
 def cash_earns_r(market: Market) -> bool:
     """Whether cash grows at exactly r, which lets the life cycle take a short cut."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._public import public
 from .. import checks
 from ..checks import FloatArray
+from ..glide_path import GlidePath
 from ..value import Value, assign
 from .life_table import LifeTable
 from .pay import plan_rate
@@ -31,6 +32,10 @@ class Pension(Value):
     accrual : float or array_like, optional
         The pension that a year's work earns, as a share of that year's pay, such as 1/80. It is one
         number, or one for each year of service. By default a contribution buys its own value.
+    derisking : GlidePath, optional
+        A factor from 0 to 1 for each age, such as `GlidePath({65: 1, 90: 0.25})`. The design's
+        stock share is multiplied by their mean, weighted by the value of rights. Unless
+        `discount_rate` is given, each age is valued at the expected log return of its own mix.
 
     Examples
     --------
@@ -43,6 +48,7 @@ class Pension(Value):
     increase: float | None
     discount_rate: float | None
     accrual: float | FloatArray | None
+    derisking: GlidePath | None = None
 
     def __init__(
         self,
@@ -50,7 +56,10 @@ class Pension(Value):
         increase: float | None = None,
         discount_rate: float | None = None,
         accrual: float | ArrayLike | None = None,
+        derisking: GlidePath | None = None,
     ) -> None:
+        if derisking is not None:
+            checks.instance("derisking", derisking, GlidePath, " such as GlidePath({65: 1, 90: 0})")
         rates = {"increase": increase, "discount_rate": discount_rate}
         if np.iterable(accrual) and not isinstance(accrual, str):
             accrual = checks.array("accrual", accrual, above=0, maximum=1)
@@ -63,5 +72,6 @@ class Pension(Value):
                 "table", LifeTable.standard() if table is None else table, LifeTable
             ),
             accrual=accrual,
+            derisking=derisking,
             **{name: v if v is None else plan_rate(name, v) for name, v in rates.items()},
         )

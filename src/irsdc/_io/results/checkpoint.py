@@ -68,6 +68,12 @@ class Checkpoint:
             self._warned = True
 
 
+def predates_weights(folder: PathLike) -> bool:
+    """Whether a sweep began there before format version 3, when all weights were equal."""
+    record = writable_folder("checkpoint", folder) / "inputs.json"
+    return record.exists() and bool(read_document(_INPUTS_FORMAT, record)["format_version"] < 3)
+
+
 def _essentials(encoded: Any, kind: str = "Setting") -> Any:
     """Encoded inputs, less the fields that are at their default or play no part in equality.
 

@@ -98,12 +98,19 @@ def decode(value: Any, hint: Any) -> Any:
             if not issubclass(kind, hint):
                 raise _Mismatch(f"a {name} stands where a {hint.__name__} belongs")
             types_of, given = typing.get_type_hints(kind), value.keys() - {"type"}
-            return kind(**{key: decode(value[key], types_of[key]) for key in given})
+            stored = {key: decode(value[key], types_of[key]) for key in given}
+            return kind(**_defaults(kind) | stored)
         case None | int() | float() | "inf" | "-inf" if hint is float:
             return math.nan if value is None else float(value) if isinstance(value, str) else value
     if type(value) is hint or (origin is typing.Literal and value in arguments):
         return value
     raise _Mismatch(f"{str(value)[:40]} is not of type {getattr(hint, '__name__', hint)}")
+
+
+def _defaults(kind: Any) -> dict[str, Any]:
+    """What an older file means by leaving a field out. The constructor's default may differ."""
+    fields = (field for field in dataclasses.fields(kind) if field.init)
+    return {f.name: f.default for f in fields if f.default is not dataclasses.MISSING}
 
 
 class _Mismatch(TypeError):
