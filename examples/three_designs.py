@@ -34,13 +34,17 @@ worth = {name: best.validation.equivalent_benefit for name, best in optima.items
 for name, best in optima.items():
     values = ", ".join(f"{key} {getattr(best.policy, key):.3g}" for key in searched[name])
     print(f"{name}: {values}")
-print(f"\n{'':22}{'benefit':>8}{'replacement rate':>22}{'cut in 20 years':>17}{'mean cut':>10}")
+print(
+    f"\n{'':22}{'benefit':>8}{'replacement rate':>22}{'cut in 20 years':>17}{'mean cut':>10}"
+    f"{'below inflation':>17}"
+)
 for name, fund in funds.items():
     low, median, high = fund.first_pension_table().filter(like="replacement_rate").loc[41]
     rates, risk = f"{median:.0%} ({low:.0%} to {high:.0%})", risks[name]
     print(
         f"{name:22}{worth[name]:8.2f}{rates:>22}"
         f"{risk.cut_probability_within(20):17.0%}{risk.mean_cut_depth:10.1%}"
+        f"{risk.below_inflation_probability_within(20):17.0%}"
     )
 first, last = max(worth, key=worth.get), min(worth, key=worth.get)
 steadiest = min(risks, key=lambda name: risks[name].cut_probability_within(20))

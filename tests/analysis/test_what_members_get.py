@@ -125,6 +125,39 @@ def test_a_comparison_gives_the_lone_savers_first_pensions():
 
 
 @each_design
+def test_years_below_inflation_stand_beside_the_cuts(design):
+    fund, expected = both(design)
+    risk, behind = irsdc.risk(fund), ~(expected.adjustments > np.exp(0.02) - 1e-11)
+    within = behind[:, :20].any(axis=1).mean()
+    assert risk.cut_probability.mean() < behind.mean() < 1
+    assert_allclose(risk.below_inflation_probability, behind.mean(axis=0))
+    assert risk.below_inflation_probability_within(20) == pytest.approx(within)
+    assert (
+        f"Below inflation pensions rise by less than prices, or fall, in "
+        f"{100 * behind.mean():.3g}% of years, and at least once by year 20 on {100 * within:.3g}% of paths"
+    ) in words(risk)
+    assert f"below inflation in {100 * behind.mean():.3g}%" in repr(risk)
+    drawn = {line.get_label(): line.get_ydata() / 100 for line in plot("cuts", risk).lines}
+    assert_allclose(drawn["chance of a year below inflation"], behind.mean(axis=0))
+
+
+def test_a_pension_that_just_keeps_up_with_prices_is_not_below_inflation():
+    fund = irsdc.simulate_fund(MARKET, Corridor(0, 0.5, 2), plan=PLAN, paths=2, steps_per_year=1)
+    assert irsdc.risk(fund).below_inflation_probability_within(20) == 0
+
+
+def test_in_the_papers_fund_a_loss_of_value_is_not_called_a_cut():
+    fund = irsdc.simulate_fund("M2", Policy(0.2, 0.1), plan=Plan(10, 20), paths=200)
+    risk, cuts = irsdc.risk(fund), irsdc.compare(fund, cuts=irsdc.CutLimit()).cut_check.probability
+    assert risk.cut_probability_within(20) < cuts / 4
+    assert risk.below_inflation_probability_within(20) == pytest.approx(cuts)
+    losses, rest = words(risk).split("Losses accounts lose value")[1].split(" Cuts ")
+    assert "cut" not in losses
+    assert f"by year 20 on {100 * cuts:.3g}% of paths" in rest
+    assert not [line for line in plot("cuts", risk).lines if "cut" in line.get_label()]
+
+
+@each_design
 def test_cuts_and_shortfalls(design):
     fund, expected = both(design)
     risk, lost = irsdc.risk(fund), 1 - np.nan_to_num(expected.adjustments)
@@ -205,6 +238,8 @@ def test_a_stored_risk_says_how_to_get_the_measures_that_it_lacks():
     old = irsdc.load(Path(__file__).parents[1] / "stored/format-1/risk.json")
     with pytest.raises(irsdc.InputError, match=r"irsdc\.risk\(result\)"):
         plot("cuts", old)
+    with pytest.raises(irsdc.InputError, match=r"irsdc\.risk\(result\)"):
+        old.below_inflation_probability_within(1)
     assert irsdc.risk(old).cut_probability_within(1) == old.cut_probability[0]
 
 

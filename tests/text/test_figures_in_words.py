@@ -54,7 +54,7 @@ def test_a_funds_risks(risks):
     assert_says(
         words(risks),
         "Ruin 0% of paths Underfunding in 20% of years, by 7% of the liabilities on average",
-        "accounts lose value in 10% of years, and at least once by year 4 on 35% of paths; a cut "
+        "accounts lose value in 10% of years, and at least once by year 4 on 35% of paths; a loss "
         "takes 5% on average, and one in 20 takes 9% or more",
         "11% of benefits are less than the contributions paid; 30% for generation 2, the most",
         "the best-off generation's certainty equivalent is 13% above the worst-off's",
@@ -71,7 +71,7 @@ def test_a_funds_risks(risks):
 def test_risks_that_never_or_always_come_true(risks):
     never = words(risks, shortfall_probability=np.zeros(4), deep_cut=0.0)
     assert "exposed" not in never
-    assert "a cut takes" not in never
+    assert "a loss takes" not in never
     some = words(risks, ruin_probability=0.25)
     assert_says(some, "25% of paths; from then on they count as underfunded", "best-off")
     assert "Spread, deficit undefined (NaN), since no path" in words(risks, ruin_probability=1.0)

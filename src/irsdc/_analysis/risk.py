@@ -22,6 +22,8 @@ from .._simulation.simulate import as_fund
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROUNDING = 1e-12
+
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,8 +40,7 @@ class Risk(Result):
     underfunding_depth : ndarray
         The mean of 1 − ratio where it is under 1, and 0 where it never is.
     cut_probability : ndarray
-        The chance that the year's adjustment lowers every right in money of the day. In the paper's
-        fund, which has no `adjustments`, it is the chance that accounts lose value.
+        The chance of a cut: that the year's adjustment lowers every right in money of the day.
     cumulative_cut_probability : ndarray
         The chance of at least one cut so far.
     cut_depth : ndarray
@@ -47,6 +48,9 @@ class Risk(Result):
     deep_cut : float
         One cut in 20 takes at least this share. It and the two arrays before it are None in a
         result that irsdc 0.1.0 stored.
+    below_inflation_probability, cumulative_below_inflation_probability : ndarray
+        The chance that rights rise by less than prices, or fall: in the year, and at least once so
+        far. Without inflation that is the chance of a cut. Older stored results have None.
     shortfall_probability : ndarray of shape (T,)
         By generation, the chance of getting back less than was paid in, all in money of the day.
         Each pension is weighted by the chance of living to draw it.
@@ -55,6 +59,12 @@ class Risk(Result):
     horizon_deficit, horizon_deficit_share : float
         The mean of max(L − A, 0) after the last year's adjustment, over the paths that survive. It
         is in today's money, at the prices of t = 0, and as a share of L.
+
+    Notes
+    -----
+    The paper's fund is a `Policy` in a plan without pay, inflation or pension. There the fields and
+    methods that are named after cuts measure a rarer event: a year in which accounts lose value.
+    Its chance of a cut is `below_inflation_probability`.
     """
 
     policy: Design
@@ -69,6 +79,8 @@ class Risk(Result):
     cumulative_cut_probability: FloatArray | None = None
     cut_depth: FloatArray | None = None
     deep_cut: float | None = None
+    below_inflation_probability: FloatArray | None = None
+    cumulative_below_inflation_probability: FloatArray | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """The arrays, by year. Those who retire after year T are not judged: no shortfall (NaN)."""
@@ -81,7 +93,7 @@ class Risk(Result):
         return frame({"year": np.arange(1, years + 1), **arrays}, "year")
 
     def cut_probability_within(self, years: int = 20) -> float:
-        """The chance of at least one cut in the first years.
+        """The chance of at least one cut in the first years. For the paper's fund, see `Risk`.
 
         Parameters
         ----------
@@ -92,6 +104,24 @@ class Risk(Result):
         float
         """
         chances, _ = cut_measures(self)
+        return float(chances[checks.integer("years", years, 1, len(chances)) - 1])
+
+    def below_inflation_probability_within(self, years: int = 20) -> float:
+        """The chance that rights rise by less than prices in at least one of the first years.
+
+        Parameters
+        ----------
+        years : int, default 20
+
+        Returns
+        -------
+        float
+        """
+        if (chances := self.cumulative_below_inflation_probability) is None:
+            raise InputError(
+                "this stored result has no chance of a year below inflation; "
+                "irsdc.risk(result) measures it"
+            )
         return float(chances[checks.integer("years", years, 1, len(chances)) - 1])
 
     @property
@@ -150,13 +180,28 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
     """
     workers = thread_count(threads)
     fund = as_fund(fund, workers)
-    setting = fund.setting
-    traced = PathSet(setting, workers).run(fund.policy, ["indexation", "final_liabilities"])
+    traced = _traced(fund, workers)
     # The paper's fund has accounts where the others have rights.
-    factors = traced["indexation"] if fund.adjustments is None else fund.adjustments.T
+    return _measure(fund, traced, "indexation" if fund.adjustments is None else "adjustments")
+
+
+def risk_to_rights(fund: FundResult, threads: int) -> Risk:
+    """As `risk`, but even for the paper's fund the figures on cuts are those of its rights."""
+    return _measure(fund, _traced(fund, threads), "adjustments")
+
+
+def _traced(fund: FundResult, threads: int) -> dict[str, FloatArray]:
+    names = ["indexation", "adjustments"] if fund.adjustments is None else []
+    traced = PathSet(fund.setting, threads).run(fund.policy, [*names, "final_liabilities"])
+    return traced if fund.adjustments is None else traced | {"adjustments": fund.adjustments.T}
+
+
+def _measure(fund: FundResult, traced: dict[str, FloatArray], factor_name: str) -> Risk:
+    setting, factors = fund.setting, traced[factor_name]
     underfunded, underfunding_depth = _falls(fund.funding_ratio.T[1:], _rounding(fund))
     # NaN fails a comparison, so these count the ruined.
     uncut = factors >= 1
+    kept_up = traced["adjustments"] >= np.exp(setting.plan.inflation) * (1 - _ROUNDING)
     depths = 1 - np.nan_to_num(factors[~uncut])
     deficit, share = _final_deficit(fund, traced)
     equivalents = fund.certainty_equivalents[has_members(setting.plan)]
@@ -171,6 +216,8 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
         cumulative_cut_probability=1 - np.logical_and.accumulate(uncut).mean(axis=1),
         cut_depth=_falls(factors)[1],
         deep_cut=float(np.quantile(depths, 0.95)) if depths.size else 0.0,
+        below_inflation_probability=1 - kept_up.mean(axis=1),
+        cumulative_below_inflation_probability=1 - np.logical_and.accumulate(kept_up).mean(axis=1),
         shortfall_probability=_shortfall_probability(fund),
         certainty_equivalent_spread=float(spread),
         horizon_deficit=deficit,
@@ -180,7 +227,7 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
 
 def _rounding(fund: FundResult) -> float:
     """A funding ratio this close to 1 is 1. The paper's fund keeps it there exactly."""
-    return 0.0 if fund.adjustments is None else 1e-12
+    return 0.0 if fund.adjustments is None else _ROUNDING
 
 
 def _gap(values: FloatArray, rounding: float) -> FloatArray:

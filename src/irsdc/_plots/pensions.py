@@ -9,7 +9,7 @@ from .._analysis.risk import Risk, cut_measures
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.membership.plan import contribution_rate, start_year, years_from
-from .._inputs.setting import first_full_generation
+from .._inputs.setting import first_full_generation, is_papers_fund
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome, SaverResult
 from .._studies.comparison import Comparison
 from .._text.inputs import STRATEGY_LABELS
@@ -127,6 +127,9 @@ def replacement_rates(
 def cuts(risks: Risk, *, ax: "Axes | None" = None) -> "Axes":
     """By year: the chance of a cut, the chance of one so far, and how deep a cut is on average.
 
+    With inflation it adds the chance that rights rise by less than prices. For the paper's fund it
+    shows instead the years in which accounts lose value.
+
     Parameters
     ----------
     risks : Risk
@@ -139,16 +142,18 @@ def cuts(risks: Risk, *, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     so_far, depths = cut_measures(checks.instance("risks", risks, Risk, ", from irsdc.risk(fund)"))
+    plan = risks.setting.plan
+    fall = "a loss of value" if is_papers_fund(risks.policy, plan) else "a cut"
     series = {
-        "chance of a cut in the year": risks.cut_probability,
-        "chance of a cut so far": so_far,
-        "mean depth of a cut": np.where(risks.cut_probability > 0, depths, np.nan),
+        f"chance of {fall} in the year": risks.cut_probability,
+        f"chance of {fall} so far": so_far,
+        f"mean depth of {fall}": np.where(risks.cut_probability > 0, depths, np.nan),
     }
+    if plan.inflation and risks.below_inflation_probability is not None:
+        series["chance of a year below inflation"] = risks.below_inflation_probability
     ax = axes(ax, "Year", "Percent")
     for index, (label, values) in enumerate(series.items()):
-        ax.plot(
-            years_from(risks.setting.plan, 1, len(values)), 100 * values, label=label, **line(index)
-        )
+        ax.plot(years_from(plan, 1, len(values)), 100 * values, label=label, **line(index))
     ax.set_ylim(bottom=0)
     with_legend(ax)
     # The room for the legend may reach past 100%, which no chance does.

@@ -1,6 +1,7 @@
 """A fund's risks in words."""
 
 from .._analysis.risk import Risk
+from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit
 from .._inputs.membership.plan import is_plain
 from .._inputs.setting import is_papers_fund
@@ -10,37 +11,55 @@ from .numbers import amount, percent
 
 
 def risk_headline(risk: Risk) -> str:
-    if _has_rights(risk):
-        return (
-            f"{policy_text(risk.policy)}; a cut in {percent(risk.cut_probability.mean())} of years"
-        )
-    return f"{policy_text(risk.policy)}; underfunded {risk_facts(risk)['Underfunding']}"
+    if not _has_rights(risk):
+        return f"{policy_text(risk.policy)}; underfunded {risk_facts(risk)['Underfunding']}"
+    text = f"{policy_text(risk.policy)}; a cut in {percent(risk.cut_probability.mean())} of years"
+    if risk.setting.plan.inflation and risk.below_inflation_probability is not None:
+        text += f", and below inflation in {percent(risk.below_inflation_probability.mean())}"
+    return text
 
 
 def risk_summary(risk: Risk) -> list[Block]:
-    facts = risk_facts(risk)
-    first = {"Cuts": facts["Cuts"]} if _has_rights(risk) else {}
-    return [{"Policy": policy_text(risk.policy)} | first | facts]
+    first = _falls(risk) if _has_rights(risk) else {}
+    return [{"Policy": policy_text(risk.policy)} | first | risk_facts(risk)]
 
 
 def _has_rights(risk: Risk) -> bool:
     return not is_papers_fund(risk.policy, risk.setting.plan)
 
 
-def cuts_text(risk: Risk) -> str:
-    event = "accounts lose value"
-    if _has_rights(risk):
-        event = f"{'pensions' if risk.setting.plan.pension else 'promised lump sums'} are cut"
-    text = f"{event} in {percent(risk.cut_probability.mean())} of years"
-    if not risk.deep_cut:
+def _falls(risk: Risk) -> dict[str, str]:
+    """For the paper's fund, the fields that are named after cuts measure losses of value."""
+    plan, has_rights = risk.setting.plan, _has_rights(risk)
+    rights = "pensions" if plan.pension else "promised lump sums"
+    heading, event, one = "Cuts", f"{rights} are cut", "cut"
+    if not has_rights:
+        heading, event, one = "Losses", "accounts lose value", "loss"
+    facts = {
+        heading: f"{event} {_how_often(risk.cut_probability, risk.cumulative_cut_probability)}"
+    }
+    if risk.deep_cut:
+        facts[heading] += (
+            f"; a {one} takes {percent(risk.mean_cut_depth)} on average, and one in 20 takes "
+            f"{percent(risk.deep_cut)} or more"
+        )
+    if (chances := risk.below_inflation_probability) is not None:
+        how_often = _how_often(chances, risk.cumulative_below_inflation_probability)
+        if plan.inflation:
+            facts["Below inflation"] = f"{rights} rise by less than prices, or fall, {how_often}"
+        elif not has_rights:
+            facts["Cuts"] = (
+                f"accounts earn less than the expected return, which cuts {rights}, {how_often}"
+            )
+    return facts
+
+
+def _how_often(by_year: FloatArray, so_far: FloatArray | None) -> str:
+    text = f"in {percent(by_year.mean())} of years"
+    if so_far is None or not by_year.any():
         return text
-    years = min(CutLimit.years, len(risk.cut_probability))
-    within = percent(risk.cut_probability_within(years))
-    return (
-        f"{text}, and at least once by year {years} on {within} "
-        f"of paths; a cut takes {percent(risk.mean_cut_depth)} on average, and one in 20 takes "
-        f"{percent(risk.deep_cut)} or more"
-    )
+    years = min(CutLimit.years, len(so_far))
+    return f"{text}, and at least once by year {years} on {percent(so_far[years - 1])} of paths"
 
 
 def risk_facts(risk: Risk) -> dict[str, str]:
@@ -61,7 +80,7 @@ def risk_facts(risk: Risk) -> dict[str, str]:
         "Ruin": ruin,
         "Underfunding": f"in {percent(risk.underfunding_probability.mean())} of years, "
         f"by {percent(risk.mean_underfunding_depth)} of the liabilities on average",
-        "Cuts": cuts_text(risk),
+        **_falls(risk),
         "Shortfall": shortfall,
     }
     if risk.ruin_probability == 1:
