@@ -134,7 +134,8 @@ def test_years_below_inflation_stand_beside_the_cuts(design):
     assert risk.below_inflation_probability_within(20) == pytest.approx(within)
     assert (
         f"Below inflation pensions rise by less than prices, or fall, in "
-        f"{100 * behind.mean():.3g}% of years, and at least once by year 20 on {100 * within:.3g}% of paths"
+        f"{100 * behind.mean():.3g}% of years, and at least once by year 20 on "
+        f"{100 * within:.3g}% of paths"
     ) in words(risk)
     assert f"below inflation in {100 * behind.mean():.3g}%" in repr(risk)
     drawn = {line.get_label(): line.get_ydata() / 100 for line in plot("cuts", risk).lines}

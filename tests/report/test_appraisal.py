@@ -43,7 +43,7 @@ def test_a_generation_without_members_neither_gains_nor_loses():
     plan = irsdc.Plan(2, 3, population=[[1, 1], [1, 0], [1, 1]])
     setting = irsdc.Setting("M1", gamma=1, beta=1, plan=plan)
     found = conclude(setting, np.array([121.0, 10, 100]), np.full(3, 100.0), np.ones(3), 0)
-    assert (found.answer, found.counted, found.worst_off) == ("on balance", 2, 3)
+    assert (found.answer, found.counted, found.worst_off.earliest) == ("on balance", 2, 3)
     assert found.overall_gain == pytest.approx(10)
 
 

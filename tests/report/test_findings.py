@@ -55,7 +55,7 @@ def test_outcomes_are_quantiles_in_todays_money(found):
     rising = replace(PLAN, pay=irsdc.Pay(scale=[1, 2, 4]), inflation=0, entry="empty")
     assert found._replace(setting=replace(found.setting, plan=rising)).paid_in == 700
     assert (found.benchmark, list(one.conclusions)) == ("life_cycle", ["life_cycle", "dc"])
-    assert (one.transfers, one.payers.any()) == (None, False)
+    assert (one.transfers, one.market_values) == (None, None)
 
 
 def test_gains_run_over_every_generation_that_the_scenarios_reach(found):
@@ -90,7 +90,7 @@ def test_each_case_is_a_run_under_its_own_assumptions(found, change, step, gamma
     assert case.solvency == fund.solvency_judgement
     assert_allclose(case.welfare, benefit(market, NEW, 8, gamma=gamma))
     gain = 100 * (benefit(market, TRIED, gamma=gamma) / fund.welfare.equivalent_benefit - 1)
-    assert case.best == (TRIED, pytest.approx(gain), True)
+    assert case.best == (TRIED, pytest.approx(gain), True, True)
 
 
 def test_a_rule_that_is_broken_anyway_is_not_blamed_on_an_assumption(found):
@@ -98,15 +98,16 @@ def test_a_rule_that_is_broken_anyway_is_not_blamed_on_an_assumption(found):
     for changes, blamed in ((["mu lower"], ["mu lower"]), (["none", "mu lower"], [])):
         cases = {change: one.cases[change]._replace(solvency=broken) for change in changes}
         assert one._replace(cases=one.cases | cases).newly_insolvent == blamed
-        assert not cases["mu lower"].is_sound
-    assert one.cases["none"].is_sound
+        assert not cases["mu lower"].contender.is_sound
+    assert one.cases["none"].contender.is_sound
 
 
 def test_the_worst_off_need_not_be_the_worst_of_those_who_clearly_lose():
     setting = irsdc.Setting("M1", gamma=1, beta=0.5, plan=Plan(2, 4))
     ours, errors = np.array([110.0, 95, 90, 80]), np.array([1, 1, 1, 50])
     found = conclude(setting, ours, np.full(4, 100.0), errors, 0)
-    assert (found.worst_off, found.worst_loser, found.least_gain) == (4, 3, pytest.approx(-20))
+    assert found.worst_off == pytest.approx((-20, 100, 1, 4))
+    assert found.largest_loss == pytest.approx((-10, 2, 3, 3))
     assert_allclose(found.overall_gain, np.prod(ours ** (np.array([8, 4, 2, 1]) / 15)) - 100)
 
 
@@ -170,7 +171,7 @@ def test_other_assumptions_are_searched_within_the_searchs_own_bounds_and_margin
     search = {"evaluations": 3, "method": "paper", "bounds": {"pi": (0.1, 0.2)}, "margin": 2}
     found = review({"market": MARKET, "plan": PLAN, "paths": 20, **search})
     (one,) = found.appraisals.values()
-    assert one.tried["none"].best == (one.comparison.policy, 0, True)
+    assert one.tried["none"].best == (one.comparison.policy, 0, True, True)
     trials, hints = searches[0]
     assert trials.space.policy(np.ones(2)).pi == pytest.approx(0.2)
     # A quarter of the paths have twice the standard error, so one of them is as wide as two were.

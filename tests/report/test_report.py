@@ -96,7 +96,7 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
     assert "Who gains? No generation clearly gains." in page.top
     assert "none gain and 4 lose" in page.top
     assert "4 of 300 generations lose: those who retire in 2031 to 2034" in page.top
-    assert "The largest loss is 30%, for those who retire in 2031." in page.top
+    assert "The largest loss is 30%, for a generation that retires in 2031." in page.top
     assert "less than they put in: up to 30% for those who retire in 2031 to 2034." in page.top
     assert "The worst off lose 30%, so the rule is not met." in page.text
     assert page.figures["Gain of the worst-off generation"] == "−30%"
@@ -107,7 +107,7 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
         "70%"
     ]
     assert page.rows("market-values")["The generation that does worst, and when it retires"] == [
-        "−30% (2031)"
+        "−30% (in 2031)"
     ]
     np.testing.assert_allclose(page.line("Chance of a cut in the year")[1], [100] + [0] * 7)
     np.testing.assert_allclose(page.line("Lump sum, today's money")[1, :2], [2800, 3100])

@@ -1,6 +1,6 @@
 """Findings are given figures that all differ, and the report must quote each the right way up."""
 
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 
 import numpy as np
 import pytest
@@ -73,7 +73,7 @@ def page(simulated, one):
 
     def changed(plan=PLAN, **changes):
         for name, value in changes.items():
-            if isinstance(value, dict) and name in ("comparison", "later", "transfers", "risks"):
+            if isinstance(value, dict) and is_dataclass(getattr(one, name)):
                 changes[name] = replace(getattr(one, name), **value)
         setting = replace(simulated.setting, plan=plan)
         return simulated._replace(setting=setting, appraisals={"": one._replace(**changes)})
@@ -94,7 +94,7 @@ def under(one, **changes):
             0,
             [
                 "Sharing risk pays here, and no generation clearly loses.",
-                "gain, by between 3.0% and 8.0%.",
+                "gain, by between 3.0% ± 2.0% and 8.0% ± 2.0%.",
                 "cost? No generation clearly loses. How",
                 "less or more. good",
             ],
@@ -105,7 +105,8 @@ def under(one, **changes):
             [
                 "does not pay here.",
                 "Who gains? No generation clearly gains.",
-                "All 6 generations lose. The largest loss is 9.0%, for those who retire in year 3.",
+                "All 6 generations lose. The largest loss is 9.0% ± 2.0%, for a generation that "
+                "retires between year 3 and year 6.",
                 ". bad",
             ],
         ),
@@ -114,9 +115,10 @@ def under(one, **changes):
             0,
             [
                 "pays on balance, but some generations lose.",
-                "2 of 6 generations gain, by up to 30%: those who retire in years 1 to 2 (aged 63",
+                "2 of 6 generations gain, by up to 30% ± 2.0%: those who retire in years 1 to 2",
+                "(aged 63 to 64 at the start)",
                 "2 of 6 generations lose: those who retire in years 4 to 5 (aged 61 or under",
-                "loss is 6.0%, for those who retire in year 5",
+                "loss is 6.0% ± 2.0%, for a generation that retires between year 4 and year 5",
                 ". mixed",
             ],
         ),
@@ -125,16 +127,25 @@ def under(one, **changes):
             0,
             [
                 "no clear gain overall.",
-                "1 of 6 generations gains, by up to 5.0%: those who retire in year 1 (aged 64",
+                "1 of 6 generations gains, by up to 5.0% ± 2.0%: those who retire in year 1",
+                "(aged 64 at the start)",
                 "1 of 6 generations loses: those who retire in year 6 (yet to join",
             ],
         ),
+        ([9, 0, 0, 0, 0, -1], 0, ["helps some generations, with no clear gain overall."]),
+        ([-9, 0, 0, 0, 0, 1], 0, ["costs some generations, with no clear gain overall."]),
+        (
+            WIN,
+            0.004,
+            ["money in 0.4% of futures, which the gains on this page leave out", ". good"],
+        ),
+        (LOSE, 0.02, ["Even in the futures in which the money lasts, all 6 generations lose"]),
         (
             WIN,
             0.02,
             [
                 "too often to say",
-                "runs out of money in 2.0% of futures, which the gains on this page leave out",
+                "No gain is claimed, since the fund runs out of money in 2.0% of futures.",
                 ". bad",
             ],
         ),
@@ -144,6 +155,43 @@ def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases
     top = lead(page(conclusions=one.conclusions | {"life_cycle": gains(percent, ruin)}))
     assert_says(
         [top, top.tone], *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"]
+    )
+
+
+def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
+    percent = np.array([30, 30, 30, 30, 30, -0.5])
+    for error, words in ((0.1, "some generations lose."), (1, "some generations may lose.")):
+        found = conclude(SETTING, 100 + percent, np.full(6, 100.0), np.full(6, error), 0)
+        cases = under(one, none={"conclusion": found})
+        both = page(conclusions=one.conclusions | {"life_cycle": found}, cases=cases)
+        assert lead(both).headline == f"Sharing risk pays on balance, but {words}"
+        row, *_ = Reading(both, "sensitivity").rows["sensitivity"]
+        assert row["Does sharing risk pay?"] == "On balance"
+    assert_says(lead(both), "a loss is not ruled out: the worst off are at −0.5% ± 2.0%.")
+
+
+def test_a_benchmark_that_is_often_ruined_leaves_no_gain(page, one):
+    found = conclude(SETTING, 100.0 + np.array(WIN), np.full(6, 100.0), np.ones(6), 0, 0.03)
+    whole = Reading(page(conclusions=dict.fromkeys(one.conclusions, found)), *OPENING, "who_pays")
+    assert whole.headline == "Saving alone ends in debt too often to say whether sharing risk pays."
+    assert_says(
+        whole,
+        "No gain is claimed, since saving alone ends in debt in 3.0% of futures.",
+        but_not=["generations gain", "Against a", "Gain of all", "Gain over", "the cost?"],
+    )
+
+
+def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, one):
+    new = one._replace(
+        conclusions=one.conclusions | {"life_cycle": gains(SPLIT)},
+        cases=under(one, mu_lower={"conclusion": gains(LOSE)}),
+    )
+    found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(WIN)})
+    assert_says(
+        lead(found),
+        "Who bears the cost? “old”: No generation clearly loses. “new”: 2 of 6 generations lose",
+        "“old”: The answer on sharing risk is the same if stock earns less or more",
+        "If stock earns less, sharing risk does not pay.",
     )
 
 
@@ -158,10 +206,11 @@ def test_the_key_figures(page, one):
     overall = 100 * ((1.21**3 * 0.81) ** (1 / 6) - 1)
     assert_says(
         Reading(found, *OPENING),
-        f"Gain of all generations together +{overall:.1f}% against saving alone, with earlier ones "
-        "counting for more Gain of the worst-off generation −19% retires in year 4",
+        f"Gain of all generations together +{overall:.1f}% ± 2.0% against saving alone, with "
+        "earlier ones counting for more Gain of the worst-off generation "
+        "−19% ± 2.0% retires in year 4",
         "Middling lump sum 208 for someone aged 61, in today's money, for 400 paid in",
-        "Held in stock 30% the rest is held in cash Chance of a cut 60% accounts lowered at least",
+        "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
         "It sinks to 80% of what it owes, or less, within 6 years in 3.0% of futures. The safety "
         "rule allows 10%, and is met.",
@@ -230,26 +279,27 @@ def test_each_caution_comes_only_with_its_cause(page, one):
 def test_who_pays_at_market_value(page):
     value = {
         "net_percent": np.array([12, -7, -3, -0.9, 1, 2]),
-        "net_percent_errors": np.full(6, 0.5),
+        "percent_margins": np.append(np.ones(6), 2),
         "remaining_percent": -30.0,
-        "remaining_percent_error": 1.0,
     }
     assert_says(
         lead(page(transfers=value)),
-        "some get back less than they put in: up to 7.0% for those who retire in years 2 to 3, and "
-        "30% for those still in the fund in year 6.",
+        "some get back less than they put in: up to 7.0% ± 1.0% for those who retire in years 2 to "
+        "3, and 30% ± 2.0% for those still in the fund in year 6.",
     )
     assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "2 to 3. How")
-    assert_says(lead(page(transfers={"remaining_percent": -30.0})), "in: 30% for those still")
+    assert_says(
+        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: 30% ± 2.0% for those still"
+    )
     section = Reading(page(transfers=value | {"total": 0.0}), "who_pays")
     assert_says(
         section,
-        "does best, and when it retires Result +12% (year 1)",
-        "does worst, and when it retires Result −7.0% (year 2)",
-        "still in the fund in year 6 Result −30%",
+        "does best, and when it retires Result +12% ± 1.0% (in year 1)",
+        "does worst, and when it retires Result −7.0% ± 1.0% (in year 2)",
+        "still in the fund in year 6 Result −30% ± 2.0%",
         "takes out less what it puts in",
-        "Those below the zero line pay for those above it",
-        but_not=["do not add up"],
+        "Those clearly below the zero line pay for those clearly above it",
+        but_not=["do not add up", "Nobody clearly"],
     )
     (series,) = section.panels["Gain at market value"].series
     assert_allclose([series.x, series.y], [np.arange(1, 7), value["net_percent"]])
@@ -261,6 +311,11 @@ def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
     section = Reading(page(), "who_pays")
     panel = section.panels["Gain over a life-cycle account"]
     assert_allclose(panel.series[0].y, WIN)
+    wide = gains(WIN)._replace(margins=np.full(6, 2.9))
+    (series,) = (
+        Reading(page(conclusions={"life_cycle": wide}), "who_pays").panels[panel.title].series
+    )
+    assert_allclose(series.edges, [series.y - 2.9, series.y + 2.9])
     assert panel.shaded_from == 6.5
     assert_says(section, "a generation gains, and below it loses", "grey part is after year 6")
     short = Reading(page(later={"years": 6}), "who_pays")
@@ -284,10 +339,10 @@ def test_a_newcomers_choice(page, one):
             "always joins",
             None,
             0,
-            "better in the fund at every funding ratio that we tried, from 5% to 2,000%",
+            "as well in the fund at every funding ratio that we tried, from 5% to 2,000%",
         ),
         ("never joins", None, 1, "better in a life-cycle account at every funding ratio"),
-        ("joins above", 3.0, 1, "better in a life-cycle account at nearly every funding ratio"),
+        ("too close to call", None, 0, "the fund and a life-cycle account is too close to call"),
         (
             "joins above",
             0.85,
@@ -320,8 +375,22 @@ def test_what_other_assumptions_would_change(page, one):
     section = Reading(page(cases=cases), "sensitivity")
     (table,) = section.rows.values()
     rows = [list(row.values()) for row in table]
-    assert rows[0] == ["All is as assumed", "Yes", "+5.5%", "+3.0%", "met (0%)", "40%", "+1.5%"]
-    assert rows[1][:5] == ["Stock earns less (4% a year)", "No", "−19%", "−19%", "not met (20%)"]
+    assert rows[0] == [
+        "All is as assumed",
+        "Yes",
+        "+5.5% ± 2.0%",
+        "+3.0% ± 2.0%",
+        "met (0%)",
+        "40%",
+        "+1.5%",
+    ]
+    assert rows[1][:5] == [
+        "Stock earns less (4% a year)",
+        "No",
+        "−19% ± 2.0%",
+        "−19% ± 2.0%",
+        "not met (20%)",
+    ]
     assert rows[4][0] == "Members mind risk more (aversion 4.5)"
     assert rows[4][5:] == ["10% (not fair)", "−2.5%"]
     assert list(table[0])[2:4] == ["Gain of all together", "Gain of the worst off"]
@@ -353,6 +422,7 @@ def test_what_other_assumptions_would_change(page, one):
 def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
     new = one._replace(cases=under(one, none={"welfare": 500.0}, mu_higher={"welfare": 500.0}))
     found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(percent)})
+    found = found._replace(leads=dict.fromkeys(one.cases, gains(WIN)))
     assert lead(found).headline == headline
     assert_says(
         Reading(found, *OPENING),
@@ -409,12 +479,22 @@ def test_cuts_and_funding(page):
         "cut_check": CutCheck(CutLimit(0.1, 5), 0.2, 1000),
     }
     funding = np.outer([0.8, 1, 1.3], np.ones(7))
-    section = Reading(page(risks=risks, comparison=checks, low_point=0.6, funding=funding), "cuts")
+    section = Reading(
+        page(
+            risks=risks,
+            accounts={"cut_probability": np.full(6, 0.15)},
+            comparison=checks,
+            low_point=0.6,
+            funding=funding,
+        ),
+        "cuts",
+    )
     assert {row[""]: row["Result"] for row in section.rows["risks"]} == {
         "Chance of at least one cut in the first 6 years": "45%",
         "Years with a cut": "10%",
         "Size of the average cut": "4.0%",
         "Size that one cut in twenty reaches": "9.0%",
+        "Years in which accounts lose value": "15%",
         "Years that end with a deficit": "35%",
         "Average deficit in those years, as a share of what is owed": "7.0%",
         "Funding ratio that one future in twenty sinks to at some time": "60%",
@@ -512,8 +592,8 @@ def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     assert_says(Reading(failed, "who_pays"), "No gain can be measured", "has no market values")
     appraisals = {"old": one, "new": failed.appraisals[""]}
     both = failed._replace(appraisals=appraisals, changes={"new": nothing})
-    assert_says(lead(both), "one of the two always runs out of money", "“old”: Sharing")
-    assert_says(Reading(both, "who_pays"), but_not=["No gain can be measured"])
+    assert_says(lead(both), "since “new” runs out of money in 100%", "“old”: Sharing")
+    assert_says(Reading(both, "who_pays"), "“new”: No gain can be", but_not=["“old”: No gain"])
     second = page(conclusions=one.conclusions | {"dc": nothing})
     assert_says(lead(second), but_not=["Against a fixed-mix"])
     refused = page(transfers=error, threshold=error)
@@ -521,7 +601,7 @@ def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     assert_says(Reading(refused, "appendix"), but_not=["Net market values"])
     assert_says(Reading(page(replace(PLAN, entry="empty")), "who_pays"), "starts with nothing")
     gap = Reading(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}), "who_pays")
-    assert_says(gap, "Result +4.0% (year 2)")
+    assert_says(gap, "Result +4.0% ±", "(in year 2)")
 
 
 def test_a_policy_that_was_searched_for(page, one):
@@ -556,12 +636,12 @@ def test_several_policies_are_told_apart(page, one):
         Reading(found, "expectations", "cuts", "policies"),
         "In the fund, under “new”",
         "counts as paying nothing",
-        "One future in twenty is under each of its lines",
+        "One future in twenty is under each of the funding ratio's lines",
         "The policies A policy says",
         "“old”: The fund holds 30%",
         but_not=["The line is the middling"],
     )
-    assert_says(Reading(found, "sensitivity"), "The answer is the same if")
+    assert_says(Reading(found, "sensitivity"), "The answer on sharing risk is the same if")
     best = {"best": Best(Policy(0.4, 0.2), 0)}
     same = under(one, none=best, mu_lower=best)
     assert how_sure(page(cases=same)).endswith("stock stays at 40%.")
@@ -575,7 +655,9 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
     plan = Plan(4, 6, 1, 1, "life-cycle", population, 61, irsdc.Pay(0.1, 0.03), 0.02, pension)
     payments, pensions = np.outer([1, 2, 3], np.ones(6)), np.array([[1.0, 2], [3, 4], [5, 6]])
     prospects = one.prospects | {"fund": Prospects(payments, payments / 10)}
-    risks = {"cumulative_cut_probability": np.zeros(7)}
+    risks = dict.fromkeys(
+        ("cumulative_cut_probability", "cumulative_below_inflation_probability"), np.zeros(7)
+    )
     found = page(plan, prospects=prospects, pensions=pensions, risks=risks)
     assert_says(
         Reading(found, *OPENING, "sources", "who_pays"),
@@ -678,6 +760,9 @@ def test_a_panel_is_drawn_with_its_band_level_shade_and_unit():
     assert_allclose(full.patches[0].get_bbox().intervalx, [1.5, 2])
     assert full.get_ylim()[0] < -7
     assert [text.get_text() for text in full.get_legend().texts] == ["old"]
+    flat = Figure().subplots()
+    draw(Panel("", "", [Series("", 0, x, y * 1e-14)], level=0), flat)
+    assert (flat.get_ylim()[1] > 0.05, flat.get_xlim()) == (True, (1, 2))
     draw(Panel("", "", [Series("", 0, x, y)], percent=False), bare)
     assert (bare.get_ylim()[0], bare.get_legend()) == (0, None)
     assert [ax.yaxis.get_major_formatter()(5, 0) for ax in (full, bare)] == ["5%", "5"]

@@ -1,15 +1,14 @@
 """Everything that a report says of one or more policies, as data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._analysis.entry_threshold import EntryThreshold, entry_threshold
 from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
-from .._analysis.risk import Risk, risk
-from .._analysis.transfers import Transfers, pricing_setting, run_transfers
+from .._analysis.risk import Risk, risk, risk_to_rights
+from .._analysis.transfers import Transfers, pricing_setting, run_transfers, transfers_evidence
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
@@ -19,6 +18,7 @@ from .._inputs.membership.plan import (
     Plan,
     final_pay,
     has_members,
+    opens_without_accounts,
     pay_growth,
     pay_scale,
     starts_empty,
@@ -29,9 +29,20 @@ from .._inputs.source import Source
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome, survivor_quantiles
 from .._simulation.result import frame
 from .._simulation.simulate import run_saver
-from .._simulation.verdicts import Answer, Conclusion
+from .._simulation.verdicts import (
+    Answer,
+    Conclusion,
+    Contender,
+    Evidence,
+    Extreme,
+    largest,
+    leader,
+    least,
+    ranking,
+    too_often_ruined,
+)
 from .._studies.compare import Comparer
-from .._studies.comparison import Comparison
+from .._studies.comparison import Comparison, comparison_evidence
 from .conclusion import against_benchmark, against_policy, long_paths
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
 
@@ -53,6 +64,18 @@ class Prospects(NamedTuple):
         return frame({"generation": generations, **columns}, "generation")
 
 
+class MarketValues(NamedTuple):
+    """Who clearly gains or pays at market value, in percent of what was put in."""
+
+    gains: FloatArray
+    margins: FloatArray
+    payers: BoolArray
+    largest_gain: Extreme | None
+    largest_loss: Extreme | None
+    # The gain of the members who are still in the fund at the horizon, if it is clear.
+    remaining: Extreme | None
+
+
 class Appraisal(NamedTuple):
     """One policy. An analysis that does not apply has the error that says why in its place."""
 
@@ -65,7 +88,10 @@ class Appraisal(NamedTuple):
     # The newcomer's pension in each year of retirement, in the same terms.
     pensions: FloatArray
     risks: Risk
-    # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0.
+    # The paper's fund also has accounts, and here the figures on cuts are their losses of value.
+    accounts: Risk | None
+    # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0. A scheme that
+    # owes nothing at the start has NaN there.
     funding: FloatArray
     # The funding ratio that one path in twenty sinks to at some time.
     low_point: float
@@ -78,11 +104,25 @@ class Appraisal(NamedTuple):
         return self.conclusions[benchmark_name(self.later.against)]
 
     @property
-    def payers(self) -> BoolArray:
-        """For each generation and then the remaining members, whether it loses at market value."""
-        if not isinstance(value := self.transfers, Transfers):
-            return np.zeros(self.comparison.setting.plan.horizon + 1, bool)
-        return np.asarray(value.standings == "worse")
+    def fails(self) -> bool:
+        """Whether the fund is too often ruined in the long run."""
+        return too_often_ruined(self.conclusion.ruin.ours)
+
+    @property
+    def market_values(self) -> MarketValues | None:
+        if not isinstance(self.transfers, Transfers):
+            return None
+        evidence = transfers_evidence(self.transfers)
+        gains, margins = evidence.gains[:-1], evidence.margins[:-1]
+        winners, payers = evidence.standings == "better", evidence.standings == "worse"
+        return MarketValues(
+            gains,
+            margins,
+            payers[:-1],
+            largest(gains, margins, winners[:-1]),
+            least(gains, margins, payers[:-1]),
+            least(evidence.gains[-1:], evidence.margins[-1:], (winners | payers)[-1:]),
+        )
 
     @property
     def broken_rules(self) -> list[str]:
@@ -97,12 +137,13 @@ class Appraisal(NamedTuple):
     def is_rough(self) -> bool:
         """Whether a few paths decide some gains."""
         unreliable = self.later.unreliable or not self.later.welfare.reliable
-        return bool(self.conclusion.counted and unreliable)
+        return bool(self.conclusion.is_measured and unreliable)
 
     @property
-    def further_standings(self) -> dict[str, NDArray[np.str_]]:
+    def further_evidence(self) -> dict[str, Evidence]:
         """Against the benchmarks that are followed only up to the horizon."""
-        return {k: v for k, v in self.comparison.standings.items() if k not in self.conclusions}
+        further = (name for name in self.comparison.gains if name not in self.conclusions)
+        return {name: comparison_evidence(self.comparison, name) for name in further}
 
     @property
     def tried(self) -> dict[Change, Case]:
@@ -126,7 +167,8 @@ class Appraisal(NamedTuple):
     @property
     def best_shares(self) -> list[float]:
         """The best stock share under each assumption that has one."""
-        return [case.best.policy.pi for case in self.tried.values() if case.best]
+        found = (case.best for case in self.tried.values())
+        return [best.policy.pi for best in found if best and best.is_safe]
 
 
 class Review(NamedTuple):
@@ -137,6 +179,8 @@ class Review(NamedTuple):
     appraisals: dict[str, Appraisal]
     # What a change from the first policy to each of the others would do.
     changes: dict[str, Conclusion]
+    # Under each change of assumption, the gain of the policy that ranks first over the second.
+    leads: dict[Change, Conclusion]
     mu_error: MuError
     search_paths: int
     pricing: Scenarios | None
@@ -145,37 +189,35 @@ class Review(NamedTuple):
         return {name: one.conclusions[benchmark] for name, one in self.appraisals.items()}
 
     @property
-    def market_values(self) -> dict[str, Transfers]:
-        values = {name: one.transfers for name, one in self.appraisals.items()}
-        return {name: value for name, value in values.items() if isinstance(value, Transfers)}
+    def market_values(self) -> dict[str, MarketValues]:
+        return {
+            name: found for name, one in self.appraisals.items() if (found := one.market_values)
+        }
 
     @property
     def cases(self) -> list[Case]:
         return [case for one in self.appraisals.values() for case in one.tried.values()]
 
     @property
+    def has_accounts(self) -> bool:
+        return all(one.accounts for one in self.appraisals.values())
+
+    @property
     def all_sound(self) -> bool:
-        return all(case.is_sound for case in self.cases)
+        return all(case.contender.is_sound for case in self.cases)
 
     @property
     def challenger(self) -> str:
         """The best alternative to the first policy."""
-        return self._best(self.changes, "none")
+        return next(n for n in ranking(_contests(self.appraisals)["none"]) if n in self.changes)
 
     @property
-    def leaders(self) -> dict[str, list[Change]]:
-        """The policies that are best under some change of assumption, with those changes."""
-        first, *others = (one.tried for one in self.appraisals.values())
-        leaders: dict[str, list[Change]] = {}
-        for change in first:
-            if all(change in tried for tried in others):
-                leaders.setdefault(self._best(self.appraisals, change), []).append(change)
+    def leaders(self) -> dict[str | None, list[Change]]:
+        """The changes of assumption under which each policy is the best, or None is."""
+        leaders: dict[str | None, list[Change]] = {}
+        for change, contenders in _contests(self.appraisals).items():
+            leaders.setdefault(leader(contenders, self.leads.get(change)), []).append(change)
         return leaders
-
-    def _best(self, names: Iterable[str], change: Change) -> str:
-        """By welfare over the long run, though a sound policy goes before any other."""
-        cases = {name: self.appraisals[name].tried[change] for name in names}
-        return max(cases, key=lambda n: (cases[n].is_sound, np.nan_to_num(cases[n].welfare)))
 
     @property
     def lone_savers(self) -> dict[tuple[str, float | None], Prospects]:
@@ -245,10 +287,30 @@ def review(
         benchmark_name(against),
         appraisals,
         {name: against_policy(far, design, first) for name, design in others},
+        _leads(appraisals, threads) if others else {},
         mu_error(setting.market),
         sensitivity.search_paths,
         pricing,
     )
+
+
+def _contests(appraisals: Mapping[str, Appraisal]) -> dict[Change, dict[str, Contender]]:
+    """For each change of assumption under which every policy could be tried."""
+    first, *others = (one.tried for one in appraisals.values())
+    return {
+        change: {name: one.tried[change].contender for name, one in appraisals.items()}
+        for change in first
+        if all(change in tried for tried in others)
+    }
+
+
+def _leads(appraisals: Mapping[str, Appraisal], threads: int) -> dict[Change, Conclusion]:
+    leads = {}
+    for change, contenders in _contests(appraisals).items():
+        first, second, *_ = (appraisals[name] for name in ranking(contenders))
+        far = long_paths(first.tried[change].setting, threads)
+        leads[change] = against_policy(far, first.comparison.policy, second.comparison.policy)
+    return leads
 
 
 def named_policies(setting: Setting, given: object) -> dict[str, Design | None]:
@@ -296,6 +358,9 @@ def _appraise(
     except InputError as error:
         threshold = error
 
+    funding = _outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1])
+    if opens_without_accounts(setting.plan):
+        funding[:, 0] = np.nan
     lowest = np.nan_to_num(fund.funding_ratio[:, 1:].min(axis=1))
     return Appraisal(
         comparison=comparison,
@@ -303,8 +368,9 @@ def _appraise(
         conclusions=conclusions,
         prospects=prospects,
         pensions=_outcomes(fund.real_pensions(_newcomer(setting.plan))),
-        risks=risk(fund, threads=threads),
-        funding=_outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1]),
+        risks=risk_to_rights(fund, threads),
+        accounts=risk(fund, threads=threads) if fund.adjustments is None else None,
+        funding=funding,
         low_point=float(np.quantile(lowest, QUANTILES["p05"])),
         transfers=transfers,
         threshold=threshold,

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._analysis.transfers import Transfers
 from .._inputs.checks import FloatArray
 from .._matplotlib import import_matplotlib
 from .._plots.style import (
@@ -19,7 +18,8 @@ from .._plots.style import (
     reference_line,
     with_legend,
 )
-from .._simulation.verdicts import Conclusion
+from .._simulation.verdicts import NEGLIGIBLE, Conclusion
+from .appraisal import MarketValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,16 +59,12 @@ def lines(start: int, values: Iterable[FloatArray], names: Iterable[str]) -> lis
 
 
 def bands(
-    start: int, findings: Mapping[str, Conclusion | Transfers], policies: Iterable[str]
+    start: int, findings: Mapping[str, Conclusion | MarketValues], policies: Iterable[str]
 ) -> list[Series]:
-    """Gains by generation, for those of the `policies` that have them."""
+    """Gains by generation within their joint margins. A policy has the same look throughout."""
     series = []
     for name, found in findings.items():
-        if isinstance(found, Transfers):
-            y, margins = found.net_percent, 2 * found.net_percent_errors
-        else:
-            y, margins = found.gains, 2 * found.errors
-        look = list(policies).index(name)
+        y, margins, look = found.gains, found.margins, list(policies).index(name)
         series.append(Series(name, look, _years(start, y), y, (y - margins, y + margins)))
     return series
 
@@ -115,6 +111,9 @@ def draw(panel: Panel, ax: "Axes") -> None:
         ax.plot(x, y, label=legend_label(label), linewidth=2, marker=marker, **look)
     if panel.level is not None:
         reference_line(ax, panel.level)
+        # Otherwise rounding errors about the level would be blown up to fill the panel.
+        ax.update_datalim([(0, panel.level - NEGLIGIBLE), (0, panel.level + NEGLIGIBLE)], False)
+        ax.autoscale_view()
     ax.margins(x=0)
     if panel.shaded_from is not None:
         ax.axvspan(panel.shaded_from, ax.get_xlim()[1], color="0.5", alpha=0.1, linewidth=0)

@@ -22,6 +22,7 @@ from .._inputs.constraints import CutLimit
 from .._inputs.membership import plan as plans
 from .._inputs.membership.life_table import LifeTable
 from .._io.notes import NOTES
+from .._simulation import fairness, verdicts
 from .._text import inputs
 from .._text.pensions import year_text
 from .._text.searches import unseen_paths
@@ -63,10 +64,11 @@ def _by_name(*things: Any) -> dict[str, Any]:
 
 TEMPLATES.filters |= dict(inspect.getmembers(terms, inspect.isfunction))
 TEMPLATES.filters |= {"fmt": format, "spans": _spans, "stacked": _stacked}
+TEMPLATES.filters |= _by_name(verdicts.too_often_ruined)
 TEMPLATES.tests |= {"a": isinstance, "refused": lambda finding: isinstance(finding, InputError)}
 TEMPLATES.globals |= _by_name(appendix, charts, designs, inputs, markets, math, plots, sensitivity)
-TEMPLATES.globals |= _by_name(LifeTable, terms.file_name, unseen_paths)
-TEMPLATES.globals |= {"np": np, "plans": plans, "NOTES": NOTES}
+TEMPLATES.globals |= _by_name(LifeTable, fairness.ruin_of, terms.file_name, unseen_paths, verdicts)
+TEMPLATES.globals |= {"plans": plans, "NOTES": NOTES}
 
 
 class Writer:
@@ -143,7 +145,7 @@ class Writer:
         return self._page.table_markup(name, caption, shown, data)
 
     def chart(self, name: str, caption: str, caller: Callable[..., Markup]) -> Markup:
-        """The block gives each panel as `panel(...)`, with the fields of a `Panel`."""
+        """The block gives each panel, if any, as `panel(...)` with the fields of a `Panel`."""
         panels: list[charts.Panel] = []
 
         def panel(title: str, xlabel: str, *series: charts.Series, **options: Any) -> str:
@@ -151,6 +153,8 @@ class Writer:
             return ""
 
         caller(panel)
+        if not panels:
+            return Markup()
         with charts.blank_panels([one.title for one in panels], left=0.6) as figures:
             for one, figure in zip(panels, figures, strict=True):
                 charts.draw(one, figure.axes[0])

@@ -22,9 +22,10 @@ from .._search.polish import polish
 from .._search.space import Space, checked_bounds
 from .._search.trials import Evaluation, Trials
 from .._simulation.examiner import Examiner
+from .._simulation.gains import simulated_equivalents
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
-from .._simulation.verdicts import Conclusion, too_often_ruined
+from .._simulation.verdicts import Conclusion, Contender, too_often_ruined
 from .._studies.comparison import Comparison
 from .conclusion import against_benchmark, long_paths
 
@@ -53,8 +54,11 @@ class Best(NamedTuple):
 
     policy: Design
     # The percentage by which its welfare up to the horizon is above that of the policy in hand.
+    # It is NaN if either is too often ruined.
     gain: float
     is_fair: bool = True
+    # A search sees only the horizon and the survivors, so it may end at a policy that is not.
+    is_safe: bool = True
 
 
 class Case(NamedTuple):
@@ -69,10 +73,8 @@ class Case(NamedTuple):
     best: Best | None
 
     @property
-    def is_sound(self) -> bool:
-        """Whether the fund is neither too often ruined nor shown to break its solvency rule."""
-        seldom_ruined = not too_often_ruined(self.conclusion.ruin.ours)
-        return seldom_ruined and self.solvency.verdict != "not met"
+    def contender(self) -> Contender:
+        return Contender(self.welfare, self.conclusion.ruin.ours, self.solvency.verdict)
 
 
 def cases_frame(cases: Mapping[Change, Case]) -> "pd.DataFrame":
@@ -80,16 +82,18 @@ def cases_frame(cases: Mapping[Change, Case]) -> "pd.DataFrame":
 
     rows = []
     for change, case in cases.items():
+        found = case.conclusion
         row: dict[str, object] = {
             "change": change,
             "mu": case.setting.market.mu,
             "gamma": case.setting.gamma,
-            "answer": case.conclusion.answer,
-            "overall_gain_percent": case.conclusion.overall_gain,
-            "least_gain_percent": case.conclusion.least_gain,
+            "answer": found.answer,
+            "overall_gain_percent": found.overall_gain if found.is_measured else math.nan,
+            "least_gain_percent": found.worst_off.gain if found.worst_off else math.nan,
             "breach_probability": case.solvency.share,
+            "long_run_ruin_probability": found.ruin.ours,
         }
-        if best := case.best:
+        if (best := case.best) and best.is_safe:
             row |= {f"best_{key}": value for key, value in values_by_key(best.policy).items()}
             row |= {"best_gain_percent": best.gain, "best_is_fair": best.is_fair}
         rows.append(row)
@@ -131,15 +135,17 @@ class Sensitivity:
         self.search_paths = min(setting.paths, _SEARCH_PATHS // (2 if setting.plan.pension else 1))
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
-        self._found: dict[tuple[Change, str], Evaluation] = {}
+        self._found: dict[tuple[Change, str], tuple[Evaluation, bool]] = {}
 
     def cases(self, comparison: Comparison, later: LongRun) -> Mapping[Change, Case | InputError]:
         """A change that takes the model out of its range gives the error that says so."""
         setting, policy, judged = self._setting, comparison.policy, comparison.solvency_judgement
         space = _space(comparison)
-        best = (
-            Best(policy, 0.0) if comparison.optimum else self._best("none", setting, policy, space)
-        )
+        if comparison.optimum:
+            is_safe = not too_often_ruined(later.welfare.ruin_probability)
+            best: Best | None = Best(policy, 0.0, is_safe=is_safe)
+        else:
+            best = self._best("none", setting, policy, space)
         cases: dict[Change, Case | InputError] = {"none": _case(later, judged, best)}
         change: Change
         for change in ("mu lower", "mu higher", "gamma lower", "gamma higher"):
@@ -169,25 +175,30 @@ class Sensitivity:
     def _best(self, change: Change, setting: Setting, policy: Design, space: Space) -> Best | None:
         paths = PathSet(setting, self._threads, range(self.search_paths))
         if (key := (change, repr(space))) not in self._found:
-            paths.store(DEFAULT_MEMORY_BUDGET)
-            trials, dimensions = (
-                Trials(paths, space, self._constraints, self._margin),
-                len(space.free),
-            )
-            ticks = np.linspace(0, 1, min(round(_GRID_POINTS ** (1 / dimensions)), 6) + 1)
-            centres = (ticks[1:] + ticks[:-1]) / 2
-            polish(trials, list(np.array(list(itertools.product(centres, repeat=dimensions)))))
-            self._found[key] = trials.best.evaluation
-        best = self._found[key]
+            self._found[key] = self._search(paths, space)
+        best, is_safe = self._found[key]
         if not best.solvent or "cuts" in best.broken:
             return None
         own = Examiner(paths, Constraints(self._constraints.solvency)).examine(policy).welfare
         gain = 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)
-        return Best(best.policy, gain, is_fair=not best.broken)
+        return Best(best.policy, gain, not best.broken, is_safe)
+
+    def _search(self, paths: PathSet, space: Space) -> tuple[Evaluation, bool]:
+        """The policy at which a short search ends, and whether it lasts the long run."""
+        paths.store(DEFAULT_MEMORY_BUDGET)
+        trials, dimensions = Trials(paths, space, self._constraints, self._margin), len(space.free)
+        ticks = np.linspace(0, 1, min(round(_GRID_POINTS ** (1 / dimensions)), 6) + 1)
+        centres = (ticks[1:] + ticks[:-1]) / 2
+        polish(trials, list(np.array(list(itertools.product(centres, repeat=dimensions)))))
+        best = trials.best.evaluation
+        far = PathSet(long_paths(paths.setting, self._threads).setting, self._threads, paths.ids)
+        return best, not too_often_ruined(simulated_equivalents(far, best.policy).ruin_probability)
 
 
 def _case(later: LongRun, judged: Judgement, best: Best | None) -> Case:
     welfare = later.welfare.equivalent_benefit
+    if best and (not best.is_safe or too_often_ruined(later.welfare.ruin_probability)):
+        best = best._replace(gain=math.nan)
     return Case(later.setting, against_benchmark(later), welfare, judged, best)
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from .._simulation.verdicts import NEGLIGIBLE, Extreme
+
 UNKNOWN = "–"
 
 
@@ -43,7 +45,7 @@ def limit(fraction: float) -> str:
 
 def size(percent: float) -> str:
     """How large a gain or a loss is, without its sign."""
-    if 0 < abs(percent) < 0.05:
+    if 0 < abs(percent) < NEGLIGIBLE:
         return "under 0.1%"
     return f"{abs(percent):,.{1 if abs(percent) < 9.95 else 0}f}%"
 
@@ -51,7 +53,15 @@ def size(percent: float) -> str:
 def signed(percent: float) -> str:
     if not math.isfinite(percent):
         return UNKNOWN
-    return "0.0%" if abs(percent) < 0.05 else ("+" if percent > 0 else "−") + size(percent)
+    return "0.0%" if abs(percent) < NEGLIGIBLE else ("+" if percent > 0 else "−") + size(percent)
+
+
+def with_margin(figure: str, margin: float) -> str:
+    return f"{figure} ± {size(margin)}" if margin > NEGLIGIBLE else figure
+
+
+def give_or_take(found: Extreme, with_sign: bool = False) -> str:
+    return with_margin(signed(found.gain) if with_sign else size(found.gain), found.margin)
 
 
 def duration(years: float) -> str:

@@ -7,6 +7,7 @@ needs only each one's own standard error, since luck would have to favour them a
 """
 
 import math
+from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -127,12 +128,37 @@ def joining(
     return "joins above" if crosses else "too close to call", first
 
 
+class Extreme(NamedTuple):
+    """The largest or least of some gains, and the first and last generation that may have it."""
+
+    gain: float
+    margin: float
+    earliest: int
+    latest: int
+
+
+def least(gains: FloatArray, margins: FloatArray, among: BoolArray) -> Extreme | None:
+    """It may belong to any generation whose margin reaches that of the lowest estimate."""
+    if not among.any():
+        return None
+    lowest = np.where(among, gains, np.inf).argmin()
+    is_above = gains - margins > gains[lowest] + margins[lowest] + ROUNDING
+    first, last = (np.flatnonzero(among & ~is_above)[[0, -1]] + 1).tolist()
+    return Extreme(float(gains[lowest]), float(margins[lowest]), first, last)
+
+
+def largest(gains: FloatArray, margins: FloatArray, among: BoolArray) -> Extreme | None:
+    found = least(-gains, margins, among)
+    return found and found._replace(gain=-found.gain)
+
+
 class Conclusion(NamedTuple):
     """Whether one way of saving pays against another. Generations without members have NaN."""
 
     answer: Answer
     # The gain of all generations together, weighted as in the planner's welfare.
     overall_gain: float
+    overall_margin: float
     gains: FloatArray
     errors: FloatArray
     margins: FloatArray
@@ -145,18 +171,21 @@ class Conclusion(NamedTuple):
         return int(np.isfinite(self.gains).sum())
 
     @property
-    def worst_off(self) -> int:
-        """The number of the generation that gains least. Some generation must be `counted`."""
-        return int(np.nanargmin(self.gains)) + 1
+    def is_measured(self) -> bool:
+        """Whether the gains may be quoted."""
+        return bool(self.counted) and not self.ruin.decides
 
     @property
-    def worst_loser(self) -> int:
-        """The same among the `losers`, of which there must be one."""
-        return int(np.where(self.losers, self.gains, np.inf).argmin()) + 1
+    def worst_off(self) -> Extreme | None:
+        return least(self.gains, self.margins, np.isfinite(self.gains) & self.is_measured)
 
     @property
-    def least_gain(self) -> float:
-        return float(np.nanmin(self.gains)) if self.counted else math.nan
+    def largest_loss(self) -> Extreme | None:
+        return least(self.gains, self.margins, self.losers)
+
+    @property
+    def largest_gain(self) -> Extreme | None:
+        return largest(self.gains, self.margins, self.winners)
 
 
 def conclude(setting: Setting, evidence: Evidence, theirs: FloatArray) -> Conclusion:
@@ -180,7 +209,44 @@ def conclude(setting: Setting, evidence: Evidence, theirs: FloatArray) -> Conclu
         nobody_loses = not losers.any() and evidence.keeps_within(NEGLIGIBLE / 100) == "met"
         answer = "yes" if nobody_loses else "on balance"
     errors, margins, ruin = evidence.errors, evidence.margins, evidence.ruin
-    return Conclusion(answer, overall, gains, errors, margins, winners, losers, ruin)
+    return Conclusion(
+        answer, overall, DECISIVE * error, gains, errors, margins, winners, losers, ruin
+    )
+
+
+class Contender(NamedTuple):
+    """One of several policies. Its welfare is that of the paths that survive."""
+
+    welfare: float
+    ruin: float
+    solvency: Verdict
+
+    @property
+    def safety(self) -> int:
+        """2 if it is sound, 1 if it breaks its solvency rule, and 0 if it is too often ruined."""
+        return 0 if too_often_ruined(self.ruin) else 1 if self.solvency == "not met" else 2
+
+    @property
+    def is_sound(self) -> bool:
+        return self.safety == 2
+
+
+def ranking(contenders: Mapping[str, Contender]) -> list[str]:
+    """The safest first. Then welfare decides, or the chance of ruin where that is the finding."""
+
+    def merit(name: str) -> tuple[int, float]:
+        one = contenders[name]
+        return one.safety, float(np.nan_to_num(one.welfare)) if one.safety else -one.ruin
+
+    return sorted(contenders, key=merit, reverse=True)
+
+
+def leader(contenders: Mapping[str, Contender], lead: Conclusion | None) -> str | None:
+    """The best policy, if one is. `lead` sets the first of the `ranking` against the second."""
+    first, second, *_ = ranking(contenders)
+    is_safer = contenders[first].safety > contenders[second].safety
+    is_ahead = lead is not None and lead.answer in ("yes", "on balance")
+    return first if is_safer or is_ahead else None
 
 
 def _together(

@@ -6,7 +6,7 @@ from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
 from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from .._inputs.membership.life_table import LifeTable
-from .._inputs.membership.plan import Plan, simulated_years
+from .._inputs.membership.plan import Plan, opens_without_accounts, simulated_years
 from .._inputs.parameters import defaults_of
 from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting
@@ -71,13 +71,14 @@ def market_text(market: Market) -> str:
 def plan_text(plan: Plan) -> str:
     entry = plan.entry if isinstance(plan.entry, str) else "given"
     entry = "an empty start" if entry == "empty" else f"{entry} entry accounts"
+    if not opens_without_accounts(plan):
+        entry = f"initial funding ratio {plan.initial_funding_ratio:g}, {entry}"
     cohorts = "equal cohorts" if plan.population is None else "a given population"
     if plan.population is not None and plan.population.start_year is not None:
         cohorts += f" from {plan.population.start_year} on"
     return (
         f"{plan.generations} generations, {simulated_years(plan)} years, contribution "
-        f"{plan.contribution:,g}, initial funding ratio {plan.initial_funding_ratio:g}, "
-        f"{', '.join([entry, cohorts, *_plan_terms(plan)])}"
+        f"{plan.contribution:,g}, {', '.join([entry, cohorts, *_plan_terms(plan)])}"
     )
 
 
