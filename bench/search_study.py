@@ -18,7 +18,7 @@ from dense_search import dense_search
 
 import irsdc
 from irsdc import CutLimit, Fairness, Plan, Solvency
-from irsdc._inputs.constraints import constraints_of
+from irsdc._inputs.constraints import checked_constraints
 from irsdc._inputs.designs import DESIGNS
 
 TOLERANCE_PERCENT = 0.1
@@ -93,7 +93,8 @@ def dense_answer(case: Case, seed: int, threads: int, cache: Path | None) -> dic
         return json.loads(file.read_text())
     setting = irsdc.Setting(**case.setting, seed=seed)
     design = DESIGNS[case.options.get("design", "indexation")]
-    answer = dense_search(setting, design, case.grid, constraints_of(case.options), threads)
+    limits = checked_constraints(*map(case.options.get, ("solvency", "fairness", "cuts")))
+    answer = dense_search(setting, design, case.grid, limits, threads)
     if file:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(answer))

@@ -12,7 +12,7 @@ import workloads
 from workloads import MARKET, SOBOL
 
 import irsdc
-from irsdc._inputs.constraints import constraints_of
+from irsdc._inputs.constraints import checked_constraints
 from irsdc._machine import available_threads
 from irsdc._search.validation import fresh_long_run, fresh_paths
 
@@ -66,7 +66,8 @@ def test_the_long_runs_share(tables, name, rule):
     started = time.perf_counter()
     best = irsdc.optimize(market, fairness=RULES[rule], **OPTIONS, **options)
     whole = time.perf_counter() - started
-    again = fresh_paths(best.setting, THREADS), best.policy, constraints_of(vars(best))
+    constraints = checked_constraints(None, RULES[rule], None)
+    again = fresh_paths(best.setting, THREADS), best.policy, constraints
     assert fresh_long_run(*again) == best.long_run
     added = statistics.median(seconds(fresh_long_run, *again) for _ in range(PASSES))
     table = tables.setdefault("What the long run adds to a search, in percent (at most 10)", {})
