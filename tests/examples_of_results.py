@@ -28,6 +28,13 @@ def results():
         name="Close",
     )
     calibration = irsdc.calibrate(prices, 0.02)
+    members = irsdc.Membership([25, 27, 28, 29], [9, 8, 7, 6], [0, 2, 3, 3], [30, 33, 0, 0], 90)
+    table, wrong = irsdc.LifeTable([0.2, 0.4, 1], 28), irsdc.Surprise(-0.02, 0.8)
+    pension = irsdc.Pension(table, accrual=0.1, derisking=irsdc.GlidePath({28: 1, 30: 0.5}))
+    closing = irsdc.Plan(
+        3, pay=irsdc.Pay(0.2), pension=pension, members=members, closure=irsdc.Closure(2)
+    )
+    scheme = irsdc.simulate_fund("M1", irsdc.Policy(0.3, 0.5), **small | {"plan": closing})
     return {
         "fund": fund,
         "welfare": irsdc.Objective("M2", paths=1)(irsdc.Policy(0.2, 0.5)),
@@ -46,6 +53,12 @@ def results():
         "transfers": irsdc.transfers(fund),
         "entry-threshold": irsdc.entry_threshold(fund),
         "fair-optimum": irsdc.optimize("M1", fairness=irsdc.Fairness(0.5, glide_path), **search),
+        "finances": irsdc.finances(scheme),
+        "scheme": scheme,
+        "scheme-comparison": irsdc.compare(scheme, drawdown=True, stresses=wrong),
+        "scheme-long-run": irsdc.long_run(scheme),
+        "scheme-transfers": irsdc.transfers(scheme),
+        "scheme-optimum": irsdc.optimize(scheme, stresses=wrong, evaluations=3, method="paper"),
     }
 
 

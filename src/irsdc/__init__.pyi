@@ -2,6 +2,7 @@
 
 from . import plots
 from ._analysis.entry_threshold import EntryThreshold, entry_threshold
+from ._analysis.finances import Finances, finances
 from ._analysis.long_run import LongRun, long_run
 from ._analysis.monthly import MonthlyPaths, monthly_paths
 from ._analysis.risk import Risk, representative_scenarios, risk
@@ -62,6 +63,7 @@ from ._simulation.simulate import (
     simulate_life_cycle,
 )
 from ._simulation.solvency import CutCheck, SolvencyCheck
+from ._simulation.stresses import StressCheck
 from ._simulation.welfare import Welfare
 from ._studies.compare import compare
 from ._studies.comparison import Comparison
@@ -85,6 +87,7 @@ __all__ = [
     "Evaluation",
     "Fairness",
     "FairnessCheck",
+    "Finances",
     "Frontier",
     "FundResult",
     "GlidePath",
@@ -112,6 +115,7 @@ __all__ = [
     "Solvency",
     "SolvencyCheck",
     "Source",
+    "StressCheck",
     "Study",
     "Surprise",
     "SustainableIncrease",
@@ -126,6 +130,7 @@ __all__ = [
     "compare",
     "draw_shocks",
     "entry_threshold",
+    "finances",
     "frontier",
     "kernel_name",
     "load",

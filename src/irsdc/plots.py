@@ -8,7 +8,7 @@ from ._plots.paths import (
     population,
     stock_share,
 )
-from ._plots.pensions import cuts, pension_fan, replacement_rates
+from ._plots.pensions import cuts, finances, pension_fan, replacement_rates
 from ._plots.searches import frontier, search
 from ._plots.welfare import benefit_histogram, certainty_equivalents, gains
 from ._plots.who_pays import entry_threshold, long_run, transfers
@@ -19,6 +19,7 @@ __all__ = [
     "certainty_equivalents",
     "cuts",
     "entry_threshold",
+    "finances",
     "frontier",
     "funding_ratio",
     "funding_scenarios",

@@ -191,6 +191,12 @@ class _Newcomer(NamedTuple):
 def _newcomers_setting(setting: Setting) -> Setting:
     """The setting whose last generation is the one that joins at t = 0."""
     plan = setting.plan
+    if plan.members is not None:
+        raise checks.refusal(
+            "members",
+            "fix the assets and what each age holds, so there is no opening ratio to vary; "
+            "compare gives the gains of those who join",
+        )
     if opens_without_accounts(plan) or plan.generations == 1:
         raise checks.refusal(
             "entry", "must give members accounts at t = 0, or the funding ratio then has no meaning"

@@ -10,7 +10,6 @@ from .._engine.paths import PathSet
 from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath, benchmark_name, checked_benchmark
 from .._inputs.setting import (
@@ -23,10 +22,18 @@ from .._inputs.setting import (
 )
 from .._inputs.surprise import Surprise
 from .._public import public
+from .._simulation.by_age import age_table
 from .._simulation.calls import MarketOrResult, public_call, setting_of
-from .._simulation.gains import Benchmark, equivalents_of, gains_between, generation_output
+from .._simulation.gains import (
+    Benchmark,
+    equivalents_of,
+    gains_between,
+    generation_output,
+    stored_evidence,
+)
 from .._simulation.noise import separate_margins
 from .._simulation.result import Result, frame
+from .._simulation.roll import generations_part, pensioners_part, roll_of
 from .._simulation.verdicts import Evidence, Ruin
 from .._simulation.welfare import Doubt, Welfare, planner_welfare
 
@@ -49,6 +56,8 @@ class LongRun(Result):
         The percentage by which a generation's certainty equivalent is above its benchmark's.
     gain_margins : ndarray of shape (years,)
         As in `Comparison`.
+    pensioner_equivalents, pensioner_gains, pensioner_gain_errors, pensioner_gain_margins : ndarray
+        The fund's figures for those retired at t = 0, as in `Comparison`.
     certainty_equivalents, standard_errors, benchmark_equivalents : ndarray of shape (years,)
     years, years_asked : int
         The first is smaller where a scenario set, given shocks or the population end too soon.
@@ -72,11 +81,15 @@ class LongRun(Result):
     benchmark_ruin_probability: float
     unreliable: tuple[str, ...]
     gain_margins: FloatArray | None = None
+    pensioner_equivalents: FloatArray | None = None
+    pensioner_gains: FloatArray | None = None
+    pensioner_gain_errors: FloatArray | None = None
+    pensioner_gain_margins: FloatArray | None = None
 
     @property
     def standings(self) -> NDArray[np.str_]:
         """Where each generation stands, as in `Comparison.standings`."""
-        return long_run_evidence(self).standings
+        return long_run_evidence(self).standings[-self.years :]
 
     @property
     def losers_past_horizon(self) -> tuple[int, ...]:
@@ -84,6 +97,18 @@ class LongRun(Result):
         losers = np.flatnonzero(self.standings == "worse")
         losers = losers[losers >= self.setting.plan.horizon]
         return tuple((losers[self.gains[losers].argsort(kind="stable")] + 1).tolist())
+
+    def by_age(self) -> "pd.DataFrame":
+        """The gains by age today, pensioners included, and then by year of joining.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each generation that has members, oldest first, with its `age_today` or else
+            its `year_of_joining`, its `members`, and each figure's standard error and standing.
+        """
+        plan = self.setting.plan.with_horizon(self.years)
+        return age_table(plan, {"gain_percent": long_run_evidence(self)})
 
     def to_frame(self) -> "pd.DataFrame":
         """The arrays and the standings, by generation."""
@@ -101,11 +126,12 @@ class LongRun(Result):
 
 def long_run_evidence(later: LongRun) -> Evidence:
     margins = later.gain_margins
-    return Evidence(
-        later.gains,
-        later.gain_errors,
-        separate_margins(later.setting, later.gain_errors) if margins is None else margins,
-        has_members(later.setting.plan.with_horizon(later.years)),
+    if margins is None:
+        margins = separate_margins(later.setting, later.gain_errors)
+    return stored_evidence(
+        later.setting,
+        [later.pensioner_gains, later.pensioner_gain_errors, later.pensioner_gain_margins],
+        [later.gains, later.gain_errors, margins],
         Ruin(later.welfare.ruin_probability, later.benchmark_ruin_probability),
     )
 
@@ -180,7 +206,11 @@ def run_long(
     theirs = Benchmark(far, against).equivalents(policy)
     outputs = far.run(policy, [generation_output(far)])
     ours = equivalents_of(far.setting, outputs)
-    evidence = gains_between(far.setting, ours, theirs)
+    plan, roll = far.setting.plan, roll_of(far.setting)
+    evidence = gains_between(far.setting, ours, theirs, roll)
+    values, errors, others = np.where(
+        roll.has_figures, [ours.values, ours.errors, theirs.values], np.nan
+    )
     both = {"fund": ours, benchmark_name(against): theirs}
     return LongRun(
         setting=setting,
@@ -189,12 +219,16 @@ def run_long(
         years=far.setting.plan.horizon,
         years_asked=years_asked,
         welfare=planner_welfare(far.setting, outputs),
-        gains=evidence.gains,
-        gain_errors=evidence.errors,
-        gain_margins=evidence.margins,
-        certainty_equivalents=ours.values,
-        standard_errors=ours.errors,
-        benchmark_equivalents=theirs.values,
+        gains=generations_part(plan, evidence.gains),
+        gain_errors=generations_part(plan, evidence.errors),
+        gain_margins=generations_part(plan, evidence.margins),
+        certainty_equivalents=generations_part(plan, values),
+        standard_errors=generations_part(plan, errors),
+        benchmark_equivalents=generations_part(plan, others),
+        pensioner_equivalents=pensioners_part(plan, values),
+        pensioner_gains=pensioners_part(plan, evidence.gains),
+        pensioner_gain_errors=pensioners_part(plan, evidence.errors),
+        pensioner_gain_margins=pensioners_part(plan, evidence.margins),
         benchmark_ruin_probability=theirs.ruin_probability,
         unreliable=tuple(name for name, values in both.items() if not values.reliable),
     )

@@ -12,13 +12,16 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Corridor, Design, SustainableIncrease
 from .._inputs.membership.headcounts import has_members
+from .._inputs.membership.mortality import remaining_survival
 from .._inputs.membership.opening import career_contributions
-from .._inputs.membership.plan import simulated_years, survival
-from .._inputs.setting import thread_count
+from .._inputs.membership.plan import simulated_years, wind_up
+from .._inputs.setting import surprise_of, thread_count
+from .._inputs.stakes import judged
 from .._inputs.value import fields_of
 from .._public import public
 from .._simulation.outcomes import FundResult, pensions_paid
 from .._simulation.result import Result, frame
+from .._simulation.roll import roll_of
 from .._simulation.simulate import as_fund
 
 if TYPE_CHECKING:
@@ -206,7 +209,7 @@ def _measure(fund: FundResult, traced: dict[str, FloatArray], factor_name: str) 
     kept_up = traced["adjustments"] >= np.exp(setting.plan.inflation) * (1 - _ROUNDING)
     depths = 1 - np.nan_to_num(factors[~uncut])
     deficit, share = _final_deficit(fund, traced)
-    equivalents = fund.certainty_equivalents[has_members(setting.plan)]
+    equivalents = fund.certainty_equivalents[judged(setting)[-setting.plan.horizon :]]
     spread = equivalents.max() / equivalents.min() - 1 if equivalents.size else 0.0
     return Risk(
         setting=setting,
@@ -247,9 +250,14 @@ def _falls(by_year: FloatArray, rounding: float = 0.0) -> tuple[FloatArray, Floa
 
 def _shortfall_probability(fund: FundResult) -> FloatArray:
     plan = fund.setting.plan
-    alive, paid = survival(plan), career_contributions(fund.setting)
+    alive, paid = (
+        remaining_survival(plan, surprise_of(fund.setting).mortality)[0],
+        career_contributions(fund.setting),
+    )
     covered = [(pensions_paid(fund, i) @ alive >= cost).mean() for i, cost in enumerate(paid, 1)]
-    return np.subtract(1.0, covered)
+    return np.where(
+        roll_of(fund.setting).has_figures[-plan.horizon :], np.subtract(1.0, covered), 0
+    )
 
 
 def _revaluation(design: Design, ratio: FloatArray) -> FloatArray | float:
@@ -265,7 +273,8 @@ def _final_deficit(fund: FundResult, traced: dict[str, FloatArray]) -> tuple[flo
         return np.nan, np.nan
     plan, alive = fund.setting.plan, ~fund.ruined
     ratio, liabilities = fund.funding_ratio[alive, -1], traced["final_liabilities"][0, alive]
-    change = _revaluation(fund.policy, ratio)
+    wound_up = wind_up(plan) <= simulated_years(plan)
+    change = ratio if wound_up else _revaluation(fund.policy, ratio)
     gap = _gap(ratio / change, _rounding(fund))
     deflator = np.exp(-plan.inflation * simulated_years(plan))
     return float((gap * liabilities * change).mean() * deflator), float(gap.mean())

@@ -5,6 +5,7 @@ there, so whatever one generation gains another pays, and all the net values sum
 surplus. The remainder is simulated like the rest, which makes that sum a test.
 """
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -20,13 +21,16 @@ from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
 from .._inputs.markets.market import MOMENTS
-from .._inputs.membership.plan import Plan, simulated_years
+from .._inputs.membership.cohorts import retired_cohorts
+from .._inputs.membership.plan import Plan, opening_surplus_share, simulated_years
 from .._inputs.setting import Keywords, Setting, checked_policy, thread_count
 from .._inputs.surprise import Surprise
 from .._public import public
+from .._simulation.by_age import age_table
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.noise import group_size, joint_margins, separate_margins, standard_error
 from .._simulation.result import Result, frame
+from .._simulation.roll import generations_part, on_one_axis, pensioners_part
 from .._simulation.verdicts import DECISIVE, NEGLIGIBLE, Evidence
 from .martingale import require_risk_neutral
 
@@ -51,6 +55,10 @@ class Transfers(Result):
         Its entry accounts and its discounted contributions.
     remaining, remaining_error, remaining_percent, remaining_percent_error : float
         The same for all later members, who get the assets that are left at the end.
+    pensioner_net_values, pensioner_net_value_errors, pensioner_paid_in : ndarray of shape (M,)
+    pensioner_net_percent, pensioner_net_percent_errors, pensioner_percent_margins : ndarray
+        The same for those retired at t = 0, by years since retirement. What they put in is their
+        capital. They are None for lump sums.
     percent_margins : ndarray of shape (T + 1,)
         How far from zero each of those percentages must be to count, as in `Comparison`. The last
         is the remaining members'.
@@ -76,17 +84,37 @@ class Transfers(Result):
     opening_surplus: float
     ruin_probability: float
     percent_margins: FloatArray | None = None
+    pensioner_net_values: FloatArray | None = None
+    pensioner_net_value_errors: FloatArray | None = None
+    pensioner_paid_in: FloatArray | None = None
+    pensioner_net_percent: FloatArray | None = None
+    pensioner_net_percent_errors: FloatArray | None = None
+    pensioner_percent_margins: FloatArray | None = None
 
     @property
     def standings(self) -> NDArray[np.str_]:
         """(T + 1,), who gains and who pays, as in `Comparison`. The remaining members come last."""
-        return transfers_evidence(self).standings
+        return transfers_evidence(self).standings[-len(self.net_values) - 1 :]
 
     @property
     def adds_up(self) -> bool:
         """Whether the total is within four standard errors of the opening surplus."""
-        allowed = 2 * DECISIVE * self.total_error + 1e-9 * self.paid_in.sum()
+        paid_in = np.nan_to_num(
+            on_one_axis(self.setting.plan, self.pensioner_paid_in, self.paid_in)
+        )
+        allowed = 2 * DECISIVE * self.total_error + 1e-9 * paid_in.sum()
         return not abs(self.total - self.opening_surplus) > allowed
+
+    def by_age(self) -> "pd.DataFrame":
+        """Net values in percent by age today, pensioners included, and then by year of joining.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each generation that has members, oldest first, with its `age_today` or else
+            its `year_of_joining`, its `members`, and each figure's standard error and standing.
+        """
+        return age_table(self.setting.plan, {"net_percent": transfers_evidence(self)})
 
     def to_frame(self) -> "pd.DataFrame":
         """The arrays, by generation."""
@@ -107,7 +135,11 @@ def transfers_evidence(value: Transfers) -> Evidence:
     errors = np.append(value.net_percent_errors, value.remaining_percent_error)
     margins = value.percent_margins
     margins = separate_margins(value.setting, errors) if margins is None else margins
-    return Evidence(shares, errors, np.maximum(margins, NEGLIGIBLE), np.isfinite(shares))
+    plan = value.setting.plan
+    shares = on_one_axis(plan, value.pensioner_net_percent, shares)
+    errors = on_one_axis(plan, value.pensioner_net_percent_errors, errors)
+    margins = np.maximum(on_one_axis(plan, value.pensioner_percent_margins, margins), NEGLIGIBLE)
+    return Evidence(shares, errors, margins, np.isfinite(shares), first=1 - retired_cohorts(plan))
 
 
 @public_call
@@ -165,6 +197,12 @@ def transfers(
 
 
 def pricing_setting(setting: Setting, pricing: Scenarios | None) -> Setting:
+    if setting.surprise and setting.surprise.drift:
+        message = (
+            "market values ignore the surprise's drift, since they price stock at cash's return"
+        )
+        warnings.warn(message, UserWarning, stacklevel=4)
+        setting = replace(setting, surprise=replace(setting.surprise, drift=0.0))
     if pricing is not None:
         moments = {name: getattr(setting.market, name) for name in MOMENTS}
         market = replace(checks.instance("pricing", pricing, Scenarios), **moments)
@@ -185,16 +223,18 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
     design, count, size = checked_policy(setting, policy), setting.paths, group_size(setting.paths)
     strategy = Priced(design) if isinstance(setting.market, BlackScholes) else design
     # Sums by group of paths, with a column for each generation and one for the remainder.
-    net, paid = np.zeros((2, -(-count // size), setting.plan.horizon + 1))
+    plan = setting.plan
+    columns, surplus = retired_cohorts(plan) + plan.horizon + 1, opening_surplus_share(plan)
+    net, paid = np.zeros((2, -(-count // size), columns))
     liabilities, ruined = 0.0, 0
-    for rows in batches(count, 2 * setting.plan.horizon):
+    for rows in batches(count, 2 * columns):
         ids = np.arange(*rows.indices(count))
         outputs = PathSet(setting, threads, ids).run(strategy, ["net_values", "paid_in"])
         starts = np.flatnonzero(np.diff(ids // size, prepend=-1))
         groups = ids[starts] // size
         net[groups] += np.add.reduceat(outputs["net_values"], starts, axis=1).T
         paid[groups] += np.add.reduceat(outputs["paid_in"], starts, axis=1).T
-        liabilities += float(opening_liabilities(setting, ids).sum())
+        liabilities += float(opening_liabilities(setting, ids).sum()) if surplus else 0.0
         ruined += int(np.count_nonzero(outputs["lowest"] == 0))
 
     shares = np.diff(np.arange(0, count, size), append=count)[:, None] / count
@@ -204,21 +244,28 @@ def run_transfers(setting: Setting, threads: int, policy: object) -> Transfers:
     percent = 100 * values / base
     percent_effects = 100 * (net - paid * values / base) / count / base
     percent_errors = standard_error(setting, percent_effects, count)
+    margins = joint_margins(setting, percent_effects, count, percent, percent_errors)
     return Transfers(
         setting=setting,
         policy=design,
-        net_values=values[:-1],
-        net_value_errors=errors[:-1],
-        net_percent=percent[:-1],
-        net_percent_errors=percent_errors[:-1],
-        paid_in=payments[:-1],
+        net_values=generations_part(plan, values[:-1]),
+        net_value_errors=generations_part(plan, errors[:-1]),
+        net_percent=generations_part(plan, percent[:-1]),
+        net_percent_errors=generations_part(plan, percent_errors[:-1]),
+        paid_in=generations_part(plan, payments[:-1]),
+        pensioner_net_values=pensioners_part(plan, values, absent=0),
+        pensioner_net_value_errors=pensioners_part(plan, errors, absent=0),
+        pensioner_paid_in=pensioners_part(plan, payments, absent=0),
+        pensioner_net_percent=pensioners_part(plan, percent),
+        pensioner_net_percent_errors=pensioners_part(plan, percent_errors),
+        pensioner_percent_margins=pensioners_part(plan, margins),
         remaining=float(values[-1]),
         remaining_error=float(errors[-1]),
         remaining_percent=float(percent[-1]),
         remaining_percent_error=float(percent_errors[-1]),
-        percent_margins=joint_margins(setting, percent_effects, count, percent, percent_errors),
+        percent_margins=generations_part(plan, margins),
         total=float(values.sum()),
         total_error=float(standard_error(setting, effects.sum(axis=1), count)),
-        opening_surplus=(setting.plan.initial_funding_ratio - 1) * liabilities / count,
+        opening_surplus=surplus * liabilities / count,
         ruin_probability=ruined / count,
     )

@@ -1,11 +1,13 @@
 """What a policy may be required to keep to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._public import public
 from . import checks, limits
 from .savers import GlidePath, checked_benchmark
+from .surprise import Surprise
 from .value import assign
 
 
@@ -106,15 +108,22 @@ class Constraints(NamedTuple):
     solvency: Solvency
     fairness: Fairness | None = None
     cuts: CutLimit | None = None
+    # Worlds in which the solvency rule and the limit on cuts must hold too.
+    stresses: tuple[Surprise, ...] = ()
 
 
 def checked_constraints(
-    solvency: Solvency | None, fairness: Fairness | None, cuts: CutLimit | None
+    solvency: Solvency | None,
+    fairness: Fairness | None,
+    cuts: CutLimit | None,
+    stresses: Surprise | Iterable[Surprise] | None,
 ) -> Constraints:
+    listed = list(stresses) if isinstance(stresses, Iterable) else stresses
     return Constraints(
         checked_solvency(solvency),
         None if fairness is None else checks.instance("fairness", fairness, Fairness),
         None if cuts is None else checks.instance("cuts", cuts, CutLimit),
+        () if listed is None or listed == [] else checks.several("stresses", listed, Surprise),
     )
 
 

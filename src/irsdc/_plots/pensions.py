@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._analysis.finances import Finances
 from .._analysis.risk import Risk, cut_measures
 from .._errors import InputError
 from .._inputs import checks
@@ -159,3 +160,26 @@ def cuts(risks: Risk, *, ax: "Axes | None" = None) -> "Axes":
     # The room for the legend may reach past 100%, which no chance does.
     ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= min(100, ax.get_ylim()[1])])
     return ax
+
+
+def finances(money: Finances, *, ax: "Axes | None" = None) -> "Axes":
+    """What all members pay in and are paid in each year, in today's money.
+
+    Parameters
+    ----------
+    money : Finances
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    flows = checks.instance("money", money, Finances).to_frame()
+    ax = axes(ax, "Year", "Yearly total, in today's money")
+    label_amounts(ax.yaxis)
+    paid_out = flows.filter(like="real_pensions").to_numpy().T
+    draw_band(ax, flows.index, paid_out, "paid out", line(0))
+    ax.plot(flows.index, flows.real_contributions, label="paid in", **line(1))
+    ax.set_ylim(bottom=0)
+    return with_legend(ax, QUANTILES_TITLE)

@@ -5,9 +5,15 @@ import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from .._errors import InputError
 from .._inputs import checks
+from .._inputs.membership.cohorts import retired_cohorts
+from .._inputs.membership.plan import Plan
 from .._matplotlib import import_matplotlib
+from .._simulation.verdicts import Evidence
+from .._text.generations import goes_by_age
 from .._text.standings import ruined_sides
 
 if TYPE_CHECKING:
@@ -20,7 +26,7 @@ T = TypeVar("T")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _FUND_COLOURS = (COLOURS[0], COLOURS[6], COLOURS[4], COLOURS[5])
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-_PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path")
+_PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path", "drawdown")
 BAND_OPACITY = 0.16
 BAND_TITLE = "bands: ± 2 standard errors"
 QUANTILES_TITLE = "median and 5–95% band"
@@ -61,6 +67,27 @@ def axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
     return ax
+
+
+def generation_axes(ax: "Axes | None", plan: Plan, ylabel: str) -> "Axes":
+    """The x values are generations' numbers. Real members are labelled by age, and then by year."""
+    if not goes_by_age(plan):
+        return axes(ax, "Generation", ylabel)
+    ax = axes(ax, "Age today, and then years until joining", ylabel)
+    first, newest = 1 - retired_cohorts(plan), plan.generations
+    step = 10 * math.ceil((plan.horizon - first + 1) / 110)
+    ticks = {plan.retirement_age - age: str(age) for age in range(step, 200, step)}
+    ticks = {number: label for number, label in ticks.items() if first <= number <= newest}
+    ticks |= {newest + year: f"+{year}" for year in range(step, plan.horizon - newest + 1, step)}
+    ax.set_xticks(list(ticks), list(ticks.values()))
+    for border in (0.5, newest + 0.5):
+        ax.axvline(border, ymax=0.8, color="0.6", linewidth=0.8, linestyle=":")
+    return ax
+
+
+def draw_gains(ax: "Axes", evidence: Evidence, label: str, look: dict[str, Any]) -> None:
+    numbers = evidence.first + np.arange(len(evidence.gains))
+    draw_with_errors(ax, numbers, evidence.gains, evidence.errors, label, look)
 
 
 def with_legend(ax: "Axes", title: str | None = None) -> "Axes":

@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray, IntArray
+from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import Outcome, SaverResult
 from .._studies.comparison import Comparison, comparison_evidence
@@ -19,6 +20,7 @@ from .style import (
     by_label,
     draw_with_errors,
     fund_line,
+    generation_axes,
     label_amounts,
     line,
     reference_line,
@@ -101,7 +103,7 @@ def certainty_equivalents(
     first = next(iter(labelled.values()))
     shown = _generations(generations, min(c.setting.plan.horizon for c in labelled.values()))
     names = _benchmarks(first, plans)
-    ax = axes(ax, "Generation", "Certainty equivalent")
+    ax = generation_axes(ax, first.setting.plan, "Certainty equivalent")
     label_amounts(ax.yaxis)
     for index, (label, comparison) in enumerate(labelled.items()):
         values, errors = comparison.certainty_equivalents, comparison.standard_errors
@@ -143,19 +145,15 @@ def gains(
     -------
     matplotlib.axes.Axes
     """
-    horizon = checks.instance("comparison", comparison, Comparison).setting.plan.horizon
-    shown, names = _generations(generations, horizon), _benchmarks(comparison, plans)
-    ax = axes(ax, "Generation", "Gain in certainty equivalent (%)")
+    plan = checks.instance("comparison", comparison, Comparison).setting.plan
+    shown = _generations(generations, plan.horizon, first=1 - retired_cohorts(plan))
+    names = _benchmarks(comparison, plans)
+    ax = generation_axes(ax, plan, "Gain in certainty equivalent (%)")
     reference_line(ax, 0)
     for name in names:
-        _draw(
-            ax,
-            shown,
-            comparison.gains[name],
-            comparison.gain_errors[name],
-            f"fund against {STRATEGY_LABELS[name]}",
-            line(name),
-        )
+        evidence = comparison_evidence(comparison, name)
+        rows, label = shown - evidence.first, f"fund against {STRATEGY_LABELS[name]}"
+        draw_with_errors(ax, shown, evidence.gains[rows], evidence.errors[rows], label, line(name))
     title_with_ruin(ax, _ruin(comparison, names))
     return with_legend(ax, BAND_TITLE)
 
@@ -165,9 +163,9 @@ def _ruin(comparison: Comparison, names: list[str]) -> dict[str, float]:
     return {"fund": comparison.welfare.ruin_probability} | theirs
 
 
-def _generations(generations: Iterable[int] | None, horizon: int) -> IntArray:
-    chosen = range(1, horizon + 1) if generations is None else generations
-    return np.sort(checks.integers("generations", chosen, 1, horizon))
+def _generations(generations: Iterable[int] | None, horizon: int, first: int = 1) -> IntArray:
+    chosen = range(first, horizon + 1) if generations is None else generations
+    return np.sort(checks.integers("generations", chosen, first, horizon))
 
 
 def _benchmarks(comparison: Comparison, plans: Iterable[str] | None) -> list[str]:

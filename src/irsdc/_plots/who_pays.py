@@ -6,7 +6,7 @@ import numpy as np
 
 from .._analysis.entry_threshold import EntryThreshold
 from .._analysis.long_run import LongRun, long_run_evidence
-from .._analysis.transfers import Transfers
+from .._analysis.transfers import Transfers, transfers_evidence
 from .._inputs import checks
 from .._inputs.savers import benchmark_name
 from .._text.inputs import STRATEGY_LABELS
@@ -15,7 +15,9 @@ from .._text.who_pays import threshold_ruin
 from .style import (
     BAND_TITLE,
     axes,
+    draw_gains,
     draw_with_errors,
+    generation_axes,
     line,
     reference_line,
     title_with_ruin,
@@ -41,13 +43,13 @@ def long_run(later: LongRun, *, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     name = benchmark_name(checks.instance("later", later, LongRun).against)
-    ax = axes(ax, "Generation", "Gain in certainty equivalent (%)")
+    plan, evidence = later.setting.plan.with_horizon(later.years), long_run_evidence(later)
+    ax = generation_axes(ax, plan, "Gain in certainty equivalent (%)")
     reference_line(ax, 0)
-    generations, label = np.arange(1, later.years + 1), f"fund against {STRATEGY_LABELS[name]}"
-    draw_with_errors(ax, generations, later.gains, later.gain_errors, label, line(name))
+    draw_gains(ax, evidence, f"fund against {STRATEGY_LABELS[name]}", line(name))
     if (horizon := later.setting.plan.horizon) < later.years:
         ax.axvspan(horizon + 0.5, later.years, color="0.94", zorder=0, label="past the horizon")
-    title_with_ruin(ax, by_side(long_run_evidence(later).ruin, later.against))
+    title_with_ruin(ax, by_side(evidence.ruin, later.against))
     return with_legend(ax, BAND_TITLE)
 
 
@@ -65,10 +67,11 @@ def transfers(value: Transfers, *, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     horizon = len(checks.instance("value", value, Transfers).net_percent)
-    ax = axes(ax, "Generation", "Net value (% of what was put in)")
+    ax = generation_axes(ax, value.setting.plan, "Net value (% of what was put in)")
     reference_line(ax, 0)
-    generations, errors = np.arange(1, horizon + 1), value.net_percent_errors
-    draw_with_errors(ax, generations, value.net_percent, errors, "each generation", line("fund"))
+    evidence = transfers_evidence(value)
+    generations = evidence._replace(gains=evidence.gains[:-1], errors=evidence.errors[:-1])
+    draw_gains(ax, generations, "each generation", line("fund"))
     ax.errorbar(
         [1.05 * horizon + 1],
         [value.remaining_percent],

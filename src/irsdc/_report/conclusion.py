@@ -6,6 +6,7 @@ from .._errors import InputError
 from .._inputs.designs import Design
 from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._simulation.gains import gains_between, simulated_equivalents
+from .._simulation.roll import on_one_axis
 from .._simulation.verdicts import Conclusion, conclude
 
 
@@ -19,7 +20,10 @@ def long_paths(setting: Setting, threads: int) -> PathSet:
 
 
 def against_benchmark(later: LongRun) -> Conclusion:
-    return conclude(later.setting, long_run_evidence(later), later.benchmark_equivalents)
+    retired, gains = later.pensioner_equivalents, later.pensioner_gains
+    alone = None if retired is None or gains is None else retired / (1 + gains / 100)
+    theirs = on_one_axis(later.setting.plan, alone, later.benchmark_equivalents)
+    return conclude(later.setting, long_run_evidence(later), theirs)
 
 
 def against_policy(far: PathSet, policy: Design, other: Design) -> Conclusion:

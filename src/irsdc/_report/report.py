@@ -35,7 +35,9 @@ def report(
     solvency: Solvency | None = None,
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
+    stresses: Surprise | Iterable[Surprise] | None = None,
     no_borrowing: bool = False,
+    drawdown: bool = False,
     glide_path: GlidePath | None = None,
     pricing: Scenarios | None = None,
     design: str = "indexation",
@@ -78,7 +80,7 @@ def report(
         .html gets the page alone.
     title, note : str, optional
         The page's title and a paragraph of your own, as plain text.
-    solvency, fairness, cuts, no_borrowing, glide_path
+    solvency, fairness, cuts, stresses, no_borrowing, drawdown, glide_path
         See `compare`.
     pricing : Scenarios, optional
         Risk-neutral scenarios, which market values need outside Black-Scholes. See `transfers`.
@@ -107,7 +109,7 @@ def report(
     )
     setting, constraints = (
         setting_of(market, keywords),
-        checked_constraints(solvency, fairness, cuts),
+        checked_constraints(solvency, fairness, cuts, stresses),
     )
     options = SearchOptions(
         design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget
@@ -117,7 +119,7 @@ def report(
         setting,
         thread_count(threads),
         constraints,
-        further_benchmarks(no_borrowing, glide_path, constraints.fairness, setting.plan),
+        further_benchmarks(no_borrowing, drawdown, glide_path, constraints.fairness, setting.plan),
         options.checked(searching=None in policies.values()),
         paths is not None,
         progress,

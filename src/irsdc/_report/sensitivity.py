@@ -20,7 +20,7 @@ from .._inputs.setting import Setting
 from .._inputs.value import fields_of
 from .._search.polish import polish
 from .._search.space import Space, checked_bounds
-from .._search.trials import Evaluation, Trials
+from .._search.trials import Evaluation, Trials, keeps_limits
 from .._simulation.examiner import Examiner
 from .._simulation.gains import simulated_equivalents
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
@@ -177,7 +177,7 @@ class Sensitivity:
         if (key := (change, repr(space))) not in self._found:
             self._found[key] = self._search(paths, space)
         best, is_safe = self._found[key]
-        if not best.solvent or "cuts" in best.broken:
+        if not keeps_limits(best):
             return None
         own = Examiner(paths, Constraints(self._constraints.solvency)).examine(policy).welfare
         gain = 100 * (best.welfare.equivalent_benefit / own.equivalent_benefit - 1)

@@ -20,10 +20,14 @@ class Failure(NamedTuple):
     fresh: FairnessCheck | None = None
 
     @property
-    def cause(self) -> Literal["solvency", "cuts", "ruin", "margin", "noise", "unfairness"]:
+    def cause(
+        self,
+    ) -> Literal["solvency", "cuts", "stresses", "ruin", "margin", "noise", "unfairness"]:
         own = self.nearest.fairness_check
         if own is None or self.fresh is None:
-            return "cuts" if self.nearest.solvent else "solvency"
+            if not self.nearest.solvent:
+                return "solvency"
+            return "cuts" if "cuts" in self.nearest.broken else "stresses"
         if ruin_of(own).decides:
             return "ruin"
         if own.worst_loss <= own.rule.max_loss:

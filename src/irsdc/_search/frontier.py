@@ -62,7 +62,7 @@ class Frontier(Result):
                 **welfare_columns(optimum.welfare),
                 "fresh_breach_probability": optimum.validation.breach_probability,
                 "solvency_verdict": optimum.solvency_verdict,
-                **check_columns(optimum.fairness_check, optimum.cut_check),
+                **check_columns(optimum.fairness_check, optimum.cut_check, optimum.stress_checks),
             }
             for optimum in self.optima
         ]
@@ -79,6 +79,7 @@ def frontier(
     probability: float = 0.01,
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
+    stresses: Surprise | Iterable[Surprise] | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -115,6 +116,9 @@ def frontier(
         A further constraint, at every floor.
     cuts : CutLimit, optional
         A limit on the chance of a cut in the first years.
+    stresses : Surprise or several, optional
+        Worlds in which the limits on solvency and on cuts must hold too. Welfare and fairness are
+        judged in the assumed world alone.
     design, search, bounds, fixed, method, evaluations, margin, shuffle, memory_budget, progress
         See `optimize`.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights
@@ -147,6 +151,7 @@ def frontier(
     problem = Search(
         setting_of(market, keywords), thread_count(threads), options.checked(), paths is not None
     )
+    shared = checked_constraints(None, fairness, cuts, stresses)
     optima: dict[float, Optimum | None] = {}
     hints: list[FloatArray] = []
     with reporting(progress, "frontier") as report:
@@ -154,7 +159,7 @@ def frontier(
         for rule in sorted(rules, key=lambda rule: -rule.floor):
             report(len(optima), len(rules))
             try:
-                constraints = checked_constraints(rule, fairness, cuts)
+                constraints = shared._replace(solvency=rule)
                 optima[rule.floor], point = problem.run(constraints, hints=hints)
                 hints = [point]
             except (NoSolventPolicyError, NoFairPolicyError):

@@ -22,7 +22,7 @@ from .failure import Failure
 from .optimum import Optimum
 from .options import SearchOptions
 from .polish import polish
-from .trials import Trials
+from .trials import Trials, keeps_limits
 from .validation import (
     DIFFERENT_PARTS,
     fresh_long_run,
@@ -43,6 +43,7 @@ def optimize(
     solvency: Solvency | None = None,
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
+    stresses: Surprise | Iterable[Surprise] | None = None,
     design: str = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -78,6 +79,9 @@ def optimize(
         A limit on any generation's loss against saving alone.
     cuts : CutLimit, optional
         A limit on the chance of a cut in the first years.
+    stresses : Surprise or several, optional
+        Worlds in which the limits on solvency and on cuts must hold too. Welfare and fairness are
+        judged in the assumed world alone.
     design : str, default "indexation"
         The kind of policy to look for. The default is the paper's `Policy`.
     search : iterable of str, optional
@@ -111,7 +115,7 @@ def optimize(
     Raises
     ------
     NoSolventPolicyError
-        If no policy that was tried meets both `solvency` and `cuts`.
+        If no policy that was tried meets both `solvency` and `cuts`, under every stress too.
     NoFairPolicyError
         If some do, but none of those meets `fairness`.
 
@@ -131,7 +135,7 @@ def optimize(
         setting_of(market, keywords), thread_count(threads), options.checked(), paths is not None
     )
     with reporting(progress, "optimize") as report:
-        optimum, _ = problem.run(checked_constraints(solvency, fairness, cuts), report)
+        optimum, _ = problem.run(checked_constraints(solvency, fairness, cuts, stresses), report)
     Doubt(optimum.setting, optimum.welfare).warn(stacklevel=3)
     return optimum
 
@@ -160,15 +164,15 @@ class Search:
         from .bayes import explore
 
         paths = PathSet(self.setting, self.threads)
-        paths.store(options.memory_budget)
         trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
+        trials.examiner.store(options.memory_budget)
         explore(trials, options.evaluations, self.setting.seed, options.method)
         if options.method == "robust":
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
         failure = Failure(self.setting, constraints, options.margin, len(trials.all), best)
-        if not best.solvent or "cuts" in best.broken:
+        if not keeps_limits(best):
             raise failure.error()
         fresh = Examiner(unseen, constraints).examine(best.policy, ["final_ratio"])
         if best.broken:
@@ -193,6 +197,7 @@ class Search:
             fairness_check=fresh.fairness,
             cuts=constraints.cuts,
             cut_check=fresh.cuts,
+            stress_checks=fresh.stress_checks,
             long_run=fresh_long_run(unseen, best.policy, constraints) if look_ahead else None,
         )
         if optimum.validation.differs_from_search:

@@ -7,11 +7,13 @@ from .._analysis.long_run import LongRun
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design, design_name
 from .._inputs.parameters import parameters_of, values_by_key
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._simulation.examiner import check_columns
 from .._simulation.fairness import FairnessCheck
 from .._simulation.result import Result
 from .._simulation.solvency import CutCheck, Judgement
+from .._simulation.stresses import StressCheck
 from .._simulation.verdicts import Verdict
 from .._simulation.welfare import Welfare, welfare_columns
 from .trials import Evaluation
@@ -42,6 +44,8 @@ class Optimum(Result):
         The policy over 300 years, on fresh paths. It is None if stored in format version 1.
     fairness_check, cut_check : FairnessCheck, CutCheck or None
         The verdicts on fairness and on cuts, on the validation's paths.
+    stress_checks : tuple of StressCheck
+        The same limits under each of the `stresses`, on those paths.
     solvency, fairness, cuts, method
         As they were asked for.
     bounds : dict
@@ -66,6 +70,12 @@ class Optimum(Result):
     cuts: CutLimit | None = None
     cut_check: CutCheck | None = None
     long_run: LongRun | None = None
+    stress_checks: tuple[StressCheck, ...] = ()
+
+    @property
+    def stresses(self) -> tuple[Surprise, ...]:
+        """The surprises under which the limits were checked."""
+        return tuple(check.surprise for check in self.stress_checks)
 
     @property
     def binding_constraints(self) -> tuple[str, ...]:
@@ -114,7 +124,9 @@ class Optimum(Result):
                 **welfare_columns(evaluation.welfare),
                 "breach_probability": evaluation.breach_probability,
                 "solvent": evaluation.solvent,
-                **check_columns(evaluation.fairness_check, evaluation.cut_check),
+                **check_columns(
+                    evaluation.fairness_check, evaluation.cut_check, evaluation.stress_checks
+                ),
             }
             for evaluation in self.history
         ]

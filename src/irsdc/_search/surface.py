@@ -32,9 +32,13 @@ def welfare_surface(
         for name, ends in optimum.bounds.items()
     }
     paths = PathSet(optimum.setting, thread_count(threads))
-    paths.store(DEFAULT_MEMORY_BUDGET)
     space = Space(type(optimum.policy), bounds, stretched=True)
-    trials = Trials(paths, space, Constraints(optimum.solvency, optimum.fairness, optimum.cuts))
+    trials = Trials(
+        paths,
+        space,
+        Constraints(optimum.solvency, optimum.fairness, optimum.cuts, optimum.stresses),
+    )
+    trials.examiner.store(DEFAULT_MEMORY_BUDGET)
     rows = []
     for index in np.ndindex(resolution, resolution):
         trial = trials.evaluate(np.array(index) / (resolution - 1), "design")

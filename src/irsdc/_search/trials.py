@@ -14,9 +14,10 @@ from .._inputs.designs import Design
 from .._inputs.idle import warn_of_idle_inputs
 from .._progress import Report
 from .._public import public
-from .._simulation.examiner import Examiner
+from .._simulation.examiner import Examiner, Findings
 from .._simulation.fairness import FairnessCheck
 from .._simulation.solvency import CutCheck, SolvencyCheck, allowed_breaches
+from .._simulation.stresses import StressCheck
 from .._simulation.welfare import Welfare
 from .space import Space
 
@@ -43,7 +44,8 @@ class Evaluation:
     fairness_check : FairnessCheck or None
     cut_check : CutCheck or None
     broken : tuple of str
-        The constraints besides solvency that it fails, of "fairness" and "cuts".
+        The constraints besides solvency that it fails, of "fairness", "cuts" and "stresses".
+    stress_checks : tuple of StressCheck
     """
 
     stage: str
@@ -54,6 +56,12 @@ class Evaluation:
     fairness_check: FairnessCheck | None = None
     cut_check: CutCheck | None = None
     broken: tuple[str, ...] = ()
+    stress_checks: tuple[StressCheck, ...] = ()
+
+
+def keeps_limits(evaluation: Evaluation) -> bool:
+    """Whether it meets every constraint, but perhaps for fairness."""
+    return evaluation.solvent and set(evaluation.broken) <= {"fairness"}
 
 
 class Trial(NamedTuple):
@@ -75,7 +83,7 @@ class Trial(NamedTuple):
         """Lower is better. The feasible go by welfare, then the merely unfair, then the rest."""
         if self.feasible:
             return self.loss
-        if self.evaluation.solvent and self.evaluation.broken == ("fairness",):
+        if keeps_limits(self.evaluation):
             return 1e3 + self.violations["fairness"] * _LOSS_SPREAD
         return 1e4 + max(value for name, value in self.violations.items() if name != "fairness")
 
@@ -97,21 +105,27 @@ class Trials:
         setting = paths.setting
         warn_of_idle_inputs(setting.market, setting.plan, space.policy(space.safest_point()))
         self.all: list[Trial] = []
-        self._examiner = Examiner(paths, constraints, margin)
+        self.examiner = Examiner(paths, constraints, margin)
         self._report, self._planned = report, planned
 
     def evaluate(self, point: FloatArray, stage: str) -> Trial:
         policy = self.space.policy(point)
-        outputs, welfare, check, fairness, cuts, excess = self._examiner.examine(policy)
-        others = {"fairness": excess / _LOSS_SPREAD} if fairness else {}
-        if cuts:
-            allowed = allowed_breaches(cuts.rule.probability, cuts.paths, self.margin)
-            others["cuts"] = _score_over(cuts.probability * cuts.paths, allowed, cuts.paths)
-        broken = tuple(name for name, violation in others.items() if violation > 0)
-        evaluation = Evaluation(
-            stage, policy, welfare, check.breach_probability, check.solvent, fairness, cuts, broken
+        found = self.examiner.examine(policy)
+        welfare, check, violations = found.welfare, found.solvency, self._violations(found)
+        broken = tuple(
+            name for name, value in violations.items() if value > 0 and name != "solvency"
         )
-        violations = {"solvency": _violation(outputs["lowest"][0], check, self.margin), **others}
+        evaluation = Evaluation(
+            stage,
+            policy,
+            welfare,
+            check.breach_probability,
+            check.solvent,
+            found.fairness,
+            found.cuts,
+            broken,
+            found.stress_checks,
+        )
         loss = -math.log(welfare.equivalent_benefit) if welfare.survivors else math.inf
         trial = Trial(point.copy(), evaluation, loss, violations, max(violations.values()))
         if not self.all or trial.rank < self.best.rank:
@@ -119,6 +133,22 @@ class Trials:
         self.all.append(trial)
         self._report(len(self.all), max(self._planned, len(self.all)))
         return trial
+
+    def _violations(self, found: Findings) -> dict[str, float]:
+        violations = {
+            "solvency": _violation(found.outputs["lowest"][0], found.solvency, self.margin)
+        }
+        if found.fairness:
+            violations["fairness"] = found.excess_loss / _LOSS_SPREAD
+        if cuts := found.cuts:
+            allowed = allowed_breaches(cuts.rule.probability, cuts.paths, self.margin)
+            violations["cuts"] = _score_over(cuts.probability * cuts.paths, allowed, cuts.paths)
+        if found.stressed:
+            worst = max(max(self._violations(one).values()) for one in found.stressed)
+            # A path that just touches the floor is in breach, though its gap is 0.
+            solvent = all(one.solvency.solvent for one in found.stressed)
+            violations["stresses"] = worst if solvent else max(worst, 1e-12)
+        return violations
 
 
 def _violation(lowest: FloatArray, check: SolvencyCheck, margin: float) -> float:

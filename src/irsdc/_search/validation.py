@@ -117,7 +117,7 @@ def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) ->
     """The long run on some of the validation's paths, few enough to add little to a search."""
     setting = unseen.setting
     against = constraints.fairness.against if constraints.fairness else "life_cycle"
-    closed_form = against == "life_cycle" and has_closed_form(setting)
+    closed_form = against in ("life_cycle", "drawdown") and has_closed_form(setting)
     path_years = setting.paths * simulated_years(setting.plan)
     path_years_allowed = path_years * (_LONG_RUN_ALONE if closed_form else _LONG_RUN_WITH_BENCHMARK)
     years = max(DEFAULT_YEARS, setting.plan.horizon)

@@ -16,7 +16,7 @@ Returned = TypeVar("Returned")
 MarketOrResult: TypeAlias = Market | str | Result
 
 # Beside its setting, a result hands these on to the next call, if it has them.
-_HANDED_ON = ("policy", "solvency", "fairness", "cuts", "glide_path")
+_HANDED_ON = ("policy", "solvency", "fairness", "cuts", "stresses", "glide_path")
 
 
 def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -51,8 +51,3 @@ def closed_form(setting: Setting, kind: Literal["life_cycle", "drawdown"]) -> Fl
             )
     per_wealth = benefit_per_wealth(setting, pooled=kind == "life_cycle")
     return certain_wealth(setting, wealth, years) * per_wealth
-
-
-def life_cycle_closed_form(setting: Setting) -> FloatArray:
-    """(T,), for generations 1..T alone."""
-    return closed_form(setting, "life_cycle")[-setting.plan.horizon :]

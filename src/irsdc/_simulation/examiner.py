@@ -1,6 +1,7 @@
 """Running policies on one set of paths, and checking each against the constraints."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,12 @@ from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._inputs.membership.plan import simulated_years
+from .._inputs.surprise import Surprise
 from .fairness import FairnessCheck, check_fairness
 from .gains import Benchmark, equivalents_of, gains_between, generation_output
+from .roll import roll_of
 from .solvency import CutCheck, SolvencyCheck, allowed_breaches, check_solvency
+from .stresses import StressCheck, stress_columns
 from .verdicts import TOLERABLE_RUIN, Evidence
 from .welfare import Welfare, planner_welfare
 
@@ -26,6 +30,9 @@ class Findings(NamedTuple):
     cuts: CutCheck | None
     # How far the worst generation's loss, with the margin added, is beyond the fairness limit.
     excess_loss: float
+    # The same findings under each stress, without fairness.
+    stressed: tuple["Findings", ...] = ()
+    stress_checks: tuple[StressCheck, ...] = ()
 
 
 class Examiner:
@@ -43,21 +50,40 @@ class Examiner:
         self._benchmark = Benchmark(paths, fairness.against) if fairness else None
         self._names = ["first_cut"] if cuts else []
         self._names += [generation_output(paths)] if self._benchmark else []
+        self._roll = roll_of(paths.setting) if fairness else None
+        limits = Constraints(constraints.solvency, cuts=cuts)
+        self._stressed = [
+            Examiner(paths_under(paths, stress), limits, margin) for stress in constraints.stresses
+        ]
+
+    def store(self, budget: float) -> None:
+        """Keep the market's paths for many policies, if they fit in `budget` bytes."""
+        worlds = [self, *self._stressed]
+        for world in worlds:
+            world.paths.store(budget / len(worlds))
 
     def examine(self, policy: Design, names: Iterable[str] = ()) -> Findings:
         setting, rules = self.paths.setting, self.constraints
         outputs = self.paths.run(policy, [*self._names, *names])
         welfare, fairness, cuts, excess = planner_welfare(setting, outputs), None, None, 0.0
-        if self._benchmark and rules.fairness:
+        if self._benchmark and self._roll and rules.fairness:
             theirs = self._benchmark.equivalents(policy)
-            evidence = gains_between(setting, equivalents_of(setting, outputs), theirs)
+            evidence = gains_between(setting, equivalents_of(setting, outputs), theirs, self._roll)
+            evidence = evidence._replace(members=self._roll.protected)
             fairness = check_fairness(rules.fairness, evidence)
             excess = self._excess(evidence, rules.fairness.max_loss)
         if rules.cuts:
             share = float(np.mean(outputs["first_cut"] <= rules.cuts.years))
             cuts = CutCheck(rules.cuts, share, welfare.paths)
         solvency = check_solvency(rules.solvency, outputs["lowest"][0], self.margin)
-        return Findings(outputs, welfare, solvency, fairness, cuts, excess)
+        stressed = tuple(examiner.examine(policy) for examiner in self._stressed)
+        stress_checks = tuple(
+            StressCheck(
+                stress, one.welfare, rules.solvency, one.solvency.breach_probability, one.cuts
+            )
+            for stress, one in zip(rules.stresses, stressed, strict=True)
+        )
+        return Findings(outputs, welfare, solvency, fairness, cuts, excess, stressed, stress_checks)
 
     def _excess(self, evidence: Evidence, max_loss: float) -> float:
         """Too much ruin counts like a loss, or a search could reach fairness by way of it."""
@@ -67,7 +93,14 @@ class Examiner:
         return max(excess, 0) + ruin if ruin > 0 else excess
 
 
-def check_columns(fairness: FairnessCheck | None, cuts: CutCheck | None) -> dict[str, object]:
+def paths_under(paths: PathSet, surprise: Surprise) -> PathSet:
+    """The same shocks in another world. `surprise` takes the place of the setting's own."""
+    return PathSet(replace(paths.setting, surprise=surprise), paths.threads, paths.ids)
+
+
+def check_columns(
+    fairness: FairnessCheck | None, cuts: CutCheck | None, stresses: Iterable[StressCheck]
+) -> dict[str, object]:
     """The columns that stand for these checks in a wider table."""
     columns: dict[str, object] = {}
     if fairness:
@@ -78,4 +111,4 @@ def check_columns(fairness: FairnessCheck | None, cuts: CutCheck | None) -> dict
         columns["fairness_verdict"] = fairness.verdict
     if cuts:
         columns["cut_probability"], columns["cut_verdict"] = cuts.probability, cuts.verdict
-    return columns
+    return columns | stress_columns(stresses)

@@ -19,6 +19,7 @@ class FairnessCheck:
         The fraction by which it is behind its benchmark, on the paths that survive. It is negative
         if every generation gains, and 1 where nothing is known because every path is ruined.
     generation : int
+        It is −j for those who had been retired for j years at t = 0.
     verdict : {"met", "not met", "too few paths to tell"}
         It is met if every generation is within the limit by two standard errors. It is not met if
         one is beyond it by more than luck would give the unluckiest of them, or if either side is
@@ -40,7 +41,8 @@ def ruin_of(check: FairnessCheck) -> Ruin:
 
 
 def check_fairness(rule: Fairness, evidence: Evidence) -> FairnessCheck:
+    """The `members` of the evidence are those whom the rule protects."""
     worst = int(evidence.losses.argmax())
     loss, verdict = float(evidence.losses[worst]), evidence.keeps_within(rule.max_loss)
     error = 0.0 if loss == 1 else float(evidence.errors[worst] / 100)
-    return FairnessCheck(rule, loss, error, worst + 1, verdict, *evidence.ruin)
+    return FairnessCheck(rule, loss, error, worst + evidence.first, verdict, *evidence.ruin)

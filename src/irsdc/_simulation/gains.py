@@ -5,6 +5,8 @@ take far less memory. Both become `Equivalents`, and all that follows is the sam
 """
 
 import functools
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +15,17 @@ from .._engine import kernel
 from .._engine.paths import PathSet
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
-from .._inputs.membership.headcounts import has_members
 from .._inputs.savers import GlidePath, Saver, benchmark_saver
 from .._inputs.setting import Setting
-from .closed_form import has_closed_form, life_cycle_closed_form
+from .closed_form import closed_form, has_closed_form
 from .noise import group_size, joint_margins, standard_error
+from .roll import Roll, on_one_axis, roll_of
 from .verdicts import Evidence, Ruin
 from .welfare import generation_estimate, is_reliable
 
 
 class Equivalents(NamedTuple):
-    """By generation, over the paths that survive. Values are NaN if none does."""
+    """On the axis of `roll.py`, over the paths that survive. Values are NaN if none does."""
 
     values: FloatArray
     errors: FloatArray
@@ -34,10 +36,14 @@ class Equivalents(NamedTuple):
     reliable: bool = True
 
 
-def gains_between(setting: Setting, ours: Equivalents, theirs: Equivalents) -> Evidence:
+def gains_between(
+    setting: Setting, ours: Equivalents, theirs: Equivalents, roll: Roll | None = None
+) -> Evidence:
+    """A caller that compares many policies gives the setting's `roll`, which is slow to make."""
+    roll = roll or roll_of(setting)
     assert ours.effects is not None
     effects = ours.effects if theirs.effects is None else ours.effects - theirs.effects
-    ratios = ours.values / theirs.values
+    ratios = ours.values / np.where(roll.has_figures, theirs.values, np.nan)
     gains = 100 * (ratios - 1)
     # A side with a single survivor has no standard error, and so neither has the gain.
     scale = np.where(np.isnan(ours.errors + theirs.errors), np.nan, 100 * ratios)
@@ -46,9 +52,23 @@ def gains_between(setting: Setting, ours: Equivalents, theirs: Equivalents) -> E
         gains,
         scale * errors,
         scale * joint_margins(setting, effects, ours.paths, gains, errors),
-        has_members(setting.plan),
+        roll.judged,
         Ruin(ours.ruin_probability, theirs.ruin_probability),
+        roll.first,
     )
+
+
+def stored_evidence(
+    setting: Setting,
+    pensioners: Sequence[FloatArray | None],
+    generations: Sequence[FloatArray],
+    ruin: Ruin,
+) -> Evidence:
+    """From a result's gains, errors and margins, which it keeps apart for its pensioners."""
+    plan = setting.plan.with_horizon(len(generations[0]))
+    gains, errors, margins = map(functools.partial(on_one_axis, plan), pensioners, generations)
+    roll = roll_of(replace(setting, plan=plan, shocks=None))
+    return Evidence(gains, errors, margins, roll.judged, ruin, roll.first)
 
 
 class Benchmark:
@@ -69,9 +89,10 @@ class Benchmark:
 
 
 def exact_equivalents(setting: Setting, saver: Saver) -> Equivalents | None:
-    if saver.kind == "life_cycle" and has_closed_form(setting):
-        return Equivalents(life_cycle_closed_form(setting), np.zeros(setting.plan.horizon))
-    return None
+    if saver.kind not in ("life_cycle", "drawdown") or not has_closed_form(setting):
+        return None
+    values = closed_form(setting, "drawdown" if saver.kind == "drawdown" else "life_cycle")
+    return Equivalents(values, np.zeros(len(values)))
 
 
 def simulated_equivalents(paths: PathSet, strategy: Design | Saver) -> Equivalents:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .._inputs import checks
+from .._inputs.designs import Design
 from .._inputs.setting import Setting
 from .._inputs.value import Value, freeze_arrays
 from .._version import __version__
@@ -56,6 +57,16 @@ class Result(Value, ABC):
 
     def _repr_html_(self) -> str:
         return summary_html(self)
+
+
+def policy_of(fund: Result) -> Design:
+    policy = getattr(fund, "policy", None) if isinstance(fund, Result) else None
+    if not isinstance(policy, Design):
+        raise checks.refusal(
+            "fund",
+            f"must be a FundResult or another result with a policy, got a {type(fund).__name__}",
+        )
+    return policy
 
 
 def frame(columns: Mapping[str, Any], index: str | None = None) -> "pd.DataFrame":

@@ -7,14 +7,17 @@ needs only each one's own standard error, since luck would have to favour them a
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import Setting
+from .._inputs.stakes import planner_weights
 
 # One in 200, as in insurance regulation.
 TOLERABLE_RUIN = 0.005
@@ -64,6 +67,8 @@ class Evidence(NamedTuple):
     margins: FloatArray
     members: BoolArray
     ruin: Ruin = Ruin()
+    # The number of the first generation. Those who had retired at t = 0 have 0 or less.
+    first: int = 1
 
     @property
     def standings(self) -> NDArray[np.str_]:
@@ -128,6 +133,13 @@ def joining(
     return "joins above" if crosses else "too close to call", first
 
 
+def all_met(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    return (
+        "not met" if "not met" in found else "met" if found <= {"met"} else "too few paths to tell"
+    )
+
+
 class Extreme(NamedTuple):
     """The largest or least of some gains, and the first and last generation that may have it."""
 
@@ -137,18 +149,22 @@ class Extreme(NamedTuple):
     latest: int
 
 
-def least(gains: FloatArray, margins: FloatArray, among: BoolArray) -> Extreme | None:
+def least(
+    gains: FloatArray, margins: FloatArray, among: BoolArray, first: int = 1
+) -> Extreme | None:
     """It may belong to any generation whose margin reaches that of the lowest estimate."""
     if not among.any():
         return None
     lowest = np.where(among, gains, np.inf).argmin()
     is_above = gains - margins > gains[lowest] + margins[lowest] + ROUNDING
-    first, last = (np.flatnonzero(among & ~is_above)[[0, -1]] + 1).tolist()
-    return Extreme(float(gains[lowest]), float(margins[lowest]), first, last)
+    earliest, latest = (np.flatnonzero(among & ~is_above)[[0, -1]] + first).tolist()
+    return Extreme(float(gains[lowest]), float(margins[lowest]), earliest, latest)
 
 
-def largest(gains: FloatArray, margins: FloatArray, among: BoolArray) -> Extreme | None:
-    found = least(-gains, margins, among)
+def largest(
+    gains: FloatArray, margins: FloatArray, among: BoolArray, first: int = 1
+) -> Extreme | None:
+    found = least(-gains, margins, among, first)
     return found and found._replace(gain=-found.gain)
 
 
@@ -165,6 +181,7 @@ class Conclusion(NamedTuple):
     winners: BoolArray
     losers: BoolArray
     ruin: Ruin
+    first: int = 1
 
     @property
     def counted(self) -> int:
@@ -177,15 +194,17 @@ class Conclusion(NamedTuple):
 
     @property
     def worst_off(self) -> Extreme | None:
-        return least(self.gains, self.margins, np.isfinite(self.gains) & self.is_measured)
+        return least(
+            self.gains, self.margins, np.isfinite(self.gains) & self.is_measured, self.first
+        )
 
     @property
     def largest_loss(self) -> Extreme | None:
-        return least(self.gains, self.margins, self.losers)
+        return least(self.gains, self.margins, self.losers, self.first)
 
     @property
     def largest_gain(self) -> Extreme | None:
-        return largest(self.gains, self.margins, self.winners)
+        return largest(self.gains, self.margins, self.winners, self.first)
 
 
 def conclude(setting: Setting, evidence: Evidence, theirs: FloatArray) -> Conclusion:
@@ -210,7 +229,16 @@ def conclude(setting: Setting, evidence: Evidence, theirs: FloatArray) -> Conclu
         answer = "yes" if nobody_loses else "on balance"
     errors, margins, ruin = evidence.errors, evidence.margins, evidence.ruin
     return Conclusion(
-        answer, overall, DECISIVE * error, gains, errors, margins, winners, losers, ruin
+        answer,
+        overall,
+        DECISIVE * error,
+        gains,
+        errors,
+        margins,
+        winners,
+        losers,
+        ruin,
+        evidence.first,
     )
 
 
@@ -253,11 +281,13 @@ def _together(
     setting: Setting, gains: FloatArray, errors: FloatArray, theirs: FloatArray
 ) -> tuple[float, float]:
     """The gain of all generations together, and its standard error."""
-    if not (known := np.isfinite(gains)).any():
+    if np.isnan(gains).all():
         return math.nan, math.nan
-    log_weights = np.flatnonzero(known).astype(float) * math.log(setting.beta)
-    log_weights -= np.logaddexp.reduce(log_weights)
-    sides = (theirs * (1 + gains / 100), theirs)
+    plan = setting.plan.with_horizon(len(gains) - retired_cohorts(setting.plan))
+    log_weights, yardsticks = planner_weights(replace(setting, plan=plan, shocks=None))
+    known = np.isfinite(gains) & np.isfinite(log_weights)
+    log_weights = log_weights[known] - np.logaddexp.reduce(log_weights[known])
+    sides = (theirs * (1 + gains / 100) / yardsticks, theirs / yardsticks)
     ours, other = (_log_power_mean(v[known], log_weights, 1 - setting.gamma) for v in sides)
     # Neighbouring generations meet the same markets, so their errors are taken not to cancel.
     return 100 * math.expm1(ours - other), float(np.exp(log_weights) @ errors[known])

@@ -10,16 +10,19 @@ from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import Design
-from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import is_plain
 from .._inputs.savers import GlidePath
+from .._inputs.surprise import Surprise
 from .._public import public
 from .._search.optimum import Optimum
+from .._simulation.by_age import age_table
 from .._simulation.fairness import FairnessCheck
+from .._simulation.gains import stored_evidence
 from .._simulation.noise import separate_margins
 from .._simulation.outcomes import QUANTILES, first_pension_frame
 from .._simulation.result import Result, frame
 from .._simulation.solvency import CutCheck, Judgement, SolvencyCheck
+from .._simulation.stresses import StressCheck
 from .._simulation.verdicts import Evidence, Ruin, Verdict
 from .._simulation.welfare import Welfare
 
@@ -32,8 +35,9 @@ if TYPE_CHECKING:
 class Comparison(Result):
     """The fund beside ways of saving alone, generation by generation, on the same paths.
 
-    The dicts are keyed by "fund", "dc", "life_cycle" and, if asked for, "no_borrowing" and
-    "glide_path". Their arrays have shape (T,).
+    The dicts are keyed by "fund", "dc", "life_cycle" and, if asked for, "no_borrowing",
+    "drawdown" and "glide_path". Their arrays have shape (T,), and are NaN for a generation of a
+    `Membership` that has nobody in it.
 
     Attributes
     ----------
@@ -44,6 +48,11 @@ class Comparison(Result):
     gain_margins : dict of ndarray
         How far from zero a gain must be to count, so that 19 times in 20 no generation at all is
         called better or worse by luck. It is None if stored before format version 3.
+    pensioner_equivalents, pensioner_gains, pensioner_gain_errors, pensioner_gain_margins : dict
+        The same for those retired at t = 0, of shape (M,) by years since retirement, and NaN where
+        there is nobody. They are None for lump sums.
+    stress_checks : tuple of StressCheck
+        The limits under each stress, on paths that no search saw.
     benefit_quantiles : dict of ndarray
         Of shape (3, T), for 5%, 50% and 95%.
     first_pension_quantiles : dict of ndarray, or None
@@ -77,6 +86,16 @@ class Comparison(Result):
     cut_check: CutCheck | None = None
     first_pension_quantiles: dict[str, FloatArray] | None = None
     gain_margins: dict[str, FloatArray] | None = None
+    pensioner_equivalents: dict[str, FloatArray] | None = None
+    pensioner_gains: dict[str, FloatArray] | None = None
+    pensioner_gain_errors: dict[str, FloatArray] | None = None
+    pensioner_gain_margins: dict[str, FloatArray] | None = None
+    stress_checks: tuple[StressCheck, ...] = ()
+
+    @property
+    def stresses(self) -> tuple[Surprise, ...]:
+        """The surprises under which the limits were checked."""
+        return tuple(check.surprise for check in self.stress_checks)
 
     @property
     def cuts(self) -> CutLimit | None:
@@ -96,7 +115,8 @@ class Comparison(Result):
         "no members". Where either side is ruined on over 0.5% of paths it is "unknown", unless the
         fund alone is, and is worse even on the paths that survive.
         """
-        return {name: comparison_evidence(self, name).standings for name in self.gains}
+        horizon = self.setting.plan.horizon
+        return {name: comparison_evidence(self, name).standings[-horizon:] for name in self.gains}
 
     @property
     def solvency(self) -> Solvency:
@@ -131,6 +151,18 @@ class Comparison(Result):
         chosen = quantiles[checks.choice("plan", plan, quantiles)]
         return first_pension_frame(self.setting.plan, chosen)
 
+    def by_age(self) -> "pd.DataFrame":
+        """Who gains and who loses by age today, pensioners included, and then by year of joining.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each generation that has members, oldest first, with its `age_today` or else
+            its `year_of_joining`, its `members`, and each figure's standard error and standing.
+        """
+        evidence = {f"gain_vs_{name}": comparison_evidence(self, name) for name in self.gains}
+        return age_table(self.setting.plan, evidence)
+
     def to_frame(self) -> "pd.DataFrame":
         """Everything, by generation."""
         columns: dict[str, object] = {"generation": np.arange(1, self.setting.plan.horizon + 1)}
@@ -150,10 +182,15 @@ class Comparison(Result):
 def comparison_evidence(comparison: Comparison, benchmark: str) -> Evidence:
     setting, errors = comparison.setting, comparison.gain_errors[benchmark]
     margins, ruin = comparison.gain_margins, comparison.ruin_probabilities or {}
-    return Evidence(
-        comparison.gains[benchmark],
-        errors,
-        margins[benchmark] if margins else separate_margins(setting, errors),
-        has_members(setting.plan),
+    own = margins[benchmark] if margins else separate_margins(setting, errors)
+    pensioners = (
+        comparison.pensioner_gains,
+        comparison.pensioner_gain_errors,
+        comparison.pensioner_gain_margins,
+    )
+    return stored_evidence(
+        setting,
+        [None if by_name is None else by_name[benchmark] for by_name in pensioners],
+        [comparison.gains[benchmark], errors, own],
         Ruin(comparison.welfare.ruin_probability, ruin.get(benchmark, 0.0)),
     )

@@ -42,6 +42,7 @@ def sweep(
     solvencies: Solvency | Iterable[Solvency] | None = None,
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
+    stresses: Surprise | Iterable[Surprise] | None = None,
     plans: Plan | Iterable[Plan] | Mapping[str, Plan] | None = None,
     betas: float | Iterable[float] | None = None,
     executor: "Executor | None" = None,
@@ -82,6 +83,9 @@ def sweep(
         A rule for every setting. It adds the worst loss and a verdict to the table.
     cuts : CutLimit, optional
         A limit on the chance of a cut in the first years.
+    stresses : Surprise or several, optional
+        Worlds in which the limits on solvency and on cuts must hold too. Welfare and fairness are
+        judged in the assumed world alone.
     plans, betas : optional
         Several in place of one `plan` or `beta`. A dict gives the plans labels of your own.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -128,7 +132,7 @@ def sweep(
         design, search, bounds, held, method, evaluations, margin, shuffle, memory_budget
     )
     options = options.checked(searching=policies is None)
-    rules = checked_constraints(None, fairness, cuts)
+    rules = checked_constraints(None, fairness, cuts, stresses)
     axes = _Axes(
         _labelled_markets(markets),
         [shared._replace(gamma=g).checked().gamma for g in checks.several("gammas", gammas)],

@@ -58,10 +58,9 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
     setting, threads = cell.keywords.setting(market), thread_count(cell.threads)
     if cell.policy is not None:
         examiner = Examiner(PathSet(setting, threads), cell.constraints)
-        _, welfare, check, fairness, cuts, _ = examiner.examine(
-            checked_policy(setting, cell.policy)
-        )
-        row |= check_columns(fairness, cuts)
+        seen = examiner.examine(checked_policy(setting, cell.policy))
+        welfare, check = seen.welfare, seen.solvency
+        row |= check_columns(seen.fairness, seen.cuts, seen.stress_checks)
         row |= {"breach_probability": check.breach_probability, "solvent": check.solvent}
     else:
         problem = Search(setting, threads, cell.search, cell.keywords.paths is not None)
@@ -75,7 +74,9 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
         welfare = best.welfare
         found = next(tried for tried in best.history if tried.policy == best.policy)
         row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
-        row |= values_by_key(best.policy) | check_columns(best.fairness_check, best.cut_check)
+        row |= values_by_key(best.policy) | check_columns(
+            best.fairness_check, best.cut_check, best.stress_checks
+        )
         row |= {"breach_probability": found.breach_probability, "solvent": True}
     caveat = in_words(Doubt(setting, welfare))
     return row | welfare_columns(welfare) | {"paths": welfare.paths, "message": caveat}

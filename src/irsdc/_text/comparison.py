@@ -6,9 +6,17 @@ import numpy as np
 
 from .._studies.comparison import Comparison, comparison_evidence
 from .blocks import Block, Table
+from .generations import age_tables, goes_by_age
 from .inputs import STRATEGY_LABELS, policy_text
 from .numbers import percent, with_error
-from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
+from .outcomes import (
+    cut_verdict_text,
+    scheme_facts,
+    solvency_verdict_text,
+    stress_facts,
+    welfare_caveat,
+    welfare_text,
+)
 from .pensions import benefit_unit, compared_first_pensions
 from .searches import optimum_facts, optimum_notes
 from .standings import (
@@ -40,7 +48,7 @@ def comparison_summary(comparison: Comparison) -> list[Block]:
         " ".join(verdicts(comparison)),
         comparison_facts(comparison),
         *comparison_notes(comparison),
-        _table(comparison),
+        *_tables(comparison),
         *compared_first_pensions(comparison),
     ]
 
@@ -55,8 +63,10 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
         facts["Fairness"] = fairness_verdict_text(comparison.setting, comparison.fairness_check)
     if comparison.cut_check:
         facts["Cuts"] = cut_verdict_text(comparison.cut_check)
+    facts |= stress_facts(comparison.stress_checks)
     if comparison.optimum:
         facts = optimum_facts(comparison.optimum)
+    facts |= scheme_facts(comparison.setting, comparison.policy)
     if any((ruin := comparison.ruin_probabilities or {}).values()):
         facts["Ruin"] = ", ".join(f"{STRATEGY_LABELS[n]} {percent(p)}" for n, p in ruin.items())
     return facts
@@ -86,15 +96,17 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     return [note for note in notes if note]
 
 
-def _table(comparison: Comparison) -> Table:
+def _tables(comparison: Comparison) -> list[Table]:
     import pandas as pd
 
+    if goes_by_age(comparison.setting.plan):
+        headings = {f"gain_vs_{name}": f"gain % vs {name}" for name in comparison.gains}
+        return age_tables(comparison.by_age(), headings, "Standard errors in brackets.")
     columns: dict[str, Any] = {f"CE {n}": v for n, v in comparison.certainty_equivalents.items()}
     for name, gains in comparison.gains.items():
         columns[f"gain % vs {name}"] = list(map(with_error, gains, comparison.gain_errors[name]))
     columns["fund 5%"], _, columns["fund 95%"] = comparison.benefit_quantiles["fund"]
     index = pd.RangeIndex(1, comparison.setting.plan.horizon + 1, name="generation")
     legend = "CE: certainty equivalent. Standard errors in brackets. 5%, 95%: benefit quantiles."
-    return Table(
-        pd.DataFrame(columns, index), f"{legend} {benefit_unit(comparison.setting.plan)}".rstrip()
-    )
+    legend = f"{legend} {benefit_unit(comparison.setting.plan)}".rstrip()
+    return [Table(pd.DataFrame(columns, index), legend)]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from .._analysis.entry_threshold import EntryThreshold
+from .._analysis.finances import Finances
 from .._analysis.long_run import LongRun
 from .._analysis.monthly import MonthlyPaths
 from .._analysis.risk import Risk
@@ -19,7 +20,7 @@ from .._simulation.outcomes import FundResult, SaverResult
 from .._simulation.result import Result
 from .._simulation.welfare import Doubt, Welfare
 from .._studies.comparison import Comparison
-from . import calibration, comparison, members, outcomes, risk, searches, who_pays
+from . import calibration, comparison, finances, members, outcomes, risk, searches, who_pays
 from .blocks import Block, as_html, as_text
 from .inputs import setting_facts
 
@@ -32,6 +33,7 @@ _WORDING: dict[type, _Wording] = {
     Doubt: (outcomes.doubt_text, None),
     EntryThreshold: (who_pays.threshold_headline, who_pays.threshold_summary),
     Failure: (searches.failure_text, None),
+    Finances: (finances.finances_headline, finances.finances_summary),
     Frontier: (searches.frontier_headline, searches.frontier_summary),
     FundResult: (outcomes.fund_headline, outcomes.fund_summary),
     LongRun: (who_pays.long_run_headline, who_pays.long_run_summary),

@@ -5,12 +5,16 @@ from collections.abc import Iterator
 from .._inputs.constraints import CutLimit, Fairness, Solvency
 from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
 from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
+from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.life_table import LifeTable
-from .._inputs.membership.plan import Plan, opens_without_accounts, simulated_years
+from .._inputs.membership.plan import Plan, opens_without_accounts, simulated_years, wind_up
+from .._inputs.membership.valuation import moves
 from .._inputs.parameters import defaults_of
 from .._inputs.savers import GlidePath, benchmark_name
-from .._inputs.setting import Setting
+from .._inputs.setting import Setting, default_weights
+from .._inputs.surprise import Surprise
 from .._inputs.value import fields_of
+from .members import members_headline
 
 STRATEGY_LABELS = {
     "fund": "fund",
@@ -49,7 +53,7 @@ def benchmark_text(setting: Setting, name: str) -> str:
     if name == "dc":
         return "pure DC with the same stock share"
     is_merton = isinstance(setting.market, BlackScholes) and setting.scheme == "lognormal"
-    optimal = name == "life_cycle" and is_merton
+    optimal = name == "life_cycle" and is_merton and not setting.surprise
     return f"the {'optimal ' if optimal else ''}{STRATEGY_LABELS[name]}"
 
 
@@ -69,7 +73,20 @@ def market_text(market: Market) -> str:
     )
 
 
+def surprise_text(surprise: Surprise) -> str:
+    parts = []
+    if drift := surprise.drift:
+        points = f"{100 * abs(drift):.3g} point{'s' * (abs(drift) != 0.01)}"
+        parts.append(f"stock earns {points} {'more' if drift > 0 else 'less'}")
+    if change := surprise.mortality - 1:
+        parts.append(f"mortality is {100 * abs(change):.3g}% {'higher' if change > 0 else 'lower'}")
+    return " and ".join(parts) or "all is as assumed"
+
+
 def plan_text(plan: Plan) -> str:
+    if plan.members is not None:
+        terms = ", ".join(_plan_terms(plan))
+        return f"{simulated_years(plan)} years, joining at {plan.entry_age}, {terms}"
     entry = plan.entry if isinstance(plan.entry, str) else "given"
     entry = "an empty start" if entry == "empty" else f"{entry} entry accounts"
     if not opens_without_accounts(plan):
@@ -102,16 +119,48 @@ def _plan_terms(plan: Plan) -> Iterator[str]:
             yield f"accrual 1/{1 / pension.accrual:.4g}"
         else:
             yield "fair accrual" if pension.accrual is None else "accrual by years of service"
+        if pension.derisking:
+            yield f"stock share by age scaled to {glide_path_text(pension.derisking)}"
+    if closure := plan.closure:
+        yield f"last entry in year {closure.last_entry}"
+        if closure.last_contribution is not None:
+            yield f"last contribution in year {closure.last_contribution}"
+        yield f"wound up from year {wind_up(plan):.0f}"
+
+
+def members_facts(setting: Setting) -> dict[str, str]:
+    """A membership's size, and who had to be moved to fit the plan's one retirement age."""
+    plan = setting.plan
+    if plan.members is None:
+        return {}
+    moved, joining = moves(plan, setting.market), cohorts(plan)
+    reasons = {
+        f"not retired at {plan.retirement_age} or over, made pensioners": moved.late,
+        f"retired under {plan.retirement_age}, deferred at the same value": moved.early,
+        "outside the plan's ages, given the nearest": moved.outside,
+    }
+    details = "; ".join(f"{who.members:,.0f} {why}" for why, who in reasons.items() if who.members)
+    count, share = moved.total
+    return {
+        "Members": f"{members_headline(plan.members)}; {joining.entrants:,.0f} entrants a year",
+        "Moved": f"{count:,.0f} members with {share:.1%} of the rights: {details}"
+        if count
+        else "nobody",
+    }
 
 
 def setting_facts(setting: Setting) -> dict[str, str]:
     source = "given shocks, " if setting.shocks is not None else ""
     paths = "Sobol paths" if setting.sampling == "sobol" else "paths"
-    steps = setting.steps_per_year
+    steps, weights = setting.steps_per_year, ""
+    if "stake" in (setting.weights, default_weights(setting.plan)):
+        weights = f", {setting.weights} weights"
     return {
         "Market": market_text(setting.market),
         "Plan": plan_text(setting.plan),
-        "Preferences": f"gamma {setting.gamma:g}, beta {setting.beta:g}",
+        **members_facts(setting),
+        **({"Surprise": surprise_text(setting.surprise)} if setting.surprise else {}),
+        "Preferences": f"gamma {setting.gamma:g}, beta {setting.beta:g}{weights}",
         "Simulation": f"{setting.paths:,} {paths}, {source}seed {setting.seed}, "
         f"{steps} {setting.scheme} step{'s' * (steps > 1)} a year",
     }

@@ -1,15 +1,20 @@
 """Simulations and their welfare in words."""
 
+from collections.abc import Iterable
+
 from .._analysis.monthly import MonthlyPaths
 from .._analysis.theory import BenefitTerms
+from .._inputs.designs import Design
 from .._inputs.membership.plan import is_plain
 from .._inputs.setting import Setting
 from .._simulation.objective import Objective
 from .._simulation.outcomes import FundResult, Outcome, SaverResult
 from .._simulation.solvency import CutCheck, Judgement
+from .._simulation.stresses import StressCheck
 from .._simulation.verdicts import too_often_ruined
 from .._simulation.welfare import Doubt, Welfare
 from .blocks import Block, Table
+from .finances import opening_facts
 from .inputs import (
     STRATEGY_LABELS,
     cut_limit_text,
@@ -18,6 +23,7 @@ from .inputs import (
     more_paths,
     policy_text,
     solvency_text,
+    surprise_text,
 )
 from .numbers import amount, percent, with_interval
 from .pensions import benefit_unit, first_pension_text, first_pensions
@@ -84,6 +90,22 @@ def cut_verdict_text(check: CutCheck) -> str:
     )
 
 
+def stress_facts(stress_checks: Iterable[StressCheck]) -> dict[str, str]:
+    facts = {}
+    for number, check in enumerate(stress_checks, 1):
+        judged = check.solvency_judgement
+        text = f"{with_interval(judged.share, judged.interval)} of paths are in breach"
+        if cuts := check.cut_check:
+            text += f" and {with_interval(cuts.probability, cuts.interval)} see a cut"
+        facts[f"Stress {number}"] = f"{check.verdict}: if {surprise_text(check.surprise)}, {text}"
+    return facts
+
+
+def scheme_facts(setting: Setting, policy: Design) -> dict[str, str]:
+    """A real scheme's results come with its balance sheet."""
+    return opening_facts(setting, policy) if setting.plan.members else {}
+
+
 def fund_headline(fund: FundResult) -> str:
     return f"fund with {policy_text(fund.policy)}; {welfare_text(fund.welfare)}"
 
@@ -94,7 +116,7 @@ def fund_summary(fund: FundResult) -> list[Block]:
         "Welfare": welfare_text(fund.welfare),
         "Solvency": solvency_verdict_text(fund.solvency_judgement),
     }
-    return _outcome_summary(fund, facts)
+    return _outcome_summary(fund, facts | scheme_facts(fund.setting, fund.policy))
 
 
 def saver_headline(saver: SaverResult) -> str:

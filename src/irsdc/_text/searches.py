@@ -9,9 +9,23 @@ from .._search.validation import DIFFERENT_PARTS
 from .._simulation.fairness import FairnessCheck
 from .._simulation.verdicts import too_often_ruined
 from .blocks import Block, Table
-from .inputs import cut_limit_text, fairness_text, more_paths, policy_text, solvency_text
+from .inputs import (
+    cut_limit_text,
+    fairness_text,
+    more_paths,
+    policy_text,
+    solvency_text,
+    surprise_text,
+)
 from .numbers import percent, with_interval
-from .outcomes import cut_verdict_text, solvency_verdict_text, welfare_caveat, welfare_text
+from .outcomes import (
+    cut_verdict_text,
+    scheme_facts,
+    solvency_verdict_text,
+    stress_facts,
+    welfare_caveat,
+    welfare_text,
+)
 from .standings import fairness_verdict_text, ruin_finding, worst_off
 from .who_pays import long_run_facts, past_the_horizon
 
@@ -22,7 +36,8 @@ def optimum_headline(optimum: Optimum) -> str:
 
 def optimum_summary(optimum: Optimum) -> list[Block]:
     ruin = ruin_finding({"fund": optimum.validation.ruin_probability})
-    return [ruin, optimum_facts(optimum), *optimum_notes(optimum), search_facts(optimum)]
+    facts = optimum_facts(optimum) | scheme_facts(optimum.setting, optimum.policy)
+    return [ruin, facts, *optimum_notes(optimum), search_facts(optimum)]
 
 
 def optimum_facts(optimum: Optimum) -> dict[str, str]:
@@ -38,6 +53,7 @@ def optimum_facts(optimum: Optimum) -> dict[str, str]:
         facts["Fairness"] = fairness_verdict_text(optimum.setting, optimum.fairness_check)
     if optimum.cut_check:
         facts["Cuts"] = cut_verdict_text(optimum.cut_check)
+    facts |= stress_facts(optimum.stress_checks)
     return facts | (long_run_facts(optimum.long_run) if optimum.long_run else {})
 
 
@@ -77,7 +93,7 @@ def optimum_notes(optimum: Optimum) -> list[str]:
             f"The search ends at the limit on {' and on '.join(binding)}: policies right beside "
             f"this one are ruled out, so welfare alone does not decide the answer."
         )
-    others = (optimum.fairness_check, optimum.cut_check)
+    others = (optimum.fairness_check, optimum.cut_check, *optimum.stress_checks)
     unsure = any(check and check.verdict != "met" for check in others)
     if unsure or (optimum.solvency_verdict != "met" and optimum.solvency.probability):
         notes.append(
@@ -102,6 +118,17 @@ def failure_text(failure: Failure) -> str:
     inside = f", by a margin of {margin:g} standard errors" if margin else ""
     if nearest.fairness_check and failure.fresh:
         return _no_fair_policy(failure, nearest.fairness_check, failure.fresh)
+    if failure.cause == "stresses":
+        worst = max(
+            nearest.stress_checks, key=lambda one: (one.verdict != "met", one.breach_probability)
+        )
+        cut = f" and cuts on {percent(worst.cut_check.probability)}" if worst.cut_check else ""
+        return (
+            f"no policy found: none of the {failure.tried} tried keeps to the limits under every "
+            f"stress{inside}. If {surprise_text(worst.surprise)}, the nearest, "
+            f"{policy_text(nearest.policy)}, is in breach on {percent(worst.breach_probability)} "
+            f"of paths{cut}; loosen the limits, soften the stress or widen the bounds"
+        )
     if failure.cause == "cuts" and (cuts := nearest.cut_check):
         return (
             f"no policy found: none of the {failure.tried} tried is solvent with "
@@ -140,8 +167,8 @@ def _no_fair_policy(failure: Failure, own: FairnessCheck, fresh: FairnessCheck) 
     }[failure.cause]
     return (
         f"no fair policy found: {cause}. The nearest is {policy_text(failure.nearest.policy)}, "
-        f"where {worst_off(own)}; on paths that the search did not see, {worst_off(fresh)}. "
-        f"{remedy}"
+        f"where {worst_off(failure.setting, own)}; on paths that the search did not see, "
+        f"{worst_off(failure.setting, fresh)}. {remedy}"
     )
 
 

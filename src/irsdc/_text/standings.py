@@ -4,13 +4,19 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from .._inputs.membership.plan import Plan, enters_from_life_cycle, opening_surplus_share
+from .._inputs.membership.plan import (
+    Plan,
+    enters_from_life_cycle,
+    opening_surplus_share,
+    opens_without_accounts,
+)
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
 from .._simulation.fairness import FairnessCheck, ruin_of
 from .._simulation.verdicts import Evidence, Ruin, too_often_ruined
+from .generations import generation_name, goes_by_age, which
 from .inputs import STRATEGY_LABELS, benchmark_text, fairness_text, more_paths
-from .numbers import percent, ranges
+from .numbers import percent
 
 
 def ruin_finding(ruin: Mapping[str, float]) -> str:
@@ -45,36 +51,38 @@ def verdict(setting: Setting, benchmark: str, evidence: Evidence) -> str:
     if max(evidence.ruin) == 1:
         return f"{opening}, nothing can be said, since one of the two is ruined on every path."
     better, worse = standings == "better", standings == "worse"
+    winners, losers = (which(setting.plan, side, evidence.members) for side in (better, worse))
     if evidence.ruin.decides and not worse.any():
         return f"{opening}, no gain is claimed."
     if evidence.ruin.decides:
         return (
             f"{opening}, no gain is claimed, and even where it survives the fund is worse for "
-            f"{worse.sum()} of {counted} generations{ranges(worse)}."
+            f"{worse.sum()} of {counted} generations{losers}."
         )
     rest = {
         "equal": "it is the same for {}",
         "too close to call": "{} are too close to call",
-        "no members": "{} more have no members",
     }
+    if not goes_by_age(setting.plan):
+        rest["no members"] = "{} more have no members"
     clauses = (text.format(n) for kind, text in rest.items() if (n := np.sum(standings == kind)))
     counts = (
         f"{opening}, the fund is better for {better.sum()} of {counted} generations"
-        f"{ranges(better)} and worse for {worse.sum()}{ranges(worse)}"
+        f"{winners} and worse for {worse.sum()}{losers}"
     )
     return "; ".join([counts, *clauses]) + "."
 
 
 def fairness_verdict_text(setting: Setting, check: FairnessCheck) -> str:
     rule = fairness_text(setting, check.rule)
-    return f"{check.verdict}: {worst_off(check)}, and the rule is {rule}"
+    return f"{check.verdict}: {worst_off(setting, check)}, and the rule is {rule}"
 
 
-def worst_off(check: FairnessCheck) -> str:
+def worst_off(setting: Setting, check: FairnessCheck) -> str:
     if sides := ruined_sides(by_side(ruin_of(check), check.rule.against)):
         return sides
     return (
-        f"the worst-off generation, no. {check.generation}, "
+        f"the worst-off generation, {generation_name(setting.plan, check.generation, 'no. ')}, "
         f"{'loses' if check.worst_loss > 0 else 'gains'} {100 * abs(check.worst_loss):.2f}% "
         f"(s.e. {100 * check.standard_error:.2f}%)"
     )
@@ -98,6 +106,12 @@ def opening_notes(plan: Plan) -> list[str]:
         notes.append(
             f"The fund opens with a {gap} of {percent(abs(surplus))} of its liabilities. Those "
             f"who save alone have no such {gap}, so it {effect} the fund in every gain shown."
+        )
+    if plan.members is not None and not opens_without_accounts(plan):
+        notes.append(
+            "A member who saves alone starts with a share of the assets, in proportion to the "
+            "value of the pension earned so far. Another way of sharing them out would move gains "
+            "between old and young."
         )
     if enters_from_life_cycle(plan) and plan.generations > 1:
         notes.append(

@@ -4,14 +4,15 @@ import numpy as np
 
 from .._analysis.entry_threshold import EntryThreshold
 from .._analysis.long_run import LongRun, long_run_evidence
-from .._analysis.transfers import Transfers
+from .._analysis.transfers import Transfers, transfers_evidence
 from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import last_supported_generation
 from .._inputs.savers import benchmark_name
 from .._simulation.verdicts import ROUNDING, too_often_ruined
 from .blocks import Block, Table
+from .generations import age_tables, generation_name, goes_by_age, which
 from .inputs import benchmark_text, more_paths, policy_text
-from .numbers import amount, percent, ranges
+from .numbers import amount, percent
 from .outcomes import welfare_caveat, welfare_text
 from .standings import (
     by_side,
@@ -40,8 +41,16 @@ def long_run_summary(later: LongRun) -> list[Block]:
         or unreliable_note(later.setting, later.unreliable),
         ruin_note(ruin),
         *opening_notes(later.setting.plan),
-        Table(later.to_frame()),
+        *_tables(later, {"gain_percent": "gain %"}, ""),
     ]
+
+
+def _tables(result: LongRun | Transfers, headings: dict[str, str], legend: str) -> list[Table]:
+    if goes_by_age(result.setting.plan):
+        return age_tables(
+            result.by_age(), headings, f"{legend} Standard errors in brackets.".strip()
+        )
+    return [Table(result.to_frame(), legend)]
 
 
 def long_run_facts(later: LongRun) -> dict[str, str]:
@@ -56,10 +65,11 @@ def past_the_horizon(later: LongRun) -> str:
     if sides and later.years > horizon:
         sentences.append(f"Over {later.years} years {sides}.")
     if losers:
+        worst = generation_name(later.setting.plan, losers[0])
         sentences.append(
             f"Generations past the horizon lose: {len(losers)} of the {later.years - horizon} "
             f"after no. {horizon} are worse off than in {benchmark}, by up to "
-            f"{-later.gains[losers[0] - 1]:.1f}% (generation {losers[0]}). Welfare and Fairness "
+            f"{-later.gains[losers[0] - 1]:.1f}% ({worst}). Welfare and Fairness "
             f"count only generations up to the horizon; Plan(horizon={later.years}), or --horizon "
             f"{later.years}, makes both count these too."
         )
@@ -68,7 +78,9 @@ def past_the_horizon(later: LongRun) -> str:
             f"No generation past the horizon, up to no. {later.years}, is clearly worse off than "
             f"in {benchmark}."
         )
-    if later.years_asked > later.years == last_supported_generation(later.setting.plan):
+    if later.setting.plan.closure and later.years == last_supported_generation(later.setting.plan):
+        sentences.append("The scheme closes, so no generation comes after these.")
+    elif later.years_asked > later.years == last_supported_generation(later.setting.plan):
         sentences.append(
             f"The population ends without entrants, so the long run stops at generation "
             f"{later.years}, not {later.years_asked}: the last that is paid in full before the "
@@ -84,15 +96,21 @@ def past_the_horizon(later: LongRun) -> str:
 
 
 def transfers_headline(value: Transfers) -> str:
-    if not np.isin(value.standings, ("better", "worse")).any():
+    if not np.isin(transfers_evidence(value).standings, ("better", "worse")).any():
         return f"{policy_text(value.policy)}; no clear transfer at market value"
     remaining = f"{amount(value.remaining)} (s.e. {amount(value.remaining_error)})"
     return f"{policy_text(value.policy)}; remaining members {remaining} at market value"
 
 
 def transfers_summary(value: Transfers) -> list[Block]:
+    retired = value.pensioner_net_values
     facts = {
         "Policy": policy_text(value.policy),
+        **(
+            {"Retired today": amount(retired.sum())}
+            if retired is not None and retired.any()
+            else {}
+        ),
         f"Generations 1-{len(value.net_values)}": amount(value.net_values.sum()),
         "Remaining members": f"{amount(value.remaining)} (s.e. {amount(value.remaining_error)})",
         "Total": f"{amount(value.total)} (s.e. {amount(value.total_error)}), against an opening "
@@ -109,24 +127,30 @@ def transfers_summary(value: Transfers) -> list[Block]:
             f"The fund is ruined on {percent(value.ruin_probability)} of the pricing paths. Flows "
             f"stop there, and the debt falls to the remaining members."
         )
+    if value.setting.plan.members is not None:
+        notes += opening_notes(value.setting.plan)
     if isinstance(market := value.setting.market, Scenarios):
         notes.append(
             f"The fund's rules and entry accounts assume mu = {market.mu:.4g}. It should be the "
             f"drift that the fund really expects, and not the risk-neutral one of the scenarios."
         )
     legend = "Money is valued at t = 0. Percentages are of what was paid in."
-    return [transfers_conclusion(value), facts, *notes, Table(value.to_frame(), legend)]
+    tables = _tables(value, {"net_percent": "net value %"}, legend)
+    return [transfers_conclusion(value), facts, *notes, *tables]
 
 
 def transfers_conclusion(value: Transfers) -> str:
-    shares, standings, sentences = value.net_percent, value.standings, []
+    plan, evidence, sentences = value.setting.plan, transfers_evidence(value), []
+    shares, counted, standings = evidence.gains[:-1], evidence.members[:-1], evidence.standings
+    total = counted.sum() if goes_by_age(plan) else len(shares)
     sides = (("better", "gain", "best", np.argmax), ("worse", "pay", "worst", np.argmin))
     for standing, verb, rank, pick in sides:
         if count := (chosen := standings[:-1] == standing).sum():
             most = np.flatnonzero(chosen)[pick(shares[chosen])]
             sentences.append(
-                f"{count} of {len(shares)} generations clearly {verb}{'s' * int(count == 1)}"
-                f"{ranges(chosen)}. On these paths generation {most + 1} does {rank}, and "
+                f"{count} of {total} generations clearly {verb}{'s' * int(count == 1)}"
+                f"{which(plan, chosen, counted)}. On these paths "
+                f"{generation_name(plan, most + evidence.first)} does {rank}, and "
                 f"{_net(shares[most])}."
             )
     if not sentences:
