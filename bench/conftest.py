@@ -53,6 +53,8 @@ RATIOS = [
         for row in [
             (f"{design} / lump sum", f"pension, {design}", "pension, lump sum", f"<= {most}"),
             (f"{design}: NumPy / irsdc", f"numpy {design},", f"pension, {design}", ">= 15"),
+            (f"{design}: members", f"members, {design}", f"pension, {design}", "<= 2"),
+            ("... closed, derisked and wrong", f"troubled, {design}", f"pension, {design}", "<= 4"),
         ]
     ),
     ("Pensions: four times the paths", "pension, 4x paths", "pension, corridor", "<= 4.4"),

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,9 @@ RUNS = {
         "irsdc.Objective('M1', plan=irsdc.Plan(pension=irsdc.Pension()), paths=1e6)"
         "(irsdc.SustainableIncrease(0.4))"
     ),
+    "Objective, a million paths of a scheme": (
+        "__import__('workloads').scheme('indexation', troubled=True, paths=1e6)(None)()"
+    ),
 }
 
 
@@ -21,5 +25,7 @@ RUNS = {
 @pytest.mark.parametrize("name", RUNS)
 def test_memory(peak_megabytes, name):
     code = f"import irsdc; assert {RUNS[name]}.reliable; print(open('/proc/self/status').read())"
-    status = subprocess.check_output([sys.executable, "-c", code], text=True)
+    status = subprocess.check_output(
+        [sys.executable, "-c", code], text=True, cwd=Path(__file__).parent
+    )
     peak_megabytes[name] = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6

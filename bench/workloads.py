@@ -61,6 +61,30 @@ def pension(design: str = "corridor", paths: int = PATHS, **terms: Any) -> Workl
     return objective(PENSION_MARKET, DESIGNS[design], plan=plan, paths=paths)
 
 
+def scheme(design: str, troubled: bool = False, paths: int = PATHS) -> Workload:
+    """An invented membership. A `troubled` one also closes, derisks and is wrong."""
+
+    def prepare(threads: int) -> Callable[[], Any]:
+        service = np.arange(86)
+        members = irsdc.Membership(
+            ages=25 + service,
+            counts=np.interp(service, [0, 40, 60, 85], [400, 700, 450, 1]),
+            pensions=450 * np.minimum(service, 40),
+            pay=(32_000 + 400 * service) * (service < 40),
+            assets=6e9,
+        )
+        terms, options = TERMS | {"members": members}, {}
+        if troubled:
+            # This closure leaves all 125 years to run.
+            terms["closure"] = irsdc.Closure(last_entry=40)
+            terms["pension"] = irsdc.Pension(derisking=irsdc.GlidePath({65: 1, 90: 0.25}))
+            options["surprise"] = irsdc.Surprise(drift=-0.02, mortality=0.8)
+        options |= {"plan": irsdc.Plan(**terms), "paths": paths}
+        return objective(PENSION_MARKET, DESIGNS[design], **options)(threads)
+
+    return prepare
+
+
 def given_shocks(threads: int) -> Callable[[], Any]:
     return objective(shocks=irsdc.draw_shocks(PATHS, STEPS))(threads)
 
@@ -121,6 +145,8 @@ QUICK: dict[str, Workload] = {
     "pension, population": pension(population=np.linspace(900, 1100, 5000).reshape(125, 40)),
     # 20 ages at work and 23 retired, over the same 125 years.
     "pension, half the ages": pension(generations=20, horizon=103, entry_age=68),
+    **{f"members, {name}": scheme(name) for name in DESIGNS},
+    **{f"troubled, {name}": scheme(name, troubled=True) for name in DESIGNS},
     "import irsdc": new_process("-c", "import irsdc"),
     "import irsdc.simulate_fund": new_process("-c", "from irsdc import simulate_fund"),
 }

@@ -22,6 +22,7 @@ from irsdc import (
     Surprise,
     SustainableIncrease,
 )
+from irsdc._inputs.membership.cohorts import retired_cohorts
 
 MARKET = irsdc.BlackScholes(0.07, 0.03, 0.17)
 CHECKS = json.loads((Path(__file__).parent / "scheme_check_values.json").read_text())["cases"]
@@ -103,7 +104,12 @@ def world_of(setting):
     }
 
 
-def _with_benefits(setting, run):
+def by_cohort(plan, pensioners, generations):
+    """From the reference's two arrays to the engine's one axis."""
+    return np.hstack([pensioners[:, : retired_cohorts(plan)][:, ::-1], generations])
+
+
+def with_benefits(setting, run):
     judging = setting.gamma, setting.beta, world_of(setting)["mortality"]
     return SimpleNamespace(
         **vars(run),
@@ -116,14 +122,14 @@ def _with_benefits(setting, run):
 
 def reference_fund(setting, design, rule=None):
     run = reference.pension_fund(setting.market, design, **world_of(setting), rule=rule)
-    return _with_benefits(setting, run)
+    return with_benefits(setting, run)
 
 
 def reference_savers(setting, kind, **options):
     options |= {"gamma": setting.gamma, "beta": setting.beta}
     options["geometric"] = setting.scheme == "lognormal"
     run = reference.lone_savers(kind, setting.market, **world_of(setting), **options)
-    return _with_benefits(setting, run)
+    return with_benefits(setting, run)
 
 
 @st.composite

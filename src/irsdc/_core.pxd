@@ -69,6 +69,7 @@ cdef struct MarketRules:
     Py_ssize_t steps_per_year
     Py_ssize_t years
     bint lognormal
+    double surprise
 
 
 @cython.final
@@ -96,7 +97,7 @@ cdef class Recording:
 
 @cython.final
 cdef class Utility:
-    cdef double exponent
+    cdef double exponent, log_scale
     cdef Array weights, log_weights
     cdef Py_ssize_t length
     cdef unsigned int whole_power
@@ -105,8 +106,9 @@ cdef class Utility:
 @cython.final
 cdef class Members:
     cdef Array headcounts, contributions, accruals, survival
-    cdef double pay_growth
-    cdef Py_ssize_t years, workers, ages
+    cdef Array rights, derisking, outliving
+    cdef double pay_growth, assets
+    cdef Py_ssize_t years, workers, ages, last_year
     cdef object headcounts_given
     cdef tuple kept_census
 
@@ -115,13 +117,17 @@ cdef class Members:
 
 @cython.final
 cdef class Outputs:
-    cdef Py_ssize_t first, paths, horizon, years
+    cdef Py_ssize_t first, paths, retired, horizon, cohorts, years
+    cdef Array vacant
     cdef double contribution, pay_growth
     cdef Array log_equivalent, lowest, final_ratio, final_liabilities, first_cut
-    cdef Array benefits, first_pensions, funding_ratio, indexation, adjustments
+    cdef Array benefits, first_pensions, funding_ratio, indexation, adjustments, pensions_paid
     cdef Array net_values, paid_in, tallies
     cdef Array step_log_ratio, step_share, step_growth
     cdef bint by_step
+
+    cdef inline bint is_vacant(self, Py_ssize_t cohort) noexcept nogil:
+        return (<unsigned char*>self.vacant.address(cohort, 0))[0]
 
 
 @cython.final

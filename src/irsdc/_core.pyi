@@ -2,13 +2,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._engine.sobol import SobolPoints
-from ._inputs.checks import FloatArray, IntArray
+from ._inputs.checks import BoolArray, FloatArray, IntArray
 
 BLOCK_PATHS: int
 
 class Rules:
     def __init__(
-        self, mu: float, r: float, sigma: float, steps_per_year: int, years: int, lognormal: bool
+        self,
+        mu: float,
+        r: float,
+        sigma: float,
+        steps_per_year: int,
+        years: int,
+        lognormal: bool,
+        surprise: float = 0.0,
     ) -> None: ...
 
 class Draws:
@@ -26,7 +33,7 @@ class Recording:
     ) -> None: ...
 
 class Utility:
-    def __init__(self, gamma: float, log_weights: FloatArray) -> None: ...
+    def __init__(self, gamma: float, log_weights: FloatArray, log_scale: float = 0.0) -> None: ...
 
 class Members:
     def __init__(
@@ -36,6 +43,11 @@ class Members:
         accruals: FloatArray | None,
         survival: FloatArray,
         pay_growth: float,
+        rights: FloatArray | None,
+        assets: float,
+        derisking: FloatArray | None,
+        outliving: FloatArray | None,
+        last_year: int,
     ) -> None: ...
 
 class Outputs:
@@ -46,6 +58,7 @@ class Outputs:
         paths: int,
         rules: Rules,
         horizon: int,
+        vacant: BoolArray,
         contribution: float,
         pay_growth: float,
     ) -> None: ...

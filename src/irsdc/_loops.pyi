@@ -34,7 +34,15 @@ class EqualPensions(Ledger): ...
 class UnequalCohorts(Ledger): ...
 
 class Lifetimes:
-    def __init__(self, utility: Utility, years: int, drift: float, /) -> None: ...
+    def __init__(
+        self,
+        utilities: tuple[Utility, ...],
+        retired: int,
+        horizon: int,
+        years: int,
+        drift: float,
+        /,
+    ) -> None: ...
 
 class Simulation:
     def run(self, tickets: Tickets, backwards: bool, /) -> bool: ...
@@ -47,10 +55,13 @@ class Fund(Simulation):
         utility: Utility,
         outputs: Outputs,
         design: Design,
+        extra_rates: FloatArray | None,
         members: Members,
         quickest: Ledger,
         lifetimes: Lifetimes | None,
         initial_ratio: float,
+        winding_up: Design | None,
+        wind_up: int,
         /,
     ) -> None: ...
 
@@ -64,8 +75,23 @@ class FixedShareSavers(Simulation):
         share: float,
         contribution: float,
         opening: float,
+        sizes: FloatArray,
         lifetimes: Lifetimes | None,
-        payout: float,
+        payouts: FloatArray,
+        /,
+    ) -> None: ...
+
+class PureDC(Simulation):
+    def __init__(
+        self,
+        feed: Feed,
+        entry: FloatArray,
+        utility: Utility,
+        outputs: Outputs,
+        share: float,
+        contributions: FloatArray,
+        lifetimes: Lifetimes | None,
+        payouts: FloatArray,
         /,
     ) -> None: ...
 
@@ -95,7 +121,7 @@ class SelfFinancingSavers(Simulation):
         contributions: FloatArray,
         future: FloatArray,
         lifetimes: Lifetimes | None,
-        payout: float,
+        payouts: FloatArray,
         /,
     ) -> None: ...
 

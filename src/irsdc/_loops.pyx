@@ -8,6 +8,7 @@ memoryviews and takes no keywords, and a class that Python does not make has a C
 """
 
 cimport cython
+from cpython.object cimport PyObject
 
 from irsdc._core cimport (BOOL, FLOAT, LANES, UINT32, YEARS_PER_PASS, Array, Draws,
                           MarketRules, Members, Outputs, Recording, Rules, Tickets, Utility,

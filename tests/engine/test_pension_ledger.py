@@ -12,6 +12,7 @@ import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from schemes import by_cohort
 
 import irsdc
 from irsdc import Corridor, LifeTable, Pay, Pension, Plan, Policy, SustainableIncrease
@@ -118,16 +119,15 @@ def test_the_kernel_follows_the_reference(build, case):
     assert_allclose(found.funding_ratio, expected.funding_ratio, rtol=1e-8)
     assert_allclose(found.adjustments, expected.adjustments, rtol=1e-8)
     assert_allclose(found.first_pensions, expected.pensions[:, :, 0], rtol=1e-8)
-    assert_allclose(found.benefits, benefits, rtol=1e-8)
+    assert_allclose(found.benefits[:, -plan.horizon :], benefits, rtol=1e-8)
     cut = ~(expected.adjustments > 1 - 1e-11)
     assert_array_equal(found.first_cut[:, 0], np.where(cut.any(1), cut.argmax(1) + 1, np.inf))
     if options["scheme"] == "lognormal":
         values, rounding = run(design, TRANSFERS, **options), 1e-8 * expected.paid_in.sum()
-        # The kernel books the pensioners of t = 0 with the remaining members.
-        expected.paid_in[:, -1] += expected.pensioner_paid_in.sum(axis=1)
-        expected.net_values[:, -1] += expected.pensioner_net_values.sum(axis=1)
-        assert_allclose(values.paid_in, expected.paid_in, rtol=1e-10)
-        assert_allclose(values.net_values, expected.net_values, rtol=1e-8, atol=rounding)
+        paid_in = by_cohort(plan, expected.pensioner_paid_in, expected.paid_in)
+        net_values = by_cohort(plan, expected.pensioner_net_values, expected.net_values)
+        assert_allclose(values.paid_in, paid_in, rtol=1e-10)
+        assert_allclose(values.net_values, net_values, rtol=1e-8, atol=rounding)
 
 
 @pytest.mark.parametrize("workers", [1, 2, 3, 4, 5, 8, 9, 39])
@@ -169,7 +169,7 @@ def test_careers_and_retirements_longer_than_an_index_lasts(workers, retired, ac
     assert not expected.ruined.any()
     assert_allclose(found.funding_ratio, expected.funding_ratio, rtol=1e-10)
     benefits = reference.level_benefits(plan, expected.pensions, 5, 0.98)
-    assert_allclose(found.benefits, benefits, rtol=1e-10)
+    assert_allclose(found.benefits[:, -plan.horizon :], benefits, rtol=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -192,18 +192,18 @@ def test_a_quick_ledger_is_chosen_and_gives_what_the_general_one_does(
         assert_allclose(getattr(quick, name), values, rtol=1e-10, err_msg=name)
 
 
-def test_an_outside_target_benefit_program():
+def published(name, **options):
     folder = Path(os.environ.get("IRSDC_TEST_DATA", "absent")) / "pensions"
     if not folder.is_dir():
         pytest.skip("IRSDC_TEST_DATA does not name a folder of published files")
-    returns, expected = (
-        np.loadtxt(folder / f"target_benefit_{name}.csv", delimiter=",").T
-        for name in ("returns", "funding")
-    )
+    return np.loadtxt(folder / f"target_benefit_{name}.csv", delimiter=",", **options).T
+
+
+def target_benefit_plan():
     rate, benefit, age = 0.10572315052981743, 0.010451864512455876, np.arange(56)
     final_pay, scale = 50_000 * 1.02**-age * (1.005 * 1.02) ** 34, 1.005 ** age[:35]
     annuities = [sum(1.041 ** (k - j) for j in range(max(k, 35), 56)) for k in range(56)]
-    plan = Plan(
+    return Plan(
         generations=35,
         horizon=35,
         contribution=rate * 50_000,
@@ -214,11 +214,26 @@ def test_an_outside_target_benefit_program():
             LifeTable(np.zeros(21)), 0, np.log(1.041), benefit * final_pay[:35] / (50_000 * scale)
         ),
     )
-    market = irsdc.Scenarios(returns, 0.0, 1, 0.05, 0.0, 0.1)
+
+
+def test_an_outside_target_benefit_program():
+    expected, plan = published("funding"), target_benefit_plan()
+    market = irsdc.Scenarios(published("returns"), 0.0, 1, 0.05, 0.0, 0.1)
     fund = run(Corridor(1, 0.8, 1.2), market=market, plan=plan)
     assert expected.min() < 0.8
     assert expected.max() > 1.2
     assert_allclose(fund.funding_ratio, expected, rtol=1e-10)
+
+
+def test_the_outside_programs_net_values_to_a_cent():
+    market = irsdc.Scenarios(published("rn_stock"), published("rn_cash"), 1, 0.05, 0.0, 0.1)
+    corridors = [(1, 1), (0.8, 1.2), (1, 1.4)]
+    for limits, expected in zip(corridors, published("net_values", skiprows=1), strict=True):
+        values = run(Corridor(0.5, *limits), TRANSFERS, market, plan=target_benefit_plan())
+        pensioners, generations, later = np.split(values.net_values.mean(axis=0), [21, 56])
+        assert_allclose([*generations, pensioners.sum() + later[0]], expected, rtol=0, atol=0.01)
+    # The program gives the two parts of its last row for these limits alone, in whole units.
+    assert_allclose([pensioners.sum(), later[0]], [-292_464, 322_290], rtol=0, atol=0.5)
 
 
 @pytest.mark.parametrize("design", DESIGNS)

@@ -30,7 +30,7 @@ from irsdc._inputs.membership.headcounts import has_members, headcounts
 from irsdc._inputs.membership.opening import balance_sheet, capital, career_contributions
 from irsdc._inputs.membership.plan import opening_surplus_share
 from irsdc._inputs.setting import longest_horizon, surprise_of
-from irsdc._inputs.spending import log_benefit_weights, spending
+from irsdc._inputs.spending import best_pace, log_benefit_weights
 from irsdc._inputs.stakes import entrant_benefit, judged, planner_weights, protected
 from irsdc._simulation.closed_form import closed_form, has_closed_form
 
@@ -108,7 +108,7 @@ def test_closed_forms_and_weights_follow_the_reference(scheme):
             reference.alone.real_pensions(MARKET, plan, setting.gamma, setting.beta, pooled, j)[0]
             for j in range(len(alone.pensioners))
         ]
-        assert_allclose(spending(setting, pooled).payouts, first, rtol=1e-10)
+        assert_allclose(best_pace(setting, pooled).payouts, first, rtol=1e-10)
     mortality = surprise_of(setting).mortality
     for j, logs in enumerate(log_benefit_weights(setting, mortality)):
         chances = reference.survival(plan, mortality, j)

@@ -32,7 +32,7 @@ def test_outputs_must_be_large_enough_and_writable():
     frozen.flags.writeable = False
     for benefits, reason in [(np.zeros((3, 63)), "outputs that fit"), (frozen, "read-only")]:
         with pytest.raises(ValueError, match=reason):
-            kernel.Outputs({"benefits": benefits}, 0, 64, RULES, 3, 1.0, 0.0)
+            kernel.Outputs({"benefits": benefits}, 0, 64, RULES, 3, np.zeros(3, bool), 1.0, 0.0)
 
 
 @pytest.mark.parametrize("shape", [(1, 5, 64), (2, 6, 64), (1, 6, 32)])

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import irsdc
 from irsdc import Corridor, LifeTable, Pay, Pension, Plan, Policy, SustainableIncrease
 from irsdc._inputs.designs import DESIGNS
+from irsdc._inputs.membership.valuation import annuity_factors
 from irsdc._inputs.parameters import parameters_of
-from irsdc._inputs.savers import annuity_due
 
 MARKET = irsdc.BlackScholes(0.07, 0.03, 0.17)
 PLAN = Plan(pay=Pay(0.15, 0.03), inflation=0.02, pension=Pension())
@@ -54,15 +54,16 @@ def test_annuities_match_actuarialmath(age, interest):
     # Its table goes on past 110, which adds less than 1e-4.
     expected = tables.SULT(i=interest).whole_life_annuity(age)
     plan = Plan(1, 1, entry="empty", entry_age=age - 1, pension=Pension(discount_rate=0))
-    assert annuity_due(plan, -np.log1p(interest)) == pytest.approx(expected, abs=3e-4)
     plan = dataclasses.replace(plan, pension=Pension(discount_rate=np.log1p(interest)))
     market = irsdc.BlackScholes(0.07, np.log1p(interest), 0.17)
+    assert annuity_factors(plan, market, 0)[1] == pytest.approx(expected, abs=3e-4)
     fund = irsdc.simulate_fund(market, Corridor(0, 1, 1), plan=plan, paths=1)
     assert (1 + interest) / fund.first_pensions[0, 0] == pytest.approx(expected, abs=3e-4)
 
 
 def test_the_standard_annuity():
-    assert annuity_due(PLAN, -np.log(1.05)) == pytest.approx(13.54978, abs=1e-5)
+    plan = Plan(pension=Pension(discount_rate=np.log(1.05)))
+    assert annuity_factors(plan, MARKET, 0)[40] == pytest.approx(13.54978, abs=1e-5)
 
 
 def lone_pensions(growth, share, draw):

@@ -169,6 +169,8 @@ def check_has_monthly_accounts(fund: FundResult) -> None:
     if has_monthly_accounts(fund):
         return
     reason = "rising pay and pensions are recorded as yearly rights, not as accounts"
+    if fund.setting.plan.closure is not None:
+        reason = "a fund that closes is wound up by yearly adjustments, not by indexation"
     if not isinstance(fund.policy, Policy):
         reason = f"a {type(fund.policy).__name__} adjusts rights only once a year"
     raise checks.refusal(

@@ -87,7 +87,7 @@ class BenefitTerms(Result):
     damped_shocks : ndarray
         Term III, the part of the market's shocks that reaches the account.
     dc_shocks : ndarray
-        Term II′, the shocks in full.
+        Term II′, the shocks in full. Here and in term III, a surprise's drift counts as a shock.
     """
 
     policy: Policy

@@ -18,7 +18,8 @@ import numpy as np
 from .._inputs.checks import FloatArray
 from .._inputs.markets import BlackScholes, GivenReturns, Scenarios
 from .._inputs.markets.vasicek import Vasicek
-from .._inputs.membership.plan import survival
+from .._inputs.membership.cohorts import retired_cohorts
+from .._inputs.membership.mortality import remaining_survival
 from .._inputs.setting import Setting, total_steps
 from .feeds import step_returns
 
@@ -29,15 +30,18 @@ _FITTED_PATHS = 1024
 class Annuity(NamedTuple):
     """A first pension of 1 that rises with inflation costs Σ exp(log_costs − slopes × x)."""
 
+    # A row for a new pensioner, and then for each older cohort that is retired at t = 0.
     log_costs: FloatArray
     slopes: FloatArray
 
 
 def fair_annuity(setting: Setting) -> Annuity:
-    alive = survival(setting.plan)
-    terms = np.arange(len(alive))
-    intercepts, slopes = _discount_lines(setting, len(alive))
-    return Annuity(np.log(alive) + setting.plan.inflation * terms + intercepts, slopes)
+    plan = setting.plan
+    alive = remaining_survival(plan)[: max(retired_cohorts(plan), 1)]
+    terms = np.arange(alive.shape[1])
+    intercepts, slopes = _discount_lines(setting, len(terms))
+    with np.errstate(divide="ignore"):
+        return Annuity(np.log(alive) + plan.inflation * terms + intercepts, slopes)
 
 
 def _discount_lines(setting: Setting, terms: int) -> tuple[FloatArray, FloatArray]:

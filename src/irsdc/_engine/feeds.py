@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._inputs.checks import FloatArray, IntArray
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.plan import simulated_years
-from .._inputs.setting import Setting, total_steps
+from .._inputs.setting import Setting, surprise_of, total_steps
 from . import kernel
 from .sobol import sobol_points
 from .tiles import empty_tiles, from_tiles
@@ -28,7 +28,10 @@ class Returns(NamedTuple):
 
 
 class MarketTiles(NamedTuple):
-    """A market written down: its `shocks` in Black-Scholes, and otherwise its `stock` returns."""
+    """A market written down: its `shocks` in Black-Scholes, and otherwise its `stock` returns.
+
+    They hold no surprise, which a feed adds as it reads them.
+    """
 
     shocks: NDArray[np.float32] | FloatArray | None
     stock: FloatArray | None
@@ -36,17 +39,18 @@ class MarketTiles(NamedTuple):
     rate: FloatArray | None
 
 
-def market_rules(setting: Setting) -> kernel.Rules:
+def market_rules(setting: Setting, drift: float = 0.0) -> kernel.Rules:
+    """The stock earns `drift` a year more than everyone assumes."""
     market, years = setting.market, simulated_years(setting.plan)
-    lognormal = setting.scheme == "lognormal"
-    return kernel.Rules(market.mu, market.r, market.sigma, setting.steps_per_year, years, lognormal)
+    steps, lognormal = setting.steps_per_year, setting.scheme == "lognormal"
+    return kernel.Rules(market.mu, market.r, market.sigma, steps, years, lognormal, drift)
 
 
 def open_feed(
-    setting: Setting, path_ids: IntArray, tiles: MarketTiles | None = None
+    setting: Setting, path_ids: IntArray, tiles: MarketTiles | None = None, drift: float = 0.0
 ) -> "kernel.build.Feed":
     """Without `tiles`, the kernel makes the market as it goes."""
-    build, rules = kernel.build, market_rules(setting)
+    build, rules = kernel.build, market_rules(setting, drift)
     if tiles is not None:
         draws = kernel.Draws(setting.seed, path_ids)
         return build.StoredFeed(rules, draws, kernel.Recording(*tiles))
@@ -80,14 +84,17 @@ def history_tiles(setting: Setting, path_ids: IntArray) -> NDArray[np.float32]:
 
 
 def step_shocks(setting: Setting, path_ids: IntArray) -> FloatArray:
-    """The shocks of a Black-Scholes market, of shape (steps, paths)."""
+    """The shocks of a Black-Scholes market, of shape (steps, paths). A surprise moves them."""
     tiles = market_tiles(setting, path_ids).shocks
     assert tiles is not None
-    return from_tiles(tiles, total_steps(setting), len(path_ids))
+    shocks = from_tiles(tiles, total_steps(setting), len(path_ids))
+    if drift := surprise_of(setting).drift:
+        shocks += drift / setting.market.sigma / math.sqrt(setting.steps_per_year)
+    return shocks
 
 
 def step_returns(setting: Setting, path_ids: IntArray) -> Returns:
-    """The simple returns of a market whose scheme is "euler"."""
+    """The simple returns of a market whose scheme is "euler", with any surprise."""
     market, frequency = setting.market, setting.steps_per_year
     if isinstance(market, BlackScholes):
         moves = market.sigma / math.sqrt(frequency) * step_shocks(setting, path_ids)
@@ -95,6 +102,8 @@ def step_returns(setting: Setting, path_ids: IntArray) -> Returns:
     _, stock, cash, rate = market_tiles(setting, path_ids)
     size = total_steps(setting), len(path_ids)
     assert stock is not None
+    if drift := surprise_of(setting).drift:
+        stock += (1 + stock) * math.expm1(drift / frequency)
     return Returns(
         from_tiles(stock, *size),
         from_tiles(cash, *size) if isinstance(cash, np.ndarray) else cash,

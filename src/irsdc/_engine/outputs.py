@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.checks import FloatArray
+from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.plan import simulated_years
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory, require_memory
@@ -21,22 +22,25 @@ _WORKING_ROWS = 5
 def _rows(setting: Setting, names: Collection[str]) -> dict[str, int]:
     """The rows of the named outputs and of the two that every run has.
 
-    Savers fill those two, "benefits" and "first_pensions"; the rest describe the fund.
+    Savers fill those two, "benefits" and "first_pensions"; the rest describe the fund. The
+    cohorts are those of `membership.cohorts`. One that is `vacant` has the plan's contribution in
+    place of a benefit, and NaN as its first pension.
     """
     horizon, years = setting.plan.horizon, simulated_years(setting.plan)
-    steps = years * setting.steps_per_year
+    steps, cohorts = years * setting.steps_per_year, retired_cohorts(setting.plan) + horizon
     rows = {
         "log_equivalent": 1,  # ln of the path's equivalent benefit, in contributions
         "lowest": 1,  # the lowest funding ratio at a year's end; 0 if the path is ruined
-        "final_ratio": 1,
+        "final_ratio": 1,  # in the fund's last year, which is early if its members run out
         "final_liabilities": 1,  # those in the final ratio, before the last benefit is paid
         "first_cut": 1,  # the first t at which the adjustment is under 1 or NaN; else infinity
-        "benefits": horizon,  # in pay of t = 0
+        "benefits": cohorts,  # in pay of t = 0
         "first_pensions": horizon,  # in money of the day
-        # Market values at t = 0, for all members of each generation and then for everyone else.
-        "paid_in": horizon + 1,  # entry accounts and contributions
-        "net_values": horizon + 1,  # all that is taken out, or left at the end, less paid_in
+        # Market values at t = 0, for all members of each cohort and then for everyone else.
+        "paid_in": cohorts + 1,  # entry accounts and contributions
+        "net_values": cohorts + 1,  # all that is taken out, or left at the end, less paid_in
         "adjustments": years,  # the factor on every right; exactly 1 if within rounding of it
+        "pensions_paid": years,  # to everyone at t = 0..years − 1, in money of the day
         "funding_ratio": years + 1,  # the kernel fills all but the first row
         "indexation": years,  # the factor by which the value of rights grew in the year
         "step_log_ratio": steps,  # ρ at the step's start, after any cash flow
@@ -63,10 +67,11 @@ class OutputTable:
         ends = zip(rows, itertools.accumulate(rows.values()), strict=True)
         self._places = {name: slice(end - rows[name], end) for name, end in ends}
         self._shape = sum(rows.values()), paths
+        self._cohorts = retired_cohorts(self._plan) + self._plan.horizon
 
     def require_room(self) -> None:
         (rows, paths), years = self._shape, self._plan.horizon
-        tallies = 3 * years // BLOCK_PATHS + 1 if self._tallied else 0
+        tallies = 3 * self._cohorts // BLOCK_PATHS + 1 if self._tallied else 0
         size = 8 * paths * (rows + tallies + _WORKING_ROWS)
         if fits_in_memory(size):
             return
@@ -82,10 +87,9 @@ class OutputTable:
         outputs = {name: table[place] for name, place in self._places.items()}
         if self._tallied:
             blocks = math.ceil(self._shape[1] / BLOCK_PATHS)
-            outputs["tallies"] = np.empty((blocks, 3, self._plan.horizon))
+            outputs["tallies"] = np.empty((blocks, 3, self._cohorts))
         if "funding_ratio" not in outputs:
             return outputs, outputs
-        outputs["funding_ratio"][0] = self._plan.initial_funding_ratio
         return outputs, outputs | {"funding_ratio": outputs["funding_ratio"][1:]}
 
 

@@ -7,16 +7,16 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs import Design
+from .._inputs.savers import Saver
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
 from .outputs import OutputTable, refuse_overflow
 from .simulations import (
     Chunk,
-    Priced,
     SharedParts,
     Strategy,
+    opening_ratio,
     prepare_chunk,
     simulation,
     work_per_path,
@@ -49,7 +49,7 @@ class PathSet:
 
     def store(self, budget: float) -> bool:
         """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
-        sample = prepare_chunk(self.setting, self._slice(0, 1), keep=True)
+        sample = prepare_chunk(self._parts, self._slice(0, 1), keep=True)
         arrays = [sample.entry, *(sample.market or ())]
         per_block = sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
@@ -60,7 +60,7 @@ class PathSet:
 
         def prepare(index: int) -> None:
             ids = self._slice(starts[index], starts.step)
-            chunks[index] = prepare_chunk(self.setting, ids, keep=True)
+            chunks[index] = prepare_chunk(self._parts, ids, keep=True)
 
         for_each(prepare, len(starts), self.threads)
         self._stored, self._stored_starts = chunks, starts
@@ -68,24 +68,25 @@ class PathSet:
 
     def run(self, strategy: Strategy, names: Collection[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.py` lists the names."""
-        setting, is_design = self.setting, isinstance(strategy, Design)
-        work = self._fund_work if is_design else work_per_path(setting, strategy)
-        # Pricing shifts the shocks, and a saver who is slower than the fund needs smaller chunks.
-        suits = not isinstance(strategy, Priced) and work == self._fund_work
-        stored = self._stored if suits else []
+        setting, is_fund = self.setting, not isinstance(strategy, Saver)
+        work = self._fund_work if is_fund else work_per_path(setting, strategy)
+        # A saver who is slower than the fund needs smaller chunks.
+        stored = self._stored if work == self._fund_work else []
         starts = self._stored_starts if stored else self._chunk_starts(work, _CHUNK)
         if (names := tuple(names)) not in self._tables:
             self._tables[names] = OutputTable(setting, len(self.ids), names)
         outputs, arrays = self._tables[names].allocate()
+        if "funding_ratio" in outputs and not isinstance(strategy, Saver):
+            outputs["funding_ratio"][0] = opening_ratio(setting, strategy)
         in_range: list[bool] = []
         unhelped: dict[int, _ChunkRun] = {}
 
         def simulate(index: int) -> None:
             first = starts[index]
-            if stored and is_design:
+            if stored and is_fund:
                 chunk = stored[index]
             else:
-                chunk = prepare_chunk(setting, self._slice(first, starts.step), strategy)
+                chunk = prepare_chunk(self._parts, self._slice(first, starts.step), strategy)
                 chunk = chunk._replace(market=stored[index].market) if stored else chunk
             start = functools.partial(simulation, self._parts, strategy, chunk, arrays, first)
             unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids))

@@ -8,7 +8,6 @@ unit every generation pays in the same.
 """
 
 import functools
-import math
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
@@ -20,7 +19,7 @@ from .glide_path import GlidePath as GlidePath
 from .glide_path import check_goes_by_age, shares_by_cohort
 from .markets.market import cash_earns_r, mix_log_return
 from .membership.pay import Pay
-from .membership.plan import Plan, survival
+from .membership.plan import Plan
 from .setting import Setting
 
 
@@ -126,39 +125,10 @@ def _career(r: float, generations: int, pay: Pay | None) -> Career:
     return values
 
 
-def annuity_due(plan: Plan, net_increase: float) -> float:
-    """The price at retirement of a pension of 1, given its yearly increase less the interest."""
-    alive = survival(plan)
-    with np.errstate(over="ignore"):
-        return float(alive @ np.exp(net_increase * np.arange(len(alive))))
-
-
-def log_pension_weights(setting: Setting) -> FloatArray:
-    """The logarithm of each pension's weight in a generation's benefit. The weights sum to 1."""
-    alive = survival(setting.plan)
-    logs = np.log(alive) + math.log(setting.beta) * np.arange(len(alive))
-    return np.asarray(logs - np.logaddexp.reduce(logs))
-
-
-class Drawdown(NamedTuple):
-    """The best pace at which a life-cycle saver spends in retirement."""
-
-    # The first pension, as a share of wealth.
-    payout: float
-    # The certainty equivalent of wealth grows by `certain_return` a year, κ = r + λ²/2γ, and that
-    # of the real pension by `real_increase`.
-    certain_return: float
-    real_increase: float
-
-
-def life_cycle_drawdown(setting: Setting) -> Drawdown:
-    market, inflation = setting.market, setting.plan.inflation
-    certain_return = market.r + merton_share(setting) * (market.mu - market.r) / 2
-    increase = (math.log(setting.beta) + certain_return - inflation) / setting.gamma
-    # A tiny gamma would make it infinite, and spoil even the first pension with inf × 0.
-    increase = min(max(increase, -1e100), 1e100)
-    price = annuity_due(setting.plan, increase + inflation - certain_return)
-    return Drawdown(1 / price, certain_return, increase)
+def certain_return(setting: Setting) -> float:
+    """κ = r + λ²/2γ, the yearly growth of the certainty equivalent of total wealth."""
+    market = setting.market
+    return market.r + merton_share(setting) * (market.mu - market.r) / 2
 
 
 def expected_log_return(setting: Setting, share: float) -> float:

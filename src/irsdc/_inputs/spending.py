@@ -1,7 +1,7 @@
-"""The best pace at which a life-cycle saver spends in retirement, from each age of it.
+"""The pace at which a lone saver spends in retirement, from each age of it.
 
 With κ = r + λ²/2γ and the chance p_m of living m more years, the certainty equivalents C_m of the
-real pensions that a wealth W pays for are
+real pensions that a life-cycle saver's wealth W pays for are, at best,
 
     pooling mortality:  C_m ∝ (β^m e^(x m))^(1/γ),      Σ p_m C_m e^(−x m) = W
     drawdown:           C_m ∝ (β^m p_m e^(x m))^(1/γ),  Σ C_m e^(−x m) = W,
@@ -16,17 +16,18 @@ import numpy as np
 
 from .checks import FloatArray
 from .membership.mortality import remaining_survival
-from .savers import life_cycle_drawdown
+from .membership.valuation import planned_increase
+from .savers import certain_return, expected_log_return
 from .setting import Setting
 
 
-class Spending(NamedTuple):
-    """Both are (M,), by years since retirement, under the assumed life table."""
+class Pace(NamedTuple):
+    """It is planned on the assumed life table. Out of range, the figures are 0, infinite or NaN."""
 
-    # That year's pension, as a share of wealth.
+    # (M,), by years since retirement: that year's pension, as a share of wealth.
     payouts: FloatArray
-    # The certainty equivalent of the benefit that a unit of wealth then pays for.
-    benefit_per_wealth: FloatArray
+    # What a real pension's log growth is a year beyond the portfolio's, apart from mortality.
+    drift: float
 
 
 def log_benefit_weights(setting: Setting, mortality: float = 1.0) -> FloatArray:
@@ -40,18 +41,43 @@ def log_benefit_weights(setting: Setting, mortality: float = 1.0) -> FloatArray:
     return np.asarray(logs - np.logaddexp.reduce(logs, axis=1, keepdims=True))
 
 
-def spending(setting: Setting, pooled: bool = True) -> Spending:
-    """Out of range, the figures are 0, infinite or NaN."""
-    _, certain_return, real_increase = life_cycle_drawdown(setting)
+def annuity_pace(setting: Setting, pi: float) -> Pace:
+    """Pure DC draws W / a_k, valued as a fund with the constant mix `pi` would."""
+    plan, rate = setting.plan, expected_log_return(setting, pi)
+    if plan.pension is not None and plan.pension.discount_rate is not None:
+        rate = plan.pension.discount_rate
+    return _pace(setting, planned_increase(plan) - rate, 1.0)
+
+
+def best_pace(setting: Setting, pooled: bool = True) -> Pace:
+    net_increase = _real_increase(setting) + setting.plan.inflation - certain_return(setting)
+    return _pace(setting, net_increase, 1.0 if pooled else 1 / setting.gamma)
+
+
+def level_benefits(setting: Setting, pooled: bool = True) -> FloatArray:
+    """(M,): the certainty equivalent of the benefit that a unit of wealth buys at the best pace."""
     alive, log_weights = remaining_survival(setting.plan), log_benefit_weights(setting)
-    later, drawn, exponent = np.arange(len(alive)), alive > 0, 1 - setting.gamma
-    log_alive = np.log(np.where(drawn, alive, 1))
+    log_alive, exponent = np.log(np.where(alive > 0, alive, 1)), 1 - setting.gamma
     with np.errstate(over="ignore", invalid="ignore"):
-        logs = real_increase * later + (0 if pooled else log_alive / setting.gamma)
-        costs = logs + (setting.plan.inflation - certain_return) * later + pooled * log_alive
-        payouts = 1 / np.sum(np.exp(np.where(drawn, costs, -np.inf)), axis=1)
+        logs = _real_increase(setting) * np.arange(len(alive))
+        logs = logs + (0 if pooled else log_alive / setting.gamma)
         if abs(exponent) < 1e-8:
             log_level = np.sum(np.exp(log_weights) * logs, axis=1)
         else:
             log_level = np.logaddexp.reduce(log_weights + exponent * logs, axis=1) / exponent
-        return Spending(payouts, payouts * np.exp(log_level))
+        return np.asarray(best_pace(setting, pooled).payouts * np.exp(log_level))
+
+
+def _real_increase(setting: Setting) -> float:
+    """The yearly growth of ln C_m, for a saver who pools mortality."""
+    real_return = certain_return(setting) - setting.plan.inflation
+    # A tiny gamma would make it infinite, and spoil even the first pension with inf × 0.
+    return min(max((math.log(setting.beta) + real_return) / setting.gamma, -1e100), 1e100)
+
+
+def _pace(setting: Setting, net_increase: float, power: float) -> Pace:
+    """The pension due in m years costs p_m^power × e^(net_increase × m) times today's."""
+    alive = remaining_survival(setting.plan)
+    with np.errstate(over="ignore", divide="ignore"):
+        costs = np.exp(power * np.log(alive) + net_increase * np.arange(len(alive)))
+        return Pace(1 / costs.sum(axis=1), net_increase - setting.plan.inflation)

@@ -21,12 +21,14 @@ from .membership.cohorts import by_generation, generation_numbers, retired_cohor
 from .membership.contributions import career_dates, career_payments, entrant_contribution
 from .membership.headcounts import generation_sizes
 from .membership.opening import capital
-from .membership.plan import pay_growth
-from .savers import future_contributions, life_cycle_drawdown, merton_share
+from .membership.plan import pay_growth, starts_empty
+from .savers import certain_return, future_contributions, merton_share
 from .setting import Setting
-from .spending import spending
+from .spending import level_benefits
 
 _LARGEST_LOG_GROWTH = 500
+# Among so many generations, no one should carry more than this share of the welfare.
+_MANY_GENERATIONS, _LARGEST_SHARE = 20, 0.25
 
 
 class Means(NamedTuple):
@@ -73,7 +75,7 @@ def protected(setting: Setting) -> BoolArray:
 
 def certain_wealth(setting: Setting, wealth: FloatArray, years: FloatArray) -> FloatArray:
     """A life-cycle saver's total wealth grows, in certainty equivalent, at r + λ²/2γ."""
-    log_growth = life_cycle_drawdown(setting).certain_return * years
+    log_growth = certain_return(setting) * years
     if log_growth.max() > _LARGEST_LOG_GROWTH or not np.isfinite(wealth).all():
         raise _overflow(setting)
     return np.asarray(wealth * np.exp(log_growth))
@@ -81,7 +83,7 @@ def certain_wealth(setting: Setting, wealth: FloatArray, years: FloatArray) -> F
 
 def benefit_per_wealth(setting: Setting, pooled: bool = True) -> FloatArray:
     """(P + T,): what turns wealth at retirement, or at t = 0 if that is later, into a benefit."""
-    factors = spending(setting, pooled).benefit_per_wealth
+    factors = level_benefits(setting, pooled)
     factors = factors[np.maximum(-generation_numbers(setting.plan), 0)]
     if not ((factors > 0) & (factors < np.inf)).all():
         raise _overflow(setting)
@@ -125,7 +127,7 @@ def planner_weights(setting: Setting) -> PlannerWeights:
         logs[counted] += np.log(generation_sizes(plan)[counted]) + np.log(wealth[counted])
         benefits = wealth * benefit_per_wealth(setting)
         yardsticks[counted] = benefits[counted] / entrant_benefit(setting)
-    elif plan.members is None:
+    elif plan.members is None and plan.closure is None:
         # The paper's planner counts a population's empty cohorts too, by what one member would get.
         counted = numbers > 0
     if not counted.any():
@@ -137,3 +139,35 @@ def planner_weights(setting: Setting) -> PlannerWeights:
         )
     logs = np.where(counted, logs - logs[counted].max(), -np.inf)
     return PlannerWeights(logs - math.log(np.exp(logs).sum()), yardsticks)
+
+
+class Dominant(NamedTuple):
+    # i, which is −j for those retired for j years
+    generation: int
+    share: float
+
+
+def dominant_generation(setting: Setting) -> Dominant | None:
+    """The generation that carries over a quarter of the welfare of twenty or more, if any does.
+
+    A share is w_i (benefit_i / y_i)^(1 − γ) over the sum of them. So that no policy changes it, a
+    benefit is taken to be its yardstick under stake weights, and otherwise what has been put in,
+    with interest at r.
+    """
+    plan, equal = setting.plan, setting.weights == "equal"
+    full_careers = isinstance(plan.entry, str) and not starts_empty(plan)
+    if equal and full_careers and plan.members is None and plan.closure is None:
+        numbers = np.arange(1, plan.horizon + 1)
+        logs = math.log(setting.beta) * numbers
+    else:
+        logs = planner_weights(setting).log_weights
+        counted = logs > -np.inf
+        numbers, logs = generation_numbers(plan)[counted], logs[counted]
+        if equal:
+            capital, contributions, years = (values[counted] for values in means(setting))
+            put_in = np.log(capital + contributions) + setting.market.r * years
+            logs += (1 - setting.gamma) * put_in
+    share = 1 / float(np.exp(logs - logs.max()).sum())
+    if len(logs) >= _MANY_GENERATIONS and share > _LARGEST_SHARE:
+        return Dominant(int(numbers[logs.argmax()]), share)
+    return None

@@ -2,14 +2,16 @@
 
 @cython.final
 cdef class AgeingSavers(SeparateAccounts):
-    """With k years of service and account B, the share is clip(shares[k] + extra[k] / B, 0, 1).
+    """With k years of service and account B, the share is clip(shares[k] + extra / B, 0, 1).
 
     A glide path has no extra. The life cycle without borrowing has Merton's share of the future
-    contributions there, valued at the year's end and discounted to each step at r. The saver pays
-    contributions[k], and buys the annuity of _engine/annuities.py with the final account.
+    contributions there, valued at the year's end and discounted to each step at r. The saver buys
+    the annuity of _engine/annuities.py on retiring, or at t = 0 if that is later.
     """
 
     cdef Array shares, extra, log_costs, slopes
+    # By years since retirement at t = 0: the pension that an account of 1 buys.
+    cdef Array pensioners_payouts
     cdef bint tilted, price_moves
     # In the lognormal scheme, a share w earns the log return r dt + w (p - w sigma^2 dt / 2) in a
     # step. These are the year's premiums p, and their sum.
@@ -23,18 +25,20 @@ cdef class AgeingSavers(SeparateAccounts):
                  slopes, /):
         self.init(feed, entry, utility, outputs)
         self.init_accounts(contributions)
-        require(len(shares) == len(extra) == self.generations, "a share for each age")
-        require(len(log_costs) == len(slopes) == self.years - self.horizon + 1,
-                "a price for each pension")
+        require(len(shares) == self.generations, "a share for each age")
+        require(log_costs.shape == (max(self.retired, 1), self.years - self.horizon + 1)
+                and len(slopes) == log_costs.shape[1], "a price for each pension")
         self.shares = reading(shares, 1)
-        self.extra = reading(extra, 1)
+        self.extra = self.by_career(extra, self.generations)
         self.tilted = extra.any()
-        self.log_costs = reading(log_costs, 1)
+        self.log_costs = reading(log_costs, 2)
         self.slopes = reading(slopes, 1)
         self.price_moves = slopes.any()
         cdef double rate[LANES]
         fill(rate, 0.0)
-        self.price_annuity(rate)
+        self.price_annuity(rate, 0, self.payout)
+        self.pensioners_payouts = scratch(self.retired)
+        self.price_for_pensioners(rate)
         self.premiums = scratch(self.feed.market.steps_per_year)
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
@@ -43,6 +47,8 @@ cdef class AgeingSavers(SeparateAccounts):
         for service in range(self.generations):
             copy(self.account(0, service), entry + service * LANES)
         self.feed.load(block, 0, &market)
+        if self.retired:
+            self.buy_for_pensioners(&market, entry)
         for year in range(self.horizon):
             if self.feed.market.lognormal:
                 self.read_premiums(&market)
@@ -54,20 +60,39 @@ cdef class AgeingSavers(SeparateAccounts):
             if year + 1 < self.years:
                 self.feed.load(block, year + 1, &market)
             if self.price_moves:
-                self.price_annuity(market.rate if market.rate_stride else &rate[0])
+                self.price_annuity(market.rate if market.rate_stride else &rate[0], 0, self.payout)
             self.retire(block, year)
 
-    cdef void price_annuity(self, lanes_in rate) noexcept nogil:
+    cdef void buy_for_pensioners(self, const MarketYear* year, const double* entry) noexcept nogil:
+        """No year has ended yet, so the first step's return on cash stands for one."""
+        cdef double first_step[LANES]
+        cdef double rate[LANES]
+        cdef double* pension
+        if self.price_moves:
+            log_cash_return(year, 1, first_step)
+            scale_into(rate, first_step, self.feed.market.steps_per_year)
+            self.price_for_pensioners(year.rate if year.rate_stride else &rate[0])
+        for retired_for in range(self.retired):
+            pension = self.first_pension(-1 - retired_for)
+            copy(pension, entry + (self.generations + retired_for) * LANES)
+            multiply(self.pensioners_payouts.row(retired_for), pension)
+
+    cdef void price_for_pensioners(self, lanes_in rate) noexcept nogil:
+        for retired_for in range(self.retired):
+            self.price_annuity(rate, retired_for, self.pensioners_payouts.row(retired_for))
+
+    cdef void price_annuity(self, lanes_in rate, Py_ssize_t retired_for,
+                            lanes_out payout) noexcept nogil:
         cdef double logs[LANES]
         cdef double cost[LANES]
         cdef double price[LANES]
         fill(price, 0.0)
-        for term in range(self.slopes.shape[0]):
-            fill(logs, self.log_costs.at(term))
+        for term in range(self.slopes.shape[0] - retired_for):
+            fill(logs, self.log_costs.cell(retired_for, term)[0])
             add_multiple(-self.slopes.at(term), rate, logs)
             exp_row(logs, cost)
             add_multiple(1.0, cost, price)
-        invert(price, self.payout)
+        invert(price, payout)
 
     cdef void read_premiums(self, const MarketYear* year) noexcept nogil:
         cdef MarketRules market = self.feed.market
@@ -105,11 +130,12 @@ cdef class AgeingSavers(SeparateAccounts):
                 return False
         return True
 
-    cdef void invest(self, const MarketYear* year, Py_ssize_t service,
+    cdef void invest(self, const MarketYear* year, Py_ssize_t generation, Py_ssize_t service,
                      lanes_out account) noexcept nogil:
         cdef MarketRules market = self.feed.market
-        cdef double base = self.shares.at(service), contribution = self.contributions.at(service)
-        cdef double extra = self.extra.at(service) * vector_exp(-market.r)
+        cdef double base = self.shares.at(service)
+        cdef double contribution = self.contributions.cell(generation, service)[0]
+        cdef double extra = self.extra.cell(generation, service)[0] * vector_exp(-market.r)
         cdef double share = at_least(at_most(base, 1.0), 0.0)
         cdef double drag = -0.5 * market.sigma * market.sigma
         # extra / B, the part of the share that moves within the year.

@@ -33,6 +33,8 @@ cdef class Feed:
     # A year's rows of simple returns and short rates, and the `MarketYear` that points at them.
     cdef Array stock, cash, rate
     cdef MarketYear rows
+    # A year's shocks, moved by the surprise.
+    cdef Array moved_shocks
     # The return on cash in every step, or None if `supply` writes it.
     cdef readonly object constant_cash
     cdef readonly bint rate_moves
@@ -46,6 +48,7 @@ cdef class Feed:
         self.blocks = blocks_for(draws.path_ids.shape[0])
         self.constant_cash = self.market.r / self.market.steps_per_year
         if self.market.lognormal:
+            self.moved_shocks = scratch(self.market.steps_per_year)
             self.init(draws, market)
             return
         self.stock = scratch(self.market.steps_per_year)
@@ -76,12 +79,42 @@ cdef class Feed:
         self.supply(block, year, out)
         if not self.market.lognormal and (out.single_shocks or out.double_shocks):
             # Euler's scheme turns shocks into simple returns.
-            volatility, drift = self.market.sigma / sqrt(steps), self.market.mu / steps
+            volatility = self.market.sigma / sqrt(steps)
+            drift = (self.market.mu + self.market.surprise) / steps
             for step in range(steps):
                 scale_shocks(out, step, volatility, drift, self.stock.row(step))
+        elif self.market.surprise and self.market.lognormal:
+            self.move_shocks(out)
+        elif self.market.surprise:
+            self.move_returns(out)
+
+    @cython.final
+    cdef void move_shocks(self, MarketYear* year) noexcept nogil:
+        """To those who do not know of it, a higher drift is a run of good luck."""
+        cdef double luck = self.market.surprise / self.market.sigma / sqrt(
+            self.market.steps_per_year
+        )
+        for step in range(self.market.steps_per_year):
+            scale_shocks(year, step, 1.0, luck, self.moved_shocks.row(step))
+        year.single_shocks = NULL
+        year.double_shocks = self.moved_shocks.row(0)
+
+    @cython.final
+    cdef void move_returns(self, MarketYear* year) noexcept nogil:
+        cdef double extra = expm1(self.market.surprise / self.market.steps_per_year)
+        cdef double moved[LANES]
+        cdef const double* stock
+        for step in range(self.market.steps_per_year):
+            stock = year.stock + step * LANES
+            prefetch_returns(year, step)
+            for lane in range(LANES):
+                moved[lane] = muladd(1.0 + stock[lane], extra, stock[lane])
+            copy(self.stock.row(step), moved)
+        year.stock = self.stock.row(0)
+        year.next_year = 0
 
     def record(self, Recording recording not None, /):
-        """Write all the years of all the blocks."""
+        """Write all the years of all the blocks, without the surprise."""
         cdef MarketYear year = self.rows
         cdef Py_ssize_t steps = self.market.steps_per_year
         self.require_fit(recording)

@@ -3,9 +3,10 @@
 cdef class Simulation:
     """One chunk of paths under one plan.
 
-    `entry` holds the accounts at t = 0 by years of service, in tiles of shape
-    (blocks, generations, LANES), or (1, generations, LANES) if all paths share them. The first
-    `horizon` generations are judged, and the market lasts for `years`, until they have all died.
+    `entry` holds the accounts at t = 0 by years since entry, in tiles of shape
+    (blocks, ages, LANES), or (1, ages, LANES) if all paths share them. There are `generations` ages
+    at work, and then `retired` more. The retired and the first `horizon` generations are judged,
+    and the market lasts for `years`, until they have all died.
     """
 
     cdef Feed feed
@@ -15,36 +16,39 @@ cdef class Simulation:
     # Both are None unless a subclass has use for them.
     cdef Lifetimes lifetimes
     cdef Transfers transfers
-    cdef Py_ssize_t generations, horizon, years
+    cdef Py_ssize_t generations, retired, horizon, years
+    # A row for each cohort, as in `Outputs`, and for those who retire after the horizon.
     cdef Array benefits
+    # A subclass's last result, if an overflow there might reach no benefit and so pass unnoticed.
+    cdef double last_figure[LANES]
     cdef Array state_rows
     cdef Block* state
 
     cdef int init(self, Feed feed, entry, Utility utility, Outputs outputs) except -1:
         require(feed is not None and utility is not None and outputs is not None, "all its parts")
         self.entry = reading(entry, 3)
-        self.horizon = utility.length
+        self.retired, self.horizon = outputs.retired, outputs.horizon
         self.years = feed.market.years
-        require(self.entry.shape[0] in (1, feed.blocks) and self.entry.shape[1] > 0
-                and self.entry.shape[2] == LANES, "tiles of shape (blocks, generations, LANES)")
+        require(self.entry.shape[0] in (1, feed.blocks) and self.entry.shape[1] > self.retired
+                and self.entry.shape[2] == LANES, "tiles of shape (blocks, ages, LANES)")
         require(0 < self.horizon <= self.years, "a year for each generation")
-        require(outputs.horizon == self.horizon and outputs.years == self.years
+        require(outputs.cohorts == utility.length and outputs.years == self.years
                 and blocks_for(outputs.paths) == feed.blocks, "outputs that fit the run")
         self.feed = feed
         self.utility = utility
         self.outputs = outputs
-        self.generations = self.entry.shape[1]
-        self.benefits = scratch(self.years)
+        self.generations = self.entry.shape[1] - self.retired
+        self.benefits = scratch(self.retired + self.years)
         self.state_rows = scratch(sizeof(Block) // (LANES * sizeof(double)))
         self.state = <Block*>self.state_rows.row(0)
         return 0
 
     cdef int pay_for_life(self, Lifetimes lifetimes) except -1:
         """Without `lifetimes`, a generation's first payment is its benefit."""
-        cdef Py_ssize_t payments = 1 if lifetimes is None else lifetimes.length
-        require(self.years == self.horizon + payments - 1
-                and (lifetimes is None or lifetimes.years == self.years),
-                "a market that lasts until the last pension")
+        require(self.years == self.horizon if lifetimes is None else (
+            lifetimes.years == self.years and lifetimes.horizon == self.horizon
+            and lifetimes.retired == self.retired
+        ), "a market that lasts until the last pension")
         self.lifetimes = lifetimes
         return 0
 
@@ -79,11 +83,16 @@ cdef class Simulation:
         if factors and (kept or not self.utility.whole_power):
             self.lifetimes.level(benefits)
             for generation in range(self.horizon):
-                self.store_benefit(block, generation)
+                self.store_benefit(block, self.retired + generation)
+        for cohort in range(self.retired if kept else 0):
+            self.store_benefit(block, cohort)
         if tallied:
             tally(self.outputs, block, self.utility.exponent, benefits, self.state.lowest)
         if not self.utility.whole_power:
             log_equivalent(self.utility, benefits, NULL, equivalent)
+        for lane in range(LANES):
+            equivalent[lane] += muladd(0.0, self.last_figure[lane], self.utility.log_scale)
+        self.blank_if_ruined(equivalent)
         self.store(self.outputs.log_equivalent, 0, block, equivalent, 1.0)
         for lane in range(min(<Py_ssize_t>LANES, self.outputs.paths - block * LANES)):
             if not fabs(equivalent[lane]) < INFINITY and self.state.lowest[lane] > 0.0:
@@ -104,18 +113,27 @@ cdef class Simulation:
         return self.outputs.contribution * vector_exp(self.outputs.pay_growth * year)
 
     @cython.final
-    cdef inline void store_benefit(self, Py_ssize_t block, Py_ssize_t row) noexcept nogil:
-        self.store(self.outputs.benefits, row, block, self.benefits.row(row),
+    cdef inline double* first_pension(self, Py_ssize_t year) noexcept nogil:
+        """The row of those who retire at the end of this year, which may be before year 0."""
+        return self.benefits.row(self.retired + year)
+
+    @cython.final
+    cdef inline void store_benefit(self, Py_ssize_t block, Py_ssize_t cohort) noexcept nogil:
+        """A vacant cohort gets a placeholder, which has a logarithm."""
+        if self.outputs.is_vacant(cohort):
+            fill(self.benefits.row(cohort), 1.0)
+        self.store(self.outputs.benefits, cohort, block, self.benefits.row(cohort),
                    self.outputs.contribution)
 
     @cython.final
     cdef inline void end_year(self, Py_ssize_t block, Py_ssize_t year) noexcept nogil:
         """Memory traffic that would stall if it came all at once is spread over the years."""
-        if self.lifetimes is None:
-            self.store_benefit(block, year)
+        cdef Py_ssize_t cohort = self.retired + year
         if self.outputs.first_pensions is not None and year < self.horizon:
-            self.store(self.outputs.first_pensions, year, block, self.benefits.row(year),
-                       self.contribution_in(year + 1))
+            self.store(self.outputs.first_pensions, year, block, self.first_pension(year),
+                       NAN if self.outputs.is_vacant(cohort) else self.contribution_in(year + 1))
+        if self.lifetimes is None:
+            self.store_benefit(block, cohort)
         if year < self.generations and block + 1 < self.entry.shape[0]:
             prefetch_row(self.entry.cell(block + 1, year))
 
@@ -143,7 +161,7 @@ cdef class Simulation:
         fill(total, 0.0)
         for step in range(steps):
             row = year * steps + step
-            linked_shares(stepper.pi, stepper.link, self.state.log_ratio, shares)
+            linked_shares(stepper.pi, stepper.link, stepper.scale, self.state.log_ratio, shares)
             self.store(self.outputs.step_share, row, block, shares, 1.0)
             self.store(self.outputs.step_log_ratio, row, block, self.state.log_ratio, 1.0)
             stepper.advance(&market, step, 1, self.state)

@@ -18,7 +18,7 @@ cdef void tally(Outputs outputs, Py_ssize_t block, double exponent, const double
     exponent = tally_exponent(exponent)
     for lane in range(LANES):
         counted[lane] = lowest[lane] if block * LANES + lane < outputs.paths else 0.0
-    for generation in range(outputs.horizon):
+    for generation in range(outputs.cohorts):
         log_row(benefits + generation * LANES, terms)
         for lane in range(LANES):
             logs[lane] = exponent * terms[lane] if counted[lane] > 0.0 else -INFINITY

@@ -2,9 +2,9 @@
 
 @cython.final
 cdef class Transfers:
-    """Row i - 1 is generation i, and the last row is everyone who is not judged."""
+    """There is a row for each cohort, as in `Outputs`, and a last one for everyone else."""
 
-    cdef Py_ssize_t horizon
+    cdef Py_ssize_t retired, cohorts
     cdef double pay_growth
     cdef Array paid_in, taken_out
     # The value at t = 0 of a unit of the ledger's money. It is 0 after ruin, which stops all flows.
@@ -12,11 +12,11 @@ cdef class Transfers:
     # The value at t = 0 of the assets: as they are now, or as they were at the path's ruin.
     cdef double assets[LANES]
 
-    cdef Transfers init(self, Py_ssize_t horizon, double pay_growth):
-        self.horizon = horizon
+    cdef Transfers init(self, Py_ssize_t retired, Py_ssize_t horizon, double pay_growth):
+        self.retired, self.cohorts = retired, retired + horizon
         self.pay_growth = pay_growth
-        self.paid_in = scratch(horizon + 1)
-        self.taken_out = scratch(horizon + 1)
+        self.paid_in = scratch(self.cohorts + 1)
+        self.taken_out = scratch(self.cohorts + 1)
         return self
 
     cdef void open(self) noexcept nogil:
@@ -26,7 +26,8 @@ cdef class Transfers:
         clear(self.taken_out)
 
     cdef inline Py_ssize_t row_of(self, Py_ssize_t generation) noexcept nogil:
-        return generation - 1 if 0 < generation <= self.horizon else self.horizon
+        cdef Py_ssize_t row = self.retired + generation - 1
+        return row if 0 <= row < self.cohorts else self.cohorts
 
     cdef void put_in(self, Py_ssize_t generation, double weight, lanes_in amount) noexcept nogil:
         add_discounted(weight, amount, self.discount, self.paid_in.row(self.row_of(generation)))
@@ -65,8 +66,8 @@ cdef class Transfers:
             self.discount[lane] *= pay_rise * discount if factor > 0.0 else 0.0
 
     cdef void finish(self, Outputs outputs, Py_ssize_t block) noexcept nogil:
-        add_multiple(1.0, self.assets, self.taken_out.row(self.horizon))
-        for row in range(self.horizon + 1):
+        add_multiple(1.0, self.assets, self.taken_out.row(self.cohorts))
+        for row in range(self.cohorts + 1):
             add_multiple(-1.0, self.paid_in.row(row), self.taken_out.row(row))
             store(outputs, outputs.paid_in, row, block, self.paid_in.row(row),
                   outputs.contribution)

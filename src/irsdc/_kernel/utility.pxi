@@ -5,7 +5,7 @@
 
 cdef void log_equivalent(Utility utility, double* benefits, const double* factors,
                          lanes_out out) noexcept nogil:
-    """`benefits` has a row for each year, and is overwritten unless `whole_power` is set.
+    """`benefits` has a row for each weight, and is overwritten unless `whole_power` is set.
 
     Only then may there be `factors`, rows that multiply each B^e.
     """
@@ -15,6 +15,8 @@ cdef void log_equivalent(Utility utility, double* benefits, const double* factor
     fill(smallest, INFINITY)
     fill(largest, 0.0)
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         for lane in range(LANES):
             smallest[lane] = at_most(smallest[lane], row[lane])
@@ -30,6 +32,10 @@ cdef void log_equivalent(Utility utility, double* benefits, const double* factor
         out[lane] = out[lane] if (smallest[lane] > 1e-250) & (largest[lane] < 1e250) else NAN
 
 
+cdef inline bint is_skipped(Utility utility, Py_ssize_t row) noexcept nogil:
+    return utility.log_weights.at(row) == -INFINITY
+
+
 cdef void by_logarithms(Utility utility, double* benefits, lanes_out out) noexcept nogil:
     cdef double exponent = utility.exponent, log_weight
     cdef double largest[LANES]
@@ -40,6 +46,8 @@ cdef void by_logarithms(Utility utility, double* benefits, lanes_out out) noexce
     fill(largest, -INFINITY)
     fill(total, 0.0)
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         log_weight = utility.log_weights.at(year)
         log_row(row, logs)
@@ -47,6 +55,8 @@ cdef void by_logarithms(Utility utility, double* benefits, lanes_out out) noexce
             row[lane] = muladd(exponent, logs[lane], log_weight)
             largest[lane] = at_least(largest[lane], row[lane])
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         for lane in range(LANES):
             logs[lane] = row[lane] - largest[lane]
@@ -67,6 +77,8 @@ cdef void by_multiplication(Utility utility, const double* benefits, const doubl
     cdef unsigned int power
     fill(total, 0.0)
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         weight = utility.weights.at(year)
         divide_row(smallest, row, base)
@@ -97,12 +109,16 @@ cdef void by_cumulants(Utility utility, double* benefits, lanes_out out) noexcep
     fill(mean, 0.0)
     fill(variance, 0.0)
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         weight = utility.weights.at(year)
         for lane in range(LANES):
             row[lane] = vector_log(row[lane])
             mean[lane] = muladd(weight, row[lane], mean[lane])
     for year in range(utility.length):
+        if is_skipped(utility, year):
+            continue
         row = benefits + year * LANES
         weight = utility.weights.at(year)
         for lane in range(LANES):

@@ -10,6 +10,7 @@ from .._inputs import checks
 from .._inputs.designs import Design
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Keywords, checked_policy, thread_count
+from .._inputs.stakes import dominant_generation
 from .._inputs.surprise import Surprise
 from .._public import public
 from .._wording import in_words
@@ -89,11 +90,14 @@ class Objective:
     def _prepare(self, threads: int) -> None:
         self._paths = PathSet(self.setting, threads)
         self.stores_shocks = self._paths.store(self.memory_budget)
+        # It is the same for every policy, and can take as long to find as a run.
+        self._dominant = dominant_generation(self.setting)
 
     def __call__(self, policy: Design) -> Welfare:
         outputs = self._paths.run(checked_policy(self.setting, policy))
         welfare = planner_welfare(self.setting, outputs)
-        Doubt(self.setting, welfare).warn(stacklevel=2)
+        if self._dominant or not welfare.reliable:
+            Doubt(self.setting, welfare).warn(stacklevel=2)
         return welfare
 
     def __getstate__(self) -> tuple[Any, ...]:

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._engine.members import vacant
+from .._engine.paths import PathSet
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
+from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.contributions import final_pay
 from .._inputs.membership.plan import Plan, is_plain, survival, years_from
-from .._inputs.savers import GlidePath, SaverKind
-from .._inputs.setting import first_full_generation
+from .._inputs.savers import GlidePath, Saver, SaverKind
+from .._inputs.setting import Setting, first_full_generation, thread_count
 from .._public import public
 from .result import PER_PATH, Result, frame
 from .solvency import Judgement, SolvencyCheck
@@ -37,6 +40,19 @@ class Outcome(Result):
     path_equivalents: FloatArray = field(metadata=PER_PATH)
     # None where they are the benefits themselves, so that a saved result holds them once.
     _first_pensions: FloatArray | None = field(default=None, metadata=PER_PATH)
+    # None where nobody is retired at t = 0, and in what was stored before they were judged.
+    _pensioner_benefits: FloatArray | None = field(default=None, metadata=PER_PATH)
+
+    @cached_property
+    def pensioner_benefits(self) -> FloatArray | None:
+        """(paths, M), by years since retirement at t = 0; NaN for nobody, None for lump sums."""
+        setting, plan = self.setting, self.setting.plan
+        if self._pensioner_benefits is not None or plan.pension is None:
+            return self._pensioner_benefits
+        if not retired_cohorts(plan):
+            return np.broadcast_to(np.nan, (len(self.ruined), len(survival(plan))))
+        outputs = PathSet(setting, thread_count(None)).run(_strategy_of(self), ["benefits"])
+        return public_benefits(setting, outputs["benefits"])[1]
 
     @property
     def first_pensions(self) -> FloatArray:
@@ -51,7 +67,7 @@ class Outcome(Result):
 
     @cached_property
     def certainty_equivalents(self) -> FloatArray:
-        """(T,), each generation's certainty equivalent over the paths that survive."""
+        """(T,), each generation's certainty equivalent over the paths that survive, or NaN."""
         values = np.array([estimate.value for estimate in generation_estimates(self)])
         values.flags.writeable = False
         return values
@@ -108,17 +124,23 @@ class FundResult(Outcome):
     benefits : ndarray of shape (paths, T)
         Column i − 1 is generation i, in pay of t = 0. With a pension it is the level real pension
         that is worth as much as the generation's own. Values that a path's ruin affects are NaN.
+        With `members` or a `closure`, so are all those of a generation that has nobody with a
+        pension to come, here and in every figure by generation.
+    pensioner_benefits : ndarray of shape (paths, M), or None
+        The same for the pensions still due to those who have been retired for 0, 1, ... years at
+        t = 0, in money of that day. It is NaN where there is nobody, and None for a lump sum.
     first_pensions : ndarray of shape (paths, T)
         The first pension, or the lump sum, in money of the day.
     adjustments : ndarray of shape (paths, years), or None
         The factor on every right at each year's end; under 1 is a cut. It is None for the paper's
-        fund: a `Policy` in a plan without pay, inflation or pension.
+        fund: a `Policy` in a plan without pay, inflation, pension or closure.
     ruined : ndarray of shape (paths,)
     path_equivalents : ndarray of shape (paths,)
         Each path's own equivalent benefit, or NaN if it is ruined.
     funding_ratio : ndarray of shape (paths, years + 1)
         Assets over liabilities, before each year's adjustment and cash flows. The fund runs for T
-        years, or with a pension until generation T has died.
+        years, or with a pension until generation T has died. If its members run out sooner it has
+        ended, and from then on the ratio and the adjustment are 1.
     policy : Design
     solvency_check : SolvencyCheck
     """
@@ -180,9 +202,9 @@ class SaverResult(Outcome):
 
     Attributes
     ----------
-    welfare, benefits, first_pensions, ruined, path_equivalents
+    welfare, benefits, pensioner_benefits, first_pensions, ruined, path_equivalents
         As for `FundResult`.
-    strategy : {"dc", "life_cycle", "no_borrowing", "glide_path"}
+    strategy : {"dc", "life_cycle", "no_borrowing", "glide_path", "drawdown"}
     pi : float or None
         The stock share of pure DC.
     glide_path : GlidePath or None
@@ -191,6 +213,34 @@ class SaverResult(Outcome):
     strategy: SaverKind
     pi: float | None = None
     glide_path: GlidePath | None = None
+
+
+def public_benefits(setting: Setting, rows: FloatArray) -> tuple[FloatArray, FloatArray | None]:
+    """The generations' and any pensioners', as views of the output "benefits", which gets NaN."""
+    rows[vacant(setting)] = np.nan
+    retired = len(rows) - setting.plan.horizon
+    return rows[retired:].T, rows[retired - 1 :: -1].T if retired else None
+
+
+def cohort_benefits(outcome: Outcome) -> FloatArray:
+    """(paths, P + T), as the output "benefits" has them: a vacant cohort holds a placeholder."""
+    plan, empty = outcome.setting.plan, vacant(outcome.setting)
+    parts = [outcome.benefits.T]
+    if len(empty) > plan.horizon:
+        assert outcome.pensioner_benefits is not None
+        parts.insert(0, outcome.pensioner_benefits.T[::-1])
+    elif not empty.any():
+        return outcome.benefits
+    rows = np.vstack(parts)
+    rows[empty] = plan.contribution
+    return rows.T
+
+
+def _strategy_of(outcome: Outcome) -> Design | Saver:
+    if isinstance(outcome, FundResult):
+        return outcome.policy
+    assert isinstance(outcome, SaverResult)
+    return Saver(outcome.strategy, outcome.pi or 0.0, outcome.glide_path)
 
 
 def pensions_paid(fund: FundResult, generation: int) -> FloatArray:
@@ -221,8 +271,10 @@ def first_pension_frame(plan: Plan, quantiles: FloatArray) -> "pd.DataFrame":
 
 
 def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:
-    for benefits in outcome.benefits.T:
-        yield generation_estimate(outcome.setting, benefits, outcome.ruined)
+    setting = outcome.setting
+    empty = vacant(setting)[-setting.plan.horizon :]
+    for benefits, nobody in zip(outcome.benefits.T, empty, strict=True):
+        yield generation_estimate(setting, benefits, outcome.ruined | nobody)
 
 
 def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:

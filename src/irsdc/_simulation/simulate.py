@@ -18,7 +18,7 @@ from .._inputs.setting import Keywords, Setting, checked_policy, is_papers_fund,
 from .._inputs.surprise import Surprise
 from .._machine import require_memory
 from .calls import MarketOrResult, public_call, setting_of
-from .outcomes import FundResult, Outcome, SaverResult
+from .outcomes import FundResult, Outcome, SaverResult, public_benefits
 from .result import Result
 from .solvency import check_solvency
 from .welfare import Doubt, planner_welfare
@@ -288,10 +288,12 @@ def _payments(plan: Plan) -> list[str]:
 
 
 def _common_fields(setting: Setting, outputs: dict[str, FloatArray]) -> dict[str, Any]:
+    benefits, pensioner_benefits = public_benefits(setting, outputs["benefits"])
     return {
         "setting": setting,
         "welfare": planner_welfare(setting, outputs),
-        "benefits": outputs["benefits"].T,
+        "benefits": benefits,
+        "_pensioner_benefits": pensioner_benefits,
         "_first_pensions": outputs["first_pensions"].T if "first_pensions" in outputs else None,
         "ruined": outputs["lowest"][0] == 0,
         "path_equivalents": setting.plan.contribution * np.exp(outputs["log_equivalent"][0]),

@@ -16,6 +16,7 @@ from .._engine.sobol import SCRAMBLES
 from .._errors import EstimateWarning
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.setting import Setting
+from .._inputs.stakes import Dominant, dominant_generation
 from .._inputs.value import Value, fields_of
 from .._public import public
 from .._wording import in_words, summary_html
@@ -130,14 +131,21 @@ def welfare_columns(welfare: Welfare) -> dict[str, float]:
 
 
 class Doubt(NamedTuple):
-    """Whether figures rest on too few paths. `unreliable` names the ways of saving that do."""
+    """Whether figures rest on too few paths or on one generation.
+
+    `unreliable` names the ways of saving that have too few paths.
+    """
 
     setting: Setting
     welfare: Welfare
     unreliable: tuple[str, ...] = ()
 
+    @property
+    def dominant(self) -> Dominant | None:
+        return dominant_generation(self.setting)
+
     def warn(self, stacklevel: int) -> None:
-        if self.unreliable or not self.welfare.reliable:
+        if self.unreliable or not self.welfare.reliable or self.dominant:
             warnings.warn(in_words(self), EstimateWarning, stacklevel=stacklevel + 1)
 
 

@@ -37,12 +37,28 @@ def welfare_text(welfare: Welfare) -> str:
 
 
 def doubt_text(doubt: Doubt) -> str:
-    """The warning where figures rest on too few paths, and a sweep's note on its row."""
+    """The warning where figures rest on too little, and a sweep's note on its row."""
     setting, welfare, unreliable = doubt
-    return (
+    on_paths = (
         welfare_caveat(welfare, setting)
         or unreliable_note(setting, unreliable)
         or ruin_finding({"fund": welfare.ruin_probability})
+    )
+    return " ".join(filter(None, [on_paths, _dominance_text(doubt)]))
+
+
+def _dominance_text(doubt: Doubt) -> str:
+    if (dominant := doubt.dominant) is None:
+        return ""
+    setting, who = doubt.setting, f"Generation {dominant.generation}"
+    if dominant.generation < 1:
+        who = f"The cohort aged {setting.plan.retirement_age - dominant.generation} today"
+    remedy = "Check beta, or use weights='stake' if generations put in very different amounts."
+    if setting.weights == "stake":
+        remedy = "Check beta, and that its headcount and money are right."
+    return (
+        f"{who} carries about {dominant.share:.0%} of the welfare, going by the weights and what "
+        f"each generation puts in, so the equivalent benefit says little about the others. {remedy}"
     )
 
 

@@ -1,18 +1,21 @@
 # What the loops only read, so that threads may share it.
 
-from libc.math cimport exp
+from libc.math cimport INFINITY, exp
 
 import numpy as np
 
 
 @cython.final
 cdef class Rules:
-    """What the fund assumes of the market, and the steps that it takes."""
+    """What the fund assumes of the market, and the steps that it takes.
+
+    Only feeds know of the `surprise`, which is what the stock earns a year beyond mu.
+    """
 
     def __init__(self, double mu, double r, double sigma, Py_ssize_t steps_per_year,
-                 Py_ssize_t years, bint lognormal):
+                 Py_ssize_t years, bint lognormal, double surprise=0.0):
         require(years > 0 and steps_per_year > 0, "at least one step")
-        self.market = MarketRules(mu, r, sigma, steps_per_year, years, lognormal)
+        self.market = MarketRules(mu, r, sigma, steps_per_year, years, lognormal, surprise)
 
 
 @cython.final
@@ -61,17 +64,22 @@ cdef Array market_tiles(Recording recording, tiles, Item item):
 
 @cython.final
 cdef class Utility:
-    """The power mean with the exponent 1 - gamma, and weights that sum to 1."""
+    """The power mean with the exponent 1 - gamma, and weights that sum to 1.
 
-    def __init__(self, double gamma, log_weights):
+    A term whose log weight is -inf is skipped. The user multiplies the mean by e^log_scale.
+    """
+
+    def __init__(self, double gamma, log_weights, double log_scale=0.0):
         cdef double smallest = 1.0
         self.exponent = 1.0 - gamma
+        self.log_scale = log_scale
         self.log_weights = reading(log_weights, 1)
         self.length = self.log_weights.shape[0]
         self.weights = zeros(self.length)
         for year in range(self.length):
             self.weights.put(year, exp(self.log_weights.at(year)))
-            smallest = min(smallest, self.weights.at(year))
+            if self.log_weights.at(year) > -INFINITY:
+                smallest = min(smallest, self.weights.at(year))
         # Multiplying gamma - 1 times can stand in for log and exp. That route scales by the
         # smallest benefit alone, so its weight must not vanish.
         if 2 <= gamma <= 1000 and gamma == <unsigned int>gamma and smallest > 1e-100:
@@ -82,7 +90,8 @@ cdef class Utility:
 cdef class Members:
     """Who is alive, and who pays what. _engine/members.py gives the tables' meaning."""
 
-    def __init__(self, headcounts, contributions, accruals, survival, double pay_growth):
+    def __init__(self, headcounts, contributions, accruals, survival, double pay_growth, rights,
+                 double assets, derisking, outliving, Py_ssize_t last_year):
         self.headcounts_given = headcounts
         self.headcounts = reading(headcounts, 2)
         self.contributions = reading(contributions, 2)
@@ -94,6 +103,11 @@ cdef class Members:
         require(0 < self.workers < self.ages and headcounts.shape == (self.years + 1, self.ages)
                 and (accruals is None or accruals.shape == contributions.shape),
                 "tables of members for each year and age")
+        require(0 < last_year <= self.years, "an end within the years")
+        self.rights = by_age(rights, self.ages)
+        self.derisking = by_age(derisking, self.ages)
+        self.outliving = by_age(outliving, self.ages)
+        self.assets, self.last_year = assets, last_year
 
     cdef tuple census(self):
         """The two tables of `UnequalCohorts`. They are made on first use, and kept."""
@@ -102,3 +116,10 @@ cdef class Members:
             veterans = np.ascontiguousarray(padded[:, ::-1].cumsum(axis=1)[:, ::-1])
             self.kept_census = reading(padded, 2), reading(veterans, 2)
         return self.kept_census
+
+
+cdef Array by_age(values, Py_ssize_t ages):
+    if values is None:
+        return None
+    require(len(values) == ages, "a value for each age")
+    return reading(values, 1)

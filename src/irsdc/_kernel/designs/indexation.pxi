@@ -33,6 +33,8 @@ cdef class Stepper:
     cdef double pi, theta, dt
     # w = clip(pi + link * rho, 0, 1), or exactly pi if link is 0.
     cdef double link
+    # Each path's factor on w for the year, or NULL.
+    cdef const double* scale
     # passed_on[n] = 1 - (1 - theta dt)^n: how much of a surplus the accounts get in n steps.
     cdef Array passed_on
 
@@ -52,7 +54,7 @@ cdef class Stepper:
     cdef void advance(self, const MarketYear* year, Py_ssize_t first, Py_ssize_t count,
                       Block* block) noexcept nogil:
         """Take `count` steps of the year, from step `first`."""
-        if not self.market.lognormal and self.link:
+        if not self.market.lognormal and (self.link or self.scale):
             follow_funding_on_returns(self, year, first, count, block)
         elif not self.market.lognormal:
             hold_mix_on_returns(self, year, first, count, block)
@@ -66,7 +68,7 @@ cdef class Stepper:
             hold_mix(self, year.double_shocks + first * LANES, count, block)
 
 
-cdef inline void linked_shares(double pi, double link, lanes_in log_ratio,
+cdef inline void linked_shares(double pi, double link, const double* scale, lanes_in log_ratio,
                                lanes_out shares) noexcept nogil:
     cdef double wanted[LANES]
     cdef double everything[LANES]
@@ -74,6 +76,8 @@ cdef inline void linked_shares(double pi, double link, lanes_in log_ratio,
         wanted[lane] = muladd(link, log_ratio[lane], pi)
         everything[lane] = 1.0
     clip_row(wanted, everything, shares)
+    if scale:
+        multiply(scale, shares)
 
 
 cdef inline double expected_log_return(double share, double mu, double r,
@@ -86,9 +90,8 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
     """A constant mix is linear in the shocks: all the steps reduce to two weighted sums."""
     cdef MarketRules market = stepper.market
     cdef double share = stepper.pi
-    cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * (
-        <double>count / market.steps_per_year
-    )
+    cdef double elapsed = <double>count / market.steps_per_year
+    cdef double drift = expected_log_return(share, market.mu, market.r, market.sigma) * elapsed
     cdef double volatility = share * market.sigma * sqrt(stepper.dt)
     cdef double total[LANES]
     cdef double credited[LANES]
@@ -109,11 +112,22 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
             for lane in range(LANES):
                 total[lane] += row[lane]
     weight = stepper.passed_on.at(count)
+    if stepper.scale:
+        # Each path's own mix takes its part of the shocks here, and adds its drift below.
+        multiply(stepper.scale, total)
+        multiply(stepper.scale, credited)
+        drift = 0.0
     for lane in range(LANES):
         adjustment = muladd(weight, block.log_ratio[lane], volatility * credited[lane])
         block.asset_growth[lane] = muladd(volatility, total[lane], drift)
         block.account_growth[lane] = drift + adjustment
         block.log_ratio[lane] += muladd(volatility, total[lane], -adjustment)
+    if stepper.scale:
+        scale_into(row, stepper.scale, share)
+        for lane in range(LANES):
+            drift = expected_log_return(row[lane], market.mu, market.r, market.sigma) * elapsed
+            block.asset_growth[lane] += drift
+            block.account_growth[lane] += drift
 
 
 cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
@@ -133,7 +147,7 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
         excess[lane] = 0.0
     for step in range(count):
         read_row(shocks + step * LANES, row)
-        linked_shares(pi, link, log_ratio, shares)
+        linked_shares(pi, link, stepper.scale, log_ratio, shares)
         for lane in range(LANES):
             share, shock = shares[lane], volatility * row[lane]
             excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
@@ -219,7 +233,7 @@ cdef void follow_funding_on_returns(Stepper stepper, const MarketYear* year, Py_
         cash = year.cash + step * year.cash_stride
         rate = year.rate + step * year.rate_stride
         prefetch_returns(year, step)
-        linked_shares(pi, link, state.log_ratio, shares)
+        linked_shares(pi, link, stepper.scale, state.log_ratio, shares)
         for lane in range(LANES):
             factor[lane] = portfolio_factor(shares[lane], stock[lane], cash[lane])
             expected[lane] = expected_log_return(shares[lane], market.mu, rate[lane], market.sigma)

@@ -81,16 +81,39 @@ cdef class FloatingRights(Rights):
     cdef double duration[LANES]
 
     cdef void pay_in_and_value(self) noexcept nogil:
-        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
         cdef double price[LANES]
         self.price_new_pension(price)
         if self.members.accruals is None:
             self.sell_rights(price)
         else:
             self.grant_rights(price)
-        for age in range(self.members.ages):
-            self.worth.put(age, headcounts[age] / self.members.survival.at(age))
+        self.count_heads()
         self.revalue(self.liabilities)
+
+    cdef void value_times(self, Array factors, lanes_out total) noexcept nogil:
+        self.count_heads()
+        for age in range(self.members.ages):
+            self.worth.put(age, self.worth.at(age) * factors.at(age))
+        self.revalue(total)
+
+    cdef void recount(self, lanes_out log_growth, lanes_out log_ratio) noexcept nogil:
+        """A design that acts once a year has no use for V^e. `revalue` goes on to give V(h)."""
+        cdef double cost[LANES]
+        cdef double logs[LANES]
+        self.count_heads()
+        for age in range(self.members.ages):
+            self.worth.put(
+                age, self.worth.at(age) * (1.0 + self.own_rate.at(age) + self.own_deaths.at(age))
+            )
+        self.revalue(cost)
+        log_ratio_row(self.liabilities, cost, logs)
+        add_multiple(1.0, logs, log_ratio)
+        copy(self.liabilities, cost)
+
+    cdef void count_heads(self) noexcept nogil:
+        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
+        for age in range(self.members.ages):
+            self.worth.put(age, headcounts[age] / self.lasting.at(age))
 
     cdef void sell_rights(self, lanes_in price) noexcept nogil:
         """A contribution buys its own value, which is discounted from the day of retirement."""
@@ -103,7 +126,7 @@ cdef class FloatingRights(Rights):
         invert(self.own_yearly, factor)
         for age in range(self.members.workers - 1, -1, -1):
             multiply(factor, bought)
-            add_multiple(paid[age], bought, self.right(age))
+            add_multiple(paid[age] * self.lasting.at(age), bought, self.right(age))
 
     cdef void grant_rights(self, lanes_out price) noexcept nogil:
         """Workers earn their accruals, whatever those are worth."""
@@ -118,7 +141,7 @@ cdef class FloatingRights(Rights):
         for age in range(self.members.workers - 1, -1, -1):
             multiply(self.own_yearly, price)
             add_multiple(accruals[age], per_index, self.right(age))
-            add_multiple(headcounts[age] * accruals[age], price, granted)
+            add_multiple(headcounts[age] * accruals[age] / self.lasting.at(age), price, granted)
             all_paid += headcounts[age] * paid[age]
         for lane in range(LANES):
             self.subsidy[lane] = granted[lane] - all_paid
@@ -128,7 +151,7 @@ cdef class FloatingRights(Rights):
 
         `carried` is the sum of all rights of this age or younger, each times `yearly` for every
         year until it reaches this age. A name that ends in "slope" is a derivative in `yearly`.
-        Each cohort counts with its `worth`, which here is its headcount before any deaths.
+        Each cohort counts with its `worth`, which here is its headcount over `lasting`.
         """
         cdef double yearly[PART]
         cdef double carried[PART]
@@ -152,7 +175,7 @@ cdef class FloatingRights(Rights):
             for age in range(last_worker, self.members.ages - 1):
                 right = self.right(age) + first
                 headcount = self.worth.at(age)
-                alive = self.members.survival.at(age + 1)
+                alive = self.lasting.at(age + 1)
                 for lane in range(PART):
                     carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
                     carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])

@@ -25,7 +25,7 @@ cdef class FlatAccounts(Ledger):
     cdef Array running_rows
     cdef Running* running
 
-    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
+    cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
         return self.init_accounts(members.workers, members.years, 1.0, 0.0)
 
     cdef int init_accounts(self, Py_ssize_t generations, Py_ssize_t horizon, double contribution,

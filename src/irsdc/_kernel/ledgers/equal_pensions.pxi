@@ -18,9 +18,9 @@ cdef class EqualPensions(Ledger):
     cdef Array state_rows
     cdef double* index
 
-    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
+    cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
         cdef Py_ssize_t workers = members.workers, pensions = members.ages - workers
-        Ledger.init(self, members, net_increase, transfers)
+        Ledger.init(self, members, valuation, transfers)
         self.workers = EqualCohorts()
         self.workers.init_accounts(workers, members.years, 1.0, 0.0)
         self.retired = scratch(1 + pensions + members.years)

@@ -9,35 +9,62 @@ cdef enum:
     YEARS_PER_INDEX = 32
 
 
+cdef struct Valuation:
+    # The planned yearly increase h, less the design's discount rate delta.
+    double net_increase
+    # By age: delta_k - delta, or NULL if one rate serves all.
+    const double* extra_rates
+
+
 cdef class Ledger:
     """What the fund asks of its books. The quick ledgers give what `Rights` would, but sooner."""
 
     cdef Members members
     # e^(h - delta): the value of a pension a year later, per unit of today's.
     cdef double yearly
+    # By years since entry: the assumed chance of being alive, discounted at the extra rates. It is
+    # 1 on the day of retirement.
+    cdef Array lasting
     # By years since entry: a_k, and what is left of it once that year's pension is paid.
     cdef Array annuity, annuity_left
     # L at the year's start, once its contributions and pensions are paid.
     cdef double* liabilities
     # What the year's new rights are worth beyond its contributions, or NULL if they are fair.
     cdef double* subsidy
+    # The factor on the year's stock share, or NULL without derisking.
+    cdef double* risk_taken
+    # Whether a year can leave the rights with another cost than L e^delta.
+    cdef bint needs_recount
 
-    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
-        """`net_increase` is the planned yearly increase h less the discount rate delta."""
-        cdef double lives_on
+    cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
+        cdef double lives_on, extra = 0.0
         self.members = members
-        self.yearly = vector_exp(net_increase)
+        self.yearly = vector_exp(valuation.net_increase)
+        self.lasting = zeros(members.ages)
         self.annuity = zeros(members.ages)
         self.annuity_left = zeros(members.ages)
+        for age in range(members.workers if valuation.extra_rates else 0):
+            extra += valuation.extra_rates[age]
+        for age in range(members.ages):
+            self.lasting.put(age, members.survival.at(age) * exp(extra))
+            extra -= valuation.extra_rates[age] if valuation.extra_rates else 0.0
         for age in range(members.ages - 1, -1, -1):
             if age + 1 < members.ages:
-                lives_on = members.survival.at(age + 1) / members.survival.at(age)
+                lives_on = self.lasting.at(age + 1) / self.lasting.at(age)
                 self.annuity_left.put(age, self.yearly * lives_on * self.annuity.at(age + 1))
             self.annuity.put(age, (age >= members.workers) + self.annuity_left.at(age))
         return 0
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         """Start from `ages` entry accounts, and give the liabilities before any cash flow."""
+
+    cdef void recount(self, lanes_out log_growth, lanes_out log_ratio) noexcept nogil:
+        """After the year's steps, allow for each age's own rate and for the actual deaths.
+
+        The rights were expected to cost V^e, and do cost V(h). This restates the year as that of a
+        fund with one rate and no surprise, which is all that designs know: L becomes
+        V(h) / e^delta, the accounts' growth is measured against V^e, and the assets stay the same.
+        """
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         """Give the first pension of those who retire, and start the next year.
@@ -47,8 +74,17 @@ cdef class Ledger:
 
     @cython.final
     cdef inline double entry_value(self, Py_ssize_t age) noexcept nogil:
-        """Entry accounts are in contributions at the level of pay when the cohort retires."""
-        return vector_exp(self.members.pay_growth * (self.members.workers - age))
+        """A worker's entry account is in contributions at the level of pay on retiring."""
+        return vector_exp(self.members.pay_growth * max(self.members.workers - age, 0))
+
+    @cython.final
+    cdef void opening_right(self, const double* entry, Py_ssize_t age,
+                            lanes_out right) noexcept nogil:
+        """A membership's rights are given. Any others are bought with the entry accounts."""
+        if self.members.rights is not None:
+            fill(right, self.members.rights.at(age))
+        else:
+            scale_into(right, entry + age * LANES, self.entry_value(age) / self.annuity.at(age))
 
 
 cdef class Rights(Ledger):
@@ -56,51 +92,84 @@ cdef class Rights(Ledger):
 
     cdef Transfers transfers
     cdef Py_ssize_t year
-    # A ring with a row for each age.
+    # A row for each cohort that ever is a member, the last to join first.
     cdef Array rights
-    cdef Py_ssize_t youngest_row
-    # By age, for this year: the right that a worker earns, and the value of a right of 1 for all.
+    # By age: the right that a contribution of 1 buys.
+    cdef Array bought
+    # By age, for this year: the right that a worker earns, and a cohort's weight in a sum.
     cdef Array earned, worth
+    # By age, per unit of a right's value: how much less risk it takes than the youngest's, what
+    # its own rate adds to its cost, and what the actual deaths add to that.
+    cdef Array less_risk, own_rate, own_deaths
     cdef Array state_rows
     cdef double* index
     # Each path's own `yearly`, which a design may move.
     cdef double* own_yearly
 
-    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
-        Ledger.init(self, members, net_increase, transfers)
+    cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
+        Ledger.init(self, members, valuation, transfers)
         self.transfers = transfers
-        self.rights = scratch(members.ages)
+        self.rights = scratch(members.years + members.ages)
+        self.bought = zeros(members.workers)
         self.earned = zeros(members.workers)
         self.worth = zeros(members.ages)
-        self.state_rows = scratch(4)
+        self.state_rows = scratch(5)
         self.liabilities = self.state_rows.row(0)
         self.subsidy = NULL if members.accruals is None else self.state_rows.row(1)
         self.index = self.state_rows.row(2)
         self.own_yearly = self.state_rows.row(3)
+        self.risk_taken = NULL if members.derisking is None else self.state_rows.row(4)
+        self.needs_recount = members.derisking is not None or members.outliving is not None
+        for age in range(members.workers):
+            self.bought.put(age, 1.0 / self.annuity.at(age))
+        self.less_risk = zeros(members.ages)
+        self.own_rate = zeros(members.ages)
+        self.own_deaths = zeros(members.ages)
+        for age in range(members.ages):
+            if members.derisking is not None:
+                self.less_risk.put(age, members.derisking.at(0) - members.derisking.at(age))
+            if valuation.extra_rates:
+                self.own_rate.put(age, expm1(valuation.extra_rates[age]))
+            if members.outliving is not None:
+                self.own_deaths.put(
+                    age, (1.0 + self.own_rate.at(age)) * (members.outliving.at(age) - 1.0)
+                )
         return 0
 
     @cython.final
     cdef inline double* right(self, Py_ssize_t age) noexcept nogil:
         """B_k over the index."""
-        cdef Py_ssize_t row = self.youngest_row + age
-        return self.rights.row(row if row < self.members.ages else row - self.members.ages)
+        return self.rights.row(self.members.years - self.year + age)
 
     cdef void open(self, const double* entry, Py_ssize_t ages, lanes_out opening) noexcept nogil:
         cdef const double* headcounts = self.members.headcounts.cell(0, 0)
-        cdef double worth
-        self.year = self.youngest_row = 0
+        self.year = 0
         fill(self.index, 1.0)
         fill(self.own_yearly, self.yearly)
         fill(opening, 0.0)
-        clear(self.rights)
         for age in range(ages):
-            scale_into(self.right(age), entry + age * LANES,
-                       self.entry_value(age) / self.annuity.at(age))
-            worth = headcounts[age] * self.annuity.at(age)
-            add_multiple(worth, self.right(age), opening)
+            self.opening_right(entry, age, self.right(age))
+            add_multiple(headcounts[age] * self.annuity.at(age), self.right(age), opening)
             if self.transfers is not None:
-                self.transfers.put_in(self.members.workers - age, worth, self.right(age))
+                self.transfers.put_in(self.members.workers - age,
+                                      headcounts[age] * self.entry_value(age), entry + age * LANES)
+        for age in range(ages, self.members.ages):
+            fill(self.right(age), 0.0)
         self.start_year()
+
+    cdef void recount(self, lanes_out log_growth, lanes_out log_ratio) noexcept nogil:
+        cdef double expected[LANES]
+        cdef double cost[LANES]
+        cdef double logs[LANES]
+        self.value_times(self.own_rate, expected)
+        add_multiple(1.0, self.liabilities, expected)
+        self.value_times(self.own_deaths, cost)
+        add_multiple(1.0, expected, cost)
+        log_ratio_row(self.liabilities, expected, logs)
+        add_multiple(1.0, logs, log_growth)
+        log_ratio_row(expected, cost, logs)
+        add_multiple(1.0, logs, log_ratio)
+        copy(self.liabilities, cost)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         self.grow_older()
@@ -111,9 +180,7 @@ cdef class Rights(Ledger):
 
     @cython.final
     cdef inline void grow_older(self) noexcept nogil:
-        """The oldest have all died, and their row goes to those who join."""
         self.year += 1
-        self.youngest_row = (self.youngest_row or self.members.ages) - 1
         fill(self.right(0), 0.0)
 
     @cython.final
@@ -131,8 +198,40 @@ cdef class Rights(Ledger):
         """Joiners and leavers move A and L alike, so only `transfers` needs to hear of them."""
         if self.transfers is not None:
             self.report_cash_flows()
-        if self.year < self.members.years:
+        if self.year < self.members.last_year:
             self.pay_in_and_value()
+            if self.risk_taken:
+                self.weigh_risk()
+
+    @cython.final
+    cdef void weigh_risk(self) noexcept nogil:
+        cdef double forgone[LANES]
+        cdef double share[LANES]
+        self.value_times(self.less_risk, forgone)
+        divide_row(forgone, self.liabilities, share)
+        fill(self.risk_taken, self.members.derisking.at(0))
+        add_multiple(-1.0, share, self.risk_taken)
+
+    cdef void value_times(self, Array factors, lanes_out total) noexcept nogil:
+        """The sum over all ages of their part of L, times their factor."""
+        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
+        for age in range(self.members.ages):
+            self.worth.put(age, headcounts[age] * self.annuity_left.at(age) * factors.at(age))
+        self.sum_rights(self.worth.cell(0, 0), 0, total)
+
+    @cython.final
+    cdef void pensions_due(self, lanes_out total) noexcept nogil:
+        self.sum_rights(self.members.headcounts.cell(self.year, 0), self.members.workers, total)
+
+    @cython.final
+    cdef void sum_rights(self, const double* weights, Py_ssize_t youngest,
+                         lanes_out total) noexcept nogil:
+        """Weights are by age. Most factors are 0 for workers, as are a closed fund's counts."""
+        cdef Py_ssize_t oldest = self.members.ages - 1
+        while youngest < oldest and weights[youngest] == 0.0:
+            youngest += 1
+        weighted_sum(weights + youngest, self.right(youngest), oldest + 1 - youngest, total)
+        multiply(self.index, total)
 
     cdef void pay_in_and_value(self) noexcept nogil:
         """Workers gain their rights, and L becomes the value of all that remains to be paid."""
@@ -143,7 +242,7 @@ cdef class Rights(Ledger):
         cdef double per_index[LANES]
         if self.members.accruals is None:
             for age in range(self.members.workers):
-                self.earned.put(age, paid[age] / self.annuity.at(age))
+                self.earned.put(age, paid[age] * self.bought.at(age))
         else:
             accruals = self.members.accruals.cell(self.year, 0)
             for age in range(self.members.workers):
@@ -186,7 +285,7 @@ cdef class Rights(Ledger):
         cdef double alive
         fill(total, 0.0)
         for age in range(self.members.ages - 1, self.members.workers - 1, -1):
-            alive = self.members.survival.at(age)
+            alive = self.lasting.at(age)
             for lane in range(LANES):
                 total[lane] = muladd(total[lane], self.own_yearly[lane], alive)
         copy(price, total)
@@ -217,4 +316,5 @@ cdef class Rights(Ledger):
                 leavers = self.members.headcounts.cell(year - 1, age - 1)[0] - headcounts[age]
                 copy(amount, price)
                 multiply(self.right(age), amount)
-                self.transfers.take_out(year + workers - age, leavers, amount)
+                self.transfers.take_out(year + workers - age, leavers / self.lasting.at(age),
+                                        amount)

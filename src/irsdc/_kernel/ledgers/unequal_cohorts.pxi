@@ -23,8 +23,8 @@ cdef class UnequalCohorts(FlatAccounts):
     # is complete, so its row is that of the liabilities.
     cdef Array carried
 
-    cdef int init(self, Members members, double net_increase, Transfers transfers) except -1:
-        FlatAccounts.init(self, members, net_increase, transfers)
+    cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
+        FlatAccounts.init(self, members, valuation, transfers)
         self.headcounts, self.veterans = members.census()
         self.carried = scratch(YEARS_PER_PASS)
         self.liabilities = self.carried.row(0)

@@ -33,6 +33,21 @@ cdef class MovingSum:
                          total)
 
 
+cdef void weighted_sum(lanes_in weights, lanes_in rows, Py_ssize_t count,
+                       lanes_out out) noexcept nogil:
+    """The sum of `count` rows in a run, each times its weight."""
+    cdef double total[PART]
+    for part in range(LANES // PART):
+        for lane in range(PART):
+            total[lane] = 0.0
+        for row in range(count):
+            for lane in range(PART):
+                total[lane] = muladd(weights[row], rows[row * LANES + part * PART + lane],
+                                     total[lane])
+        for lane in range(PART):
+            out[part * PART + lane] = total[lane]
+
+
 cdef void pass_over(lanes_in weights, lanes_in newest, Py_ssize_t rows,
                     lanes_out out) noexcept nogil:
     cdef double sums[SUMS_AT_ONCE][PART]
