@@ -17,6 +17,7 @@ from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
 from .._simulation.welfare import Doubt
+from .evolution import evolve
 from .failure import Failure
 from .optimum import Optimum
 from .options import SearchOptions
@@ -159,6 +160,7 @@ class Search:
         trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
         explore(trials, options.evaluations, self.setting.seed, options.method)
         if options.method == "robust":
+            evolve(trials, self.setting.seed)
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
