@@ -109,6 +109,15 @@ def test_a_newcomers_choice_rests_on_neither_ruin_nor_noise(gains, ruin, their_r
     assert joining(np.array(gains, float), np.ones(4), np.array(ruin), their_ruin) == expected
 
 
+def test_two_standard_errors_suffice_where_every_generation_passes_them():
+    def standings(*gains):
+        return Evidence(np.array(gains), np.ones(2), np.full(2, 3.0), np.ones(2, bool)).standings
+
+    assert standings(2.5, 9).tolist() == ["better"] * 2
+    assert standings(-2.5, -9).tolist() == ["worse"] * 2
+    assert standings(2.5, -9)[0] == standings(2.5, 1.5)[0] == "too close to call"
+
+
 def margins_in_errors(values):
     setting, effects = irsdc.Setting("M1"), (values - values.mean(axis=0)) / len(values)
     errors = standard_error(setting, effects, len(values))

@@ -68,16 +68,23 @@ class Evidence(NamedTuple):
     @property
     def standings(self) -> NDArray[np.str_]:
         """The first condition that holds decides."""
-        loses = self.gains < -np.maximum(self.margins, ROUNDING)
+        margins = self._deciding_margins()
+        loses = self.gains < -np.maximum(margins, ROUNDING)
         conditions = {
             "no members": ~self.members,
             # Ruin flatters a side, so one whose survivors lose to a sound rival is still worse.
             "worse": loses & (not too_often_ruined(self.ruin.theirs)),
             "unknown": np.isnan(self.gains) | self.ruin.decides,
             "equal": np.abs(self.gains) < ROUNDING,
-            "better": self.gains > self.margins,
+            "better": self.gains > margins,
         }
         return np.select(list(conditions.values()), list(conditions), "too close to call")
+
+    def _deciding_margins(self) -> FloatArray:
+        """Where every generation is clear on its own, and on the same side, none is just lucky."""
+        own = np.minimum(self.margins, np.maximum(DECISIVE * self.errors, NEGLIGIBLE))
+        unanimous = any((sign * self.gains > own)[self.members].all() for sign in (1, -1))
+        return own if unanimous else self.margins
 
     @property
     def losses(self) -> FloatArray:
