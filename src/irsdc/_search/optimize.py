@@ -18,6 +18,7 @@ from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
 from .._simulation.welfare import Doubt
+from .evolution import evolve
 from .failure import Failure
 from .optimum import Optimum
 from .options import SearchOptions
@@ -168,6 +169,7 @@ class Search:
         trials.examiner.store(options.memory_budget)
         explore(trials, options.evaluations, self.setting.seed, options.method)
         if options.method == "robust":
+            evolve(trials, self.setting.seed)
             polish(trials, hints)
 
         point, best = trials.best.point, trials.best.evaluation
