@@ -11,7 +11,6 @@ from schemes import MARKET, STANDARD, check_members, reference_fund, reference_s
 import irsdc
 from irsdc import (
     Closure,
-    Corridor,
     CutLimit,
     Fairness,
     LifeTable,
@@ -99,7 +98,7 @@ def test_gains_go_by_age_today_and_then_by_year_of_joining(fund):
 
 def test_the_summary_names_winners_and_losers_by_age(fund):
     comparison = irsdc.compare(fund)
-    gains = {"dc": np.array([5, np.nan, -5, -5, -5, -5, 0, 0])}
+    gains = {"dc": np.array([5, np.nan, -5, -5, -5, -5, 0.5, 0.5])}
     planted = replace(
         comparison,
         gains=gains,
@@ -108,7 +107,7 @@ def test_the_summary_names_winners_and_losers_by_age(fund):
         pensioner_gain_margins={"dc": np.ones(4)},
     )
     assert (
-        "better for 4 of 10 generations (aged 28-32) and worse for 4 (aged 25-26, joining in year "
+        "better for 4 of 10 generations (aged 28-32) and worse for 4 (aged 25-26, joining in years "
         "1-2); 2 are too close to call."
     ) in words(planted)
 
@@ -121,16 +120,17 @@ def test_every_result_says_who_was_moved(fund):
 
 def test_fairness_protects_pensioners_under_stake_weights_alone():
     entry = np.array([0, 1, 2, 3, 40, 30, 20, 10])
-    plan = Plan(4, 8, initial_funding_ratio=0.8, entry=entry, pension=Pension(TABLE))
+    plan = Plan(4, 8, initial_funding_ratio=1.2, entry=entry, pension=Pension(TABLE))
     still = irsdc.BlackScholes(0.02, 0.02, 0.2)
     checks = {
         weights: irsdc.compare(
-            still, Corridor(0, 1, 1), plan=plan, fairness=Fairness(), weights=weights, paths=9
+            still, Policy(0, 0.1), plan=plan, fairness=Fairness(), weights=weights, paths=9
         ).fairness_check
         for weights in ("stake", "equal")
     }
-    assert checks["stake"].generation <= 0 < checks["equal"].generation
-    assert checks["stake"].worst_loss > checks["equal"].worst_loss > 0
+    # A surplus reaches everyone but the oldest, whose last pension is paid before any adjustment.
+    assert (checks["stake"].generation, checks["stake"].worst_loss) == (-3, pytest.approx(0))
+    assert checks["equal"].generation > 0 > checks["equal"].worst_loss + 0.01
 
 
 def test_all_generations_together_are_weighed_by_stake(fund):
@@ -207,7 +207,7 @@ def test_a_stress_is_the_same_policy_on_the_same_shocks(fund):
     )
     assert irsdc.compare(comparison).stresses == (WRONG, Surprise(0.2))
     (row,) = irsdc.sweep(
-        MARKET, policies=POLICY, stresses=WRONG, paths=500, **RUN, **rules
+        MARKET, policies=POLICY, stresses=WRONG, paths=500, plan=PLAN, steps_per_year=1, **rules
     ).itertuples()
     assert row.stress_verdict == "not met"
 
@@ -230,8 +230,8 @@ def test_a_search_keeps_to_the_limits_under_each_stress():
         stressed, floors=[0.7], probability=0.05, evaluations=15, fixed={"theta": 0.3}
     )
     assert costs.optima[0].policy == stressed.policy
-    with pytest.raises(irsdc.NoSolventPolicyError, match=r"under every stress\. If stock earns 40"):
-        irsdc.optimize(MARKET, stresses=Surprise(-0.4), bounds={"pi": (0.2, 0.3)}, **search)
+    with pytest.raises(irsdc.NoSolventPolicyError, match=r"under every stress\. If stock earns 49"):
+        irsdc.optimize(MARKET, stresses=Surprise(-0.49), bounds={"pi": (0.3, 0.35)}, **search)
 
 
 @pytest.mark.parametrize(

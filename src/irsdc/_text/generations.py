@@ -44,7 +44,10 @@ def which(plan: Plan, chosen: BoolArray, counted: BoolArray) -> str:
             ages.append(_span(youngest, plan.retirement_age - first))
         if last > plan.generations:
             years.append(_span(max(first - plan.generations, 1), last - plan.generations))
-    parts = {"aged": " and ".join(ages[::-1]), "joining in year": " and ".join(years)}
+    joining = (
+        "joining in year" if "".join(years).isdigit() and len(years) == 1 else "joining in years"
+    )
+    parts = {"aged": " and ".join(ages[::-1]), joining: " and ".join(years)}
     return f" ({', '.join(f'{label} {spans}' for label, spans in parts.items() if spans)})"
 
 
