@@ -8,7 +8,7 @@ from .._inputs.checks import BoolArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.plan import Plan
 from .blocks import Table
-from .numbers import amount, ranges, with_error
+from .numbers import ranges, with_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,9 +55,14 @@ def _span(low: int, high: int) -> str:
     return f"{low}-{high}" if high > low else f"{low}"
 
 
+def _headcount(members: float) -> str:
+    """Bands and deaths leave fractions of a person, which matter only in a small cohort."""
+    return f"{members:,.0f}" if members >= 10 else f"{members:.2g}"
+
+
 def age_tables(rows: "pd.DataFrame", headings: dict[str, str], legend: str) -> list[Table]:
     """A `by_age` table in two: today's members from the youngest, and then those yet to join."""
-    shown = rows[["age_today", "year_of_joining"]].assign(members=rows.members.map(amount))
+    shown = rows[["age_today", "year_of_joining"]].assign(members=rows.members.map(_headcount))
     for name, heading in headings.items():
         shown[heading] = list(map(with_error, rows[name], rows[f"{name}_se"]))
     today, later = (

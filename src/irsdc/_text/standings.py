@@ -70,7 +70,7 @@ def verdict(setting: Setting, benchmark: str, evidence: Evidence) -> str:
         f"{opening}, the fund is better for {better.sum()} of {counted} generations"
         f"{winners} and worse for {worse.sum()}{losers}"
     )
-    return "; ".join([counts, *clauses]) + "."
+    return "; ".join([counts, *clauses]).replace("; 1 are", "; 1 is") + "."
 
 
 def fairness_verdict_text(setting: Setting, check: FairnessCheck) -> str:
