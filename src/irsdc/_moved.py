@@ -1,4 +1,4 @@
-"""Keeps the pickles of irsdc 0.1.0 loading, wherever their classes live now.
+"""Keeps the pickles of irsdc's first release loading, wherever their classes live now.
 
 A pickle names each class by its module. Public classes now give `irsdc` as theirs, but that release
 gave private modules. Each of those stays importable, even if its file has gone, and hands out the

@@ -47,7 +47,7 @@ class Risk(Result):
         The mean share that is lost where there is a cut, and 0 where there never is.
     deep_cut : float
         One cut in 20 takes at least this share. It and the two arrays before it are None in a
-        result that irsdc 0.1.0 stored.
+        result that the first release stored.
     below_inflation_probability, cumulative_below_inflation_probability : ndarray
         The chance that rights rise by less than prices, or fall: in the year, and at least once so
         far. Without inflation that is the chance of a cut. Older stored results have None.

@@ -1,4 +1,4 @@
-"""Pickles that irsdc 0.1.0 made still load, with the values that they had."""
+"""Pickles that the first release made still load, with the values that they had."""
 
 import os
 import pickle
