@@ -62,7 +62,9 @@ def choose_sex(by_age: AgeTable, sex: str | None) -> AgeTable:
         records = records.assign(sex=sex_in_title(" ".join([_title(by_age), *on_rows])))
     sexes = records["sex"].unique().tolist()
     if sex is None and len(sexes) > 1:
-        raise table.error("there is a table for each sex", *table.options.ask("sex", *sexes))
+        question = table.options.ask("sex", *sexes)
+        blend = (", or blend them with ", Option("male_share")) * ({"male", "female"} <= set(sexes))
+        raise table.error("there is a table for each sex", *question, *blend)
     if sex is not None and sex not in sexes:
         found = f"; it has {' and '.join(map(repr, sexes))}"
         raise table.error("no table is marked as being for ", Option("sex", repr(sex)), found)

@@ -27,6 +27,7 @@ def read_life_table(
     decimal: str | None = None,
     encoding: str | None = None,
     years: str | None = None,
+    male_share: float | None = None,
 ) -> LifeTable:
     """Read death probabilities or survivors by age, from a table or an XTbML file.
 
@@ -65,6 +66,9 @@ def read_life_table(
         The code page of a text file that is not Unicode.
     years : {"calendar", "birth"}, optional
         Whether the table's years are calendar years or years of birth.
+    male_share : float, optional
+        In place of `sex`, blends the two sexes' tables. It is the share of men among those who
+        reach `retirement_age`. The survivors are mixed, so the share falls as men die sooner.
 
     Returns
     -------
@@ -86,6 +90,7 @@ def read_life_table(
     """
     from ..age_tables.records import read_by_age
     from ..tables.loading import read_table
+    from .blend import blended
     from .choice import choose_sex, choose_years, mortality_columns
     from .probabilities import life_table
     from .xtbml import read_xtbml
@@ -99,10 +104,24 @@ def read_life_table(
     retirement_age = checks.integer("retirement_age", retirement_age, 0, limits.MAX_AGE)
     if year is not None and cohort is not None:
         raise InputError("give ", Option("year"), " or ", Option("cohort"), ", not both")
+    if male_share is not None:
+        hint = "; it is a fraction, so 60% is 0.6"
+        male_share = checks.number("male_share", male_share, minimum=0, maximum=1, hint=hint)
+        if sex is not None:
+            raise InputError("give ", Option("sex"), " or ", Option("male_share"), ", not both")
     if extend and cohort is None:
         raise InputError(Option("extend"), " has no use without ", Option("cohort"))
     options = FileOptions("", sheet, rows, column, None, decimal, None, encoding, values, select)
 
     table = read_xtbml(path, options) or read_table("path", path, options)
-    by_age = choose_sex(read_by_age(table, mortality_columns), sex)
-    return life_table(choose_years(by_age, year, cohort, extend, years), retirement_age)
+    by_age = read_by_age(table, mortality_columns)
+    if male_share is None:
+        chosen = choose_years(choose_sex(by_age, sex), year, cohort, extend, years)
+        return life_table(chosen, retirement_age)
+    if not {"male", "female"} <= set(by_age.records["sex"]):
+        raise table.error(Option("male_share"), " needs a table for men and one for women")
+    men, women = (
+        choose_years(choose_sex(by_age, each), year, cohort, extend, years) for each in SEXES[:2]
+    )
+    tables = life_table(men, retirement_age), life_table(women, retirement_age)
+    return blended(*tables, male_share, retirement_age)

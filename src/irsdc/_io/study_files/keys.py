@@ -164,6 +164,7 @@ KEYS = (
         "life_table",
         ("file", "file", '"life.csv"', "mortality by age; by default the standard table"),
         ("sex", "text", '"female"', "male, female or total"),
+        ("male_share", "number", "0.5", "or blend the sexes: the share of men at retirement"),
         ("year", "number", "2025", "calendar year of a period table"),
         ("cohort", "number", "1960", "or a year of birth, to follow through a projection"),
         ("extend", "text", '"constant"', "constant: a cohort keeps the projection's last year"),
