@@ -1,11 +1,13 @@
 """Time and memory of the file readers as the file grows.
 
     python bench/readers.py [--layout stacked] [--scenarios 100000]
+    python bench/readers.py --layout members
 
 Each layout is written with invented numbers at a quarter, a half and the whole of its size, and
 read in a fresh process. Linear growth shows as a steady cost for each scenario. At its full size,
 "stacked" has the shape of De Nederlandsche Bank's CSV and needs 1.3 GB of temporary disk, and
-"workbook" has that of its equity sheet. Runs on Linux and macOS.
+"workbook" has that of its equity sheet. "members" has a row for each member, with an id and a date
+of birth, and counts members in place of scenarios. Runs on Linux and macOS.
 """
 
 import argparse
@@ -21,11 +23,12 @@ from typing import Any
 
 import numpy as np
 
+from irsdc._io.members.read import read_membership
 from irsdc._io.scenarios.read import read_scenarios
 
 YEARS = 100
 BATCH = 500  # scenarios that are formatted once and repeated, to keep writing quick
-FULL_SIZES = {"stacked": 100_000, "long": 20_000, "workbook": 20_000}
+FULL_SIZES = {"stacked": 100_000, "long": 20_000, "workbook": 20_000, "members": 1_000_000}
 
 
 def invented(mean: float, deviation: float, columns: int = YEARS) -> np.ndarray:
@@ -64,7 +67,25 @@ def write_workbook(path: Path, scenarios: int) -> dict[str, Any]:
     return {}
 
 
-WRITERS = {"stacked": write_stacked, "long": write_long, "workbook": write_workbook}
+def write_members(path: Path, members: int) -> dict[str, Any]:
+    random = np.random.default_rng(0)
+    days = random.integers(20 * 366, 95 * 365, members)
+    births = (np.datetime64("2025-03-31") - days).astype(str)
+    amounts = random.lognormal(10, 0.5, members)
+    with path.open("w") as file:
+        file.write("Member id,Sex,Status,Date of birth,Salary,Pension\n")
+        for i, (age, born, amount) in enumerate(zip(days / 365.25, births, amounts, strict=True)):
+            status, pay = ("Active", f"{amount:.2f}") if age < 65 else ("Pensioner", "")
+            file.write(f"M{i:07},{'MF'[i % 2]},{status},{born},{pay},{amount / 4:.2f}\n")
+    return {"valuation_date": "2025-03-31"}
+
+
+WRITERS = {
+    "stacked": write_stacked,
+    "long": write_long,
+    "workbook": write_workbook,
+    "members": write_members,
+}
 
 
 def peak_megabytes() -> float:
@@ -77,6 +98,10 @@ def measure(path: Path, scenarios: int, options: dict[str, Any]) -> tuple[float,
     import irsdc._io.tables.loading  # noqa: F401
 
     before, start = peak_megabytes(), time.perf_counter()
+    if path.name == "members":
+        members = read_membership(path, **options)
+        assert members.counts.sum() == scenarios
+        return time.perf_counter() - start, peak_megabytes() - before
     returns = read_scenarios(path, cash_returns=0.02, **options).stock_returns
     cost = time.perf_counter() - start, peak_megabytes() - before
     assert returns.shape == (scenarios, YEARS)

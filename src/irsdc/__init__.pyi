@@ -41,6 +41,7 @@ from ._inputs.surprise import Surprise
 from ._io.histories.calibrate import calibrate
 from ._io.histories.calibration import Calibration, SeriesReading
 from ._io.life_tables.read import read_life_table
+from ._io.members.read import read_membership
 from ._io.populations.read import read_population
 from ._io.results.saved import load, save
 from ._io.scenarios.read import read_scenarios
@@ -140,6 +141,7 @@ __all__ = [
     "optimize",
     "plots",
     "read_life_table",
+    "read_membership",
     "read_population",
     "read_scenarios",
     "read_study",

@@ -29,6 +29,11 @@ def aged_25(path, **options):
     return irsdc.read_population(path, **options).headcounts[0, 0]
 
 
+def pay_and_pensions(path, **options):
+    found = irsdc.read_membership(path, **options)
+    return found.counts @ found.pay, found.counts @ found.pensions
+
+
 def drift(path, **options):
     return irsdc.calibrate(path, 0.02, **options).market.mu
 
@@ -74,6 +79,11 @@ SAMPLES = {
     "keys_and_flags.tsv": (aged_25, {"start_year": 2023}, 7870),
     "age_999.csv": (aged_25, {}, 8042),
     "open_age_class.csv": (aged_25, {}, 8808),
+    "unlabelled_amounts.csv": (pay_and_pensions, {}, (1_100_000, 190_000)),
+    "own_status_codes.csv": (pay_and_pensions, {}, (1_100_000, 190_000)),
+    "foreign_headings.csv": (pay_and_pensions, {}, (1_100_000, 190_000)),
+    "thousands_in_title.csv": (pay_and_pensions, {}, (1_100_000, 190_000)),
+    "two_kinds_of_pay.csv": (pay_and_pensions, {}, (1_100_000, 190_000)),
     "monthly_cash_named_rate.csv": (drift_and_rate, {}, (0.03405, 0.02996)),
     "closed_over_month_end.csv": (drift, {}, 0.21609),
     "prices.csv": (drift, {}, -0.08901),
@@ -178,6 +188,11 @@ def test_explicit_options_get_a_table_through_whatever_its_labels_say(tmp_path, 
     path = table(["Age"], zip(range(25, 29), [2020, 2021, 2022, 2023], strict=True))
     found = irsdc.read_population(path, column=3, generations=4, horizon=1)
     assert found.headcounts.tolist() == [[2020, 2021, 2022, 2023]]
+
+    path = table(["A", "B", "C"], [[70, 3, 500, 4000], [71, 5, 600, 5000]])
+    columns = {"age_column": 1, "count_column": 2, "pension_column": 3, "pay_column": 5}
+    values = {"pay_values": "means", "pension_values": "totals", "pay_unit": 1, "status": "active"}
+    assert pay_and_pensions(path, **columns, **values) == pytest.approx((37_000, 1100))
 
     path = table(["Date"], zip(MONTH_ENDS, CLOSES, strict=True))
     assert drift(path, column=3, values="prices") == pytest.approx(moments(CLOSES)[0])

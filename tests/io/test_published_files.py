@@ -10,6 +10,7 @@ from reader_files import moments, refusal
 
 from irsdc._io.histories.calibrate import calibrate
 from irsdc._io.life_tables.read import read_life_table
+from irsdc._io.members.read import read_membership
 from irsdc._io.populations.read import read_population
 from irsdc._io.scenarios.read import read_scenarios
 
@@ -147,3 +148,13 @@ def test_curtate_expectation_of_life_at_65(data, name, options, expectation):
     table = read_life_table(data(f"life/{name}"), **options)
     survival = np.cumprod(1 - table.death_probabilities[65 - table.first_age :])
     assert survival.sum() == pytest.approx(expectation, abs=5e-5)
+
+
+def test_a_real_schemes_members(data):
+    members = read_membership(data("members/psers.csv"), 49e9, accrual=0.025)
+    counts, retired = members.counts, members.retired
+    early = retired & (members.ages < 65)
+    heads = counts[~retired].sum(), counts[retired].sum(), counts[early].sum()
+    assert heads == pytest.approx((267_428, 189_170, 54_893), abs=1e-6)
+    totals = counts @ members.pay, counts[retired] @ members.pensions[retired]
+    assert totals == pytest.approx((12_577_115_891, 4_870_484_146), abs=0.01)

@@ -11,10 +11,11 @@ from reader_files import CLOSES, MONTH_ENDS, RETURNS, YIELDS, text, workbook, wr
 from irsdc._errors import InputError
 from irsdc._io.histories.calibrate import calibrate
 from irsdc._io.life_tables.read import read_life_table
+from irsdc._io.members.read import read_membership
 from irsdc._io.populations.read import read_population
 from irsdc._io.scenarios.read import read_scenarios
 
-pytestmark = pytest.mark.filterwarnings("ignore:.* stops at age")
+pytestmark = pytest.mark.filterwarnings("ignore:.* stops at age", "ignore:.* their units")
 
 fuzz = settings(
     max_examples=20,
@@ -45,6 +46,12 @@ def read_chances(path):
     return table.first_age - 65, table.death_probabilities
 
 
+def read_members(path):
+    found = read_membership(path)
+    return 0, np.column_stack([found.ages, found.counts, found.pay, found.pensions])
+
+
+MEMBERS = [[40 + 7 * k, 1200 + 37 * k**2, 30000.25 * (k < 4), 1500.5 * (k + 1)] for k in range(6)]
 CHANCES = np.linspace(0.125, 1, 8)
 COUNTS = np.arange(12).reshape(3, 4) ** 2 * 1371.25 + 812.5
 SET = RETURNS[:5, :4]
@@ -72,6 +79,14 @@ CASES = {
         read_chances,
         [["Age", "Male", "Female"], *([65 + k, q**0.5, q] for k, q in enumerate(CHANCES.tolist()))],
         CHANCES,
+    ),
+    "members": (
+        read_members,
+        [
+            ["Status", "Age", "Number", "Mean pay", "Mean pension"],
+            *(["Active" if row[2] else "Retired", *row] for row in MEMBERS),
+        ],
+        np.array(MEMBERS),
     ),
     "bare scenarios": (read_returns, SET.tolist(), SET),
     "long scenarios": (
@@ -176,6 +191,11 @@ WORDS = [
     "return",
     "qx",
     "lx",
+    "status",
+    "active",
+    "number",
+    "mean pay",
+    "pension",
 ]
 FIGURES = [
     "0",
@@ -203,7 +223,7 @@ FIGURES = [
 )
 def test_arbitrary_tables_raise_nothing_else(tmp_path, rows):
     path = write(tmp_path, rows)
-    for reader in (read_history, read_counts, read_returns, read_chances):
+    for reader in (read_history, read_counts, read_returns, read_chances, read_members):
         with refusals_allowed():
             assert np.isfinite(reader(path)[1]).all()
 

@@ -28,9 +28,8 @@ def members_summary(members: Membership) -> list[Block]:
         facts["Entrants"] = f"{_total(members.entrants)} a year"
     if members.entrant_pay is not None:
         facts["Entrants' pay"] = _total(members.entrant_pay)
-    notes = [note for source in members.sources for note in source.notes]
-    read = {source.name: source.content for source in members.sources}
-    return [f"{members_headline(members)}.", facts, read, *notes]
+    read = {source.name: "; ".join([source.content, *source.notes]) for source in members.sources}
+    return [f"{members_headline(members)}.", facts, read]
 
 
 def _group_text(members: Membership, rows: BoolArray) -> str:

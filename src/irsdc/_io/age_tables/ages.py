@@ -15,6 +15,7 @@ _NO_AGE = f"({TOTAL})(ages?|years?|leeftijd)?|unk|unknown|notstated|unbekannt|on
 _AGE_NAMES = "ages?|age(groups?|grp|class|band|range|years)|alter.*|leeftijd.*"
 _LIKELY_AGE_NAMES = "age.*|(exact|attained)age|x"
 _UNDER = re.compile(r"<|(?<![a-z])(under|unter|less|below|lt|moins|jonger|tot(?! en met))(?![a-z])")
+_UP_TO = re.compile(r"≤|<=|up ?to|(and|or|&) (under|below|less|younger|fewer)")
 _OVER = re.compile(r">(?!=)|over|above|older|more|uber")
 _AND_OVER = re.compile(r"[+≥]|>=|以上|_ge|\d.*(over|above|older|more|plus|mehr|alter|ouder)")
 
@@ -45,7 +46,9 @@ def parse_age(label: str) -> AgeGroup | None:
     if not 1 <= len(ages) <= 2 or max(ages) > _OLDEST or is_error(label):
         return None
     first, last = ages[0], ages[-1]
-    if _UNDER.search(text) or re.fullmatch(r"\[.*\)", text):
+    if len(ages) == 1 and _UP_TO.search(text):
+        first = 0
+    elif _UNDER.search(text) or re.fullmatch(r"\[.*\)", text):
         first, last = (first if len(ages) == 2 else 0), last - 1
     elif len(ages) == 1 and _OVER.match(text):
         first, last = first + 1, OPEN

@@ -35,6 +35,11 @@ def is_value(cell: str) -> bool:
     return len(cell) <= _LONGEST_VALUE and has_digit(cell) and (is_number(cell) or is_date(cell))
 
 
+def has_ordinary_number(cells: list[str]) -> bool:
+    """A quick test that most rows of data pass. Figures tend to stand to the right of labels."""
+    return any(map(_ORDINARY_NUMBER.fullmatch, reversed(cells)))
+
+
 def has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 

@@ -14,7 +14,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from .cells import Grid, Row, filled_width, has_digit, is_value
+from .cells import Grid, Row, filled_width, has_digit, has_ordinary_number, is_value
 from .dates import is_date, is_year
 from .numerals import is_error, is_number, is_void, parse_number, parse_whole_number
 from .options import FileOptions
@@ -95,7 +95,8 @@ class _Scanner:
         self._after_gap = False
 
     def _continues(self, block: Block, cells: list[str], filled: int) -> bool:
-        if is_value(cells[0]):
+        is_inside = filled > 2 and not self._after_gap and cells not in block.header
+        if (is_inside and has_ordinary_number(cells)) or is_value(cells[0]):
             return True
         if cells in block.header:
             return False

@@ -25,7 +25,7 @@ from .origin import Origin, listing, quote
 from .table import CHUNK_CELLS, Table
 from .text_files import first_bytes, text_grid
 from .words import is_summary
-from .workbooks import refusing_damage, workbook_grid
+from .workbooks import refusing_damage, visible_sheets, workbook_grid
 
 # A format is known by the first bytes of its files.
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -43,12 +43,36 @@ def read_table(
     data: Tabular,
     options: FileOptions,
     is_digest: Callable[[Table, Table], bool] | None = None,
+    *,
+    private: bool = False,
 ) -> Table:
     """The table in `data`, which the user passed as `argument`.
 
     A file with several tables is refused, unless it has two and `is_digest(first, second)` says
-    that the second only sums up the first.
+    that the second only sums up the first. A `private` table is of people. Its refusals quote no
+    cell, and it keeps its closing rows, since "Max" may be one of them.
     """
+    table = _whole_table(argument, data, options, is_digest)
+    return replace(table, private=True) if private else _tidied(table)
+
+
+def sheet_names(file: str | os.PathLike[str]) -> list[str]:
+    """The visible sheets of a workbook. Any other file has none."""
+    with unpacked(file) as (path, origin):
+        is_workbook = first_bytes(path).startswith((_ZIP, _OLD_EXCEL))
+        return visible_sheets(path, origin) if is_workbook else []
+
+
+def _tidied(table: Table) -> Table:
+    return _split_joined_keys(_without_summary(table))
+
+
+def _whole_table(
+    argument: str,
+    data: Tabular,
+    options: FileOptions,
+    is_digest: Callable[[Table, Table], bool] | None,
+) -> Table:
     if isinstance(data, pd.DataFrame | pd.Series):
         return _pandas_table(Origin(argument, "row"), data, options)
     if not isinstance(data, str | os.PathLike):
@@ -61,7 +85,7 @@ def read_table(
             return _load(blocks[0], grid, options)
         if is_digest and len(blocks) == 2 and blocks[0].header == blocks[1].header != []:
             first, second = (_load(block, grid, options) for block in blocks)
-            if is_digest(first, second):
+            if is_digest(_tidied(first), _tidied(second)):
                 return first
     spans = listing(grid.origin.span(block.lines[0], block.lines[-1]) for block in blocks)
     complaint = f"text divides the numbers into {len(blocks)} tables ({spans}); choose one with "
@@ -128,8 +152,7 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
         cells[start : start + step] = list(islice(rows, step))
     header, lines = [_to_width(row, width) for row in block.header], np.array(block.lines, np.int64)
     is_text, decimal = grid.delimiter is not None, "." if grid.delimiter == "," else None
-    table = Table(grid.origin, options, header, cells, lines, is_text, decimal, block.titles)
-    return _split_joined_keys(_without_summary(table))
+    return Table(grid.origin, options, header, cells, lines, is_text, decimal, block.titles)
 
 
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:
@@ -200,4 +223,4 @@ def _pandas_table(
     names = map(frame.columns.get_level_values, range(frame.columns.nlevels))
     header = [list(map(cell_text, [*(each.name for each in index), *row])) for row in names]
     lines = np.arange(first, last + 1)
-    return _without_summary(Table(origin, options, header, cells, lines, False, "."))
+    return Table(origin, options, header, cells, lines, False, ".")

@@ -44,6 +44,7 @@ class Table:
     is_text: bool  # In a text file, no cell format can hide a percent sign.
     usual_decimal: str | None = None  # This settles 1.234 where no other cell shows the mark.
     titles: Sequence[str] = ()  # These are the lines of text above the table, but for its header.
+    private: bool = False  # Its rows are people, so no message may quote a cell.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -107,7 +108,7 @@ class Table:
 
     def cell_error(self, row: SupportsIndex, column: int, *complaint: Part) -> InputError:
         cell = self.cells[row, column]
-        shown = quote(cell) if cell else "the empty cell"
+        shown = "the empty cell" if not cell else "the cell" if self.private else quote(cell)
         return self.error(f"{shown} in {self.title(column)} ", *complaint, row=row)
 
     def require(
@@ -176,19 +177,20 @@ class Table:
         if self.options.column is None:
             return []
         wanted = str(self.options.column)
-        if not (found := self._answering_to(wanted, among)):
+        if not (found := self.answering_to(wanted, among)):
             raise self.error(f"there is no column {quote(wanted)} of values", *self.offer(among))
         if len(found) > 1:
             raise self.error(f"several columns are named {quote(wanted)}", *self.offer(found))
         return found
 
-    def _answering_to(self, wanted: str, among: Sequence[int]) -> list[int]:
+    def answering_to(self, wanted: str, among: Sequence[int]) -> list[int]:
+        """The columns of that name, or else of that number."""
         names = {c: [*self.labels(c), " ".join(self.name_parts(c))] for c in among}
         exact = [c for c in among if wanted and wanted in names[c]]
         loose = [c for c in among if fold(wanted) and fold(wanted) in map(fold, names[c])]
         return exact or loose or [c for c in among if wanted == str(c + 1)]
 
-    def offer(self, columns: Sequence[int]) -> tuple[Part, ...]:
+    def offer(self, columns: Sequence[int], option: str = "column") -> tuple[Part, ...]:
         """Advice to choose a column: by its name if that tells it apart, and else by its number."""
         names = {column: " ".join(self.name_parts(column)) for column in self.columns}
         uses = Counter(label for c, name in names.items() for label in {name, *self.labels(c)})
@@ -200,7 +202,7 @@ class Table:
             return f"{column + 1} (headed {quote(name)})" if name else str(column + 1)
 
         found = listing(map(choice, columns))
-        return ("; choose with ", self.options.flag("column"), f" from {found}") if found else ()
+        return ("; choose with ", self.options.flag(option), f" from {found}") if found else ()
 
     def numbers(
         self, columns: list[int], rows: IntArray | None = None, *, lenient: bool = False

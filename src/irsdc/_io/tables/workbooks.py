@@ -47,6 +47,12 @@ def workbook_grid(path: Path, origin: Origin, options: FileOptions) -> Grid:
     return grid
 
 
+def visible_sheets(path: Path, origin: Origin) -> list[str]:
+    with refusing_damage(origin), path.open("rb") as file:
+        sheets = CalamineWorkbook.from_filelike(file).sheets_metadata
+    return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+
 def _sheet_grid(book: CalamineWorkbook, name: str, file: Origin) -> Grid:
     with refusing_damage(file):
         sheet = book.get_sheet_by_name(name)
