@@ -94,16 +94,16 @@ def peak_megabytes() -> float:
 
 
 def measure(path: Path, scenarios: int, options: dict[str, Any]) -> tuple[float, float]:
-    """Seconds and extra megabytes to read the file, imports apart."""
+    """Processor seconds and extra megabytes to read the file, imports apart."""
     import irsdc._io.tables.loading  # noqa: F401
 
-    before, start = peak_megabytes(), time.perf_counter()
+    before, start = peak_megabytes(), time.process_time()
     if path.name == "members":
         members = read_membership(path, **options)
         assert members.counts.sum() == scenarios
-        return time.perf_counter() - start, peak_megabytes() - before
+        return time.process_time() - start, peak_megabytes() - before
     returns = read_scenarios(path, cash_returns=0.02, **options).stock_returns
-    cost = time.perf_counter() - start, peak_megabytes() - before
+    cost = time.process_time() - start, peak_megabytes() - before
     assert returns.shape == (scenarios, YEARS)
     np.testing.assert_allclose(returns[-BATCH:], invented(0.05, 0.16), rtol=1e-14)
     return cost

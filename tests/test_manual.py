@@ -94,7 +94,7 @@ def test_who_pays(capsys):
         ("pensions", set()),
         ("report", {"report", "study.toml"}),
         ("sweeps", {"progress", "table.csv"}),
-        ("command-line", {"best.json", "study.toml", "report"}),
+        ("command-line", {"best.json", "study.toml", "report", "scheme"}),
         ("study-files", {"best.json", "study.toml"}),
     ],
 )

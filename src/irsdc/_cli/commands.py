@@ -13,12 +13,15 @@ from .._analysis.risk import risk
 from .._analysis.transfers import transfers
 from .._engine.kernel import kernel_name
 from .._errors import InputError
-from .._io.files import csv_bytes, writable_file, write_atomically
+from .._io.files import csv_bytes, writable_file, writable_folder, write_atomically
 from .._io.histories.calibration import Calibration
 from .._io.results.documents import document_text
 from .._io.results.encoding import encode
 from .._io.results.saved import abridged_json, save
+from .._io.study_files.example import copy_example
+from .._io.study_files.keys import keys_of
 from .._io.study_files.markets import build_calibration
+from .._io.study_files.plans import build_members
 from .._io.study_files.policies import changed_policy, example_policy, policy_values
 from .._io.study_files.study import Study
 from .._io.study_files.toml import template
@@ -33,11 +36,14 @@ from .._text.sweeps import sweep_text
 from .._version import __version__
 from .flags import Request, StudyCommand, keys_for, parse_flag
 
-_PLAN = ("plan", "pay", "pension", "life_table", "population")
+_MEMBERS = ("members", "members_reading")
+_PLAN = ("plan", *_MEMBERS, "closure", "pay", "pension", "life_table", "population")
 _FUND = ("market", "market_data", "reading", "policy", "run", *_PLAN)
 _SETTING = (*_FUND, "solvency")
-_FUND_AND_BENCHMARK = keys_for(*_FUND, "fairness", "compare", without=["max_loss", "no_borrowing"])
-_SEARCH = (*_SETTING, "fairness", "cuts", "search")
+_FUND_AND_BENCHMARK = keys_for(
+    *_FUND, "fairness", "compare", without=["max_loss", "no_borrowing", "drawdown"]
+)
+_SEARCH = (*_SETTING, "fairness", "cuts", "stresses", "search")
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".parquet", ".html")
 
 _json = click.option("--json", "as_json", is_flag=True, help="print one JSON document")
@@ -298,6 +304,19 @@ def calibrate_command(request: Request) -> Calibration:
     return build_calibration(request.sections)
 
 
+@irsdc.command(
+    "members", cls=StudyCommand, keys=keys_for(*_MEMBERS), file_key=keys_of("members")["file"]
+)
+def members_command(request: Request) -> None:
+    """Read a scheme's members, and print totals to check against its valuation.
+
+    Give the members' files, or a .toml study that names them.
+    """
+    if (members := build_members(request.sections)) is None:
+        raise InputError("name the members' files, or a study that has them in [members]")
+    click.echo(members.summary())
+
+
 _REPRODUCE_RUN = ("paths", "seed", "threads")
 
 
@@ -321,10 +340,19 @@ def reproduce_command(request: Request, out: Path, quick: bool) -> None:
 
 
 @irsdc.command("init")
-@click.argument("file", type=Path, default="study.toml")
-def init_command(file: Path) -> None:
-    """Write a commented study file, by default study.toml."""
-    if (file := writable_file("the study file", file)).exists():
+@click.argument("file", type=Path, required=False)
+@click.option(
+    "--example", type=Path, metavar="DIR", help="copy an invented scheme and its study to a folder"
+)
+def init_command(file: Path | None, example: Path | None) -> None:
+    """Write a commented study file, by default study.toml, or a whole example."""
+    if example is not None:
+        if file is not None:
+            raise InputError("give a study file's name or --example, not both")
+        study = copy_example(writable_folder("--example", example))
+        click.echo(f"Wrote an invented scheme to {study.parent}. Try: irsdc optimize {study}")
+        return
+    if (file := writable_file("the study file", file or Path("study.toml"))).exists():
         raise InputError(f"{file} exists already; name another file or remove it")
     write_atomically(file, template().encode())
     click.echo(f"Wrote {file}. Edit it, then try: irsdc compare {file}")

@@ -1,7 +1,9 @@
 """A flag for each key of a study file, and how flags override the file."""
 
+import contextlib
 import inspect
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from .._inputs.constraints import Solvency
 from .._inputs.designs import DESIGNS
 from .._inputs.markets import parametric_markets
 from .._inputs.markets.market import MOMENTS
+from .._inputs.membership.members import Membership
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import defaults_of, key_names
 from .._io.study_files.keys import (
@@ -26,6 +29,7 @@ from .._io.study_files.keys import (
     option_name,
 )
 from .._io.study_files.kinds import KINDS
+from .._io.study_files.plans import build_members
 from .._io.study_files.policies import design_keys, design_of, keys_mentioned, searched_keys
 from .._io.study_files.study import Study
 from .._io.study_files.toml import read_sections
@@ -35,8 +39,9 @@ from .._search.optimize import optimize
 _COMMON = (
     *("--market", "--mu", "--r", "--sigma", "--gamma", "--pi", "--theta", "--floor"),
     *("--probability", "--max-loss", "--horizon", "--initial-funding-ratio", "--paths"),
-    *("--design", "--pension"),
+    *("--design", "--pension", "--members", "--assets", "--stress"),
 )
+_SELDOM_NEEDED = [SECTIONS[name] for name in ("reading", "members_reading", "pricing")]
 _DEFAULTS = {
     name: parameter.default
     for function in (Plan, Solvency, optimize, long_run)
@@ -59,6 +64,7 @@ class _KeyOption(click.Option):
             default = _DEFAULTS.get(key.name)
             shown = f"{default:g}" if isinstance(default, float) else default
             text = key.help if default is None else f"{key.help}  [default: {shown}]"
+            text += "; may be repeated" * KINDS[key.kind].repeats
             super().__init__(
                 [key.flag, name], metavar=KINDS[key.kind].shape, multiple=True, help=text
             )
@@ -72,6 +78,9 @@ class _KeyOption(click.Option):
             if len(policies) < len(given):
                 raise InputError(f"each {self.key.flag} needs a name of its own")
             return policies
+        if KINDS[self.key.kind].repeats:
+            values = [parse_flag(self.key.flag, self.key.kind, text) for text in given]
+            return values if len(values) > 1 else values[0]
         text = ",".join(given) if self.key.kind in ("numbers", "texts") else given[-1]
         return parse_flag(self.key.flag, self.key.kind, text)
 
@@ -84,12 +93,20 @@ def parse_flag(flag: str, kind: str, text: str) -> Any:
 
 
 class StudyCommand(click.Command):
-    """Takes a study file and the flags of some sections, and gives its callback a `Request`."""
+    """Takes a study file and the flags of some sections, and gives its callback a `Request`.
 
-    def __init__(self, *args: Any, keys: Iterable[Key], **kwargs: Any) -> None:
+    If there is a `file_key`, its files may stand in the study file's place.
+    """
+
+    def __init__(
+        self, *args: Any, keys: Iterable[Key], file_key: Key | None = None, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         self._options = [_KeyOption(key) for key in keys]
-        self.params += [*self._options, click.Argument(["study"], required=False, type=Path)]
+        self._file_key = file_key
+        several: dict[str, Any] = {"nargs": -1, "metavar": "[STUDY | FILE...]"} if file_key else {}
+        argument = click.Argument(["study"], required=False, type=Path, **several)
+        self.params += [*self._options, argument]
 
     def invoke(self, context: click.Context) -> Any:
         values = {
@@ -98,6 +115,8 @@ class StudyCommand(click.Command):
         }
         flags = {key: value for key, value in values.items() if value is not None}
         file, from_file = context.params.pop("study"), []
+        if self._file_key:
+            file = _study_among(file, self._file_key, flags)
         try:
             context.params["request"] = request = Request(file, flags)
             from_file = request.keys_from_file()
@@ -124,19 +143,43 @@ class StudyCommand(click.Command):
                     common = parameter.key.flag in _COMMON
                     title = "Most used" if common else SECTIONS[parameter.key.section]
                 groups.setdefault(title, []).append(row)
-        # What is seldom needed comes last.
-        for title in sorted(
-            groups, key=lambda title: title in (SECTIONS["reading"], SECTIONS["pricing"])
-        ):
+        for title in sorted(groups, key=lambda title: title in _SELDOM_NEEDED):
             if groups[title]:
                 with formatter.section(title):
                     formatter.write_dl(groups[title])
+
+
+def _study_among(files: tuple[Path, ...], key: Key, flags: dict[Key, Any]) -> Path | None:
+    """The study file, if that is what `files` is. Any other files become the flag of `key`."""
+    if len(files) == 1 and files[0].suffix.lower() == ".toml":
+        return files[0]
+    if files and key in flags:
+        raise InputError(f"give the files either as arguments or with {key.flag}, not both")
+    if files:
+        flags[key] = list(files) if len(files) > 1 else files[0]
+    return None
 
 
 def keys_for(*sections: str, without: Iterable[str] = ()) -> list[Key]:
     """The keys of these sections. Of two with one flag the later wins, as a sweep's lists do."""
     chosen = (key for key in KEYS if key.section in sections and key.name not in without)
     return list({key.flag: key for key in chosen}.values())
+
+
+class _TellingStudy(Study):
+    """It says on standard error which members it has read, for the user to check their totals."""
+
+    def __init__(self, sections: Sections) -> None:
+        super().__init__(sections)
+        self._given = sections
+
+    @cached_property
+    def members(self) -> Membership | None:
+        if members := build_members(self._given):
+            # A standard error that nobody reads must not stop the run.
+            with contextlib.suppress(OSError):
+                click.echo(f"Read {members.summary()}\n", err=True)
+        return members
 
 
 class Request:
@@ -184,9 +227,9 @@ class Request:
         flagged = {key.flag for key in self._flags}
         return [k for k in KEYS if k.name in self.sections[k.section] and k.flag not in flagged]
 
-    @property
+    @cached_property
     def study(self) -> Study:
-        return Study(self.sections)
+        return _TellingStudy(self.sections)
 
     def hold_flagged_parameters(self) -> None:
         """In a search, a parameter given as a flag is held at that value, or at each in turn."""
@@ -199,12 +242,14 @@ class Request:
         for name in held:
             if f"--{name.replace('_', '-')}-bounds" not in self._given("search"):
                 search.pop(f"{name}_bounds", None)
+        vars(self).pop("study", None)  # It holds a copy of the sections as they were.
 
     def refuse_to_overwrite(self, output: Path | None) -> None:
         if output is None or not (output := output.expanduser()).is_file():
             return
         values = [value for section in self.sections.values() for value in section.values()]
-        for value in (self._study_file, *values):
+        listed = [each for value in values if isinstance(value, list) for each in value]
+        for value in (self._study_file, *values, *listed):
             given = value.expanduser() if isinstance(value, Path) else None
             if given and given.exists() and given.samefile(output):
                 raise InputError(f"{output} is an input of this run; write the result elsewhere")

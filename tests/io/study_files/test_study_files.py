@@ -75,8 +75,9 @@ def test_every_line_of_the_template_is_a_valid_key(tmp_path):
     uncommented = re.sub(r"^# (\w+ = )", r"\1", template(), flags=re.MULTILINE)
     everything = study(tmp_path, uncommented)
     assert everything.solvency == irsdc.Solvency()
-    defaults = irsdc.Setting("M2")
+    defaults = irsdc.Setting("M2", surprise=irsdc.Surprise())
     run = {key: value for key, value in everything._sections["run"].items() if key != "threads"}
+    run["surprise"] = irsdc.Surprise(**run["surprise"])
     assert irsdc.Setting("M2", plan=irsdc.Plan(**everything._sections["plan"]), **run) == defaults
 
 

@@ -77,19 +77,37 @@ _PRICING: list[_Row] = [
     *_twins("cash_", "pricing cash", "column", "units", "sheet", "rows"),
 ]
 
+_MEMBER_COLUMNS: list[_Row] = [
+    (f"{role}_column", "places", f'"{name}"', f"column of {what}: its name, its number or none")
+    for role, name, what in (
+        ("age", "Age", "ages"),
+        ("birth", "Born", "dates of birth"),
+        ("status", "Status", "statuses"),
+        ("count", "Number", "headcounts"),
+        ("service", "Service", "years of service"),
+        ("pay", "Salary", "pay"),
+        ("pension", "Pension", "pensions"),
+    )
+]
+_MEMBER_FILE_OPTIONS = ("select", "sheet", "rows", "decimal", "date_order", "encoding")
+
 SECTIONS = {
     "market": "Market",
     "market_data": "Market from files (mu, r and sigma do not change scenarios or a bootstrap)",
     "reading": "Where a market file is ambiguous",
     "plan": "Plan",
+    "members": "A scheme's own members and money",
+    "members_reading": "Where a members' file is ambiguous (one value, or one for each table)",
+    "closure": "Closing, in years from the start",
     "pay": "Pay",
-    "pension": "Pension (any of these, or a life table, replaces the lump sum)",
+    "pension": "Pension (any of these, a life table or members replace the lump sum)",
     "life_table": "Life table",
     "population": "Population",
     "policy": "Policy",
     "solvency": "Solvency",
     "fairness": "Fairness (a constraint once max_loss is given), and the benchmark",
     "cuts": "Limit on cuts",
+    "stresses": "Being wrong",
     "long_run": "Long run",
     "pricing": "Risk-neutral scenarios, which market values need outside Black-Scholes",
     "run": "Preferences and simulation",
@@ -136,7 +154,40 @@ KEYS = (
         ("initial_funding_ratio", "number", "1.0", "assets over liabilities at the start"),
         ("entry", "entry", '"life-cycle"', "life-cycle, risk-free, empty, or accounts by service"),
         ("entry_age", "number", "25", "age at which members join; by default 25"),
+        ("retirement_age", "number", "65", "another way to give generations; by default 65"),
         ("inflation", "number", "0.0", "yearly rise in prices"),
+    ),
+    *_section(
+        "members",
+        ("file", "files", '["actives.csv", "pensioners.csv"]', "members' tables, one or several"),
+        ("assets", "number", "250e6", "the scheme's assets, in the money of pay and pensions"),
+        ("accrual", "share", '"1/80"', "share of pay that each past year of service has earned"),
+        ("entrants", "number", "60", "who join each year; by default the mean working cohort"),
+        ("entrant_pay", "number", "32000", "their pay; by default the members' mean"),
+        ("valuation_date", "date", "2025-03-31", "day on which ages follow from dates of birth"),
+        file="members",
+        accrual="past_accrual",
+    ),
+    *_section(
+        "members_reading",
+        ("statuses", "labels", '{ W = "pensioner" }', "what the file's own status labels mean"),
+        ("status", "places", '"active"', "of a whole table: active, deferred or pensioner"),
+        *_MEMBER_COLUMNS,
+        ("pay_values", "places", '"means"', "whether a group's pay is given as means or totals"),
+        ("pension_values", "places", '"totals"', "the same for pensions"),
+        ("pay_unit", "sizes", "1000", "what 1 of pay is worth a year, such as 1000 or 12"),
+        ("pension_unit", "sizes", "12", "the same for pensions"),
+        ("select", "labels", '["Section=A"]', "rows to keep, each as column=label"),
+        ("sheet", "places", *_FILE_OPTIONS["sheet"][1:]),
+        ("rows", "spans", *_FILE_OPTIONS["rows"][1:]),
+        *_twins("", "members'", "decimal", "date_order", "encoding"),
+        **{name: f"members_{name}" for name in _MEMBER_FILE_OPTIONS},
+    ),
+    *_section(
+        "closure",
+        ("last_entry", "number", "20", "last year in which members join; 0 closes at once"),
+        ("last_contribution", "number", "30", "last year in which members pay and earn rights"),
+        ("wind_up", "number", "60", "from then on all that is left is shared out"),
     ),
     *_section(
         "pay",
@@ -157,6 +208,7 @@ KEYS = (
             '"1/80"',
             "share of pay earned as pension a year; by default fair",
         ),
+        ("derisking", "ages", "{ 65 = 1, 90 = 0.25 }", "a factor on the stock share, by age"),
         for_life="pension",
         increase="pension_increase",
     ),
@@ -202,12 +254,22 @@ KEYS = (
     *_section(
         "fairness",
         ("max_loss", "number", "0.0", "fraction by which a generation may trail its benchmark"),
-        ("against", "text", '"life_cycle"', "life_cycle, dc, no_borrowing or glide_path"),
+        ("against", "text", '"life_cycle"', "life_cycle, dc, no_borrowing, glide_path or drawdown"),
     ),
     *_section(
         "cuts",
         ("cut_probability", "number", "0.025", "share of paths that may see a cut"),
         ("cut_years", "number", "20", "years from the start in which cuts count; by default 20"),
+    ),
+    *_section(
+        "stresses",
+        (
+            "cases",
+            "surprises",
+            "[{ drift = -0.02 }, { mortality = 0.8 }]",
+            "surprises under each of which the solvency rule and the limit on cuts must hold too",
+        ),
+        cases="stress",
     ),
     *_section("long_run", ("years", "number", "300", "generations that irsdc long-run judges")),
     *_section(
@@ -220,6 +282,18 @@ KEYS = (
         "run",
         ("gamma", "number", "3", "relative risk aversion"),
         ("beta", "number", "0.98", "the planner's yearly discount factor"),
+        (
+            "weights",
+            "text",
+            '"equal"',
+            "equal, or stake: the default with members or an empty start",
+        ),
+        (
+            "surprise",
+            "surprise",
+            "{ drift = 0, mortality = 1 }",
+            "how the world defies assumptions",
+        ),
         ("paths", "number", "10000", "paths to simulate; by default 10000, or a scenario set's"),
         ("seed", "number", "0", "fixes the paths and the search"),
         ("steps_per_year", "number", "12", "steps a year; by default 12, or a scenario set's"),
@@ -245,6 +319,7 @@ KEYS = (
     *_section(
         "compare",
         ("no_borrowing", "switch", "false", "add the life cycle without borrowing"),
+        ("drawdown", "switch", "false", "add a saver who draws down, and buys no annuity"),
         ("glide_path", "ages", "{ 25 = 0.9, 64 = 0.3 }", "add a glide path: stock share by age"),
     ),
     *_section(
@@ -287,7 +362,8 @@ def keys_of(section: str) -> dict[str, Key]:
 def option_name(key: Key) -> str:
     """A key's name in an error. It includes the section where the name alone could be another's."""
     shared = key.section in ("pay", "pension", "life_table", "population", "pricing")
-    return f"{key.section}.{key.name}" if shared else key.name
+    is_of_members = key.section.startswith("members")
+    return f"{key.section}.{key.name}" if shared or is_of_members else key.name
 
 
 def option_names(section: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The kinds of value that a key can have, as a study file gives them and as a flag does."""
 
+import datetime
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,8 @@ class Kind(NamedTuple):
     # After a flag: how help shows the text, and a parser for it that raises ValueError.
     shape: str
     parse: Callable[[str], Any]
+    # Whether a flag that is repeated gives a list, with one value each time.
+    repeats: bool = False
 
 
 def _either(first: Callable[[str], Any], otherwise: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -60,6 +63,12 @@ def _named_policy(text: str) -> tuple[str, dict[str, Any]]:
     return name, {k.strip().replace("-", "_"): _either(_number, str.strip)(v) for k, v in pairs}
 
 
+def _settings(text: str) -> dict[str, float]:
+    pairs = (setting.split("=") for setting in text.split(","))
+    return {name.strip(): float(value) for name, value in pairs}
+
+
+_SURPRISE = "drift=X,mortality=Y"
 KINDS = {
     "number": Kind(int | float, "a number, without quotes", "NUMBER", _number),
     "text": Kind(str, "text in quotes", "TEXT", str),
@@ -78,5 +87,15 @@ KINDS = {
         "X|1/N[,...]",
         _shares,
     ),
+    "share": Kind(int | float | str, "a number or a fraction in quotes", "X|1/N", _shares),
+    "date": Kind(datetime.date | str, "a date", "YYYY-MM-DD", str),
+    "surprise": Kind(dict, "a table of drift and mortality", _SURPRISE, _settings),
+    "surprises": Kind(list | dict, "a list of tables", _SURPRISE, _settings, repeats=True),
+    "labels": Kind(dict | list | str, "a table or a list", "NAME=VALUE", str, repeats=True),
+    # These have one value for all of a membership's tables, or one for each.
+    "files": Kind(list | str, "a path in quotes, or a list of them", "PATH", Path, repeats=True),
+    "places": Kind(object, "a value", "TEXT", _either(int, str), repeats=True),
+    "spans": Kind(object, "a value", "FIRST-LAST", str, repeats=True),
+    "sizes": Kind(list | int | float, "a number or a list", "NUMBER", _number, repeats=True),
     "policies": Kind(dict, "a table of policies by name", "NAME[:KEY=VALUE,...]", _named_policy),
 }

@@ -12,13 +12,15 @@ from ..._inputs.constraints import CutLimit, Fairness, Solvency
 from ..._inputs.designs import DEFAULT_DESIGN, Design
 from ..._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from ..._inputs.markets.market import MOMENTS
+from ..._inputs.membership.members import Membership
 from ..._inputs.membership.plan import Plan
 from ..._inputs.savers import GlidePath
+from ..._inputs.surprise import Surprise
 from ..._public import public
 from ..files import PathLike, as_path
 from .keys import POLICY_KEYS, SECTIONS, keys_of, naming_keys
 from .markets import build_market, build_pricing
-from .plans import build_plan
+from .plans import build_members, build_plan
 from .policies import build_policy, by_field, design_of, policy_values, searched_keys
 from .toml import read_sections
 
@@ -44,9 +46,14 @@ class Study:
         return build_market(self._sections)
 
     @cached_property
+    def members(self) -> Membership | None:
+        """The scheme's own members, or None if the study names no file of them."""
+        return build_members(self._sections)
+
+    @cached_property
     def plan(self) -> Plan:
-        """The plan, with its life table and its population if files give them."""
-        return build_plan(self._sections)
+        """The plan, with its members, its life table and its population if files give them."""
+        return build_plan(self._sections, self.members)
 
     @cached_property
     def pricing(self) -> Scenarios | None:
@@ -92,7 +99,10 @@ class Study:
     @property
     def options(self) -> dict[str, Any]:
         """The keywords that every simulation takes."""
-        return {"plan": self.plan, **self._sections["run"]}
+        options = {"plan": self.plan, **self._sections["run"]}
+        if "surprise" in options:
+            options["surprise"] = _surprise("surprise", options["surprise"])
+        return options
 
     @property
     def search_options(self) -> dict[str, Any]:
@@ -121,7 +131,9 @@ class Study:
         return options | self._further_constraints()
 
     def _further_constraints(self) -> dict[str, Any]:
-        rules = {"fairness": self.fairness, "cuts": self.cuts}
+        cases = self._sections["stresses"].get("cases", [])
+        stresses = [_surprise("cases", c) for c in (cases if isinstance(cases, list) else [cases])]
+        rules = {"fairness": self.fairness, "cuts": self.cuts, "stresses": stresses}
         return {name: rule for name, rule in rules.items() if rule}
 
     def sweep_options(self, optimize: bool = False) -> dict[str, Any]:
@@ -202,6 +214,15 @@ def read_study(path: PathLike) -> Study:
     5
     """
     return Study(read_sections(as_path("path", path)))
+
+
+def _surprise(key: str, given: object) -> Surprise:
+    if not (isinstance(given, dict) and given and given.keys() <= {"drift", "mortality"}):
+        raise InputError(Option(key), f" must give drift, mortality or both; got {given!r}")
+    try:
+        return Surprise(**given)
+    except InputError as error:
+        raise InputError(Option(key), ": ", *error.parts) from None
 
 
 def _label(market: Market, name: str | None, varied: Mapping[str, Any]) -> str:

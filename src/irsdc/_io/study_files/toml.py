@@ -116,7 +116,13 @@ def _checked_value(key: Key, value: Any, folder: Path) -> Any:
         raise refusal
     if key.kind in ("file", "rate") and isinstance(value, str):
         return folder / Path(value).expanduser()
-    if key.kind == "shares" and isinstance(value, str):
+    if key.kind == "files":
+        names = value if isinstance(value, list) else [value]
+        if not all(isinstance(name, str) for name in names):
+            raise refusal
+        paths = [folder / Path(name).expanduser() for name in names]
+        return paths[0] if len(paths) == 1 else paths
+    if key.kind in ("share", "shares") and isinstance(value, str):
         try:
             return kind.parse(value)
         except ValueError:
