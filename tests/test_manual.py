@@ -3,7 +3,6 @@
 import re
 import runpy
 import shlex
-import shutil
 import sys
 from pathlib import Path
 
@@ -74,7 +73,6 @@ def test_readme(capsys):
 
 
 def test_tutorial(capsys):
-    shutil.copytree(ROOT / "examples/scheme", ".", dirs_exist_ok=True)
     names = follow("docs/tutorial.md")
     assert_prints_what_it_shows("docs/tutorial.md", capsys.readouterr().out)
     assert irsdc.load("proposed.json") == names["proposed"]
