@@ -21,6 +21,7 @@ BUILT_BY_USERS = (
     *(irsdc.Market, irsdc.Design, irsdc.Source, irsdc.Plan, irsdc.Population, irsdc.Solvency),
     *(irsdc.GlidePath, irsdc.Setting, irsdc.Objective, irsdc.Pay, irsdc.Pension, irsdc.LifeTable),
     *(irsdc.Membership, irsdc.Closure, irsdc.Surprise),
+    irsdc.Rule,
 )
 
 

@@ -79,6 +79,11 @@ def test_tutorial(capsys):
     assert "Our scheme" in Path("report/index.html").read_text("utf-8")
 
 
+def test_rules(capsys):
+    follow("docs/rules.md")
+    assert_prints_what_it_shows("docs/rules.md", capsys.readouterr().out)
+
+
 def test_who_pays(capsys):
     follow("docs/who-pays.md")
     assert_prints_what_it_shows("docs/who-pays.md", capsys.readouterr().out)

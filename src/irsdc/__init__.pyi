@@ -21,6 +21,7 @@ from ._inputs.constraints import CutLimit, Fairness, Solvency
 from ._inputs.designs.corridor import Corridor
 from ._inputs.designs.design import Design
 from ._inputs.designs.indexation import Policy
+from ._inputs.designs.rule import Rule, RulePolicy
 from ._inputs.designs.sustainable_increase import SustainableIncrease
 from ._inputs.glide_path import GlidePath
 from ._inputs.markets.black_scholes import MARKETS, BlackScholes
@@ -109,6 +110,8 @@ __all__ = [
     "Policy",
     "Population",
     "Risk",
+    "Rule",
+    "RulePolicy",
     "SaverResult",
     "Scenarios",
     "SeriesReading",

@@ -120,7 +120,7 @@ cdef class Outputs:
     cdef Py_ssize_t first, paths, retired, horizon, cohorts, years
     cdef Array vacant
     cdef double contribution, pay_growth
-    cdef Array log_equivalent, lowest, final_ratio, final_liabilities, first_cut
+    cdef Array log_equivalent, lowest, final_ratio, settled, first_cut
     cdef Array benefits, first_pensions, funding_ratio, indexation, adjustments, pensions_paid
     cdef Array net_values, paid_in, tallies
     cdef Array step_log_ratio, step_share, step_growth

@@ -2,7 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core import Draws, Members, Outputs, Recording, Rules, Tickets, Utility
-from ._inputs import designs
 from ._inputs.checks import FloatArray
 from ._inputs.markets import Market
 
@@ -21,10 +20,10 @@ class StoredFeed(Feed):
 class GivenShocksFeed(Feed):
     def __init__(self, rules: Rules, draws: Draws, shocks: FloatArray, /) -> None: ...
 
-# Each design has a subclass of its own name.
+# Each kind of design has a subclass of its own name, which reads the attributes of `design`.
 class Design:
     def __init__(
-        self, rules: Rules, design: designs.Design, discount_rate: float, increase: float, /
+        self, rules: Rules, design: object, discount_rate: float, increase: float, /
     ) -> None: ...
 
 class Ledger: ...
@@ -46,6 +45,7 @@ class Lifetimes:
 
 class Simulation:
     def run(self, tickets: Tickets, backwards: bool, /) -> bool: ...
+    def fault(self) -> tuple[int, float, float] | None: ...
 
 class Fund(Simulation):
     def __init__(
@@ -137,6 +137,7 @@ def life_cycle_entry(
 def power_mean(
     log_values: FloatArray, marks: NDArray[np.bool_], exponent: float, groups: int, /
 ) -> tuple[int, float, FloatArray, float, list[float]]: ...
+def run_steps(steps: NDArray[np.int64], values: FloatArray, /) -> None: ...
 def tally_exponent(exponent: float) -> float: ...
 def random_normals(draws: Draws, stream: int, out: NDArray[np.float32], /) -> None: ...
 def history_shocks(draws: Draws, out: NDArray[np.float32], /) -> None: ...

@@ -1,5 +1,6 @@
 """Plots of results. Each draws on `ax=`, or on a new figure, and returns the axes."""
 
+from ._plots.designs import rule
 from ._plots.paths import (
     accounts,
     funding_ratio,
@@ -29,6 +30,7 @@ __all__ = [
     "pension_fan",
     "population",
     "replacement_rates",
+    "rule",
     "search",
     "stock_share",
     "transfers",

@@ -28,6 +28,7 @@ def subjects():
         "transfers": irsdc.transfers(fund),
         "entry_threshold": irsdc.entry_threshold(fund),
         "frontier": frontier,
+        "rule": POLICY,
         "search": frontier.optima[0],
         "population": irsdc.Population(np.arange(1.0, 7).reshape(3, 2), start_year=2030),
     }

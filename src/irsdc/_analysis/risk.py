@@ -10,11 +10,11 @@ from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
-from .._inputs.designs import Corridor, Design, SustainableIncrease
+from .._inputs.designs import Design
 from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.mortality import remaining_survival
 from .._inputs.membership.opening import career_contributions
-from .._inputs.membership.plan import simulated_years, wind_up
+from .._inputs.membership.plan import simulated_years
 from .._inputs.setting import surprise_of, thread_count
 from .._inputs.stakes import judged
 from .._inputs.value import fields_of
@@ -197,7 +197,7 @@ def risk_to_rights(fund: FundResult, threads: int) -> Risk:
 
 def _traced(fund: FundResult, threads: int) -> dict[str, FloatArray]:
     names = ["indexation", "adjustments"] if fund.adjustments is None else []
-    traced = PathSet(fund.setting, threads).run(fund.policy, [*names, "final_liabilities"])
+    traced = PathSet(fund.setting, threads).run(fund.policy, [*names, "settled"])
     return traced if fund.adjustments is None else traced | {"adjustments": fund.adjustments.T}
 
 
@@ -260,24 +260,15 @@ def _shortfall_probability(fund: FundResult) -> FloatArray:
     )
 
 
-def _revaluation(design: Design, ratio: FloatArray) -> FloatArray | float:
-    """The factor by which a design changes the liabilities once it has seen this funding ratio."""
-    if isinstance(design, Corridor):
-        return np.asarray((ratio / ratio.clip(design.lower, design.upper)) ** (1 / design.spread))
-    return ratio if isinstance(design, SustainableIncrease) else 1.0
-
-
 def _final_deficit(fund: FundResult, traced: dict[str, FloatArray]) -> tuple[float, float]:
     """The mean deficit once the last adjustment is made, in today's money and as a share."""
     if fund.ruined.all():
         return np.nan, np.nan
     plan, alive = fund.setting.plan, ~fund.ruined
-    ratio, liabilities = fund.funding_ratio[alive, -1], traced["final_liabilities"][0, alive]
-    wound_up = wind_up(plan) <= simulated_years(plan)
-    change = ratio if wound_up else _revaluation(fund.policy, ratio)
-    gap = _gap(ratio / change, _rounding(fund))
+    liabilities, ratio = traced["settled"][:, alive]
+    gap = _gap(ratio, _rounding(fund))
     deflator = np.exp(-plan.inflation * simulated_years(plan))
-    return float((gap * liabilities * change).mean() * deflator), float(gap.mean())
+    return float((gap * liabilities).mean() * deflator), float(gap.mean())
 
 
 def representative_scenarios(

@@ -38,7 +38,7 @@ from .flags import Request, StudyCommand, keys_for, parse_flag
 
 _MEMBERS = ("members", "members_reading")
 _PLAN = ("plan", *_MEMBERS, "closure", "pay", "pension", "life_table", "population")
-_FUND = ("market", "market_data", "reading", "policy", "run", *_PLAN)
+_FUND = ("market", "market_data", "reading", "policy", "rule", "run", *_PLAN)
 _SETTING = (*_FUND, "solvency")
 _FUND_AND_BENCHMARK = keys_for(
     *_FUND, "fairness", "compare", without=["max_loss", "no_borrowing", "drawdown"]

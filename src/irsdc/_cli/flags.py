@@ -30,7 +30,7 @@ from .._io.study_files.keys import (
 )
 from .._io.study_files.kinds import KINDS
 from .._io.study_files.plans import build_members
-from .._io.study_files.policies import design_keys, design_of, keys_mentioned, searched_keys
+from .._io.study_files.policies import built_in_design, design_keys, keys_mentioned, searched_keys
 from .._io.study_files.study import Study
 from .._io.study_files.toml import read_sections
 from .._search.optimize import optimize
@@ -39,7 +39,7 @@ from .._search.optimize import optimize
 _COMMON = (
     *("--market", "--mu", "--r", "--sigma", "--gamma", "--pi", "--theta", "--floor"),
     *("--probability", "--max-loss", "--horizon", "--initial-funding-ratio", "--paths"),
-    *("--design", "--pension", "--members", "--assets", "--stress"),
+    *("--design", "--rule", "--pension", "--members", "--assets", "--stress"),
 )
 _SELDOM_NEEDED = [SECTIONS[name] for name in ("reading", "members_reading", "pricing")]
 _DEFAULTS = {
@@ -81,7 +81,7 @@ class _KeyOption(click.Option):
         if KINDS[self.key.kind].repeats:
             values = [parse_flag(self.key.flag, self.key.kind, text) for text in given]
             return values if len(values) > 1 else values[0]
-        text = ",".join(given) if self.key.kind in ("numbers", "texts") else given[-1]
+        text = ",".join(given) if self.key.kind in ("numbers", "texts", "named") else given[-1]
         return parse_flag(self.key.flag, self.key.kind, text)
 
 
@@ -196,22 +196,34 @@ class Request:
         for key, value in flags.items():
             flagged[key.section][key.name] = value
         self._forget_other_designs(flagged)
+        if "values" in flagged["rule"]:
+            values = self.sections["rule"].get("values", {}) | flagged["rule"]["values"]
+            flagged["rule"]["values"] = values
         for name, values in flagged.items():
             self.sections[name] |= values
 
     def _forget_other_designs(self, flagged: Sections) -> None:
         """Flags that choose a design replace what the study says of any other."""
         parameters = {parameter for *_, parameter in keys_mentioned(flagged)}
-        if "design" not in flagged["policy"] and parameters <= {"pi"}:
+        if flagged["rule"].keys() & {"file", "formulas"}:
+            self.sections["policy"].pop("design", None)
+            own = ["pi"]
+        elif "design" in flagged["policy"] or parameters - {"pi"}:
+            if "design" not in flagged["policy"] and self.sections["rule"]:
+                return  # The flag may be meant for the rule, and is refused with the remedy.
+            self.sections["policy"]["design"] = design = built_in_design(flagged)
+            own = design_keys(design)
+        else:
             return
-        own = design_keys(design := design_of(flagged))
+        if self.sections["rule"]:
+            self.sections["search"].pop("parameters", None)
+            self.sections["rule"] = {}
         for section, key, parameter in list(keys_mentioned(self.sections)):
             if parameter not in own:
                 del self.sections[section][key]
         searched = checks.several("parameters", self.sections["search"].get("parameters", own))
         if any(name in searched and name not in own for name in POLICY_KEYS):
             del self.sections["search"]["parameters"]
-        self.sections["policy"]["design"] = design
 
     def _forget_market_source(self) -> None:
         """A flag that gives the market another source replaces the study's, options and all."""
@@ -234,10 +246,15 @@ class Request:
     def hold_flagged_parameters(self) -> None:
         """In a search, a parameter given as a flag is held at that value, or at each in turn."""
         held = [key.name for key in self._flags if key.name in POLICY_KEYS]
+        options = [Option(name) for name in held]
+        for key, values in self._flags.items():
+            if key.flag == "--rule-values":
+                held += values
+                options.append(Option(option_name(key)))
         search, searched = self.sections["search"], list(searched_keys(self.sections))
         free = [name for name in searched if name not in held]
         if not free or ("--search" in self._given("search") and free != searched):
-            raise InputError(*joined(map(Option, held)), " would hold what is to be searched")
+            raise InputError(*joined(options), " would hold what is to be searched")
         search["parameters"] = free
         for name in held:
             if f"--{name.replace('_', '-')}-bounds" not in self._given("search"):

@@ -32,7 +32,7 @@ def _rows(setting: Setting, names: Collection[str]) -> dict[str, int]:
         "log_equivalent": 1,  # ln of the path's equivalent benefit, in contributions
         "lowest": 1,  # the lowest funding ratio at a year's end; 0 if the path is ruined
         "final_ratio": 1,  # in the fund's last year, which is early if its members run out
-        "final_liabilities": 1,  # those in the final ratio, before the last benefit is paid
+        "settled": 2,  # the liabilities, and the funding ratio, once the last adjustment is made
         "first_cut": 1,  # the first t at which the adjustment is under 1 or NaN; else infinity
         "benefits": cohorts,  # in pay of t = 0
         "first_pensions": horizon,  # in money of the day

@@ -12,10 +12,12 @@ from .._inputs.setting import Setting
 from .._machine import fits_in_memory
 from . import kernel
 from .outputs import OutputTable, refuse_overflow
+from .rules import Fault, fault_error
 from .simulations import (
     Chunk,
     SharedParts,
     Strategy,
+    design_of,
     opening_ratio,
     prepare_chunk,
     simulation,
@@ -79,6 +81,7 @@ class PathSet:
         if "funding_ratio" in outputs and not isinstance(strategy, Saver):
             outputs["funding_ratio"][0] = opening_ratio(setting, strategy)
         in_range: list[bool] = []
+        faults: list[Fault] = []
         unhelped: dict[int, _ChunkRun] = {}
 
         def simulate(index: int) -> None:
@@ -89,7 +92,7 @@ class PathSet:
                 chunk = prepare_chunk(self._parts, self._slice(first, starts.step), strategy)
                 chunk = chunk._replace(market=stored[index].market) if stored else chunk
             start = functools.partial(simulation, self._parts, strategy, chunk, arrays, first)
-            unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids))
+            unhelped[index] = run = _ChunkRun(start, len(chunk.path_ids), faults)
             in_range.append(run.run())
             unhelped.pop(index, None)
 
@@ -103,6 +106,8 @@ class PathSet:
                 in_range.append(run.run(helping=True))
 
         for_each(simulate, len(starts), self.threads, when_idle=help_out)
+        if faults and not isinstance(strategy, Saver):
+            raise fault_error(design_of(strategy), min(faults))
         refuse_overflow(outputs, all(in_range))
         return outputs
 
@@ -122,10 +127,13 @@ class _ChunkRun:
     """A chunk on its way through the kernel. A second thread may help, from the other end."""
 
     def __init__(
-        self, start_simulation: "Callable[[], kernel.build.Simulation]", paths: int
+        self,
+        start_simulation: "Callable[[], kernel.build.Simulation]",
+        paths: int,
+        faults: list[Fault],
     ) -> None:
         self._start_simulation, self._paths = start_simulation, paths
-        self._tickets = kernel.Tickets()
+        self._tickets, self._faults = kernel.Tickets(), faults
 
     @property
     def paths_left(self) -> int:
@@ -134,4 +142,7 @@ class _ChunkRun:
     def run(self, helping: bool = False) -> bool:
         started = self._start_simulation()
         call_workers()
-        return started.run(self._tickets, helping)
+        in_range = started.run(self._tickets, helping)
+        if fault := started.fault():
+            self._faults.append(fault)
+        return in_range

@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import limits
 from .._inputs.checks import FloatArray, IntArray
-from .._inputs.designs import DESIGNS, Corridor, Design, design_name
+from .._inputs.designs import Corridor, Design, RulePolicy
 from .._inputs.markets import BlackScholes
 from .._inputs.membership.opening import balance_sheet
 from .._inputs.membership.plan import (
@@ -32,11 +32,13 @@ from .._inputs.savers import (
 )
 from .._inputs.setting import Setting, surprise_of, total_steps
 from .._inputs.spending import Pace, annuity_pace, best_pace
+from .._inputs.value import own_class
 from . import kernel
 from .careers import careers
 from .entry import entry_tiles
 from .feeds import MarketTiles, market_rules, market_tiles, open_feed
 from .members import fund_members, has_derisking, has_like_careers, vacant
+from .rules import laid_out
 from .utilities import Pooling, pension_utilities, planner_utility
 
 Part = TypeVar("Part")
@@ -88,10 +90,10 @@ def _membership_tile(setting: Setting, total_wealth: bool) -> FloatArray:
 def opening_ratio(setting: Setting, strategy: Design | Priced) -> float:
     if setting.plan.members is None:
         return setting.plan.initial_funding_ratio
-    return balance_sheet(setting, _design_of(strategy).pi).funding_ratio
+    return balance_sheet(setting, design_of(strategy).pi).funding_ratio
 
 
-def _design_of(strategy: Design | Priced) -> Design:
+def design_of(strategy: Design | Priced) -> Design:
     return strategy.design if isinstance(strategy, Priced) else strategy
 
 
@@ -164,8 +166,8 @@ def simulation(
     if isinstance(strategy, Saver):
         return _savers(parts, strategy, run)
     if values_flows or "pensions_paid" in arrays:
-        return _fund(parts, _design_of(strategy), run, kernel.build.Rights())
-    return _fund(parts, _design_of(strategy), run, quickest_ledger(parts, run.entry.shape[1]))
+        return _fund(parts, design_of(strategy), run, kernel.build.Rights())
+    return _fund(parts, design_of(strategy), run, quickest_ledger(parts, run.entry.shape[1]))
 
 
 def _drift(setting: Setting, strategy: Strategy, values_flows: bool) -> float:
@@ -206,9 +208,10 @@ def _fund(
         rate, extra_rates = rates[0], rates - rates[0]
 
     def in_kernel(design: Design) -> kernel.build.Design:
-        name = DESIGNS[design_name(design)].__name__
+        given = laid_out(design) if isinstance(design, RulePolicy) else design
+        name = "Rule" if isinstance(design, RulePolicy) else own_class(design).__name__
         kind: type[kernel.build.Design] = getattr(kernel.build, name)
-        return kind(parts.rules, design, rate, planned_increase(plan))
+        return kind(parts.rules, given, rate, planned_increase(plan))
 
     return kernel.build.Fund(
         *run,

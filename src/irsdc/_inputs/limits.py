@@ -16,3 +16,9 @@ MAX_ACCOUNT_STEPS = 10_000_000  # horizon × steps_per_year × generations
 MAX_SWEEP_SETTINGS = 1_000_000
 # Of money, headcounts and ratios, so that products of a few of them stay finite.
 MAX_AMOUNT = 1e20
+# Of a rule of one's own. Python's parser is recursive, so these also protect its stack.
+MAX_RULE_CHARACTERS = 20_000
+MAX_FORMULA_SYMBOLS = 500
+MAX_RULE_NESTING = 60
+MAX_RULE_NAMES = 50  # in its parameters, and in its memory
+MAX_SEARCHED_PARAMETERS = 6

@@ -59,8 +59,12 @@ def parameter(help: str, example: float, **rest: Any) -> dict[str, Parameter]:
     return Parameter(help, example, **rest).metadata
 
 
+@functools.singledispatch
 def parameters_of(kind: Any) -> Mapping[str, Parameter]:
-    """The parameters of a class or an instance, by field name and in order."""
+    """The parameters of a class or an instance, by name and in order.
+
+    They are read from its fields, unless its module registers another way.
+    """
     return _parameters(kind if isinstance(kind, type) else type(kind))
 
 
@@ -84,6 +88,10 @@ def defaults_of(kind: Any) -> dict[str, Any]:
 def key_names(kind: Any) -> dict[str, str]:
     """Each parameter's name in study files, flags and tables."""
     return {name: declared.key or name for name, declared in parameters_of(kind).items()}
+
+
+def values_of(value: Any) -> dict[str, float]:
+    return {name: getattr(value, name) for name in parameters_of(value)}
 
 
 def values_by_key(value: Any) -> dict[str, float]:

@@ -10,7 +10,7 @@ from .._machine import available_threads
 from .._public import public
 from . import checks, limits
 from .checks import FloatArray
-from .designs import Design, Policy
+from .designs import Design, Policy, Rule
 from .idle import warn_of_idle_inputs
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
 from .membership.ending import last_year
@@ -318,6 +318,9 @@ def is_papers_fund(design: Design, plan: Plan) -> bool:
 
 
 def checked_policy(setting: Setting, policy: object) -> Design:
+    if isinstance(policy, Rule):
+        values = ", ".join(f"{name}=..." for name in policy.parameters)
+        raise checks.refusal("policy", f"is a Rule, which needs its values: pass rule({values})")
     design = checks.instance("policy", policy, Design, " such as Policy(pi, theta)")
     if own_class(design) is Design:
         raise checks.refusal(

@@ -49,10 +49,8 @@ cdef class Fund(Simulation):
                 "rights for cash flows")
         require(not self.retired or not isinstance(self.ledger, FlatAccounts), "pensioners' rights")
         self.ledger.init(members, valuation, self.transfers)
-        design.stepper.scale = self.ledger.risk_taken
         self.winding_up, self.wind_up = winding_up, self.years + 1
         if winding_up is not None:
-            winding_up.stepper.scale = self.ledger.risk_taken
             self.wind_up = wind_up
         self.initial_ratio = initial_ratio
         self.deflator = vector_exp(-members.pay_growth)
@@ -60,6 +58,9 @@ cdef class Fund(Simulation):
             lifetimes is not None or self.outputs.adjustments is not None
             or self.outputs.first_cut is not None
         )
+
+    def fault(self):
+        return self.design.fault()
 
     cdef void run_block(self, Py_ssize_t block, const double* entry) noexcept nogil:
         cdef double surplus[LANES]
@@ -79,6 +80,7 @@ cdef class Fund(Simulation):
         # The funding ratio that is reported is the one before any adjustment.
         cdef const double* log_ratio = state.log_ratio
         fill(self.design.increase, self.design.opening_increase)
+        self.design.open(min(<Py_ssize_t>LANES, self.outputs.paths - block * LANES))
         fill(self.first_cut, INFINITY)
         fill(lowest_log, INFINITY)
         if self.transfers is not None:
@@ -139,11 +141,8 @@ cdef class Fund(Simulation):
         copy(self.last_figure, ratio)
         self.store(self.outputs.final_ratio, 0, block, ratio, 1.0)
         self.store(self.outputs.first_cut, 0, block, self.first_cut, 1.0)
-        if self.outputs.final_liabilities is not None:
-            for lane in range(LANES):
-                closing[lane] *= ratio_after[lane] / ratio[lane]
-            self.store(self.outputs.final_liabilities, 0, block, closing,
-                       self.contribution_in(last_year))
+        self.store(self.outputs.settled, 0, block, closing, self.contribution_in(last_year))
+        self.store(self.outputs.settled, 1, block, ratio_after, 1.0)
         if self.transfers is not None:
             self.transfers.finish(self.outputs, block)
 
@@ -164,6 +163,7 @@ cdef class Fund(Simulation):
     cdef inline bint follow(self, Design design, Py_ssize_t block, Py_ssize_t year,
                             lanes_out log_ratio_before) noexcept nogil:
         """All that a design does in a year. Return whether it ends with an adjustment."""
+        design.invest(self.ledger.risk_taken)
         self.pass_year(design.stepper, block, year, self.state.account_growth)
         self.feed.fetch_ahead()
         if not self.feed.market.lognormal:

@@ -67,6 +67,9 @@ cdef class Simulation:
                 self.store(self.outputs.lowest, 0, block, self.state.lowest, 1.0)
         return in_range
 
+    def fault(self):
+        """After `run`: the year, F and adjustment at which a rule's result was invalid, or None."""
+
     @cython.final
     cdef bint judge(self, Py_ssize_t block) noexcept nogil:
         """From first payments to benefits, their tallies and each path's equivalent benefit."""
@@ -151,6 +154,7 @@ cdef class Simulation:
         cdef double shares[LANES]
         cdef double growth[LANES]
         cdef double total[LANES]
+        cdef double earned[LANES]
         self.feed.load(block, year, &market)
         if not self.outputs.by_step and (self.transfers is None or stepper.market.lognormal):
             stepper.advance(&market, 0, steps, self.state)
@@ -159,6 +163,7 @@ cdef class Simulation:
             return
 
         fill(total, 0.0)
+        fill(earned, 0.0)
         for step in range(steps):
             row = year * steps + step
             linked_shares(stepper.pi, stepper.link, stepper.scale, self.state.log_ratio, shares)
@@ -167,10 +172,12 @@ cdef class Simulation:
             stepper.advance(&market, step, 1, self.state)
             if self.transfers is not None:
                 self.transfers.earn_step(&market, step, stepper.dt, shares)
+            add_multiple(1.0, self.state.asset_growth, earned)
             add_multiple(1.0, credited, total)
             copy(growth, credited)
             self.blank_if_ruined(growth)
             self.store(self.outputs.step_growth, row, block, growth, 1.0)
+        copy(self.state.asset_growth, earned)
         copy(credited, total)
 
 

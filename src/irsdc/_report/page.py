@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import jinja2
 import numpy as np
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from .._io.files import csv_bytes
 from .charts import blank_panels
@@ -33,12 +33,18 @@ def one_line(value: object) -> object:
     return Markup(" ".join(value.split())) if isinstance(value, Markup) else value
 
 
+def verbatim(text: str) -> Markup:
+    """Escaped text whose line breaks and runs of spaces outlast `one_line`."""
+    return Markup(re.sub(r"\n|(?<=\s)\s", lambda space: f"&#{ord(space[0])};", escape(text)))
+
+
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("irsdc._report"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     finalize=one_line,
 )
+TEMPLATES.filters["verbatim"] = verbatim
 
 
 def render(template: str, /, **context: object) -> Markup:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._inputs import checks
 from .._inputs.constraints import CutLimit, Fairness, Solvency, checked_constraints
-from .._inputs.designs import Design
+from .._inputs.designs import Design, Rule
 from .._inputs.markets import Scenarios
 from .._inputs.membership.plan import Plan
 from .._inputs.savers import GlidePath
@@ -40,7 +40,7 @@ def report(
     drawdown: bool = False,
     glide_path: GlidePath | None = None,
     pricing: Scenarios | None = None,
-    design: str = "indexation",
+    design: str | Rule = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,

@@ -11,13 +11,13 @@ import numpy as np
 from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
 from .._engine.paths import PathSet
 from .._errors import InputError
+from .._inputs import limits
 from .._inputs.constraints import Constraints
-from .._inputs.designs import Design, searched_by_default
+from .._inputs.designs import Design, kind_of, searched_by_default
 from .._inputs.markets import Bootstrap, GivenReturns, Market
-from .._inputs.parameters import values_by_key
+from .._inputs.parameters import values_by_key, values_of
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
-from .._inputs.value import fields_of
 from .._search.polish import polish
 from .._search.space import Space, checked_bounds
 from .._search.trials import Evaluation, Trials, keeps_limits
@@ -204,9 +204,10 @@ def _case(later: LongRun, judged: Judgement, best: Best | None) -> Case:
 
 def _space(comparison: Comparison) -> Space:
     """The policies that were searched, or else those that a search would try by default."""
-    policy, kind = comparison.policy, type(comparison.policy)
+    policy, kind = comparison.policy, kind_of(comparison.policy)
     if comparison.optimum:
         return Space(kind, comparison.optimum.bounds, stretched=True)
-    held = {k: v for k, v in fields_of(policy).items() if k not in searched_by_default(kind)}
+    searched = searched_by_default(kind)[: limits.MAX_SEARCHED_PARAMETERS]
+    held = {name: value for name, value in values_of(policy).items() if name not in searched}
     bounds = checked_bounds(kind, None, None, held, comparison.setting.steps_per_year)
     return Space(kind, bounds, stretched=True)

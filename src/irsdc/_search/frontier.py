@@ -10,6 +10,7 @@ from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Fairness, Solvency, checked_constraints
+from .._inputs.designs import Rule
 from .._inputs.membership.plan import Plan
 from .._inputs.parameters import values_by_key
 from .._inputs.setting import Keywords, thread_count
@@ -80,7 +81,7 @@ def frontier(
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
     stresses: Surprise | Iterable[Surprise] | None = None,
-    design: str = "indexation",
+    design: str | Rule = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,

@@ -11,6 +11,7 @@ from .._engine.paths import PathSet
 from .._errors import EstimateWarning
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
+from .._inputs.designs import Rule
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Keywords, Setting, thread_count
 from .._inputs.surprise import Surprise
@@ -45,7 +46,7 @@ def optimize(
     fairness: Fairness | None = None,
     cuts: CutLimit | None = None,
     stresses: Surprise | Iterable[Surprise] | None = None,
-    design: str = "indexation",
+    design: str | Rule = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,
@@ -83,8 +84,9 @@ def optimize(
     stresses : Surprise or several, optional
         Worlds in which the limits on solvency and on cuts must hold too. Welfare and fairness are
         judged in the assumed world alone.
-    design : str, default "indexation"
-        The kind of policy to look for. The default is the paper's `Policy`.
+    design : str or Rule, default "indexation"
+        The kind of policy to look for: the paper's `Policy`, "corridor", "sustainable-increase",
+        or a `Rule`, of whose parameters up to six may vary.
     search : iterable of str, optional
         The design's parameters to vary. By default, all but "a", "spread" and those in `fixed`.
     bounds : dict, optional

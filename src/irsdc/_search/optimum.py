@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from .._analysis.long_run import LongRun
 from .._inputs.constraints import CutLimit, Fairness, Solvency
-from .._inputs.designs import Design, design_name
+from .._inputs.designs import Design, Rule, design_argument
 from .._inputs.parameters import parameters_of, values_by_key
 from .._inputs.surprise import Surprise
 from .._public import public
@@ -89,9 +89,9 @@ class Optimum(Result):
         return fresh.ruin_probability > 0 or fresh.lowest_ratio_at(0.01) < _PERILOUS_RATIO
 
     @property
-    def design(self) -> str:
-        """The name of the design that was searched."""
-        return design_name(self.policy)
+    def design(self) -> str | Rule:
+        """The name of the design that was searched, or the `Rule`."""
+        return design_argument(self.policy)
 
     @property
     def solvency_verdict(self) -> Verdict:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.designs import DEFAULT_DESIGN, DESIGNS
+from .._inputs.designs import DEFAULT_DESIGN, Kind, Rule, kind_named
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET, checked_budget
 from .space import Space, checked_bounds
 
@@ -13,7 +13,7 @@ METHODS = ("robust", "paper")
 
 
 class SearchOptions(NamedTuple):
-    design: str = DEFAULT_DESIGN
+    design: str | Rule = DEFAULT_DESIGN
     search: Iterable[str] | None = None
     bounds: Mapping[str, tuple[float, float]] | None = None
     fixed: Mapping[str, float] | None = None
@@ -23,15 +23,18 @@ class SearchOptions(NamedTuple):
     shuffle: bool = False
     memory_budget: float = DEFAULT_MEMORY_BUDGET
 
+    @property
+    def kind(self) -> Kind:
+        return kind_named(self.design)
+
     def space(self, steps_per_year: float) -> Space:
-        kind = DESIGNS[self.design]
-        bounds = checked_bounds(kind, self.search, self.bounds, self.fixed, steps_per_year)
-        return Space(kind, bounds, stretched=self.method == "robust")
+        bounds = checked_bounds(self.kind, self.search, self.bounds, self.fixed, steps_per_year)
+        return Space(self.kind, bounds, stretched=self.method == "robust")
 
     def checked(self, searching: bool = True) -> "SearchOptions":
         """Without a search they must be left alone."""
+        kind_named(self.design)
         options = self._replace(
-            design=checks.choice("design", self.design, DESIGNS),
             search=None if self.search is None else checks.several("search", self.search, str),
             method=checks.choice("method", self.method, METHODS),
             evaluations=checks.integer("evaluations", self.evaluations, 1, 1000),

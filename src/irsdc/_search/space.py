@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._inputs import checks
+from .._inputs import checks, limits
 from .._inputs.checks import FloatArray
-from .._inputs.designs import Design, searched_by_default
+from .._inputs.designs import Design, Kind, searched_by_default
 from .._inputs.parameters import Axis, axes_of, defaults_of, parameters_of
 
 
@@ -19,7 +19,7 @@ from .._inputs.parameters import Axis, axes_of, defaults_of, parameters_of
 class Space:
     """`bounds` has every parameter of the design. One whose ends meet is held there."""
 
-    design: type[Design]
+    design: Kind
     bounds: dict[str, tuple[float, float]]
     stretched: bool
 
@@ -55,7 +55,7 @@ class Space:
 
 
 def checked_bounds(
-    design: type[Design],
+    design: Kind,
     search: Iterable[str] | None,
     bounds: Mapping[str, tuple[float, float]] | None,
     fixed: Mapping[str, float] | None,
@@ -92,16 +92,22 @@ def checked_bounds(
                 f"{lesser} must be at most {greater}, but the search keeps {lesser} at {least:g} "
                 f"or more and {greater} at {most:g} or less; change their bounds or fixed values"
             )
-    if all(low == high for low, high in checked.values()):
+    if not (free := [name for name, (low, high) in checked.items() if low < high]):
         raise InputError("bounds must leave one parameter room to vary, with low < high")
+    if len(free) > limits.MAX_SEARCHED_PARAMETERS:
+        raise InputError(
+            f"a search varies at most {limits.MAX_SEARCHED_PARAMETERS} parameters, and this one "
+            f"would vary {', '.join(free)}; hold the others at fixed values",
+            option="fixed",
+        )
     return checked
 
 
-def _ordered_pairs(design: type[Design]) -> list[tuple[str, str]]:
+def _ordered_pairs(design: Kind) -> list[tuple[str, str]]:
     return [(axis.not_under, name) for name, axis in axes_of(design).items() if axis.not_under]
 
 
-def by_name(argument: str, values: object, design: type[Design]) -> dict[str, Any]:
+def by_name(argument: str, values: object, design: Kind) -> dict[str, Any]:
     names = list(parameters_of(design))
     if not isinstance(values, Mapping | None):
         raise checks.refusal(argument, f"must be a dict with keys among {names}, got {values!r}")

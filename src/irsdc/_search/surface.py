@@ -7,6 +7,7 @@ import numpy as np
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
+from .._inputs.designs import kind_of
 from .._inputs.setting import thread_count
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .optimum import Optimum
@@ -32,7 +33,7 @@ def welfare_surface(
         for name, ends in optimum.bounds.items()
     }
     paths = PathSet(optimum.setting, thread_count(threads))
-    space = Space(type(optimum.policy), bounds, stretched=True)
+    space = Space(kind_of(optimum.policy), bounds, stretched=True)
     trials = Trials(
         paths,
         space,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeAlias, TypeVar
 
 from .._inputs import checks
-from .._inputs.designs import Design, design_name
+from .._inputs.designs import Design, design_argument
 from .._inputs.markets import Market, Scenarios
 from .._inputs.setting import Keywords, Setting, default_weights
 from .result import Result
@@ -34,7 +34,7 @@ def public_call(function: Callable[Arguments, Returned]) -> Callable[Arguments, 
         if isinstance(result := given.get("market"), Result):
             own = _inputs_of(result)
             if "policy" in own and "policy" not in names:
-                own["design"] = design_name(checks.instance("policy", own["policy"], Design))
+                own["design"] = design_argument(checks.instance("policy", own["policy"], Design))
             keywords.update({name: own[name] for name in own.keys() & names - given.keys()})
         return function(*positional, **keywords)
 

@@ -52,8 +52,8 @@ def simulate_fund(
     market : Market, str or result
         A market, a name such as "M2", or an earlier result, whose inputs are then the defaults.
     policy : Design
-        A `Policy`, a `Corridor` or a `SustainableIncrease`. It may be left out where `market` is a
-        result that has one.
+        A `Policy`, a `Corridor`, a `SustainableIncrease`, or a `Rule` called with its parameters.
+        It may be left out where `market` is a result that has one.
     solvency : Solvency, optional
         The rule to check the fund against. By default no path may be ruined.
     gamma, beta, plan, paths, seed, steps_per_year, scheme, sampling, shocks, surprise, weights

@@ -11,7 +11,7 @@ from .._engine.paths import PathSet
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
-from .._inputs.designs import Design
+from .._inputs.designs import Design, Rule
 from .._inputs.membership.plan import Plan, pays_level_lump_sums
 from .._inputs.savers import GlidePath, Saver, benchmark_name, benchmark_saver, glide_path_saver
 from .._inputs.setting import Keywords, Setting, thread_count
@@ -44,7 +44,7 @@ def compare(
     no_borrowing: bool = False,
     drawdown: bool = False,
     glide_path: GlidePath | None = None,
-    design: str = "indexation",
+    design: str | Rule = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float] | None = None,

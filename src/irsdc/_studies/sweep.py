@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._errors import InputError, SweepWarning
 from .._inputs import checks, limits
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
-from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design, design_name
+from .._inputs.designs import DEFAULT_DESIGN, Design, Rule, design_argument, design_name
 from .._inputs.markets import MARKETS, GivenReturns, Market, as_market
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import (
@@ -48,7 +48,7 @@ def sweep(
     executor: "Executor | None" = None,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
-    design: str = "indexation",
+    design: str | Rule = "indexation",
     search: Iterable[str] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     fixed: Mapping[str, float | Iterable[float]] | None = None,
@@ -209,6 +209,18 @@ def _labelled_plans(
     return list(zip(plan_labels(listed), listed, strict=True))
 
 
+def _design_labels(
+    policies: Iterable[Design | None], options: SearchOptions
+) -> dict[Design | None, str]:
+    """Different rules are told apart by a number."""
+    designs = {policy: design_argument(policy) if policy else options.design for policy in policies}
+    rules = list(dict.fromkeys(design for design in designs.values() if isinstance(design, Rule)))
+    numbered: dict[str | Rule, str] = {
+        rule: f"rule {number}" for number, rule in enumerate(rules, 1) if len(rules) > 1
+    }
+    return {policy: numbered.get(design, design_name(design)) for policy, design in designs.items()}
+
+
 def _betas(betas: float | Iterable[float] | None, shared: Keywords) -> list[float]:
     if betas is None:
         return []
@@ -220,7 +232,7 @@ def _betas(betas: float | Iterable[float] | None, shared: Keywords) -> list[floa
 def _held_values(
     fixed: Mapping[str, float | Iterable[float]] | None, options: SearchOptions
 ) -> list[dict[str, float]]:
-    held = by_name("fixed", fixed, DESIGNS[options.design])
+    held = by_name("fixed", fixed, options.kind)
     lists = [checks.several(f"fixed {name}", values) for name, values in held.items()]
     return [dict(zip(held, values, strict=True)) for values in itertools.product(*lists)]
 
@@ -240,6 +252,7 @@ class _Axes(NamedTuple):
         self, shared: Keywords, threads: int | None, rules: Constraints, options: SearchOptions
     ) -> Iterator[tuple[Market, Cell]]:
         plans: Iterable[tuple[str, Plan | None]] = self.plans or [("", shared.plan)]
+        designs = _design_labels(self.policies, options)
         for (name, market), gamma, policy, solvency, (label, plan), beta, held in itertools.product(
             self.markets,
             self.gammas,
@@ -254,7 +267,7 @@ class _Axes(NamedTuple):
                 labels["plan"] = label
             if self.betas:
                 labels["beta"] = beta
-            if (design := design_name(policy) if policy else options.design) != DEFAULT_DESIGN:
+            if (design := designs[policy]) != DEFAULT_DESIGN:
                 labels["design"] = design
             keywords = shared._replace(gamma=gamma, beta=beta, plan=plan)
             own_rules, own_options = rules._replace(solvency=solvency), options._replace(fixed=held)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._engine.paths import PathSet
 from .._errors import NoFairPolicyError, NoSolventPolicyError
 from .._inputs.constraints import Constraints
-from .._inputs.designs import DEFAULT_DESIGN, DESIGNS, Design
+from .._inputs.designs import DEFAULT_DESIGN, Design, kind_of
 from .._inputs.markets import Market
 from .._inputs.markets.market import MOMENTS
 from .._inputs.membership.plan import Plan
@@ -86,7 +86,7 @@ def sweep_table(grid: Sequence[tuple[Market, Cell]], rows: dict[int, Any]) -> "p
     import pandas as pd
 
     cells = [cell for _, cell in grid]
-    kinds = dict.fromkeys(type(c.policy) if c.policy else DESIGNS[c.search.design] for c in cells)
+    kinds = dict.fromkeys(kind_of(c.policy) if c.policy else c.search.kind for c in cells)
     numbers = list(dict.fromkeys(key for kind in kinds for key in key_names(kind).values()))
     numbers += _RESULTS + [f"fresh_{name}" for name in _RESULTS if cells[0].policy is None]
     records = [_record(market, cell, rows[index]) for index, (market, cell) in enumerate(grid)]
@@ -106,7 +106,7 @@ def _record(market: Market, cell: Cell, row: dict[str, Any]) -> dict[str, Any]:
     elif row["status"] == "ok":
         unseen = fresh_count(market, row["paths"])
         verdict = Judgement(rule, row["fresh_breach_probability"], unseen).verdict
-    keys = key_names(DESIGNS[cell.search.design])
+    keys = key_names(cell.search.kind)
     held = {keys[name]: value for name, value in (cell.search.fixed or {}).items()}
     return {
         **cell.labels,

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 from .._inputs.constraints import CutLimit, Fairness, Solvency
-from .._inputs.designs import DEFAULT_DESIGN, Design, design_name
+from .._inputs.designs import DEFAULT_DESIGN, Design, RulePolicy, design_name
+from .._inputs.designs.rule import program_of
 from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.life_table import LifeTable
 from .._inputs.membership.plan import Plan, opens_without_accounts, simulated_years, wind_up
 from .._inputs.membership.valuation import moves
-from .._inputs.parameters import defaults_of
+from .._inputs.parameters import defaults_of, values_of
 from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting, default_weights
 from .._inputs.surprise import Surprise
-from .._inputs.value import fields_of
 from .members import members_headline
 
 STRATEGY_LABELS = {
@@ -29,9 +29,24 @@ STRATEGY_LABELS = {
 def policy_text(policy: Design) -> str:
     """A parameter that is 0 by default is named only where it is in use."""
     unused = {name for name, default in defaults_of(policy).items() if default == 0}
-    values = fields_of(policy).items()
+    values = values_of(policy).items()
     text = ", ".join(f"{name} {value:.4g}" for name, value in values if value or name not in unused)
     return text if design_name(policy) == DEFAULT_DESIGN else f"{design_name(policy)}, {text}"
+
+
+def rule_text(policy: RulePolicy) -> str:
+    """The formulas, and under them the numbers that they are given."""
+    numbers = {"Parameters": values_of(policy), "Memory at the start": policy.rule.memory}
+    notes = (
+        f"{heading}: {', '.join(f'{name} = {value:.4g}' for name, value in values.items())}"
+        for heading, values in numbers.items()
+        if values
+    )
+    return "\n".join([policy.rule.formulas, "", *notes])
+
+
+def sets_stock(policy: Design) -> bool:
+    return isinstance(policy, RulePolicy) and program_of(policy.rule).stock is not None
 
 
 def solvency_text(rule: Solvency) -> str:

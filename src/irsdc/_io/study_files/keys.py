@@ -104,6 +104,7 @@ SECTIONS = {
     "life_table": "Life table",
     "population": "Population",
     "policy": "Policy",
+    "rule": "A rule of one's own, in place of a built-in design",
     "solvency": "Solvency",
     "fairness": "Fairness (a constraint once max_loss is given), and the benchmark",
     "cuts": "Limit on cuts",
@@ -247,6 +248,16 @@ KEYS = (
         *_numbers(POLICY_KEYS),
     ),
     *_section(
+        "rule",
+        ("file", "file", '"rule.toml"', "a file that has only a section [rule], with formulas"),
+        ("formulas", "text", '"adjustment = F ** k"', "the rule's lines"),
+        ("parameters", "named", "{ k = [0, 0.5] }", "lowest and highest value of each parameter"),
+        ("memory", "named", "{ average = 1 }", "what the rule remembers, with its opening value"),
+        ("values", "named", "{ k = 0.1 }", "the values of its parameters; lists, in a sweep"),
+        file="rule",
+        **{name: f"rule_{name}" for name in ("formulas", "parameters", "memory", "values")},
+    ),
+    *_section(
         "solvency",
         ("floor", "number", "0.0", "a funding ratio at or under this is a breach"),
         ("probability", "number", "0.0", "share of paths that may breach or be ruined"),
@@ -361,7 +372,7 @@ def keys_of(section: str) -> dict[str, Key]:
 
 def option_name(key: Key) -> str:
     """A key's name in an error. It includes the section where the name alone could be another's."""
-    shared = key.section in ("pay", "pension", "life_table", "population", "pricing")
+    shared = key.section in ("pay", "pension", "life_table", "population", "pricing", "rule")
     is_of_members = key.section.startswith("members")
     return f"{key.section}.{key.name}" if shared or is_of_members else key.name
 

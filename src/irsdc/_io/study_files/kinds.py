@@ -1,6 +1,7 @@
 """The kinds of value that a key can have, as a study file gives them and as a flag does."""
 
 import datetime
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,6 +56,15 @@ def _shares(text: str) -> float | list[float]:
     return shares if len(shares) > 1 else shares[0]
 
 
+def _by_name(text: str) -> dict[str, Any]:
+    """Such as k=0.05,s=1,10, where a name may have one number or several."""
+    before, *parts = re.split(r"(?:^|,)\s*(\w+)\s*=", text)
+    lists = dict(zip(parts[::2], map(_numbers, parts[1::2]), strict=True))
+    if before or not lists or 2 * len(lists) < len(parts):
+        raise ValueError(text)
+    return {name: values if len(values) > 1 else values[0] for name, values in lists.items()}
+
+
 def _named_policy(text: str) -> tuple[str, dict[str, Any]]:
     name, _, settings = text.partition(":")
     if "=" in name:
@@ -77,6 +87,7 @@ KINDS = {
     "numbers": Kind(list | int | float, "a list of numbers", "X,Y,...", _numbers),
     "texts": Kind(list | str, "a list of names", "A,B,...", _texts),
     "ages": Kind(dict, "a table of shares by age", "AGE:SHARE,...", _ages),
+    "named": Kind(dict, "a table of numbers by name", "NAME=X,...", _by_name),
     "place": Kind(object, "a value", "TEXT", _either(int, str)),
     "span": Kind(object, "a value", "FIRST-LAST", str),
     "entry": Kind(object, "a value", "TEXT", _either(_numbers, str)),

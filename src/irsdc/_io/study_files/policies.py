@@ -5,17 +5,31 @@ from typing import Any
 
 from ..._errors import InputError, Option, joined
 from ..._inputs import checks
-from ..._inputs.designs import DESIGNS, Design, searched_by_default
-from ..._inputs.parameters import defaults_of, key_names
+from ..._inputs.designs import DESIGNS, Design, Kind, Rule, kind_named, searched_by_default
+from ..._inputs.parameters import defaults_of, key_names, parameters_of
 from .keys import POLICY_KEYS, Sections, naming_keys
+from .rules import rule_of, rule_values
 
 
 def policy_values(sections: Sections) -> dict[str, Any]:
-    return {key: value for key, value in sections["policy"].items() if key != "design"}
+    values = {key: value for key, value in sections["policy"].items() if key != "design"}
+    if not (own := rule_values(sections)):
+        return values
+    known = design_keys(design_of(sections))
+    return {checks.choice("a parameter of the rule", k, known): v for k, v in own.items()} | values
 
 
-def design_keys(design: str) -> list[str]:
-    return list(key_names(DESIGNS[design]).values())
+def design_keys(design: str | Rule) -> list[str]:
+    return list(_keys(kind_named(design)).values())
+
+
+def _keys(kind: Kind) -> dict[str, str]:
+    """A rule's parameters have a table of their own, so they can take no other key's name."""
+    return {name: name for name in kind.parameters} if isinstance(kind, Rule) else key_names(kind)
+
+
+def _kind(sections: Sections) -> Kind:
+    return kind_named(design_of(sections))
 
 
 def keys_mentioned(sections: Sections) -> Iterator[tuple[str, str, str]]:
@@ -26,8 +40,18 @@ def keys_mentioned(sections: Sections) -> Iterator[tuple[str, str, str]]:
                 yield section, key, parameter
 
 
-def design_of(sections: Sections) -> str:
-    """The design that the study names, or else the first that has all of its parameters."""
+def design_of(sections: Sections) -> str | Rule:
+    """The study's rule, the design that it names, or else the first with all of its parameters."""
+    if (rule := rule_of(sections)) is None:
+        return built_in_design(sections)
+    others = [key for _, key, parameter in keys_mentioned(sections) if parameter != "pi"]
+    if others := others + ["design"] * ("design" in sections["policy"]):
+        remedy = " is for a built-in design, but a rule is in use; its parameters go in "
+        raise InputError(Option(others[0]), remedy, Option("rule.values"))
+    return rule
+
+
+def built_in_design(sections: Sections) -> str:
     used = {parameter: Option(key) for _, key, parameter in keys_mentioned(sections)}
     if "parameters" in sections["search"]:
         for name in checks.several("parameters", sections["search"]["parameters"]):
@@ -51,30 +75,40 @@ def design_of(sections: Sections) -> str:
 
 
 def searched_keys(sections: Sections) -> tuple[str, ...]:
-    kind = DESIGNS[design_of(sections)]
-    usual = [key_names(kind)[name] for name in searched_by_default(kind)]
-    return checks.several("parameters", sections["search"].get("parameters", usual))
+    kind = _kind(sections)
+    usual = [_keys(kind)[name] for name in searched_by_default(kind)]
+    searched = checks.several("parameters", sections["search"].get("parameters", usual))
+    return tuple(checks.choice("parameters", key, _keys(kind).values()) for key in searched)
 
 
 def by_field(sections: Sections, values: Mapping[str, Any]) -> dict[str, Any]:
     """Values by study key, renamed for the fields of the study's design."""
-    fields = {key: name for name, key in key_names(DESIGNS[design_of(sections)]).items()}
+    fields = {key: name for name, key in _keys(_kind(sections)).items()}
     return {fields[key]: value for key, value in values.items()}
 
 
 def example_policy(sections: Sections) -> list[Option | str]:
     """The parts of a message that show a policy of the study's design."""
-    kind = DESIGNS[design_of(sections)]
-    needed = (key for name, key in key_names(kind).items() if name not in defaults_of(kind))
-    return joined((Option(key, str(POLICY_KEYS[key].example)) for key in needed), " ")
+    kind = _kind(sections)
+    declared = parameters_of(kind).items()
+    needed = {name: f"{p.example:g}" for name, p in declared if name not in defaults_of(kind)}
+    return joined(options_for(kind, needed), " ")
+
+
+def options_for(kind: Kind, values: Mapping[str, str]) -> list[Option]:
+    """The options that give a design's parameters these values, which may be blank."""
+    own = {name: x for name, x in values.items() if isinstance(kind, Rule) and name != "pi"}
+    options = [Option(_keys(kind)[name], x) for name, x in values.items() if name not in own]
+    listed = ",".join(f"{name}={value or '...'}" for name, value in own.items())
+    return [*options, Option("rule.values", listed)] if own else options
 
 
 def build_policy(sections: Sections, values: Mapping[str, Any]) -> Design:
-    kind, given = DESIGNS[design_of(sections)], by_field(sections, values)
-    keys = key_names(kind)
-    if missing := [key for name, key in keys.items() if name not in given | defaults_of(kind)]:
+    kind, given = _kind(sections), by_field(sections, values)
+    keys = _keys(kind)
+    if missing := {name: "" for name in keys if name not in given | defaults_of(kind)}:
         remedy = "; or search for it, with irsdc optimize or --optimize"
-        raise InputError("a policy needs ", *joined(map(Option, missing)), remedy)
+        raise InputError("a policy needs ", *joined(options_for(kind, missing)), remedy)
     with naming_keys({name: key for name, key in keys.items() if name != key}):
         return kind(**given)
 
@@ -85,9 +119,13 @@ def changed_policy(sections: Sections, name: str, changes: object) -> Design:
         raise InputError(f"the policy {name!r} must be a table, such as {{ pi = 0.4 }}")
     design = design_of(sections)
     try:
-        keys = {checks.choice("a key", key, ["design", *POLICY_KEYS]) for key in changes}
+        known = dict.fromkeys(["design", *POLICY_KEYS, *design_keys(design)])
+        keys = {checks.choice("a key", key, known) for key in changes}
         if changes.get("design", design) == design and keys <= {"design", *design_keys(design)}:
-            changes = {"design": design, **sections["policy"], **changes}
+            changes = {key: value for key, value in changes.items() if key != "design"}
+            return build_policy(sections, policy_values(sections) | changes)
+        for key in changes:
+            checks.choice("a key of a built-in design", key, ["design", *POLICY_KEYS])
         alone = {"policy": changes, "sweep": {}, "search": {}}
         return build_policy(alone, policy_values(alone))
     except InputError as error:

@@ -22,6 +22,7 @@ from .keys import POLICY_KEYS, SECTIONS, keys_of, naming_keys
 from .markets import build_market, build_pricing
 from .plans import build_members, build_plan
 from .policies import build_policy, by_field, design_of, policy_values, searched_keys
+from .rules import rule_values
 from .toml import read_sections
 
 
@@ -172,11 +173,13 @@ class Study:
                 options[name] = values[0]
         rules = self._grid(keys_of("solvency"))
         options["solvencies"] = [Solvency(**self._sections["solvency"] | rule) for rule in rules]
-        policies = [policy_values(self._sections) | varied for varied in self._grid(POLICY_KEYS)]
+        listed = {k: v for k, v in rule_values(self._sections).items() if isinstance(v, list)}
+        listed |= {key: grid[key] for key in POLICY_KEYS if key in grid}
+        policies = [policy_values(self._sections) | varied for varied in _combinations(listed)]
         if optimize or policies == [{}]:
-            held = (grid.keys() & POLICY_KEYS) - set(searched_keys(self._sections))
+            held = listed.keys() - set(searched_keys(self._sections))
             options |= self.search_options
-            options["fixed"] |= by_field(self._sections, {key: grid[key] for key in sorted(held)})
+            options["fixed"] |= by_field(self._sections, {key: listed[key] for key in sorted(held)})
         else:
             options["policies"] = [build_policy(self._sections, values) for values in policies]
         return {"markets": markets, **options, **self._further_constraints()}
@@ -184,12 +187,9 @@ class Study:
     def _grid(self, keys: Iterable[str]) -> list[dict[str, Any]]:
         """Every combination of the sweep's lists for these keys."""
         grid, renamed = self._sections["sweep"], {"market": "name"}
-        axes = {
-            renamed.get(key, key): checks.several(key, grid[key]) for key in keys if key in grid
-        }
-        return [
-            dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())
-        ]
+        return _combinations(
+            {renamed.get(key, key): checks.several(key, grid[key]) for key in keys if key in grid}
+        )
 
     def __repr__(self) -> str:
         return f"<Study: {', '.join(name for name, keys in self._sections.items() if keys)}>"
@@ -223,6 +223,11 @@ def _surprise(key: str, given: object) -> Surprise:
         return Surprise(**given)
     except InputError as error:
         raise InputError(Option(key), ": ", *error.parts) from None
+
+
+def _combinations(lists: Mapping[str, Any]) -> list[dict[str, Any]]:
+    axes = (checks.several(key, values) for key, values in lists.items())
+    return [dict(zip(lists, values, strict=True)) for values in itertools.product(*axes)]
 
 
 def _label(market: Market, name: str | None, varied: Mapping[str, Any]) -> str:

@@ -23,7 +23,7 @@ cdef class Outputs:
         self.log_equivalent = output(arrays, "log_equivalent", 1, end)
         self.lowest = output(arrays, "lowest", 1, end)
         self.final_ratio = output(arrays, "final_ratio", 1, end)
-        self.final_liabilities = output(arrays, "final_liabilities", 1, end)
+        self.settled = output(arrays, "settled", 2, end)
         self.first_cut = output(arrays, "first_cut", 1, end)
         self.benefits = output(arrays, "benefits", self.cohorts, end)
         self.first_pensions = output(arrays, "first_pensions", horizon, end)

@@ -27,6 +27,16 @@ cdef class Design:
         """`quickest` suits the plan, as long as the increase stays as it is."""
         return quickest
 
+    cdef object fault(self):
+        """What went wrong in a user's formulas, or None."""
+
+    cdef void open(self, Py_ssize_t paths) noexcept nogil:
+        """Start a block, whose first `paths` lanes are in use."""
+
+    cdef void invest(self, const double* risk_taken) noexcept nogil:
+        """Set the stepper for a year. `risk_taken` is the ledger's factor on the stock share."""
+        self.stepper.scale = risk_taken
+
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         """Settle the account growth and log ratio in `state`, and give the ratio before that."""
 

@@ -43,6 +43,18 @@ cdef class FlatAccounts(Ledger):
         return 0
 
     @cython.final
+    cdef void oldest_account(self, lanes_out account) noexcept nogil:
+        """That of those who retire at the year's end, with this year's contribution."""
+        fill(account, self.contribution)
+        add_multiple(1.0, self.running.contributions_since, account)
+        cdef const double* written = (
+            self.written + (self.generations - 1 - self.years_since) * LANES
+        )
+        cdef const double* growth = self.running.growth_since
+        for lane in range(LANES):
+            account[lane] = muladd(written[lane], growth[lane], account[lane])
+
+    @cython.final
     cdef void write_out(self) noexcept nogil:
         """Someone with k years of service has lived the last k growth factors."""
         cdef double grown[LANES]
@@ -78,6 +90,11 @@ cdef class EqualCohorts(FlatAccounts):
         self.restart(entry)
         fill(opening, -self.generations * self.contribution)
         add_multiple(1.0, self.liabilities, opening)
+
+    cdef void retired_share(self, lanes_out share) noexcept nogil:
+        cdef double retiring[LANES]
+        self.oldest_account(retiring)
+        divide_row(retiring, self.liabilities, share)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t staying = self.generations - 1 - self.years_since

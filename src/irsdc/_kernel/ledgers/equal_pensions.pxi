@@ -57,6 +57,13 @@ cdef class EqualPensions(Ledger):
         fill(self.index, 1.0)
         self.value(0)
 
+    cdef void retired_share(self, lanes_out share) noexcept nogil:
+        cdef double retired[LANES]
+        self.workers.oldest_account(retired)
+        add_multiple(1.0, self.liabilities, retired)
+        add_multiple(-1.0, self.workers.liabilities, retired)
+        divide_row(retired, self.liabilities, share)
+
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef double account[LANES]
         cdef double index[LANES]

@@ -66,6 +66,9 @@ cdef class Ledger:
         V(h) / e^delta, the accounts' growth is measured against V^e, and the assets stay the same.
         """
 
+    cdef void retired_share(self, lanes_out share) noexcept nogil:
+        """After any recount: the part of the liabilities that goes to next year's pensioners."""
+
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         """Give the first pension of those who retire, and start the next year.
 
@@ -101,6 +104,8 @@ cdef class Rights(Ledger):
     # By age, per unit of a right's value: how much less risk it takes than the youngest's, what
     # its own rate adds to its cost, and what the actual deaths add to that.
     cdef Array less_risk, own_rate, own_deaths
+    # Likewise, its whole cost if it is in payment next year, and otherwise 0.
+    cdef Array cost_if_retired
     cdef Array state_rows
     cdef double* index
     # Each path's own `yearly`, which a design may move.
@@ -134,6 +139,9 @@ cdef class Rights(Ledger):
                 self.own_deaths.put(
                     age, (1.0 + self.own_rate.at(age)) * (members.outliving.at(age) - 1.0)
                 )
+        self.cost_if_retired = zeros(members.ages)
+        for age in range(members.workers - 1, members.ages):
+            self.cost_if_retired.put(age, 1.0 + self.own_rate.at(age) + self.own_deaths.at(age))
         return 0
 
     @cython.final
@@ -170,6 +178,11 @@ cdef class Rights(Ledger):
         log_ratio_row(expected, cost, logs)
         add_multiple(1.0, logs, log_ratio)
         copy(self.liabilities, cost)
+
+    cdef void retired_share(self, lanes_out share) noexcept nogil:
+        cdef double retired[LANES]
+        self.value_times(self.cost_if_retired, retired)
+        divide_row(retired, self.liabilities, share)
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         self.grow_older()

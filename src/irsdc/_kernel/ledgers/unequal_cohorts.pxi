@@ -22,6 +22,7 @@ cdef class UnequalCohorts(FlatAccounts):
     # For each year that a pass serves: its total, carried as far as the year of the pass. The first
     # is complete, so its row is that of the liabilities.
     cdef Array carried
+    cdef Py_ssize_t year
 
     cdef int init(self, Members members, Valuation valuation, Transfers transfers) except -1:
         FlatAccounts.init(self, members, valuation, transfers)
@@ -35,6 +36,13 @@ cdef class UnequalCohorts(FlatAccounts):
         self.set_liabilities(0)
         fill(opening, -self.veterans.cell(0, 0)[0])
         add_multiple(1.0, self.liabilities, opening)
+
+    cdef void retired_share(self, lanes_out share) noexcept nogil:
+        cdef double retiring[LANES]
+        cdef double each[LANES]
+        self.oldest_account(retiring)
+        divide_row(retiring, self.liabilities, each)
+        scale_into(share, each, self.headcounts.cell(self.year, self.generations - 1)[0])
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef Py_ssize_t staying = self.generations - 1 - self.years_since
@@ -62,6 +70,7 @@ cdef class UnequalCohorts(FlatAccounts):
         cdef const double* factor = self.factors.row(self.years_since - later)
         cdef double total[LANES]
         cdef double payers
+        self.year = year
         if later == 0:
             for part in range(LANES // PART):
                 for group in range(YEARS_PER_PASS // SUMS_AT_ONCE):
