@@ -7,14 +7,23 @@ PACKAGE ?= --editable .
 KERNEL := $(wildcard src/irsdc/*.pyx src/irsdc/*.pxd) $(shell find src/irsdc/_kernel -type f)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint bench wheel check-wheel test-checked test-sanitized clean
+.PHONY: demo docs pictures test lint bench wheel check-wheel test-checked test-sanitized clean
 
 demo: $(VENV)/.has-package
 	$(BIN)/irsdc --version
 	$(BIN)/irsdc compare --market M2 --gamma 10 --horizon 300 \
 		--floor 0.5 --probability 0.01 --max-loss 0 --margin 3
 
-test: $(VENV)/.has-dev $(VENV)/.has-package
+docs: $(VENV)/.has-docs $(VENV)/.has-package
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site docs build/docs
+	@echo "Open build/docs/index.html"
+
+# The pictures are kept in the repository, so that its pages show them. The tests find stale ones.
+pictures: $(VENV)/.has-dev $(VENV)/.has-package
+	IRSDC_REDRAW=1 $(BIN)/pytest tests/test_manual.py -k examples_of_a_page
+
+test: $(VENV)/.has-dev $(VENV)/.has-docs $(VENV)/.has-package
 	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.has-dev
@@ -47,7 +56,7 @@ test-sanitized: build/sanitized
 	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py -k 'not ctrl_c'
 
 clean:
-	rm -rf $(VENV) build dist src/*.egg-info src/irsdc/*.so
+	rm -rf $(VENV) build dist docs/reference src/*.egg-info src/irsdc/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -57,7 +66,7 @@ $(VENV)/.has-package: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
 	touch $@
 
 # Asking pip for '.[dev]' would compile the kernel a second time.
-$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: pyproject.toml | $(BIN)/python
+$(VENV)/.has-dev $(VENV)/.has-bench $(VENV)/.has-docs: $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import pathlib, tomllib; \
 	project = tomllib.loads(pathlib.Path("pyproject.toml").read_text())["project"]; \
 	print(*project["dependencies"], *project["optional-dependencies"]["$*"], sep="\n")' > $(VENV)/$*.txt

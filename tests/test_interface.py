@@ -90,12 +90,6 @@ def test_nothing_is_public_by_accident():
     assert [name for name in dir(irsdc) if name not in irsdc.__all__] == []
 
 
-def test_the_reference_has_every_public_name():
-    reference = (HERE.parent / "docs/reference.md").read_text("utf-8")
-    documented = set(re.findall(r"`(?:irsdc\.)?(\w+)[(`]", reference))
-    assert {*irsdc.__all__, *irsdc.plots.__all__} <= documented
-
-
 if __name__ == "__main__":
     recorded = promised()
     for heading, items in interface().items():

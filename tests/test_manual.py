@@ -2,20 +2,17 @@
 
 import re
 import runpy
-import shlex
 import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+from manual.following import BLOCK, PAGES, ROOT, follow, likeness, shows
 
 import irsdc
-from irsdc._cli.main import main
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
 @pytest.fixture(autouse=True)
@@ -25,85 +22,91 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     plt.close("all")
 
 
-def follow(page):
-    """Run a page's python and sh blocks in order. A toml block is saved as study.toml."""
-    names, text = {}, (ROOT / page).read_text("utf-8")
-    blocks = re.findall(r"^```(python|sh|toml)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    assert blocks
-    for language, code in blocks:
-        if language == "python":
-            exec(code, names)
-        elif language == "toml":
-            Path("study.toml").write_text(code, "utf-8")
-        else:
-            for program, *arguments in map(shlex.split, code.splitlines()):
-                assert program == "irsdc"
-                with pytest.raises(SystemExit, match=r"^0$"):
-                    main(arguments)
-    return names
+@each_page
+def test_the_examples_of_a_page(page):
+    if page.stem == "input-files":
+        pytest.skip("its examples name the reader's own files")
+    names = follow(page)
+    if page.stem in CLAIMS:
+        CLAIMS[page.stem](**names)
+
+
+def claims_of_the_readme(comparison, **names):
+    assert set(comparison.standings["life_cycle"]) == {"better"}
+
+
+def claims_of_the_tutorial(proposed, **names):
+    assert irsdc.load("proposed.json") == proposed
+    assert "Our scheme" in Path("report/index.html").read_text("utf-8")
+
+
+# What a page says in its prose, beyond what its examples print.
+CLAIMS = {"README": claims_of_the_readme, "tutorial": claims_of_the_tutorial}
+
+
+def test_wrong_words_and_numbers_are_noticed():
+    printed = "The fund gains 12.4%,\nand  the rule is met."
+    assert shows(printed, "The fund gains 12%, ... is met.")
+    assert not shows(printed, "The fund gains -12%")
+    assert not shows(printed, "The fund gains 15%")
+    assert not shows(printed, "The fund gains 12%, ... is not met.")
+
+
+def test_a_reversed_picture_is_noticed():
+    for name, size, values in [("a", 4, [0, 3, 4]), ("b", 6, [0, 2.9, 4]), ("c", 4, [4, 3, 0])]:
+        plt.figure(figsize=(size, size)).gca().plot(values)
+        plt.savefig(f"{name}.png")
+    assert likeness("a.png", "b.png") > 0.8 > likeness("a.png", "c.png")
+
+
+def test_every_picture_is_shown():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert {file.name for file in ROOT.glob("docs/pictures/*")} == set(
+        re.findall(r"pictures/([^)]*)\)", text)
+    )
+
+
+@each_page
+def test_no_block_escapes_the_tests(page):
+    """A `console` block is for pip, make and the like, which the build's own checks run."""
+    for block in re.finditer(BLOCK, page.read_text("utf-8"), re.MULTILINE | re.DOTALL):
+        assert block["language"] in ("python", "sh", "toml", "text", "math", "console")
+        if block["language"] == "console":
+            assert not re.search(r"^(\$ )?irsdc ", block["code"], re.MULTILINE)
+
+
+@each_page
+def test_github_renders_the_page(page):
+    """It reads Markdown's marks inside $...$ before the formula, and refuses some macros."""
+    text = page.read_text("utf-8")
+    assert not re.search(r"\$\$|\\operatorname|```\{", text)
+    prose = re.sub(r"`[^`]*`", "", re.sub(BLOCK, "", text, flags=re.MULTILINE | re.DOTALL))
+    for line in prose.splitlines():
+        assert line.count("$") % 2 == 0, line
+        assert line.startswith("|") == line.endswith("|"), line
+        assert "|---" not in line or not set(line) - set("|-:"), line
+        for before, formula, after in re.findall(r"(.?)\$(.*?)\$(?=(.?))", line):
+            assert not re.search(r"\\\W|[*|<>]|\W_|^ | $", formula), formula
+            assert before in " (", formula
+            assert not after.isalnum(), formula
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
+            ], anchor
+    assert page.stem in ("README", "index") or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
 
 
 def run_example(name, monkeypatch, paths=1000):
     monkeypatch.setattr(sys, "argv", [name, "--paths", str(paths), "--evaluations", "15"])
     return runpy.run_path(str(ROOT / "examples" / name))
-
-
-def assert_prints_what_it_shows(page, printed):
-    """Decimals after a search depend on the kernel's rounding, so they need only be near."""
-    number = r"-?\d+\.?\d*"
-    for shown in re.findall(
-        r"```text\n(.*?)(?:\.\.\.\n)?```", (ROOT / page).read_text("utf-8"), re.S
-    ):
-        pattern = f"({number})".join(map(re.escape, re.split(number, " ".join(shown.split()))))
-        found = re.search(pattern, " ".join(printed.split()))
-        assert found, shown
-        expected = [float(word) for word in re.findall(number, shown)]
-        assert [float(word) for word in found.groups()] == pytest.approx(
-            expected, rel=0.1, abs=0.02
-        )
-
-
-def test_readme(capsys):
-    names = follow("README.md")
-    assert_prints_what_it_shows("README.md", capsys.readouterr().out)
-    assert set(names["comparison"].standings["life_cycle"]) == {"better"}
-    assert Path("gains.png").is_file()
-    command = re.search(r"^irsdc compare .*", PAGES[0].read_text("utf-8"), re.M)[0]
-    assert command in " ".join((ROOT / "Makefile").read_text().replace("\\", "").split())
-
-
-def test_tutorial(capsys):
-    names = follow("docs/tutorial.md")
-    assert_prints_what_it_shows("docs/tutorial.md", capsys.readouterr().out)
-    assert irsdc.load("proposed.json") == names["proposed"]
-    assert "Our scheme" in Path("report/index.html").read_text("utf-8")
-
-
-def test_rules(capsys):
-    follow("docs/rules.md")
-    assert_prints_what_it_shows("docs/rules.md", capsys.readouterr().out)
-
-
-def test_who_pays(capsys):
-    follow("docs/who-pays.md")
-    assert_prints_what_it_shows("docs/who-pays.md", capsys.readouterr().out)
-
-
-@pytest.mark.parametrize(
-    ("page", "written"),
-    [
-        ("markets", set()),
-        ("sampling", set()),
-        ("pensions", set()),
-        ("report", {"report", "study.toml"}),
-        ("sweeps", {"progress", "table.csv"}),
-        ("command-line", {"best.json", "study.toml", "report", "scheme"}),
-        ("study-files", {"best.json", "study.toml"}),
-    ],
-)
-def test_other_pages(page, written):
-    follow(f"docs/{page}.md")
-    assert {file.name for file in Path().iterdir()} == written
 
 
 def test_the_example_of_jumps_and_moving_rates(monkeypatch, capsys):
@@ -124,16 +127,3 @@ def test_the_example_of_three_designs(monkeypatch, capsys):
     assert re.search(r"within 20 years: (corridor|indexation)", printed)
     assert risks["indexation"].mean_cut_depth < risks["corridor"].mean_cut_depth
     assert Path("three-designs.png").is_file()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
-            ]
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")

@@ -9,7 +9,7 @@ from .._inputs.checks import FloatArray
 
 
 def roughness(paths: ArrayLike) -> FloatArray | float:
-    """The mean of |d₁ + d₂| / (|d₁| + |d₂|) over successive increments along the last axis.
+    """The mean of abs(d₁ + d₂) / (abs(d₁) + abs(d₂)) over successive increments d₁ and d₂.
 
     It is 1 for a monotone path and about 0.72 for Brownian motion: despite the name, higher is
     smoother. A term 0/0 counts as 1. Leave out ruined paths, whose NaN is refused.
