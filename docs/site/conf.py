@@ -30,14 +30,15 @@ myst_fence_as_directive = ["math"]
 myst_heading_anchors = 3
 # The menu's other renderers and its speech engine would be fetched from the network.
 mathjax3_config = {"options": {"enableMenu": False}}
-# It would turn the -- of a flag into a dash.
-smartquotes = False
+# Dashes only: a quoted value in a docstring keeps its straight quotes.
+smartquotes_action = "D"
 
 # `Plan` in a docstring links to that class.
 default_role = "py:obj"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False
 napoleon_use_rtype = False
 
 html_theme = "furo"

@@ -4,6 +4,7 @@ A public name is listed by the module that it comes from, so a new one needs no 
 """
 
 import ast
+import re
 import shutil
 from pathlib import Path
 
@@ -74,8 +75,20 @@ def _describe_data(app, kind, name, value, options, lines: list[str]) -> None:
         lines[:] = ["The version of irsdc."]
 
 
+def _prepare_docstring(app, kind, name, value, options, lines: list[str]) -> None:
+    """Links the package's classes where they stand as types."""
+    classes = "|".join(name for name in irsdc.__all__ if name[0].isupper())
+    for number, line in enumerate(lines):
+        if re.match(rf"\w[\w, ]* : |({classes})$", line):
+            lines[number] = re.sub(rf"\b({classes})\b", r"`\1`", line)
+    if kind in ("property", "attribute") and lines and ":" in lines[0]:
+        # Napoleon takes all before the first colon for a type.
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app) -> dict[str, bool]:
     app.connect("config-inited", _write_lists)
     app.connect("source-read", _add_contents)
+    app.connect("autodoc-process-docstring", _prepare_docstring, priority=400)
     app.connect("autodoc-process-docstring", _describe_data)
     return {"parallel_read_safe": True}
