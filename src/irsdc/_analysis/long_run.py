@@ -22,7 +22,6 @@ from .._inputs.setting import (
 )
 from .._inputs.surprise import Surprise
 from .._public import public
-from .._simulation.by_age import age_table
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.gains import (
     Benchmark,
@@ -36,6 +35,7 @@ from .._simulation.result import Result, frame
 from .._simulation.roll import generations_part, pensioners_part, roll_of
 from .._simulation.verdicts import Evidence, Ruin
 from .._simulation.welfare import Doubt, Welfare, planner_welfare
+from .by_age import age_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -26,12 +26,12 @@ from .._inputs.membership.plan import Plan, opening_surplus_share, simulated_yea
 from .._inputs.setting import Keywords, Setting, checked_policy, thread_count
 from .._inputs.surprise import Surprise
 from .._public import public
-from .._simulation.by_age import age_table
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.noise import group_size, joint_margins, separate_margins, standard_error
 from .._simulation.result import Result, frame
 from .._simulation.roll import generations_part, on_one_axis, pensioners_part
 from .._simulation.verdicts import DECISIVE, NEGLIGIBLE, Evidence
+from .by_age import age_table
 from .martingale import require_risk_neutral
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from .._analysis.by_age import age_table
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Fairness, Solvency
@@ -15,7 +16,6 @@ from .._inputs.savers import GlidePath
 from .._inputs.surprise import Surprise
 from .._public import public
 from .._search.optimum import Optimum
-from .._simulation.by_age import age_table
 from .._simulation.fairness import FairnessCheck
 from .._simulation.gains import stored_evidence
 from .._simulation.noise import separate_margins

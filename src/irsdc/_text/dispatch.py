@@ -20,7 +20,7 @@ from .._simulation.outcomes import FundResult, SaverResult
 from .._simulation.result import Result
 from .._simulation.welfare import Doubt, Welfare
 from .._studies.comparison import Comparison
-from . import calibration, comparison, finances, members, outcomes, risk, searches, who_pays
+from . import comparison, finances, outcomes, readings, risk, searches, who_pays
 from .blocks import Block, as_html, as_text
 from .inputs import setting_facts
 
@@ -28,7 +28,7 @@ from .inputs import setting_facts
 _Wording: TypeAlias = tuple[Callable[[Any], str], Callable[[Any], list[Block]] | None]
 _WORDING: dict[type, _Wording] = {
     BenefitTerms: (outcomes.terms_headline, outcomes.terms_summary),
-    Calibration: (calibration.headline, calibration.summary),
+    Calibration: (readings.calibration_headline, readings.calibration_summary),
     Comparison: (comparison.comparison_headline, comparison.comparison_summary),
     Doubt: (outcomes.doubt_text, None),
     EntryThreshold: (who_pays.threshold_headline, who_pays.threshold_summary),
@@ -37,7 +37,7 @@ _WORDING: dict[type, _Wording] = {
     Frontier: (searches.frontier_headline, searches.frontier_summary),
     FundResult: (outcomes.fund_headline, outcomes.fund_summary),
     LongRun: (who_pays.long_run_headline, who_pays.long_run_summary),
-    Membership: (members.members_headline, members.members_summary),
+    Membership: (readings.members_headline, readings.members_summary),
     MonthlyPaths: (outcomes.monthly_headline, outcomes.monthly_summary),
     Objective: (outcomes.objective_headline, None),
     Optimum: (searches.optimum_headline, searches.optimum_summary),

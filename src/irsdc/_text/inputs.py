@@ -14,7 +14,7 @@ from .._inputs.parameters import defaults_of, values_of
 from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting, default_weights
 from .._inputs.surprise import Surprise
-from .members import members_headline
+from .readings import members_headline
 
 STRATEGY_LABELS = {
     "fund": "fund",

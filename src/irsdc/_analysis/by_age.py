@@ -8,8 +8,8 @@ import numpy as np
 from .._inputs.membership.cohorts import generation_numbers
 from .._inputs.membership.headcounts import generation_sizes
 from .._inputs.membership.plan import Plan, start_year
-from .result import frame
-from .verdicts import Evidence
+from .._simulation.result import frame
+from .._simulation.verdicts import Evidence
 
 if TYPE_CHECKING:
     import pandas as pd
