@@ -114,6 +114,12 @@ cdef class Members:
 
     cdef tuple census(self)
 
+    cdef inline const double* earning(self, Py_ssize_t year) noexcept nogil:
+        """By age: the accruals, or where rights are fair, the contributions that buy them."""
+        if self.accruals is None:
+            return self.contributions.cell(year, 0)
+        return self.accruals.cell(year, 0)
+
 
 @cython.final
 cdef class Outputs:

@@ -24,6 +24,8 @@ include "_kernel/entry.pxi"
 include "_kernel/feed.pxi"
 # setup.py writes this file, which includes every file of _kernel/markets.
 include "markets.pxi"
+include "_kernel/ledgers/ledger.pxi"
+include "_kernel/ledgers/passes.pxi"
 include "_kernel/ledgers/rights.pxi"
 include "_kernel/ledgers/equal_cohorts.pxi"
 include "_kernel/ledgers/equal_pensions.pxi"

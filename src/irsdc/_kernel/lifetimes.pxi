@@ -88,11 +88,12 @@ cdef class Lifetimes:
         return self.powers.row(0)
 
     cdef void weigh_pensioners(self, Utility utility, lanes_out out) noexcept nogil:
-        cdef double today = utility.weights.at(0) if utility.exponent else 0.0
-        weighted_sum(utility.weights.cell(0, 0) + 1, self.powers.row(self.retired),
-                     utility.length - 1, out)
-        for lane in range(LANES):
-            out[lane] += today
+        cdef double total[LANES]
+        fill(total, utility.weights.at(0) if utility.exponent else 0.0)
+        for later in range(1, utility.length):
+            add_multiple(utility.weights.at(later), self.powers.row(self.retired + later - 1),
+                         total)
+        copy(out, total)
 
     cdef void settle(self, Utility utility, Py_ssize_t cohort, const double* extreme,
                      lanes_out first_pension) noexcept nogil:

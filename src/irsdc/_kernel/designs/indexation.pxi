@@ -136,28 +136,42 @@ cdef void follow_funding(Stepper stepper, const shock_t* shocks, Py_ssize_t coun
     cdef MarketRules market = stepper.market
     cdef double pi = stepper.pi, theta = stepper.theta, link = stepper.link, dt = stepper.dt
     cdef double persistence = 1.0 - theta * dt, volatility = market.sigma * sqrt(dt)
-    cdef double premium = (market.mu - market.r) * dt, drag = -0.5 * volatility * volatility
+    cdef double premium = (market.mu - market.r) * dt
     cdef double log_ratio[LANES]
     cdef double excess[LANES]
     cdef double row[LANES]
     cdef double shares[LANES]
-    cdef double share, shock
     for lane in range(LANES):
         log_ratio[lane] = block.log_ratio[lane]
         excess[lane] = 0.0
-    for step in range(count):
-        read_row(shocks + step * LANES, row)
-        linked_shares(pi, link, stepper.scale, log_ratio, shares)
-        for lane in range(LANES):
-            share, shock = shares[lane], volatility * row[lane]
-            excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
-            log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
+    # One loop with a branch inside would take a third longer.
+    if stepper.scale:
+        for step in range(count):
+            read_row(shocks + step * LANES, row)
+            linked_shares(pi, link, stepper.scale, log_ratio, shares)
+            take_step(shares, row, volatility, premium, persistence, excess, log_ratio)
+    else:
+        for step in range(count):
+            read_row(shocks + step * LANES, row)
+            linked_shares(pi, link, NULL, log_ratio, shares)
+            take_step(shares, row, volatility, premium, persistence, excess, log_ratio)
     for lane in range(LANES):
         block.asset_growth[lane] = market.r * dt * count + excess[lane]
         block.account_growth[lane] = (
             block.asset_growth[lane] + (block.log_ratio[lane] - log_ratio[lane])
         )
         block.log_ratio[lane] = log_ratio[lane]
+
+
+cdef inline void take_step(lanes_in shares, lanes_in shocks, double volatility, double premium,
+                           double persistence, lanes_out excess,
+                           lanes_out log_ratio) noexcept nogil:
+    """`excess` is the assets' log return beyond r."""
+    cdef double drag = -0.5 * volatility * volatility, share, shock
+    for lane in range(LANES):
+        share, shock = shares[lane], volatility * shocks[lane]
+        excess[lane] = muladd(share, muladd(share, drag, premium + shock), excess[lane])
+        log_ratio[lane] = muladd(share, shock, persistence * log_ratio[lane])
 
 
 cdef inline double portfolio_factor(double share, double stock, double cash) noexcept nogil:

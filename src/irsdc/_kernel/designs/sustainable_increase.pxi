@@ -79,6 +79,13 @@ cdef class FloatingRights(Rights):
 
     # The slope of ln(liabilities) in the increase.
     cdef double duration[LANES]
+    # By age, for this year: each cohort's weight in `revalue`.
+    cdef Array worth
+
+    cdef int init_sums(self) except -1:
+        """No sum can be taken ahead of its year, and so no right is ever pending."""
+        self.worth = zeros(self.members.ages)
+        return 0
 
     cdef void pay_in_and_value(self) noexcept nogil:
         cdef double price[LANES]
@@ -90,21 +97,21 @@ cdef class FloatingRights(Rights):
         self.count_heads()
         self.revalue(self.liabilities)
 
-    cdef void value_times(self, Array factors, lanes_out total) noexcept nogil:
+    cdef void value_less_risk(self, lanes_out total) noexcept nogil:
         self.count_heads()
         for age in range(self.members.ages):
-            self.worth.put(age, self.worth.at(age) * factors.at(age))
+            self.worth.put(age, self.worth.at(age) * self.less_risk.at(age))
         self.revalue(total)
 
     cdef void recount(self, lanes_out log_growth, lanes_out log_ratio) noexcept nogil:
         """A design that acts once a year has no use for V^e. `revalue` goes on to give V(h)."""
+        cdef double dearer
         cdef double cost[LANES]
         cdef double logs[LANES]
         self.count_heads()
         for age in range(self.members.ages):
-            self.worth.put(
-                age, self.worth.at(age) * (1.0 + self.own_rate.at(age) + self.own_deaths.at(age))
-            )
+            dearer = self.own_rate.at(age) + self.own_deaths.at(age)
+            self.worth.put(age, self.worth.at(age) * (1.0 + dearer))
         self.revalue(cost)
         log_ratio_row(self.liabilities, cost, logs)
         add_multiple(1.0, logs, log_ratio)

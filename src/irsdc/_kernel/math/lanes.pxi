@@ -34,6 +34,14 @@ cdef extern from "row_math.h" nogil:
     void widen_row(const float* single, lanes_out out)
 
 
+cdef extern from "slices.h" nogil:
+    # Their four is YEARS_PER_PASS.
+    void four_weighted_sums(lanes_in weights, Py_ssize_t stride, lanes_in rows, Py_ssize_t step,
+                            Py_ssize_t count, lanes_out out)
+    void add_four_rows(lanes_in weights, Py_ssize_t stride, lanes_in rows, Py_ssize_t count,
+                       lanes_out out)
+
+
 def row_math(a, b, /):
     """exp(a), ln(a) and ln(a / b) for arrays of shape (rows, LANES), to compare with libm."""
     results = np.empty((3, len(a), LANES))
