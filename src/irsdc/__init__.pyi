@@ -48,6 +48,7 @@ from ._io.results.saved import load, save
 from ._io.scenarios.read import read_scenarios
 from ._io.study_files.study import Study, read_study
 from ._paper.reproduce import reproduce
+from ._plots.explore import explore
 from ._report.report import report
 from ._search.frontier import Frontier, frontier
 from ._search.optimize import optimize
@@ -134,6 +135,7 @@ __all__ = [
     "compare",
     "draw_shocks",
     "entry_threshold",
+    "explore",
     "finances",
     "frontier",
     "kernel_name",
