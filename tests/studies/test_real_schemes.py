@@ -112,6 +112,13 @@ def test_the_summary_names_winners_and_losers_by_age(fund):
     ) in words(planted)
 
 
+def test_a_result_stored_before_pensioners_were_judged_leaves_them_out(fund):
+    fields = ("equivalents", "gains", "gain_errors", "gain_margins")
+    stored = replace(irsdc.compare(fund), **{f"pensioner_{name}": None for name in fields})
+    assert stored.by_age().index.min() == 1
+    assert " of 7 generations" in words(stored)
+
+
 def test_every_result_says_who_was_moved(fund):
     for result in (fund, irsdc.compare(fund), irsdc.risk(fund), irsdc.transfers(fund)):
         assert "Moved 2 members with " in words(result)

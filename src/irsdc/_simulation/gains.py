@@ -15,6 +15,7 @@ from .._engine import kernel
 from .._engine.paths import PathSet
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.designs import Design
+from .._inputs.membership.cohorts import generation_numbers
 from .._inputs.savers import GlidePath, Saver, benchmark_saver
 from .._inputs.setting import Setting
 from .closed_form import closed_form, has_closed_form
@@ -68,7 +69,9 @@ def stored_evidence(
     plan = setting.plan.with_horizon(len(generations[0]))
     gains, errors, margins = map(functools.partial(on_one_axis, plan), pensioners, generations)
     roll = roll_of(replace(setting, plan=plan, shocks=None))
-    return Evidence(gains, errors, margins, roll.judged, ruin, roll.first)
+    # A result that was stored before pensioners were judged says nothing of them.
+    members = roll.judged & ((pensioners[0] is not None) | (generation_numbers(plan) > 0))
+    return Evidence(gains, errors, margins, members, ruin, roll.first)
 
 
 class Benchmark:
