@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from manual.following import BLOCK, PAGES, ROOT, follow, likeness, shows
 
@@ -40,8 +41,29 @@ def claims_of_the_tutorial(proposed, **names):
     assert "Our scheme" in Path("report/index.html").read_text("utf-8")
 
 
+def claims_of_the_gallery(found, **names):
+    worth = {name: best.validation.equivalent_benefit for name, best in found.items()}
+    later = {name: best.long_run.welfare.equivalent_benefit for name, best in found.items()}
+    behind = {name: 1 - value / worth["corridor"] for name, value in worth.items()}
+    assert min(behind.values()) > -0.001
+    assert max(behind["ladder"], behind["cut over three years"]) < 0.008
+    assert behind["catch-up"] == pytest.approx(0.015, abs=0.005)
+    for figures, maturing, corridor in ((worth, 1.005, 1.05), (later, 1, 1.02)):
+        assert figures["maturing"] / figures["indexation"] == pytest.approx(maturing, abs=0.004)
+        assert figures["corridor"] / figures["indexation"] == pytest.approx(corridor, abs=0.007)
+    for best in found.values():
+        assert best.solvency_verdict == best.stress_checks[0].verdict == "met"
+    funds = {name: irsdc.simulate_fund(found[name]) for name in sorted(worth, key=worth.get)[-4:]}
+    cuts = {name: (fund.adjustments[:, :80] < 1).mean() for name, fund in funds.items()}
+    assert cuts["catch-up"] < 0.001
+    assert cuts["corridor"] == pytest.approx(1 / 60, rel=0.25)
+    for fund in funds.values():
+        assert np.median(fund.funding_ratio[:, 80]) == pytest.approx(0.8, abs=0.05)
+
+
 # What a page says in its prose, beyond what its examples print.
 CLAIMS = {"README": claims_of_the_readme, "tutorial": claims_of_the_tutorial}
+CLAIMS["rules"] = claims_of_the_gallery
 
 
 def test_wrong_words_and_numbers_are_noticed():

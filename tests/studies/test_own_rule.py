@@ -141,4 +141,5 @@ def test_the_report_prints_the_formulas_as_text(tmp_path):
     page = irsdc.report("M2", design, out=tmp_path / "r.html", **RUN).read_text("utf-8")
     shown = page.split("<pre>")[1].split("</pre>")[0]
     assert "<" not in shown
+    assert "Held in stock at first" in page
     assert html.unescape(shown) == f"{text}\n\nParameters: pi = 0.4, k = 0.3, target = 1"
