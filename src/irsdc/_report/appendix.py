@@ -48,7 +48,3 @@ def stages(optimum: Optimum) -> tuple["pd.DataFrame", "pd.DataFrame"]:
     history = optimum.to_frame()
     by_stage = history.groupby("stage", sort=False)
     return by_stage.agg(evaluations=("solvent", "size"), solvent=("solvent", "sum")), history
-
-
-def has_surface(optimum: Optimum) -> bool:
-    return sum(low < high for low, high in optimum.bounds.values()) > 1

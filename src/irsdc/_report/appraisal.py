@@ -1,41 +1,33 @@
 """Everything that a report says of one or more policies, as data."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._analysis.entry_threshold import EntryThreshold, entry_threshold
-from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
+from .._analysis.finances import Finances, finances
+from .._analysis.long_run import LongRun
 from .._analysis.risk import Risk, risk, risk_to_rights
 from .._analysis.transfers import Transfers, pricing_setting, run_transfers, transfers_evidence
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes, Scenarios
-from .._inputs.membership.contributions import final_pay
-from .._inputs.membership.headcounts import has_members
-from .._inputs.membership.plan import (
-    Plan,
-    opens_without_accounts,
-    pay_growth,
-    pay_scale,
-    starts_empty,
-)
-from .._inputs.savers import GlidePath, benchmark_name, benchmark_saver
-from .._inputs.setting import Setting, checked_policy
+from .._inputs.membership.cohorts import cohorts
+from .._inputs.membership.ending import last_year
+from .._inputs.membership.plan import last_entry, opens_without_accounts
+from .._inputs.savers import GlidePath, benchmark_name
+from .._inputs.setting import Setting, checked_policy, surprise_of
 from .._inputs.source import Source
-from .._simulation.outcomes import QUANTILES, FundResult, Outcome, survivor_quantiles
-from .._simulation.result import frame
-from .._simulation.simulate import run_saver
+from .._inputs.surprise import Surprise
+from .._simulation.outcomes import QUANTILES, FundResult
 from .._simulation.verdicts import (
     Answer,
     Conclusion,
     Contender,
     Evidence,
-    Extreme,
-    largest,
     leader,
     least,
     ranking,
@@ -43,37 +35,12 @@ from .._simulation.verdicts import (
 )
 from .._studies.compare import Comparer
 from .._studies.comparison import Comparison, comparison_evidence
-from .conclusion import against_benchmark, against_policy, long_paths
+from .conclusion import against_benchmark, against_policy
+from .groups import MarketValues
+from .prospects import Prospects, newcomer, outcomes, prospects_of
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-class Prospects(NamedTuple):
-    """A bad, a middling and a good outcome by generation, of shape (3, T). Ruin pays nothing."""
-
-    # The lump sum or the first pension, in the prices of t = 0.
-    payments: FloatArray
-    # The same as a share of final pay, if the plan says what pay is.
-    shares_of_pay: FloatArray | None
-
-    def to_frame(self) -> "pd.DataFrame":
-        columns = dict(zip(("bad", "middling", "good"), self.payments, strict=True))
-        generations = np.arange(1, self.payments.shape[1] + 1)
-        return frame({"generation": generations, **columns}, "generation")
-
-
-class MarketValues(NamedTuple):
-    """Who clearly gains or pays at market value, in percent of what was put in."""
-
-    gains: FloatArray
-    margins: FloatArray
-    payers: BoolArray
-    largest_gain: Extreme | None
-    largest_loss: Extreme | None
-    # The gain of the members who are still in the fund at the horizon, if it is clear.
-    remaining: Extreme | None
+from .surprises import Mistake, mistakes
+from .worlds import World
 
 
 class Appraisal(NamedTuple):
@@ -81,12 +48,13 @@ class Appraisal(NamedTuple):
 
     comparison: Comparison
     later: LongRun
-    # By benchmark: the report's own, then the other of pure DC and the life cycle.
-    conclusions: dict[str, Conclusion]
-    # For "fund", and for the same benchmarks.
+    # Against the report's benchmark, over the long run.
+    conclusion: Conclusion
+    # For "fund", and for each benchmark of the comparison.
     prospects: dict[str, Prospects]
     # The newcomer's pension in each year of retirement, in the same terms.
-    pensions: FloatArray
+    pensions: FloatArray | None
+    finances: Finances
     risks: Risk
     # The paper's fund also has accounts, and here the figures on cuts are their losses of value.
     accounts: Risk | None
@@ -96,12 +64,9 @@ class Appraisal(NamedTuple):
     # The funding ratio that one path in twenty sinks to at some time.
     low_point: float
     transfers: Transfers | InputError | None
-    threshold: EntryThreshold | InputError
+    threshold: EntryThreshold | InputError | None
     cases: Mapping[Change, Case | InputError]
-
-    @property
-    def conclusion(self) -> Conclusion:
-        return self.conclusions[benchmark_name(self.later.against)]
+    surprises: Mapping[Surprise, Mistake | InputError]
 
     @property
     def fails(self) -> bool:
@@ -113,14 +78,13 @@ class Appraisal(NamedTuple):
         if not isinstance(self.transfers, Transfers):
             return None
         evidence = transfers_evidence(self.transfers)
-        gains, margins = evidence.gains[:-1], evidence.margins[:-1]
         winners, payers = evidence.standings == "better", evidence.standings == "worse"
         return MarketValues(
-            gains,
-            margins,
+            evidence.gains[:-1],
+            evidence.margins[:-1],
+            winners[:-1],
             payers[:-1],
-            largest(gains, margins, winners[:-1]),
-            least(gains, margins, payers[:-1]),
+            evidence.first,
             least(evidence.gains[-1:], evidence.margins[-1:], (winners | payers)[-1:]),
         )
 
@@ -134,16 +98,24 @@ class Appraisal(NamedTuple):
         return [name for name, check in rules.items() if check and check.verdict == "not met"]
 
     @property
+    def failed_stresses(self) -> list[Surprise]:
+        """Those of the user's own under which a limit is broken."""
+        return [one.surprise for one in self.comparison.stress_checks if one.verdict == "not met"]
+
+    @property
+    def mistakes(self) -> dict[Surprise, Mistake]:
+        return {key: one for key, one in self.surprises.items() if isinstance(one, Mistake)}
+
+    @property
     def is_rough(self) -> bool:
         """Whether a few paths decide some gains."""
         unreliable = self.later.unreliable or not self.later.welfare.reliable
         return bool(self.conclusion.is_measured and unreliable)
 
     @property
-    def further_evidence(self) -> dict[str, Evidence]:
-        """Against the benchmarks that are followed only up to the horizon."""
-        further = (name for name in self.comparison.gains if name not in self.conclusions)
-        return {name: comparison_evidence(self.comparison, name) for name in further}
+    def evidence(self) -> dict[str, Evidence]:
+        """Against every benchmark, up to the horizon."""
+        return {name: comparison_evidence(self.comparison, name) for name in self.comparison.gains}
 
     @property
     def tried(self) -> dict[Change, Case]:
@@ -185,8 +157,9 @@ class Review(NamedTuple):
     search_paths: int
     pricing: Scenarios | None
 
-    def against(self, benchmark: str) -> dict[str, Conclusion]:
-        return {name: one.conclusions[benchmark] for name, one in self.appraisals.items()}
+    @property
+    def conclusions(self) -> dict[str, Conclusion]:
+        return {name: one.conclusion for name, one in self.appraisals.items()}
 
     @property
     def market_values(self) -> dict[str, MarketValues]:
@@ -208,8 +181,9 @@ class Review(NamedTuple):
 
     @property
     def challenger(self) -> str:
-        """The best alternative to the first policy."""
-        return next(n for n in ranking(_contests(self.appraisals)["none"]) if n in self.changes)
+        """The best alternative to the first policy, or the only policy."""
+        ranked = ranking(_contests(self.appraisals)["none"])
+        return next((name for name in ranked if name in self.changes), ranked[0])
 
     @property
     def leaders(self) -> dict[str | None, list[Change]]:
@@ -236,32 +210,21 @@ class Review(NamedTuple):
         inputs = {
             "market": self.setting.market,
             "pricing": self.pricing,
-            "population": plan.population,
+            "members": plan.members or plan.population,
             "table": plan.pension.table if plan.pension else None,
         }
         return [(use, source) for use, given in inputs.items() if given for source in given.sources]
 
     @property
-    def newcomer(self) -> int:
-        """The generation that joins at t = 0, or the last to retire if the horizon is shorter."""
-        return _newcomer(self.setting.plan)
+    def takes_entrants(self) -> bool:
+        plan = self.setting.plan
+        return last_entry(plan) > 0 and (plan.members is None or cohorts(plan).entrants > 0)
 
     @property
-    def typical_generations(self) -> list[int]:
-        """Those with members that retire after a quarter of a career, and so on up to two."""
-        plan = self.setting.plan
-        careers = np.ceil(plan.generations * np.array([0.25, 0.5, 1, 1.5, 2])).astype(int)
-        generations = np.unique(np.minimum(careers, plan.horizon))
-        return [int(number) for number in generations if has_members(plan)[number - 1]]
-
-    @property
-    def paid_in(self) -> float:
-        """The newcomer's contributions over a whole career, in the prices of t = 0."""
-        plan = self.setting.plan
-        years = np.arange(self.newcomer - plan.generations, self.newcomer)
-        real_growth = np.exp((pay_growth(plan) - plan.inflation) * years)
-        real_growth[years < 0] *= not starts_empty(plan)
-        return float(plan.contribution * pay_scale(plan) @ real_growth)
+    def follows_everyone(self) -> bool:
+        """Whether the long run reaches the last generation that will ever join."""
+        plan, years = self.setting.plan, next(iter(self.appraisals.values())).later.years
+        return years >= plan.generations + (last_entry(plan) if self.takes_entrants else 0)
 
 
 def review(
@@ -269,25 +232,24 @@ def review(
 ) -> Review:
     setting, threads, constraints = comparer.setting, comparer.threads, comparer.constraints
     against = constraints.fairness.against if constraints.fairness else "life_cycle"
-    if pricing is not None:
-        # Scenarios that cannot be used are refused before the search, and not after it.
-        pricing_setting(setting, pricing)
+    # Scenarios that cannot be used are refused before the search, and not after it.
+    has_prices = pricing is not None or isinstance(setting.market, BlackScholes)
+    priced = pricing_setting(setting, pricing) if has_prices else None
 
-    sensitivity = Sensitivity(setting, threads, constraints, comparer.options.margin)
-    appraisals = {}
+    world, appraisals = World(setting, threads), {}
+    sensitivity = Sensitivity(world, constraints, comparer.options.margin)
     for name, policy in policies.items():
         fund, comparison = comparer.run(policy)
-        appraisals[name] = _appraise(fund, comparison, against, pricing, sensitivity, threads)
+        appraisals[name] = _appraise(fund, comparison, against, priced, sensitivity, world)
 
     designs = {name: appraisals[name].comparison.policy for name in policies}
     (_, first), *others = designs.items()
-    far = long_paths(setting, threads)
     return Review(
         setting,
         benchmark_name(against),
         appraisals,
-        {name: against_policy(far, design, first) for name, design in others},
-        _leads(appraisals, threads) if others else {},
+        {name: against_policy(world.far, design, first) for name, design in others},
+        _leads(appraisals, world) if others else {},
         mu_error(setting.market),
         sensitivity.search_paths,
         pricing,
@@ -304,11 +266,11 @@ def _contests(appraisals: Mapping[str, Appraisal]) -> dict[Change, dict[str, Con
     }
 
 
-def _leads(appraisals: Mapping[str, Appraisal], threads: int) -> dict[Change, Conclusion]:
+def _leads(appraisals: Mapping[str, Appraisal], world: World) -> dict[Change, Conclusion]:
     leads = {}
     for change, contenders in _contests(appraisals).items():
         first, second, *_ = (appraisals[name] for name in ranking(contenders))
-        far = long_paths(first.tried[change].setting, threads)
+        far = world.varied(first.tried[change].setting).far
         leads[change] = against_policy(far, first.comparison.policy, second.comparison.policy)
     return leads
 
@@ -332,67 +294,41 @@ def _appraise(
     fund: FundResult,
     comparison: Comparison,
     against: str | GlidePath,
-    pricing: Scenarios | None,
+    priced: Setting | None,
     sensitivity: Sensitivity,
-    threads: int,
+    world: World,
 ) -> Appraisal:
-    setting, policy = fund.setting, fund.policy
-    far, runs, prospects = long_paths(setting, threads), {}, {"fund": _prospects(fund)}
-    for benchmark in (against, "life_cycle" if against == "dc" else "dc"):
-        name, saver = benchmark_name(benchmark), benchmark_saver(benchmark, setting.plan, policy.pi)
-        runs[name] = run_long(setting, far, policy, benchmark, DEFAULT_YEARS)
-        prospects[name] = _prospects(run_saver(setting, threads, saver))
-    conclusions: dict[str, Conclusion] = {
-        name: against_benchmark(later) for name, later in runs.items()
-    }
-
-    transfers: Transfers | InputError | None = None
-    if pricing is not None or isinstance(setting.market, BlackScholes):
-        try:
-            transfers = run_transfers(pricing_setting(setting, pricing), threads, policy)
-        except InputError as error:
-            transfers = error
-    threshold: EntryThreshold | InputError
+    plan, policy, threads = fund.setting.plan, fund.policy, world.threads
+    transfers: Transfers | InputError | None
     try:
-        threshold = entry_threshold(fund, against=against, threads=threads)
+        transfers = None if priced is None else run_transfers(priced, threads, policy)
+    except InputError as error:
+        transfers = error
+    threshold: EntryThreshold | InputError | None = None
+    try:
+        if plan.members is None and not opens_without_accounts(plan):
+            threshold = entry_threshold(fund, against=against, threads=threads)
     except InputError as error:
         threshold = error
 
-    funding = _outcomes(fund.funding_ratio[:, : setting.plan.horizon + 1])
-    if opens_without_accounts(setting.plan):
+    ratios = fund.funding_ratio[:, : last_year(plan, surprise_of(fund.setting).mortality) + 1]
+    funding = outcomes(ratios[:, : plan.horizon + 1])
+    if opens_without_accounts(plan):
         funding[:, 0] = np.nan
-    lowest = np.nan_to_num(fund.funding_ratio[:, 1:].min(axis=1))
+    later, member = world.long_run(policy, against), newcomer(plan)
     return Appraisal(
         comparison=comparison,
-        later=runs[benchmark_name(against)],
-        conclusions=conclusions,
-        prospects=prospects,
-        pensions=_outcomes(fund.real_pensions(_newcomer(setting.plan))),
+        later=later,
+        conclusion=against_benchmark(later),
+        prospects=prospects_of(fund, comparison, threads),
+        pensions=outcomes(fund.real_pensions(member)) if member and plan.pension else None,
+        finances=finances(fund, threads=threads),
         risks=risk_to_rights(fund, threads),
         accounts=risk(fund, threads=threads) if fund.adjustments is None else None,
         funding=funding,
-        low_point=float(np.quantile(lowest, QUANTILES["p05"])),
+        low_point=float(np.quantile(np.nan_to_num(ratios[:, 1:].min(axis=1)), QUANTILES["p05"])),
         transfers=transfers,
         threshold=threshold,
-        cases=sensitivity.cases(comparison, runs[benchmark_name(against)]),
+        cases=sensitivity.cases(comparison, later),
+        surprises=mistakes(world, comparison, against),
     )
-
-
-def _newcomer(plan: Plan) -> int:
-    return min(plan.generations, plan.horizon)
-
-
-def _prospects(outcome: Outcome) -> Prospects:
-    plan, nominal = outcome.setting.plan, _outcomes(outcome.first_pensions)
-    pay = final_pay(plan)
-    return Prospects(nominal / _prices(plan), None if pay is None else nominal / pay)
-
-
-def _prices(plan: Plan) -> FloatArray:
-    """The level of prices when each generation retires."""
-    return np.asarray(np.exp(plan.inflation * np.arange(1, plan.horizon + 1)))
-
-
-def _outcomes(values: FloatArray) -> FloatArray:
-    """Ruin pays nothing, so every path counts."""
-    return survivor_quantiles(np.nan_to_num(values), np.zeros(len(values), bool))

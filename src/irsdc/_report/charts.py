@@ -1,6 +1,7 @@
 """The panels of a report's charts: their data, and how they are drawn."""
 
 import contextlib
+import math
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._inputs.checks import FloatArray
+from .._inputs.membership.plan import Plan, start_year
 from .._matplotlib import import_matplotlib
 from .._plots.style import (
     BAND_OPACITY,
@@ -18,8 +20,8 @@ from .._plots.style import (
     reference_line,
     with_legend,
 )
-from .._simulation.verdicts import NEGLIGIBLE, Conclusion
-from .appraisal import MarketValues
+from .._simulation.verdicts import NEGLIGIBLE
+from .groups import Gains, numbers_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,31 +50,49 @@ class Panel(NamedTuple):
     # A line is drawn across at this height, and the background is shaded from this x on.
     level: float | None = None
     shaded_from: float | None = None
+    # The vertical axis covers these too, so that panels side by side have one scale.
+    beside: Sequence[Series] = ()
 
 
 def lines(start: int, values: Iterable[FloatArray], names: Iterable[str]) -> list[Series]:
     """A line for each policy, with a value a year from `start` on."""
-    return [
-        Series(name, look, _years(start, y), y)
-        for look, (name, y) in enumerate(zip(names, values, strict=True))
-    ]
+    pairs = zip(names, values, strict=True)
+    return [line(start, y, name, look) for look, (name, y) in enumerate(pairs)]
 
 
-def bands(
-    start: int, findings: Mapping[str, Conclusion | MarketValues], policies: Iterable[str]
+def by_age(plan: Plan, findings: Mapping[str, Gains], names: Iterable[str]) -> list[Series]:
+    """The gains of today's members within their joint margins. A name keeps its look throughout."""
+    bands = _bands(findings, list(names), -math.inf, plan.generations)
+    return [series._replace(x=plan.retirement_age - series.x) for series in bands]
+
+
+def by_joining(
+    plan: Plan, findings: Mapping[str, Gains], names: Iterable[str], years: float = math.inf
 ) -> list[Series]:
-    """Gains by generation within their joint margins. A policy has the same look throughout."""
-    series = []
+    """The same for those who join in the next `years`."""
+    bands = _bands(findings, list(names), plan.generations + 1, plan.generations + years)
+    shift = (start_year(plan) or 0) - plan.generations
+    return [series._replace(x=series.x + shift) for series in bands]
+
+
+def _bands(
+    findings: Mapping[str, Gains], names: list[str], first: float, last: float
+) -> Iterator[Series]:
     for name, found in findings.items():
-        y, margins, look = found.gains, found.margins, list(policies).index(name)
-        series.append(Series(name, look, _years(start, y), y, (y - margins, y + margins)))
-    return series
+        x = numbers_of(found).astype(float)
+        if (shown := (first <= x) & (x <= last) & np.isfinite(found.gains)).any():
+            y, margins = found.gains[shown], found.margins[shown]
+            yield Series(name, names.index(name), x[shown], y, (y - margins, y + margins))
 
 
-def fan(start: int, outcomes: FloatArray) -> Series:
+def fan(start: int, outcomes: FloatArray, label: str = "") -> Series:
     """The middling outcome, in a band from the bad to the good."""
     bad, middling, good = outcomes
-    return Series("", 0, _years(start, middling), middling, (bad, good))
+    return Series(label, 0, _years(start, middling), middling, (bad, good))
+
+
+def line(start: int, values: FloatArray, label: str, look: int) -> Series:
+    return Series(label, look, _years(start, values), values)
 
 
 def _years(start: int, values: FloatArray) -> FloatArray:
@@ -109,6 +129,9 @@ def draw(panel: Panel, ax: "Axes") -> None:
             ax.fill_between(x, *edges, color=look["color"], alpha=BAND_OPACITY, linewidth=0)
         marker = "o" if len(x) == 1 else ""
         ax.plot(x, y, label=legend_label(label), linewidth=2, marker=marker, **look)
+    for other in panel.beside:
+        heights = np.ravel([other.y, *(other.edges or ())])
+        ax.update_datalim([(0, np.nanmin(heights)), (0, np.nanmax(heights))], updatex=False)
     if panel.level is not None:
         reference_line(ax, panel.level)
         # Otherwise rounding errors about the level would be blown up to fill the panel.

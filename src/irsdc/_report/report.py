@@ -65,8 +65,8 @@ def report(
 ) -> Path:
     """Write a self-contained HTML page for trustees, on one policy or several.
 
-    It says whether sharing risk pays, for whom, who bears the cost, how safe the fund is, and how
-    sure all that is. Gains are over the benchmark of `fairness`, or else over the life cycle.
+    Its first page says what is proposed, who gains, who pays, how safe the fund is, and what
+    happens if we are wrong. Gains are over the benchmark of `fairness`, or else the life cycle.
 
     Parameters
     ----------
@@ -125,6 +125,6 @@ def report(
         progress,
         search_behind(market),
     )
-    writer = Writer(page, review(comparer, policies, pricing), threads)
+    writer = Writer(page, review(comparer, policies, pricing))
     page.add(*map(writer.section, SECTIONS))
     return publish(page, out)

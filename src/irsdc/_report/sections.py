@@ -17,40 +17,30 @@ from markupsafe import Markup
 from .. import plots
 from .._errors import InputError
 from .._inputs import designs, markets
-from .._inputs.checks import BoolArray, FloatArray
-from .._inputs.constraints import CutLimit
+from .._inputs.checks import FloatArray
 from .._inputs.membership import plan as plans
+from .._inputs.membership import valuation
+from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.life_table import LifeTable
 from .._io.notes import NOTES
 from .._simulation import fairness, verdicts
 from .._text import inputs
 from .._text.pensions import year_text
 from .._text.searches import unseen_paths
-from . import appendix, charts, sensitivity, terms
+from . import appendix, charts, groups, prospects, sensitivity, terms
 from .appraisal import Review
 from .page import TEMPLATES, Page, one_line, render
+from .surprises import cut_years
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SECTIONS = (
-    "opening",
-    "key_figures",
-    "cautions",
-    "policies",
-    "expectations",
-    "cuts",
-    "who_pays",
-    "sensitivity",
-    "sources",
-    "appendix",
-)
-
-
-def _spans(chosen: BoolArray) -> list[tuple[int, int]]:
-    """The first and the last generation of each unbroken run."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    return [(start + 1, stop) for start, stop in edges.tolist()]
+# The first three make the first page, and all of these together hold at most 1,200 words of prose.
+BODY = ("opening", "cautions", "key_figures", "who_pays", "wrong", "expectations", "money")
+APPENDIX = ("by_age", "long_run", "sensitivity", "cuts", "sources", "appendix")
+SECTIONS = BODY + APPENDIX
+# Charts before the appendix look this many years ahead.
+_NEAR_YEARS = 40
 
 
 def _stacked(findings: Iterable[object], attribute: str) -> FloatArray:
@@ -58,23 +48,28 @@ def _stacked(findings: Iterable[object], attribute: str) -> FloatArray:
     return np.array(list(map(attrgetter(attribute), findings)))
 
 
+def _measured(findings: Mapping[str, verdicts.Conclusion]) -> dict[str, verdicts.Conclusion]:
+    return {name: found for name, found in findings.items() if found.is_measured}
+
+
 def _by_name(*things: Any) -> dict[str, Any]:
     return {thing.__name__.rpartition(".")[2]: thing for thing in things}
 
 
 TEMPLATES.filters |= dict(inspect.getmembers(terms, inspect.isfunction))
-TEMPLATES.filters |= {"fmt": format, "spans": _spans, "stacked": _stacked}
+TEMPLATES.filters |= {"fmt": format, "measured": _measured, "stacked": _stacked}
 TEMPLATES.filters |= _by_name(verdicts.too_often_ruined)
 TEMPLATES.tests |= {"a": isinstance, "refused": lambda finding: isinstance(finding, InputError)}
 TEMPLATES.globals |= _by_name(appendix, charts, designs, inputs, markets, math, plots, sensitivity)
 TEMPLATES.globals |= _by_name(LifeTable, fairness.ruin_of, terms.file_name, unseen_paths, verdicts)
-TEMPLATES.globals |= {"plans": plans, "NOTES": NOTES}
+TEMPLATES.globals |= _by_name(cohorts, groups, prospects, valuation)
+TEMPLATES.globals |= {"plans": plans, "NOTES": NOTES, "NEAR_YEARS": _NEAR_YEARS}
 
 
 class Writer:
     """Renders sections for a page. Templates reach its other methods by `{% call %}`."""
 
-    def __init__(self, page: Page, review: Review, threads: int | None = None) -> None:
+    def __init__(self, page: Page, review: Review) -> None:
         self._page, self._review, plan = page, review, review.setting.plan
         self.context = {
             "review": review,
@@ -82,14 +77,15 @@ class Writer:
             "market": review.setting.market,
             "policies": review.appraisals,
             "first": next(iter(review.appraisals.values())),
+            "chosen": review.appraisals[review.challenger],
+            "newcomer": prospects.newcomer(plan),
             "several": bool(review.changes),
             "year": partial(year_text, plan),
-            "age": lambda generation: plan.entry_age + plan.generations - generation,
+            "age": lambda generation: plan.retirement_age - generation,
             "start": plans.start_year(plan) or 0,
             "dated": plans.start_year(plan) is not None,
             "fund_years": plans.simulated_years(plan),
-            "cut_years": min(CutLimit().years, plans.simulated_years(plan)),
-            "threads": threads,
+            "cut_years": cut_years(plan),
             **_by_name(self.each_policy, self.table, self.side_by_side, self.data_table),
             "page": page,
             **_by_name(self.chart, self.plot),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._analysis.long_run import DEFAULT_YEARS, LongRun, run_long
+from .._analysis.long_run import LongRun
 from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import limits
@@ -28,6 +28,7 @@ from .._simulation.solvency import Judgement
 from .._simulation.verdicts import Conclusion, Contender, too_often_ruined
 from .._studies.comparison import Comparison
 from .conclusion import against_benchmark, long_paths
+from .worlds import World
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,10 +129,9 @@ def shifted(market: Market, change: float) -> Market:
 class Sensitivity:
     """Varies one setting. Policies of one design share their searches."""
 
-    def __init__(
-        self, setting: Setting, threads: int, constraints: Constraints, margin: float
-    ) -> None:
-        self._setting, self._threads, self._constraints = setting, threads, constraints
+    def __init__(self, world: World, constraints: Constraints, margin: float) -> None:
+        self._world, setting = world, world.setting
+        self._setting, self._threads, self._constraints = setting, world.threads, constraints
         self.search_paths = min(setting.paths, _SEARCH_PATHS // (2 if setting.plan.pension else 1))
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
@@ -164,10 +164,10 @@ class Sensitivity:
             setting = replace(setting, market=market)
         else:
             setting = replace(setting, gamma=setting.gamma * _AVERSION_FACTOR**sign)
-        far, rule = long_paths(setting, self._threads), self._constraints.solvency
-        later = run_long(setting, far, policy, against, DEFAULT_YEARS)
-        check = (
-            Examiner(PathSet(setting, self._threads), Constraints(rule)).examine(policy).solvency
+        world, rule = self._world.varied(setting), self._constraints.solvency
+        later, check = (
+            world.long_run(policy, against),
+            world.examine(policy, Constraints(rule)).solvency,
         )
         judged = Judgement(rule, check.breach_probability, setting.paths)
         return _case(later, judged, self._best(change, setting, policy, space))

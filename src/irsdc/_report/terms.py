@@ -35,7 +35,11 @@ def rate(fraction: float) -> str:
 
 
 def share(fraction: float) -> str:
-    return f"{fraction:,.0%}"
+    return f"{fraction:,.0%}" if math.isfinite(fraction) else UNKNOWN
+
+
+def heads(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
 def limit(fraction: float) -> str:

@@ -1,0 +1,97 @@
+"""What one member can expect, in money. Nothing is shown from which a real member could be known."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._inputs.checks import BoolArray, FloatArray, IntArray
+from .._inputs.membership.contributions import career_dates, career_payments, final_pay
+from .._inputs.membership.headcounts import generation_sizes, has_members
+from .._inputs.membership.plan import Plan, pay_growth, starts_empty
+from .._inputs.savers import benchmark_saver
+from .._simulation.outcomes import FundResult, survivor_quantiles
+from .._simulation.result import frame
+from .._simulation.roll import roll_of
+from .._simulation.simulate import run_saver
+from .._studies.comparison import Comparison
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The mean of fewer real members than this would tell too much of each.
+FEWEST_MEMBERS = 5
+
+
+class Prospects(NamedTuple):
+    """A bad, a middling and a good outcome by generation, of shape (3, T). Ruin pays nothing."""
+
+    # The lump sum or the first pension, in the prices of t = 0.
+    payments: FloatArray
+    # The same as a share of final pay, if the plan says what pay is.
+    shares_of_pay: FloatArray | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        columns = dict(zip(("bad", "middling", "good"), self.payments, strict=True))
+        generations = np.arange(1, self.payments.shape[1] + 1)
+        return frame({"generation": generations, **columns}, "generation").dropna()
+
+
+def real_members(plan: Plan) -> BoolArray:
+    """(T,): the generations whose figures come from a membership's records."""
+    return (np.arange(plan.horizon) < plan.generations) & (plan.members is not None)
+
+
+def withheld(plan: Plan) -> BoolArray:
+    """(T,): the generations that are too small for any amount of theirs to be shown."""
+    return real_members(plan) & (generation_sizes(plan)[-plan.horizon :] < FEWEST_MEMBERS)
+
+
+def discreet(plan: Plan, by_generation: "pd.DataFrame") -> "pd.DataFrame":
+    return by_generation.drop(np.flatnonzero(withheld(plan)) + 1)
+
+
+def shown_generations(plan: Plan) -> IntArray:
+    return np.flatnonzero(has_members(plan) & ~withheld(plan)) + 1
+
+
+def newcomer(plan: Plan) -> int | None:
+    """The first generation to join after t = 0, or else the nearest that can be shown."""
+    shown = shown_generations(plan)
+    return int(shown[np.abs(shown - plan.generations - 1.25).argmin()]) if len(shown) else None
+
+
+def paid_in(plan: Plan, generation: int) -> float | None:
+    """Over a career, in the prices of t = 0. A real member's past contributions are not known."""
+    if real_members(plan)[generation - 1]:
+        return None
+    dates = career_dates(plan)[generation - 1]
+    real = np.exp(pay_growth(plan) * generation - plan.inflation * dates)
+    real[dates < 0] *= not starts_empty(plan)
+    return float(career_payments(plan)[generation - 1] @ real)
+
+
+def prospects_of(fund: FundResult, comparison: Comparison, threads: int) -> dict[str, Prospects]:
+    """For "fund" and each benchmark. The comparison's quantiles serve where nothing is ruined."""
+    setting, plan = fund.setting, fund.setting.plan
+    is_shown = roll_of(setting).has_figures[-plan.horizon :] & ~withheld(plan)
+    prices = np.exp(plan.inflation * np.arange(1, plan.horizon + 1))
+    # A real cohort's mean pay counts its deferred members as 0, so it is nobody's final pay.
+    pay = None if (pay := final_pay(plan)) is None else np.where(real_members(plan), np.nan, pay)
+    found, ruin = {}, comparison.ruin_probabilities or {}
+    for name, nominal in (
+        comparison.first_pension_quantiles or comparison.benefit_quantiles
+    ).items():
+        if ruin[name] and name == "fund":
+            nominal = outcomes(fund.first_pensions)
+        elif ruin[name]:
+            glide_path = comparison.glide_path if name == "glide_path" else None
+            saver = benchmark_saver(glide_path or name, plan, fund.policy.pi)
+            nominal = outcomes(run_saver(setting, threads, saver).first_pensions)
+        nominal = np.where(is_shown, nominal, np.nan)
+        found[name] = Prospects(nominal / prices, None if pay is None else nominal / pay)
+    return found
+
+
+def outcomes(values: FloatArray) -> FloatArray:
+    """The bad, the middling and the good. Ruin pays nothing, so every path counts."""
+    return survivor_quantiles(np.nan_to_num(values), np.zeros(len(values), bool))
