@@ -15,7 +15,7 @@ class _ReviewedError(Exception):
 
 
 def review(arguments):
-    def stop(page, found, threads):
+    def stop(page, found):
         raise _ReviewedError(found)
 
     with mock.patch("irsdc._report.report.Writer", stop), pytest.raises(_ReviewedError) as stopped:

@@ -10,7 +10,7 @@ from pages import plain
 from irsdc._report.page import TEMPLATES, Page
 from irsdc._report.sections import Writer
 
-OPENING = ("opening", "key_figures", "cautions")
+OPENING = ("opening", "cautions", "key_figures")
 
 
 class Reading(Page):

@@ -13,7 +13,7 @@ import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
 from irsdc._io.notes import NOTES
 from irsdc._report import terms
-from irsdc._report.appraisal import Prospects
+from irsdc._report.prospects import Prospects
 from irsdc._report.charts import Panel, Series, draw
 from irsdc._report.sensitivity import Best
 from irsdc._simulation.solvency import Judgement
@@ -38,7 +38,7 @@ def how_sure(found):
 
 
 def in_words(found, policy):
-    return phrase(found, "sections/policies", "in_words", policy)
+    return phrase(found, "policy", "in_words", policy)
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def one(simulated):
     return one._replace(
         comparison=replace(one.comparison, setting=replace(one.comparison.setting, paths=1000)),
         later=replace(one.later, unreliable=(), welfare=steady),
-        conclusions={"life_cycle": gains(WIN), "dc": gains([5, 5, 5, 0, 0, -5])},
+        conclusion=gains(WIN),
         transfers=replace(one.transfers, net_percent=np.zeros(6), remaining_percent=0.0),
         cases={change: old._replace(**case) for change, old in one.cases.items()},
     )
@@ -152,7 +152,7 @@ def under(one, **changes):
     ],
 )
 def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases):
-    top = lead(page(conclusions=one.conclusions | {"life_cycle": gains(percent, ruin)}))
+    top = lead(page(conclusion=gains(percent, ruin)))
     assert_says(
         [top, top.tone], *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"]
     )
@@ -163,7 +163,7 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
     for error, words in ((0.1, "some generations lose."), (1, "some generations may lose.")):
         found = conclude(SETTING, 100 + percent, np.full(6, 100.0), np.full(6, error), 0)
         cases = under(one, none={"conclusion": found})
-        both = page(conclusions=one.conclusions | {"life_cycle": found}, cases=cases)
+        both = page(conclusion=found, cases=cases)
         assert lead(both).headline == f"Sharing risk pays on balance, but {words}"
         row, *_ = Reading(both, "sensitivity").rows["sensitivity"]
         assert row["Does sharing risk pay?"] == "On balance"
@@ -172,7 +172,7 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
 
 def test_a_benchmark_that_is_often_ruined_leaves_no_gain(page, one):
     found = conclude(SETTING, 100.0 + np.array(WIN), np.full(6, 100.0), np.ones(6), 0, 0.03)
-    whole = Reading(page(conclusions=dict.fromkeys(one.conclusions, found)), *OPENING, "who_pays")
+    whole = Reading(page(conclusion=found), *OPENING, "who_pays")
     assert whole.headline == "Saving alone ends in debt too often to say whether sharing risk pays."
     assert_says(
         whole,
@@ -183,7 +183,7 @@ def test_a_benchmark_that_is_often_ruined_leaves_no_gain(page, one):
 
 def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, one):
     new = one._replace(
-        conclusions=one.conclusions | {"life_cycle": gains(SPLIT)},
+        conclusion=gains(SPLIT),
         cases=under(one, mu_lower={"conclusion": gains(LOSE)}),
     )
     found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(WIN)})
@@ -198,7 +198,7 @@ def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, o
 def test_the_key_figures(page, one):
     check = irsdc.SolvencyCheck(Solvency(0.8, 0.1), 0.03, True)
     found = page(
-        conclusions={"life_cycle": gains([21, 21, 21, -19, 0, 0])},
+        conclusion=gains([21, 21, 21, -19, 0, 0]),
         comparison={"solvency_check": check},
         risks={"cumulative_cut_probability": np.arange(1, 7) / 10},
         prospects={"fund": Prospects(np.outer([1, 2, 3], np.arange(101.0, 107)), None)},
@@ -313,7 +313,7 @@ def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
     assert_allclose(panel.series[0].y, WIN)
     wide = gains(WIN)._replace(margins=np.full(6, 2.9))
     (series,) = (
-        Reading(page(conclusions={"life_cycle": wide}), "who_pays").panels[panel.title].series
+        Reading(page(conclusion=wide), "who_pays").panels[panel.title].series
     )
     assert_allclose(series.edges, [series.y - 2.9, series.y + 2.9])
     assert panel.shaded_from == 6.5
@@ -588,7 +588,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
 
 def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     nothing, error = gains([np.nan] * 6, 1), irsdc.InputError("too short")
-    failed = page(conclusions=dict.fromkeys(one.conclusions, nothing), transfers=None)
+    failed = page(conclusion=nothing, transfers=None)
     assert_says(Reading(failed, "who_pays"), "No gain can be measured", "has no market values")
     appraisals = {"old": one, "new": failed.appraisals[""]}
     both = failed._replace(appraisals=appraisals, changes={"new": nothing})

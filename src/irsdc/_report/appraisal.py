@@ -172,6 +172,11 @@ class Review(NamedTuple):
         return [case for one in self.appraisals.values() for case in one.tried.values()]
 
     @property
+    def measures_mistakes(self) -> bool:
+        found = (found for one in self.appraisals.values() for found in one.mistakes.values())
+        return all(one.effect.is_measured and one.conclusion.is_measured for one in found)
+
+    @property
     def has_accounts(self) -> bool:
         return all(one.accounts for one in self.appraisals.values())
 
