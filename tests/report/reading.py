@@ -61,5 +61,6 @@ def phrase(found, template, macro, *arguments):
 def assert_says(readings, *phrases, but_not=()):
     readings = readings if isinstance(readings, list) else [readings]
     text = " ".join(getattr(reading, "text", reading) for reading in readings)
-    assert not [phrase for phrase in phrases if phrase not in text], text
-    assert not [phrase for phrase in but_not if phrase in text], text
+    missing = [phrase for phrase in phrases if phrase not in text]
+    unwanted = [phrase for phrase in but_not if phrase in text]
+    assert not missing + unwanted, f"{missing=}, {unwanted=} in: {text}"

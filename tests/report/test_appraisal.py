@@ -51,12 +51,14 @@ def test_a_generation_without_members_neither_gains_nor_loses():
 def test_gains_are_those_of_the_planners_welfare(without_searches):
     options = {"gamma": 4, "beta": 0.9, "paths": 100, "plan": irsdc.Plan(5, 300)}
     policies = {"old": irsdc.Policy(0.1, 0.9), "new": irsdc.Policy(0.3, 0.2)}
-    found = review({"market": "M1", "policy": policies, **options})
+    found = review(
+        {"market": "M1", "policy": policies, "fairness": irsdc.Fairness(0, "dc")} | options
+    )
     old, new = (irsdc.simulate_fund("M1", p, **options).welfare for p in policies.values())
     alone = irsdc.simulate_dc("M1", 0.3, **options).welfare
     for conclusion, base in (
         (found.changes["new"], old),
-        (found.appraisals["new"].conclusions["dc"], alone),
+        (found.appraisals["new"].conclusion, alone),
     ):
         expected = 100 * (new.equivalent_benefit / base.equivalent_benefit - 1)
         assert conclusion.overall_gain == pytest.approx(expected)

@@ -10,6 +10,7 @@ from reviews import conclude, review
 import irsdc
 from irsdc import Plan, Policy, Solvency
 from irsdc._report.conclusion import against_policy, long_paths
+from irsdc._report.prospects import newcomer, paid_in
 from irsdc._report.sensitivity import mu_error
 from irsdc._simulation.solvency import Judgement
 
@@ -50,11 +51,11 @@ def test_outcomes_are_quantiles_in_todays_money(found):
         assert_allclose(one.prospects[name].shares_of_pay.T, table.filter(like="replacement"))
     assert_allclose(one.funding, np.quantile(fund.funding_ratio, [0.05, 0.5, 0.95], axis=0))
     assert_allclose(one.low_point, np.quantile(fund.funding_ratio[:, 1:].min(axis=1), 0.05))
-    assert found.newcomer == 3
-    assert_allclose(found.paid_in, 100 * np.exp(0.01 * np.arange(3)).sum())
+    assert (newcomer(PLAN), newcomer(replace(PLAN, horizon=2))) == (4, 2)
+    assert_allclose(paid_in(PLAN, 4), 100 * np.exp(0.01 * np.arange(1, 4)).sum())
     rising = replace(PLAN, pay=irsdc.Pay(scale=[1, 2, 4]), inflation=0, entry="empty")
-    assert found._replace(setting=replace(found.setting, plan=rising)).paid_in == 700
-    assert (found.benchmark, list(one.conclusions)) == ("life_cycle", ["life_cycle", "dc"])
+    assert (paid_in(rising, 4), paid_in(rising, 2)) == (700, 600)
+    assert (found.benchmark, one.later.against) == ("life_cycle", "life_cycle")
     assert (one.transfers, one.market_values) == (None, None)
 
 
@@ -115,7 +116,7 @@ def test_the_fairness_rule_sets_the_benchmark_and_marks_a_best_policy_that_is_un
     plan = replace(PLAN, initial_funding_ratio=0.5)
     found = reviewed(policy=NEW, plan=plan, solvency=None, fairness=irsdc.Fairness(0.01, "dc"))
     (one,) = found.appraisals.values()
-    assert (found.benchmark, list(one.conclusions)) == ("dc", ["dc", "life_cycle"])
+    assert (found.benchmark, one.later.against) == ("dc", "dc")
     assert not one.tried["none"].best.is_fair
 
 

@@ -49,18 +49,28 @@ def test_a_policy_that_is_often_ruined_is_never_preferred(order):
     )
     assert column(page, "key-figures", "bold")[:3] == [ruin, "–", "–"]
     assert column(page, "key-figures", "steady")[1].startswith("+")
-    gains = [panel for title, panel in page.panels.items() if re.match("Gain (over|from)", title)]
-    assert [[series.label for series in panel.series] for panel in gains] == [["steady"]]
+    gains = [panel for title, panel in page.panels.items() if re.match("Gain (over|by)", title)]
+    assert [series.label for panel in gains for series in panel.series] == ["steady"] * 3
     table = "sensitivity" if order == 1 else "sensitivity-2"
     for heading in ("Gain of all together", "Gain of the worst off", "Gain from the best policy"):
         assert set(column(page, table, heading)) == {"–"}
     assert page.data[table].overall_gain_percent.isna().all()
+    suffix = "" if order == 1 else "-2"
+    for heading in (
+        "Effect on all together",
+        "Effect on the hardest hit",
+        "Gain over saving alone",
+    ):
+        assert column(page, f"if-wrong{suffix}", heading)[1:] == ["–"]
+    assert list(page.rows[f"by-age{suffix}"][0]) == ["Member", "Gain at market value"]
 
 
 def test_of_two_policies_that_are_often_ruined_neither_is_best():
     page = Reading(reviewed("M2", {"a": RUINOUS, "b": Policy(0.5, 0)}, gamma=10), *SECTIONS)
     assert page.headline == "Both “a” and “b” run out of money too often to be compared."
-    assert_says(page, "No policy can be called the best", but_not=["out best", "Gain over a"])
+    assert_says(
+        page, "No policy can be called the best", but_not=["out best", "Gain over saving alone:"]
+    )
 
 
 def test_a_lone_policy_that_is_often_ruined_is_given_no_gain_and_is_not_fair():
@@ -70,10 +80,17 @@ def test_a_lone_policy_that_is_often_ruined_is_given_no_gain_and_is_not_fair():
     assert_says(
         page,
         f"In that time the fund runs out of money in {ruin:.0%} of futures, so the rule is not met",
-        "less with age, no gain is claimed",
+        "less with age Result no gain is claimed",
         "No answer is given, since the fund or saving alone fails too often in a newcomer's time",
         "Ruin is the finding here",
-        but_not=["generations gain", "Gain of all generations", "Gain over a", "stock runs from"],
+        but_not=[
+            "gain up to",
+            "Gain of all generations",
+            "Gain over saving alone:",
+            "stock runs from",
+            "overall.",
+            "Effect of being wrong",
+        ],
     )
     assert set(column(page, "sensitivity", "Best share of stock")) == {"not known (unsafe)"}
 
@@ -86,23 +103,24 @@ def test_a_search_that_ends_at_a_policy_that_fails_later_has_not_found_the_best(
     assert set(column(page, "sensitivity", "Gain from the best policy")) == {"–"}
     assert "best_pi" not in page.data["sensitivity"]
     held = {"fixed": {"theta": 0}, "bounds": {"pi": (0.1, 0.2)}, "evaluations": 3}
-    searched = Reading(reviewed("M2", None, **options, **held), *OPENING, "policies")
+    searched = Reading(reviewed("M2", None, **options, **held), *OPENING)
     assert_says(searched, "at which the search ended", but_not=["best policy", "does most"])
 
 
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
 def test_pure_dc_has_no_winner_or_loser_at_market_value(sampling):
     found = reviewed("M2", Corridor(0.5, 1, 1), plan=SHORT, paths=1024, sampling=sampling)
-    page = Reading(found, "opening", "who_pays")
+    page = Reading(found, "opening", "long_run")
     assert_says(page, "Nobody clearly gains or pays", but_not=["less than they put in"])
     assert column(page, "market-values", "Result") == [
         "none clearly gains",
         "none clearly pays",
         "no clear gain or loss",
     ]
-    (series,) = page.panels["Gain at market value"].series
-    assert (series.edges[0] < 0).all()
-    assert (series.edges[1] > 0).all()
+    for members in ("today's members", "later members"):
+        (series,) = page.panels[f"At market value: {members}"].series
+        assert (series.edges[0] < 0).all()
+        assert (series.edges[1] > 0).all()
 
 
 def test_noise_picks_neither_a_worst_generation_nor_a_best_policy():
@@ -110,9 +128,9 @@ def test_noise_picks_neither_a_worst_generation_nor_a_best_policy():
     policies = {"a": Corridor(0.5, 1, 1), "b": Corridor(0.5001, 1, 1)}
     page = Reading(reviewed("M1", policies, plan=Plan(1, 60), gamma=4), "opening")
     assert page.headline == "There is no clear difference between “b” and “a”."
-    assert_says(page, "No policy can be called the best", but_not=["largest loss"])
+    assert_says(page, "No policy can be called the best", but_not=["lose up to", "gain up to"])
     alone = Reading(reviewed("M1", policies["a"], plan=Plan(1, 60), gamma=4), "key_figures")
-    first, last = re.search(r"retires between year (\d+) and year (\d+)", alone.text).groups()
+    first, last = re.search(r"joining in years (\d+) to (\d+)", alone.text).groups()
     assert int(last) - int(first) > 250
 
 

@@ -66,21 +66,21 @@ def test_a_surplus_that_is_handed_out_is_a_gain_for_those_who_get_it(tmp_path):
     """The accounts of 1, 2, 3 and 4 contributions share a surplus of 3,000: each rises by 30%."""
     page = Report(tmp_path, FLAT, CASH, plan=funded(1.5), **QUICK)
     assert page.headline == "Sharing risk pays here, and no generation clearly loses."
-    assert (
-        "4 of 300 generations gain, by up to 30%: those who retire in 2031 to 2034 (aged 61 to 64 "
-        "at the start)" in page.top
-    )
+    assert "Who gains? All of today's members gain up to 30%. Who pays?" in page.top
     assert "surplus of 50% of what it owes" in page.top
     assert "flatters" in page.top
-    assert page.figures["Middling lump sum"] == "4,300"
+    assert page.figures["Middling lump sum"] == "4,000"
     assert page.figures["Gain of all generations together"].startswith("+")
     assert (page.figures["Chance of a cut"], page.figures["Held in stock"]) == ("0%", "0%")
     assert "for 4,000 paid in" in page.top
     assert page.rows("newcomer")["Alone, in a life-cycle account"] == ["4,000"] * 3
-    assert page.rows("prospects")["Aged 64, retires in 2031"] == ["5,200"] * 3
-    gains = [[2031, 2032, 2033, 2034, 2035], [30, 22.5, 15, 7.5, 0]]
-    for title in ("Gain over a life-cycle account", "Gain at market value"):
-        np.testing.assert_allclose(page.line(title)[:, :5], gains, atol=1e-9)
+    assert page.rows("prospects")["Aged 64 today"] == ["5,200"] * 3
+    assert page.rows("by-age")["Aged 61 today"][0] == "+7.5%"
+    gains = [[64, 63, 62, 61], [30, 22.5, 15, 7.5]]
+    for title in ("Gain over saving alone", "At market value"):
+        np.testing.assert_allclose(page.line(f"{title}: today's members"), gains)
+        later = page.line(f"{title}: later members")[:, :2]
+        np.testing.assert_allclose(later, [[2031, 2032], [0, 0]], atol=1e-9)
     np.testing.assert_allclose(
         page.line("Funding ratio")[:, :3], [[2030, 2031, 2032], [150, 130, 100]]
     )
@@ -94,10 +94,9 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
         "Sharing risk does not pay here. The policy breaks the fairness rule and limit on cuts."
     )
     assert "Who gains? No generation clearly gains." in page.top
-    assert "none gain and 4 lose" in page.top
-    assert "4 of 300 generations lose: those who retire in 2031 to 2034" in page.top
-    assert "The largest loss is 30%, for a generation that retires in 2031." in page.top
-    assert "less than they put in: up to 30% for those who retire in 2031 to 2034." in page.top
+    assert list(page.rows("benchmarks").values()) == [["none gain and 4 lose"]] * 2
+    assert "Who pays? All of today's members lose up to 30%." in page.top
+    assert "less than they put in: up to 30% less for all of today's members." in page.top
     assert "The worst off lose 30%, so the rule is not met." in page.text
     assert page.figures["Gain of the worst-off generation"] == "−30%"
     assert page.figures["Gain of all generations together"].startswith("−")
@@ -106,11 +105,10 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
     assert page.rows("risks")["Funding ratio that one future in twenty sinks to at some time"] == [
         "70%"
     ]
-    assert page.rows("market-values")["The generation that does worst, and when it retires"] == [
-        "−30% (in 2031)"
-    ]
+    assert page.rows("market-values")["The generation that does worst"] == ["−30% (aged 64 today)"]
     np.testing.assert_allclose(page.line("Chance of a cut in the year")[1], [100] + [0] * 7)
-    np.testing.assert_allclose(page.line("Lump sum, today's money")[1, :2], [2800, 3100])
+    assert page.rows("prospects")["Aged 64 today"] == ["2,800"] * 3
+    np.testing.assert_allclose(page.line("Yearly increase")[1, :2], [-30, 0], atol=1e-9)
     assert (
         "does better in a life-cycle account whenever the funding ratio is under 100%" in page.text
     )
@@ -123,11 +121,12 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     fund = irsdc.simulate_fund("M2", policy, **options)
     assert page.figures["Held in stock"] == "30%"
     assert "The fund holds 30% in stock" in page.text
-    assert "halve it in about 2 years" in page.text
-    outcomes = np.percentile(fund.benefits[:, 9], [5, 50, 95])
+    assert "half of it in about 2 years" in page.text
+    outcomes = np.percentile(fund.benefits[:, 10], [5, 50, 95])
     shown = [float(cell.replace(",", "")) for cell in page.rows("newcomer")["In the fund"]]
     np.testing.assert_allclose(shown, outcomes, rtol=0.005)
-    np.testing.assert_allclose(page.band("Lump sum, today's money", 10), outcomes[::2])
+    ratios = np.percentile(fund.funding_ratio[:, 10], [5, 95])
+    np.testing.assert_allclose(page.band("Funding ratio", 10), 100 * ratios)
     breaches = (fund.funding_ratio.min(axis=1) <= 0.85).mean()
     assert 0.1 < breaches < 0.45
     assert page.figures["Chance of sinking to 85% funded"] == f"{breaches:.0%}"
@@ -145,7 +144,7 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     assert warier <= bolder
     assert "so we assumed 2.5 percentage points" in page.text
     shares = [base, poorer, richer, bolder, warier]
-    assert f"best share of stock runs from {min(shares)}% to {max(shares)}%" in page.top
+    assert f"best share of stock runs from {min(shares)}% to {max(shares)}%" in page.text
     # At a risk aversion of 3, the sure amount is 1 / sqrt((80⁻² + 120⁻²) / 2).
     assert "for a sure 94." in page.text
 
@@ -154,7 +153,8 @@ def test_the_opening_says_which_assumptions_change_the_answer(tmp_path):
     """Cash is the best there is until stock earns more or less, when a lone saver does better."""
     page = Report(tmp_path, FLAT, CASH, plan=funded(1), **QUICK)
     assert page.headline == "Sharing risk makes no clear difference here."
-    assert "If stock earns less or more, sharing risk does not pay." in page.top
+    assert "changes in 2 cases, and in 2 it does not pay." in page.top
+    assert "If we assume that stock earns less or more, sharing risk does not pay." in page.text
     answers = [row[0] for row in page.rows("sensitivity").values()]
     assert answers == ["No clear difference", "No", "No"] + ["No clear difference"] * 2
     assert "The safety rule allows none; it would take more futures to tell" in page.top
@@ -166,11 +166,10 @@ def test_pensions_are_in_todays_money_and_as_a_share_of_pay(tmp_path):
     plan = irsdc.Plan(4, 8, 1000, 1, "risk-free", None, 61, irsdc.Pay(0.1), 0.05, pension)
     page = Report(tmp_path, FLAT, CASH, plan=plan, **QUICK)
     assert page.figures["Middling first yearly pension"] == "20%"
-    assert page.rows("newcomer")["In the fund"] == ["1,640 (20%)"] * 3
-    assert "pays in 3,720 over a career" in page.text
-    by_age = [[65, 66], 2000 * np.exp([-0.2, -0.25])]
+    assert page.rows("newcomer")["In the fund"] == ["1,560 (20%)"] * 3
+    assert "pays in 3,540 over a career" in page.text
+    by_age = [[65, 66], 2000 * np.exp([-0.25, -0.3])]
     np.testing.assert_allclose(page.line("Yearly pension, today's money"), by_age)
-    np.testing.assert_allclose(page.line("First yearly pension over final pay")[1], 20)
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -187,13 +186,13 @@ def test_current_against_proposed(tmp_path, order):
         page.rows("key-figures")["Held in stock (the rest is held in cash)"]
         == ["0%", "80%"][::order]
     )
-    change = page.line(f"Gain from a change from “{next(iter(policies))}”")[1]
-    assert (order * change < 0).all()
-    bad = "Lump sum, today's money: bad"
+    for members in ("today's members", "later members"):
+        assert (order * page.line(f"Gain by the change: {members}")[1] < 0).all()
+    bad = "Yearly increase: bad"
     assert [text.get_text() for text in page.panels[bad].get_legend().texts] == list(policies)
     cash, stock = [page.line(bad, index)[1] for index in range(2)][::order]
-    np.testing.assert_allclose(cash, 4000)
-    assert (stock < 3500).all()
+    np.testing.assert_allclose(cash, 0)
+    assert (stock < -10).all()
 
 
 def test_a_fund_that_is_often_ruined_is_not_said_to_pay(tmp_path):
@@ -216,10 +215,10 @@ def test_market_values_need_the_prices_of_risk(tmp_path):
     options = {"plan": funded(1.5), **QUICK}
     page = Report(tmp_path, market, CASH, **options)
     assert "This report has no market values" in page.text
-    assert "Gain at market value" not in page.panels
+    assert "At market value: today's members" not in page.panels
     coin = 0.1 * (2 * (np.arange(256)[:, None] >> np.arange(8) & 1) - 1)
     page = Report(tmp_path, market, CASH, pricing=irsdc.Scenarios(coin, 0), **options)
-    assert page.line("Gain at market value")[1, 0] == pytest.approx(30)
+    assert page.line("At market value: today's members")[1, 0] == pytest.approx(30)
     with pytest.raises(irsdc.InputError, match="risk-neutral"):
         irsdc.report(market, CASH, pricing=irsdc.Scenarios(coin + 0.1, 0), out=tmp_path, **options)
 

@@ -12,7 +12,7 @@ from reviews import conclude, review
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
 from irsdc._io.notes import NOTES
-from irsdc._report import terms
+from irsdc._report import groups, terms
 from irsdc._report.prospects import Prospects
 from irsdc._report.charts import Panel, Series, draw
 from irsdc._report.sensitivity import Best
@@ -94,9 +94,10 @@ def under(one, **changes):
             0,
             [
                 "Sharing risk pays here, and no generation clearly loses.",
-                "gain, by between 3.0% ± 2.0% and 8.0% ± 2.0%.",
-                "cost? No generation clearly loses. How",
-                "less or more. good",
+                "All of today's members gain up to 6.0% ± 2.0%.",
+                "All who join later gain up to 8.0% ± 2.0%.",
+                "pays? No generation clearly loses. How",
+                "stays the same. good",
             ],
         ),
         (
@@ -105,8 +106,8 @@ def under(one, **changes):
             [
                 "does not pay here.",
                 "Who gains? No generation clearly gains.",
-                "All 6 generations lose. The largest loss is 9.0% ± 2.0%, for a generation that "
-                "retires between year 3 and year 6.",
+                "All of today's members lose up to 9.0% ± 2.0%.",
+                "All who join later lose up to 8.0% ± 2.0%.",
                 ". bad",
             ],
         ),
@@ -115,10 +116,9 @@ def under(one, **changes):
             0,
             [
                 "pays on balance, but some generations lose.",
-                "2 of 6 generations gain, by up to 30% ± 2.0%: those who retire in years 1 to 2",
-                "(aged 63 to 64 at the start)",
-                "2 of 6 generations lose: those who retire in years 4 to 5 (aged 61 or under",
-                "loss is 6.0% ± 2.0%, for a generation that retires between year 4 and year 5",
+                "gains? Members aged 63 to 64 (50% of today's members) gain up to 30% ± 2.0%. Who",
+                "pays? Members aged 61 (25% of today's members) lose up to 4.0% ± 2.0%.",
+                "Those who join in year 1 lose up to 6.0% ± 2.0%.",
                 ". mixed",
             ],
         ),
@@ -127,9 +127,8 @@ def under(one, **changes):
             0,
             [
                 "no clear gain overall.",
-                "1 of 6 generations gains, by up to 5.0% ± 2.0%: those who retire in year 1",
-                "(aged 64 at the start)",
-                "1 of 6 generations loses: those who retire in year 6 (yet to join",
+                "Members aged 64 (25% of today's members) gain up to 5.0% ± 2.0%.",
+                "pays? Those who join in year 2 lose up to 5.0% ± 2.0%.",
             ],
         ),
         ([9, 0, 0, 0, 0, -1], 0, ["helps some generations, with no clear gain overall."]),
@@ -139,7 +138,7 @@ def under(one, **changes):
             0.004,
             ["money in 0.4% of futures, which the gains on this page leave out", ". good"],
         ),
-        (LOSE, 0.02, ["Even in the futures in which the money lasts, all 6 generations lose"]),
+        (LOSE, 0.02, ["Even in the futures in which the money lasts, all who join later lose"]),
         (
             WIN,
             0.02,
@@ -153,9 +152,7 @@ def under(one, **changes):
 )
 def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases):
     top = lead(page(conclusion=gains(percent, ruin)))
-    assert_says(
-        [top, top.tone], *phrases, "3 gain and 1 loses", "1% larger lump sum", but_not=["breaks"]
-    )
+    assert_says([top, top.tone], *phrases, "1% larger lump sum", but_not=["breaks"])
 
 
 def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
@@ -177,21 +174,27 @@ def test_a_benchmark_that_is_often_ruined_leaves_no_gain(page, one):
     assert_says(
         whole,
         "No gain is claimed, since saving alone ends in debt in 3.0% of futures.",
-        but_not=["generations gain", "Against a", "Gain of all", "Gain over", "the cost?"],
+        but_not=["gain up to", "Gain of all", "Gain over", "Who pays?"],
     )
 
 
 def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, one):
     new = one._replace(
         conclusion=gains(SPLIT),
-        cases=under(one, mu_lower={"conclusion": gains(LOSE)}),
+        cases={
+            change: case._replace(conclusion=gains(LOSE if change == "mu lower" else SPLIT))
+            for change, case in one.cases.items()
+        },
     )
     found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(WIN)})
     assert_says(
         lead(found),
-        "Who bears the cost? “old”: No generation clearly loses. “new”: 2 of 6 generations lose",
-        "“old”: The answer on sharing risk is the same if stock earns less or more",
-        "If stock earns less, sharing risk does not pay.",
+        "Who gains by the change? All of today's members gain up to 6.0% ± 2.0%.",
+        "All together: +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
+        "“old”: Sharing risk pays here, and no generation clearly loses.",
+        "“new”: Sharing risk pays on balance, but some generations lose. Members aged 61 (25%",
+        "“old”: The answer on sharing risk stays the same.",
+        "“new”: The answer on sharing risk changes in 1 case, and in 1 it does not pay.",
     )
 
 
@@ -208,11 +211,11 @@ def test_the_key_figures(page, one):
         Reading(found, *OPENING),
         f"Gain of all generations together +{overall:.1f}% ± 2.0% against saving alone, with "
         "earlier ones counting for more Gain of the worst-off generation "
-        "−19% ± 2.0% retires in year 4",
-        "Middling lump sum 208 for someone aged 61, in today's money, for 400 paid in",
+        "−19% ± 2.0% aged 61 today",
+        "Middling lump sum 210 for someone who joins in year 1, in today's money, for 400 paid in",
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
-        "It sinks to 80% of what it owes, or less, within 6 years in 3.0% of futures. The safety "
+        "It sinks to 80% of what it owes within 6 years in 3.0% of futures. The safety "
         "rule allows 10%, and is met.",
     )
     assert_says(
@@ -220,7 +223,7 @@ def test_the_key_figures(page, one):
         "We saw no future in which the fund runs out of money within 6 years. The safety rule "
         "allows none",
         "Chance of running out of money 0%",
-        but_not=["Over all"],
+        but_not=["In the long run"],
     )
 
 
@@ -284,53 +287,88 @@ def test_who_pays_at_market_value(page):
     }
     assert_says(
         lead(page(transfers=value)),
-        "some get back less than they put in: up to 7.0% ± 1.0% for those who retire in years 2 to "
-        "3, and 30% ± 2.0% for those still in the fund in year 6.",
+        "some get back less than they put in: up to 7.0% ± 1.0% less for members aged 62 to 63; "
+        "30% ± 2.0% less for those who retire after year 6.",
     )
-    assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "2 to 3. How")
+    assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "62 to 63. How")
     assert_says(
-        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: 30% ± 2.0% for those still"
+        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: 30% ± 2.0% less for those"
     )
-    section = Reading(page(transfers=value | {"total": 0.0}), "who_pays")
+    section = Reading(page(transfers=value | {"total": 0.0}), "long_run")
     assert_says(
         section,
-        "does best, and when it retires Result +12% ± 1.0% (in year 1)",
-        "does worst, and when it retires Result −7.0% ± 1.0% (in year 2)",
-        "still in the fund in year 6 Result −30% ± 2.0%",
+        "does best Result +12% ± 1.0% (aged 64 today)",
+        "does worst Result −7.0% ± 1.0% (aged 63 today)",
+        "retire after year 6 Result −30% ± 2.0%",
         "takes out less what it puts in",
         "Those clearly below the zero line pay for those clearly above it",
         but_not=["do not add up", "Nobody clearly"],
     )
-    (series,) = section.panels["Gain at market value"].series
-    assert_allclose([series.x, series.y], [np.arange(1, 7), value["net_percent"]])
+    (series,) = section.panels["At market value: today's members"].series
+    assert_allclose([series.x, series.y], [[64, 63, 62, 61], value["net_percent"][:4]])
     assert_allclose(series.edges, [series.y - 1, series.y + 1])
-    assert_says(Reading(page(transfers={"total": 1e6}), "who_pays"), "do not add up")
+    assert_says(Reading(page(transfers={"total": 1e6}), "long_run"), "do not add up")
 
 
-def test_the_long_run_is_drawn_and_shaded_past_the_horizon(page):
-    section = Reading(page(), "who_pays")
-    panel = section.panels["Gain over a life-cycle account"]
-    assert_allclose(panel.series[0].y, WIN)
+def test_gains_are_drawn_by_age_and_the_long_run_apart(page):
     wide = gains(WIN)._replace(margins=np.full(6, 2.9))
-    (series,) = (
-        Reading(page(conclusion=wide), "who_pays").panels[panel.title].series
+    section = Reading(page(conclusion=wide), "who_pays", "long_run")
+    today, later, far = (
+        section.panels[f"Gain over saving alone: {who}"]
+        for who in ("today's members", "later members", "long run")
     )
-    assert_allclose(series.edges, [series.y - 2.9, series.y + 2.9])
-    assert panel.shaded_from == 6.5
-    assert_says(section, "a generation gains, and below it loses", "grey part is after year 6")
-    short = Reading(page(later={"years": 6}), "who_pays")
-    assert short.panels[panel.title].shaded_from is None
-    assert_says(short, but_not=["grey part", "bring no debts", "Up to year 6, against"])
+    for panel, x, y in ((today, [64, 63, 62, 61], WIN[:4]), (later, [1, 2], WIN[4:])):
+        (series,) = panel.series
+        assert_allclose([series.x, series.y], [x, y])
+        assert_allclose(series.edges, [series.y - 2.9, series.y + 2.9])
+    assert (today.shaded_from, far.shaded_from) == (None, 2.5)
+    assert_says(section, "a generation gains, and below it loses", "grey part retire after year 6")
+    short = Reading(page(later={"years": 6}), "long_run")
+    assert_says(short, but_not=["grey part", "bring no debts", "alone: long run"])
     further = {
         "gains": {"no_borrowing": np.array([5.0, 5, 5, 5, 0, -5])},
         "gain_errors": {"no_borrowing": np.ones(6)},
         "gain_margins": {"no_borrowing": np.full(6, 2.0)},
     }
     assert_says(
-        Reading(page(comparison=further), "who_pays"),
-        "against a life-cycle account without borrowing, which",
-        "with age, 4 gain and 1 loses.",
+        Reading(page(comparison=further), "long_run"),
+        "Against a life-cycle account without borrowing, which",
+        "with age Result 4 gain and 1 loses",
     )
+
+
+def test_the_lead_says_who_bears_a_mistake(page, one):
+    ((surprise, mistake),) = one.mistakes.items()
+    broken = Judgement(Solvency(), 0.2, 1000)
+    for effect, versus, words in (
+        (
+            gains(LOSE),
+            gains(WIN),
+            "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
+            "years 1 to 2, lose 9.0% ± 2.0%. The fund is then 5.5% ± 2.0% better than saving alone.",
+        ),
+        (
+            gains(WIN),
+            gains(LOSE),
+            "members gain 5.5% ± 2.0% overall. The fund is then 6.2% ± 2.0% worse",
+        ),
+        (gains([0] * 6), gains(SPLIT), "better than saving alone, though not for everyone."),
+        (gains([0] * 6), gains([0] * 6), "nor lose. The fund is then not clearly better"),
+        (
+            gains(WIN, 0.02),
+            gains(WIN, 0.02),
+            "the fund runs out of money in 2.0% of futures. The s",
+        ),
+    ):
+        found = mistake._replace(effect=effect, conclusion=versus, solvency=broken)
+        assert_says(
+            lead(page(surprises={surprise: found})),
+            "What if we are wrong? If stock earns 4.5% a year instead of 6.5%,",
+            words,
+            "The safety rule is not met. How sure",
+        )
+    refused = Reading(page(surprises={surprise: irsdc.InputError("too far")}), "opening", "wrong")
+    assert_says(refused, "could not be worked out: too far", but_not=["What if we"])
 
 
 def test_a_newcomers_choice(page, one):
@@ -354,12 +392,13 @@ def test_a_newcomers_choice(page, one):
         door = replace(
             one.threshold, outcome=outcome, funding_ratio=ratio, share_of_years_below=share
         )
-        assert_says(Reading(page(threshold=door), "who_pays"), words)
+        assert_says(Reading(page(threshold=door), "long_run"), words)
 
 
 def test_what_other_assumptions_would_change(page, one):
     assert how_sure(page()) == (
-        "The answer is the same if stock earns less or more, or members mind risk less or more."
+        "The answer is the same if we assume that stock earns less or more, or members mind risk "
+        "less or more."
     )
     broken = Judgement(Solvency(), 0.2, 1000)
     cases = under(
@@ -369,9 +408,11 @@ def test_what_other_assumptions_would_change(page, one):
         gamma_higher={"best": Best(Policy(0.1, 0.2), -2.5, is_fair=False)},
     )
     assert how_sure(page(cases=cases)) == (
-        "If stock earns less, sharing risk does not pay. The safety rule is broken if stock earns "
-        "less. Across these cases the best share of stock runs from 10% to 40%."
+        "If we assume that stock earns less, sharing risk does not pay. The safety rule is broken if "
+        "we assume that stock earns less. Across these cases the best share of stock runs from 10% "
+        "to 40%."
     )
+    assert_says(lead(page(cases=cases)), "The safety rule is broken in 1 case.")
     section = Reading(page(cases=cases), "sensitivity")
     (table,) = section.rows.values()
     rows = [list(row.values()) for row in table]
@@ -426,18 +467,18 @@ def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
     assert lead(found).headline == headline
     assert_says(
         Reading(found, *OPENING),
-        "From “old” to “new”:",
-        "As things are assumed, “new” comes out best for all generations together. If stock earns "
-        "less, or members mind risk less or more, “old” does.",
+        "To change from “old” to “new”.",
+        "As things are assumed, “new” comes out best for all generations together. If we assume "
+        "that stock earns less, or members mind risk less or more, “old” does.",
         "Held in stock (the rest is held in cash) old 30% new 30%",
     )
-    change = Reading(found, "who_pays").panels["Gain from a change from “old”"]
-    assert_allclose(change.series[0].y, percent, atol=1e-12)
+    change = Reading(found, "who_pays").panels["Gain by the change: today's members"]
+    assert_allclose(change.series[0].y, percent[:4], atol=1e-12)
     ruinous = {"conclusion": gains(WIN, 0.02), "welfare": 500.0}
     unsafe = {"old": one, "new": one._replace(cases=under(one, none=ruinous))}
     assert phrase(found._replace(appraisals=unsafe), "sections/opening", "who_leads").startswith(
-        "“old” comes out best for all generations together, once safety is put first, and still "
-        "does if stock earns less or more"
+        "“old” comes out best for all generations together, once safety is put first, in those "
+        "cases too"
     )
 
 
@@ -448,18 +489,14 @@ def test_what_members_can_expect(page, one):
     assert_says(
         section,
         "is worse than the bad outcome, and one in twenty is better than the good",
-        "is 61 at the start, pays in 400 over a career, and retires at 65 in year 4",
-        "In the fund Bad 104 (10%) Middling 208 (21%) Good 312 (31%)",
-        "fixed-mix account (30% stock) Bad 208 Middling 416 Good 624",
-        "Aged 64, retires in year 1 Bad 101",
-        "Yet to join, retires in year 6 Bad 106",
+        "who joins in year 1, pays in 400 over a career, and retires at 65",
+        "In the fund Bad 105 (10%) Middling 210 (21%) Good 315 (32%)",
+        "fixed-mix account (30% stock) Bad 210 Middling 420 Good 630",
+        "Aged 64 today Bad 101",
+        "Joins in year 2 Bad 106",
         "In brackets",
         but_not=["paying nothing", "The unit is"],
     )
-    for title, scale in (("Lump sum, today's money", 1), ("Lump sum over final pay", 0.1)):
-        (series,) = section.panels[title].series
-        assert_allclose(series.x, np.arange(1, 7))
-        assert_allclose([series.edges[0], series.y, series.edges[1]], scale * payments)
     assert_says(Reading(page(risks={"ruin_probability": 0.1}), "expectations"), "paying nothing")
 
 
@@ -488,6 +525,7 @@ def test_cuts_and_funding(page):
             funding=funding,
         ),
         "cuts",
+        "money",
     )
     assert {row[""]: row["Result"] for row in section.rows["risks"]} == {
         "Chance of at least one cut in the first 6 years": "45%",
@@ -503,7 +541,8 @@ def test_cuts_and_funding(page):
         "Chance that a member gets back less than was paid in": "2.0%",
     }
     assert_says(section, "allows a 10% chance", "The chance is 20%, so the limit is not met")
-    (cuts,), (ratio,) = (panel.series for panel in section.panels.values())
+    (cuts,) = section.panels["Chance of a cut in the year"].series
+    (ratio,) = section.panels["Funding ratio"].series
     assert_allclose([cuts.x, cuts.y], [np.arange(1, 7), [0, 30, 0, 30, 0, 0]])
     assert_allclose([ratio.edges[0], ratio.y, ratio.edges[1]], 100 * funding)
 
@@ -513,19 +552,17 @@ def test_policies_and_inputs_in_words(page):
         in_words(page(), Policy(0.3, 0.1, 0.5)),
         "holds 30% in stock",
         "more stock when it has a surplus, and less when it has a deficit",
-        "halve it in about 7 years. The slower that pace, the more risk",
+        "half of it in about 7 years",
     )
     assert_says(in_words(page(), Policy(0.3, 1)), "8 months", but_not=["more stock"])
     assert_says(in_words(page(), Policy(0.3, 0)), "never passes")
     corridor = in_words(page(), irsdc.Corridor(0.3, 0.9, 1.2, 5))
     assert_says(corridor, "between 90% and 120%", "over about 5 years")
-    assert_says(
-        Reading(page(), "policies"), "it has a surplus, and below it a deficit", but_not=["search"]
-    )
+    assert_says(lead(page()), "What is the policy? The fund holds 30%", but_not=["search"])
     assert_says(
         Reading(page(), "sources"),
         "Stock earns 6.5% a year on average (mu), and a year's return is typically 25 percentage",
-        "join at 61 and retire at 65 with a lump sum. They pay in 100 a year. The fund starts 100%",
+        "join at 61 and retire at 65 with a lump sum. They pay in 100 a year. All generations are",
         "will buy less than they seem to",
         but_not=["also make sudden jumps", "savings that members bring"],
     )
@@ -553,8 +590,8 @@ def test_the_appendix_counts_the_paths_in_breach(page, one):
 def test_the_fixed_explanations_point_the_right_way(page):
     found = page()
     assert_says(
-        Reading(found, *OPENING, "who_pays", "sensitivity"),
-        "The fund spreads investment gains and losses",
+        Reading(found, *OPENING, "who_pays", "wrong", "long_run", "sensitivity"),
+        "The fund shares investment risk between generations",
         "A gain of 1% is worth",
         "Who gains and who pays",
         "by leaving a deficit to those who come later",
@@ -569,11 +606,11 @@ def test_the_fixed_explanations_point_the_right_way(page):
         "The best policy is the one of the same kind that keeps to the same rules, and does most",
         "The last column is their gain",
         "Such a policy's gain may come",
-        "where stock earns more the fund also promises more. A fund that went on counting on too "
-        "high a return would run up larger deficits",
+        "where stock earns more the fund knows it, and promises more",
+        "while the fund keeps its policy and its assumptions",
     )
     assert_says(
-        Reading(found, "sources", "appendix", "cuts"),
+        Reading(found, "sources", "appendix", "cuts", "money"),
         "the rate on cash never changes",
         "If the returns above include inflation",
         "What members do with their lump sums",
@@ -581,7 +618,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
         "No file is recorded",
         "A gain is the ratio of two certainty equivalents, less 1",
         "A rise that falls short of inflation",
-        "its band runs from the bad to the good",
+        "the band runs from the bad to the good",
         but_not=["moves about that level", "standard table"],
     )
 
@@ -589,19 +626,19 @@ def test_the_fixed_explanations_point_the_right_way(page):
 def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     nothing, error = gains([np.nan] * 6, 1), irsdc.InputError("too short")
     failed = page(conclusion=nothing, transfers=None)
-    assert_says(Reading(failed, "who_pays"), "No gain can be measured", "has no market values")
+    assert_says(
+        Reading(failed, "who_pays", "long_run"), "No gain can be measured", "has no market values"
+    )
     appraisals = {"old": one, "new": failed.appraisals[""]}
     both = failed._replace(appraisals=appraisals, changes={"new": nothing})
     assert_says(lead(both), "since “new” runs out of money in 100%", "“old”: Sharing")
     assert_says(Reading(both, "who_pays"), "“new”: No gain can be", but_not=["“old”: No gain"])
-    second = page(conclusions=one.conclusions | {"dc": nothing})
-    assert_says(lead(second), but_not=["Against a fixed-mix"])
     refused = page(transfers=error, threshold=error)
-    assert_says(Reading(refused, "who_pays"), "be worked out: too short", "out here: too short")
+    assert_says(Reading(refused, "long_run"), "be worked out: too short", "out here: too short")
     assert_says(Reading(refused, "appendix"), but_not=["Net market values"])
-    assert_says(Reading(page(replace(PLAN, entry="empty")), "who_pays"), "starts with nothing")
-    gap = Reading(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}), "who_pays")
-    assert_says(gap, "Result +4.0% ±", "(in year 2)")
+    assert_says(Reading(page(replace(PLAN, entry="empty")), "money"), "starts with nothing")
+    gap = Reading(page(transfers={"net_percent": np.array([np.nan, 4, 0, 0, 0, 0])}), "long_run")
+    assert_says(gap, "Result +4.0% ±", "(aged 63 today)")
 
 
 def test_a_policy_that_was_searched_for(page, one):
@@ -609,10 +646,10 @@ def test_a_policy_that_was_searched_for(page, one):
     best = replace(best, validation=replace(best.validation, differs_from_search=True))
     found = page(comparison={"optimum": best, "fairness_check": UNFAIR})
     assert_says(
-        Reading(found, *OPENING, "policies", "who_pays"),
+        Reading(found, *OPENING, "who_pays"),
         "30% in the best policy found",
         "as in a sorted file",
-        "The policy A policy says",
+        "What is proposed?",
         "in a search, it does most for those who retire up to year 6",
         "In futures that the search did not see, the worst off lose",
     )
@@ -633,12 +670,11 @@ def test_several_policies_are_told_apart(page, one):
     found = page()._replace(appraisals={"old": one, "new": ruined}, changes={"new": gains(WIN)})
     assert lead(found).headline.endswith("“new” breaks the safety rule.")
     assert_says(
-        Reading(found, "expectations", "cuts", "policies"),
+        Reading(found, "opening", "expectations", "money"),
         "In the fund, under “new”",
         "counts as paying nothing",
         "One future in twenty is under each of the funding ratio's lines",
-        "The policies A policy says",
-        "“old”: The fund holds 30%",
+        "“old” and “new”: The fund holds 30%",
         but_not=["The line is the middling"],
     )
     assert_says(Reading(found, "sensitivity"), "The answer on sharing risk is the same if")
@@ -660,21 +696,21 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
     )
     found = page(plan, prospects=prospects, pensions=pensions, risks=risks)
     assert_says(
-        Reading(found, *OPENING, "sources", "who_pays"),
-        "Middling first yearly pension 20% for someone aged 61, as a share of final pay",
+        Reading(found, *OPENING, "sources", "who_pays", "long_run"),
+        "Middling first yearly pension 20% for someone who joins in 2031, as a share of final pay",
         "1% larger pension",
         "pensions lowered",
         "with a pension for life",
         "which is 10% of pay. Pay grows by 3% a year. Prices rise by 2% a year",
-        "It has 4.00 working members at the start. From 2036 on",
+        "It has 4 working members today. From 2036 on",
         "are steady, and known in advance",
         "no pensions for partners",
         "deaths.csv Used for Life table",
         "savings that members bring",
         "bring no debts into the fund, while a life-cycle saver keeps any, and that is part of "
         "their gain",
-        "Year of retirement",
-        but_not=["standard table", "counted from the start"],
+        "Year of joining",
+        but_not=["standard table", "counted from today"],
     )
     section = Reading(found, "expectations")
     assert_says(section, "The unit is one", "keeps up with prices. The line is the middling")
@@ -715,19 +751,22 @@ def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
 @pytest.mark.parametrize(
     ("chosen", "expected"),
     [
-        ([1, 3, 5], "most who retire between 2031 and 2035"),
-        ([2, 4, 7], "some who retire between 2032 and 2037"),
-        ([1, 2, 5], "those who retire in 2031 to 2032 and 2035"),
-        ([2], "those who retire in 2032 (aged 5 at the start)"),
-        ([7], "those who retire in 2037 (yet to join at the start)"),
-        ([8], "those who retire in 2038 (not yet born at the start)"),
+        ([1, 2, 3, 4, 5, 6], ["all of today's members"]),
+        ([1, 3, 5], ["some members aged 26 to 30 (33% of today's members)"]),
+        ([1, 2, 5, 6], ["members aged 25 to 26 or 29 to 30 (67% of today's members)"]),
+        ([6, 7], ["members aged 25 (22% of today's members)", "those who join in 2031"]),
+        ([7, 8, 11], ["those who join in 2031 to 2032 and 2035"]),
+        ([7, 9, 11], ["some who join in 2031 to 2035"]),
     ],
 )
 def test_generations_in_words(page, chosen, expected):
-    plan = Plan(4, 8, population=irsdc.Population(np.ones((8, 4)), 3, 2030))
-    assert (
-        phrase(page(plan), "phrases", "generations", np.isin(np.arange(1, 9), chosen)) == expected
+    heads = np.outer(np.ones(12), [2, 1, 2, 1, 2, 1])
+    plan = Plan(6, 12, population=irsdc.Population(heads, 25, 2030))
+    found = gains(WIN)._replace(
+        gains=np.ones(12), margins=np.zeros(12), winners=np.isin(np.arange(1, 13), chosen)
     )
+    named = [phrase(page(plan), "phrases", "who", group) for group in groups.winners(plan, found)]
+    assert named == expected
 
 
 def test_small_gains_keep_no_sign_and_rules_are_put_in_words(page, one):
