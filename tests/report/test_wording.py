@@ -13,8 +13,8 @@ import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
 from irsdc._io.notes import NOTES
 from irsdc._report import groups, terms
-from irsdc._report.prospects import Prospects
 from irsdc._report.charts import Panel, Series, draw
+from irsdc._report.prospects import Prospects
 from irsdc._report.sensitivity import Best
 from irsdc._simulation.solvency import Judgement
 
@@ -345,7 +345,8 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             gains(LOSE),
             gains(WIN),
             "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
-            "years 1 to 2, lose 9.0% ± 2.0%. The fund is then 5.5% ± 2.0% better than saving alone.",
+            "years 1 to 2, lose 9.0% ± 2.0%. The fund is then 5.5% ± 2.0% better than saving "
+            "alone.",
         ),
         (
             gains(WIN),
@@ -408,9 +409,9 @@ def test_what_other_assumptions_would_change(page, one):
         gamma_higher={"best": Best(Policy(0.1, 0.2), -2.5, is_fair=False)},
     )
     assert how_sure(page(cases=cases)) == (
-        "If we assume that stock earns less, sharing risk does not pay. The safety rule is broken if "
-        "we assume that stock earns less. Across these cases the best share of stock runs from 10% "
-        "to 40%."
+        "If we assume that stock earns less, sharing risk does not pay. The safety rule is broken "
+        "if we assume that stock earns less. Across these cases the best share of stock runs from "
+        "10% to 40%."
     )
     assert_says(lead(page(cases=cases)), "The safety rule is broken in 1 case.")
     section = Reading(page(cases=cases), "sensitivity")

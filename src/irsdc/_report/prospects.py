@@ -1,4 +1,4 @@
-"""What one member can expect, in money. Nothing is shown from which a real member could be known."""
+"""What one member can expect, in money. No amount is shown that could be one real member's."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
