@@ -34,9 +34,8 @@ POORER, LONGER, OWN = Surprise(-0.02), Surprise(mortality=0.8), Surprise(-0.2, 1
 
 def reviewed(policy=POLICY, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "irsdc._report.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
-        )
+        # The best policy under other assumptions plays no part here, and takes time to find.
+        patch.setattr("irsdc._report.sensitivity.Sensitivity._best", lambda *_: None)
         usual = {"market": MARKET, "policy": policy, "plan": PLAN, "steps_per_year": 1}
         return review(usual | ({} if "shocks" in options else {"paths": 100}) | options)
 
