@@ -55,6 +55,36 @@ test-sanitized: build/sanitized
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) \
 	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py -k 'not ctrl_c'
 
+# Other compilers, processors and Pythons. These have their own environments, under build/machines.
+# TESTS holds pytest's arguments, and TESTS=tests is the whole suite.
+TESTS ?= tests/kernel tests/engine tests/simulation/test_fund.py
+MACHINES := test-clang test-python3.12 test-oldest test-aarch64 test-avx512 check-mingw
+.PHONY: test-machines $(MACHINES) test-python3.13 test-python3.14 test-aarch64-gcc
+
+test-machines:
+	$(MAKE) --jobs 1 --keep-going $(MACHINES)
+
+test-clang:
+	.ci/machines/native clang 3.13 newest $(TESTS)
+
+test-python3.12 test-python3.13 test-python3.14: test-python%:
+	.ci/machines/native gcc $* newest $(TESTS)
+
+test-oldest:
+	.ci/machines/native gcc 3.11 oldest $(TESTS)
+
+test-aarch64:
+	.ci/machines/aarch64 clang $(TESTS)
+
+test-aarch64-gcc:
+	.ci/machines/aarch64 gcc $(TESTS)
+
+test-avx512:
+	.ci/machines/avx512 $(TESTS)
+
+check-mingw:
+	.ci/machines/mingw
+
 clean:
 	rm -rf $(VENV) build dist docs/reference src/*.egg-info src/irsdc/*.so
 
