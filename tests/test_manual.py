@@ -25,8 +25,6 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 @each_page
 def test_the_examples_of_a_page(page):
-    if page.stem == "input-files":
-        pytest.skip("its examples name the reader's own files")
     names = follow(page)
     if page.stem in CLAIMS:
         CLAIMS[page.stem](**names)
@@ -36,8 +34,12 @@ def claims_of_the_readme(comparison, **names):
     assert set(comparison.standings["life_cycle"]) == {"better"}
 
 
-def claims_of_the_tutorial(proposed, **names):
-    assert irsdc.load("proposed.json") == proposed
+def claims_of_an_existing_fund(current, proposed, **names):
+    without_risk = irsdc.simulate_fund(current, irsdc.Policy(pi=0, theta=0.5))
+    assert round(irsdc.finances(without_risk).funding_ratio, 2) == 0.87
+    assert proposed.policy.pi < current.policy.pi
+    assert proposed.policy.theta < current.policy.theta
+    assert "worse" not in set(proposed.by_age().gain_vs_life_cycle_standing)
     assert "Our scheme" in Path("report/index.html").read_text("utf-8")
 
 
@@ -61,9 +63,28 @@ def claims_of_the_gallery(found, **names):
         assert np.median(fund.funding_ratio[:, 80]) == pytest.approx(0.8, abs=0.05)
 
 
+def claims_of_a_new_scheme(flat, **names):
+    value = irsdc.transfers(flat)
+    assert value.net_percent[0] > 50
+    assert value.standings[-1] == "worse"
+
+
+def writes(*files):
+    def claim(**names):
+        assert {file.name for file in Path().iterdir()} >= set(files)
+
+    return claim
+
+
 # What a page says in its prose, beyond what its examples print.
-CLAIMS = {"README": claims_of_the_readme, "tutorial": claims_of_the_tutorial}
-CLAIMS["rules"] = claims_of_the_gallery
+CLAIMS = {
+    "README": claims_of_the_readme,
+    "existing-fund": claims_of_an_existing_fund,
+    "new-scheme": claims_of_a_new_scheme,
+    "rules": claims_of_the_gallery,
+    "command-line": writes("best.json", "scheme"),
+    "sweeps": writes("progress", "table.csv"),
+}
 
 
 def test_wrong_words_and_numbers_are_noticed():

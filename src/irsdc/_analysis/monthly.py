@@ -111,7 +111,7 @@ def monthly_paths(
     paths : iterable of int, optional
         Row numbers of `fund`, by default all.
     generations : int or iterable of int, optional
-        By default, the first that spends its whole career in the fund.
+        By default, the first that joins after t = 0.
     series : str or iterable of str, optional
         Any of the attributes of `MonthlyPaths`, by default all.
     threads : int, optional

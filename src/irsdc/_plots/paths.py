@@ -126,7 +126,7 @@ def accounts(
     ----------
     fund : FundResult
     generation : int, optional
-        By default, the first that spends its whole career in the fund.
+        By default, the first that joins after t = 0.
     path : int, optional
         A row of the fund, by default the one of median utility.
     plans : iterable of str, optional
@@ -170,7 +170,7 @@ def life_cycle_shares(
     funds : FundResult or dict
         One fund, or several by label.
     generation : int, optional
-        By default, the first that spends its whole career in the fund.
+        By default, the first that joins after t = 0.
     path : int, optional
         A row of the fund, by default the one of median utility.
     ax : matplotlib.axes.Axes, optional

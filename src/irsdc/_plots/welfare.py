@@ -44,7 +44,7 @@ def benefit_histogram(
     ----------
     outcomes : FundResult or SaverResult, or several
     generation : int, optional
-        By default, the first that spends its whole career in the fund.
+        By default, the first that joins after t = 0.
     ax : matplotlib.axes.Axes, optional
         Where to draw, by default on a new figure.
 

@@ -43,7 +43,7 @@ def save(result: object, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """Open a result that `save`, or the command line's --save, wrote. No code in the file is run.
+    """Open a result that `save`, or the flag `--save`, wrote. No code in the file is run.
 
     Parameters
     ----------
