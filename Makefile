@@ -11,8 +11,10 @@ export PATH := $(BIN):$(PATH)
 
 demo: $(VENV)/.has-package
 	$(BIN)/irsdc --version
-	$(BIN)/irsdc compare --market M2 --gamma 10 --horizon 300 \
-		--floor 0.5 --probability 0.01 --max-loss 0 --margin 3
+	rm -rf build/demo && mkdir -p build/demo
+	cd build/demo && $(BIN)/irsdc init --example scheme
+	cd build/demo && $(BIN)/irsdc report scheme/study.toml --policy current:pi=0.25 --policy best --optimize --out report
+	@echo "Open build/demo/report/index.html"
 
 docs: $(VENV)/.has-docs $(VENV)/.has-package
 	rm -rf build/docs
@@ -53,7 +55,7 @@ test-checked: build/checked
 test-sanitized: build/sanitized
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath $<) \
-	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py -k 'not ctrl_c'
+	$(BIN)/pytest --capture=sys --ignore tests/test_manual.py --ignore tests/manual -k 'not ctrl_c'
 
 # Other compilers, processors and Pythons. These have their own environments, under build/machines.
 # TESTS holds pytest's arguments, and TESTS=tests is the whole suite.

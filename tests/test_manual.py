@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from manual.following import BLOCK, PAGES, ROOT, follow, likeness, shows
+from pages import plain
 
 import irsdc
 
@@ -32,6 +33,16 @@ def test_the_examples_of_a_page(page):
 
 def claims_of_the_readme(comparison, **names):
     assert set(comparison.standings["life_cycle"]) == {"better"}
+    first_page = plain(Path("report/index.html").read_text("utf-8")).partition("How sure")[0]
+    assert re.search(r"“best”: [^“]*no generation clearly loses", first_page, re.IGNORECASE)
+    assert re.search(r"If stock earns [^“]*is met", first_page)
+    assert "not met" not in first_page
+
+
+@pytest.mark.parametrize("script", ["Makefile", ".ci/check-install"])
+def test_the_demo_and_the_check_of_a_wheel_run_the_readmes_first_job(script):
+    job = re.search(BLOCK, PAGES[0].read_text("utf-8"), re.MULTILINE | re.DOTALL)["code"]
+    assert all(f"/{line}\n" in (ROOT / script).read_text("utf-8") for line in job.splitlines())
 
 
 def claims_of_an_existing_fund(current, proposed, **names):
