@@ -45,6 +45,7 @@ class MonthlyPaths(Result):
         Each maps a generation to its values at `times(generation)`. They are taken just after any
         contribution, and the last is the benefit. A life-cycle account may be negative, and its
         share of stock is singular where it passes through zero. After ruin, values are NaN.
+    policy : Design
     """
 
     policy: Design

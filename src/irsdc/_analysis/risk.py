@@ -64,6 +64,8 @@ class Risk(Result):
     horizon_deficit, horizon_deficit_share : float
         The mean of max(L − A, 0) after the last year's adjustment, over the paths that survive. It
         is in today's money, at the prices of t = 0, and as a share of L.
+    ruin_probability : float
+    policy : Design
 
     Notes
     -----

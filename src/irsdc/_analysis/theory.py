@@ -88,6 +88,8 @@ class BenefitTerms(Result):
         Term III, the part of the market's shocks that reaches the account.
     dc_shocks : ndarray
         Term II′, the shocks in full. Here and in term III, a surprise's drift counts as a shock.
+    policy, paths
+        The fund's policy, and the row numbers that were asked for.
     """
 
     policy: Policy

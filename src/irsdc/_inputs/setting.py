@@ -122,7 +122,7 @@ class Setting(Value):
         numbers alone describe, so not a scenario set, a bootstrap or `shocks`.
     shocks : array_like, optional
         Standard normals of your own for Black-Scholes, with a row for each path and a column for
-        each step.
+        each step. Entry accounts and a search's validation still come from the seed.
     surprise : Surprise, optional
         How the world differs from the market and the life table that everyone assumes.
     weights : {"equal", "stake"}, optional
