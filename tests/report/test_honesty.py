@@ -130,8 +130,8 @@ def test_noise_picks_neither_a_worst_generation_nor_a_best_policy():
     assert page.headline == "There is no clear difference between “b” and “a”."
     assert_says(page, "No policy can be called the best", but_not=["lose up to", "gain up to"])
     alone = Reading(reviewed("M1", policies["a"], plan=Plan(1, 60), gamma=4), "key_figures")
-    first, last = re.search(r"joining in years (\d+) to (\d+)", alone.text).groups()
-    assert int(last) - int(first) > 250
+    first, last = re.search(r"joining in years (\d+) to (\d+)|$", alone.text).groups()
+    assert "aged 25 today or yet to join" in alone.text or int(last) - int(first) > 250
 
 
 def test_a_cut_is_the_same_event_for_the_limit_and_for_every_design():

@@ -74,7 +74,7 @@ def test_a_surplus_that_is_handed_out_is_a_gain_for_those_who_get_it(tmp_path):
     assert (page.figures["Chance of a cut"], page.figures["Held in stock"]) == ("0%", "0%")
     assert "for 4,000 paid in" in page.top
     assert page.rows("newcomer")["Alone, in a life-cycle account"] == ["4,000"] * 3
-    assert page.rows("prospects")["Aged 64 today"] == ["5,200"] * 3
+    assert page.rows("prospects")["Aged 64 today"] == ["5,200 (5,200 to 5,200)"]
     assert page.rows("by-age")["Aged 61 today"][0] == "+7.5%"
     gains = [[64, 63, 62, 61], [30, 22.5, 15, 7.5]]
     for title in ("Gain over saving alone", "At market value"):
@@ -96,7 +96,7 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
     assert "Who gains? No generation clearly gains." in page.top
     assert list(page.rows("benchmarks").values()) == [["none gain and 4 lose"]] * 2
     assert "Who pays? All of today's members lose up to 30%." in page.top
-    assert "less than they put in: up to 30% less for all of today's members." in page.top
+    assert "less than they put in: all of today's members (by up to 30%)." in page.top
     assert "The worst off lose 30%, so the rule is not met." in page.text
     assert page.figures["Gain of the worst-off generation"] == "−30%"
     assert page.figures["Gain of all generations together"].startswith("−")
@@ -107,7 +107,7 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
     ]
     assert page.rows("market-values")["The generation that does worst"] == ["−30% (aged 64 today)"]
     np.testing.assert_allclose(page.line("Chance of a cut in the year")[1], [100] + [0] * 7)
-    assert page.rows("prospects")["Aged 64 today"] == ["2,800"] * 3
+    assert page.rows("prospects")["Aged 64 today"] == ["2,800 (2,800 to 2,800)"]
     np.testing.assert_allclose(page.line("Yearly increase")[1, :2], [-30, 0], atol=1e-9)
     assert (
         "does better in a life-cycle account whenever the funding ratio is under 100%" in page.text
@@ -130,7 +130,10 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     breaches = (fund.funding_ratio.min(axis=1) <= 0.85).mean()
     assert 0.1 < breaches < 0.45
     assert page.figures["Chance of sinking to 85% funded"] == f"{breaches:.0%}"
-    assert f"in {breaches:.0%} of futures. The safety rule allows 1%, so it is not met." in page.top
+    assert (
+        f"in {breaches:.0%} of futures. The safety rule allows that in 1%, so it is not met."
+        in page.top
+    )
     assert page.headline.endswith("The policy breaks the safety rule.")
     cases = page.rows("sensitivity")
     assert list(cases)[1:] == [
@@ -153,7 +156,7 @@ def test_the_opening_says_which_assumptions_change_the_answer(tmp_path):
     """Cash is the best there is until stock earns more or less, when a lone saver does better."""
     page = Report(tmp_path, FLAT, CASH, plan=funded(1), **QUICK)
     assert page.headline == "Sharing risk makes no clear difference here."
-    assert "changes in 2 cases, and in 2 it does not pay." in page.top
+    assert "differently in 2 cases, and in 2 saving alone is better." in page.top
     assert "If we assume that stock earns less or more, sharing risk does not pay." in page.text
     answers = [row[0] for row in page.rows("sensitivity").values()]
     assert answers == ["No clear difference", "No", "No"] + ["No clear difference"] * 2
@@ -181,7 +184,7 @@ def test_current_against_proposed(tmp_path, order):
         "“stock” is worse than “cash”" if order == 1 else "“cash” is better than “stock”"
     )
     assert "“cash” comes out best for all generations together" in page.top
-    assert "“stock”: Sharing risk does not pay here." in page.top
+    assert "“stock”: No. All of today's members lose" in page.top
     assert (
         page.rows("key-figures")["Held in stock (the rest is held in cash)"]
         == ["0%", "80%"][::order]

@@ -88,6 +88,8 @@ def test_the_page_gives_each_mistake_its_own_row_and_line(found, page):
     effects = [mistake.effect.overall_gain, np.nanmin(mistake.effect.gains)]
     assert_allclose(shown, [*effects, mistake.conclusion.overall_gain], atol=0.05)
     assert shown[1] < shown[0] < 0
+    retired = np.nanmin(mistake.effect.gains[:4])
+    assert_says(page, f"Today's pensioners lose up to {-retired:.1f}%")
     panel = page.panels["Effect of being wrong: today's members"]
     assert (panel.series[1].label, panel.shaded_from) == (poorer[0], 28.5)
     assert panel.series[1].x.tolist() == [32, 30, 29, 28, 26, 25]

@@ -97,7 +97,7 @@ def under(one, **changes):
                 "All of today's members gain up to 6.0% ± 2.0%.",
                 "All who join later gain up to 8.0% ± 2.0%.",
                 "pays? No generation clearly loses. How",
-                "stays the same. good",
+                "comes out the same. good",
             ],
         ),
         (
@@ -190,11 +190,11 @@ def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, o
     assert_says(
         lead(found),
         "Who gains by the change? All of today's members gain up to 6.0% ± 2.0%.",
-        "All together: +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
-        "“old”: Sharing risk pays here, and no generation clearly loses.",
-        "“new”: Sharing risk pays on balance, but some generations lose. Members aged 61 (25%",
-        "“old”: The answer on sharing risk stays the same.",
-        "“new”: The answer on sharing risk changes in 1 case, and in 1 it does not pay.",
+        "change is worth +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
+        "“old”: Yes. No generation clearly loses.",
+        "“new”: Yes, on balance. Members aged 61 (25%",
+        "“old”: The comparison with saving alone comes out the same.",
+        "differently in 1 case, and in 1 saving alone is better.",
     )
 
 
@@ -216,7 +216,7 @@ def test_the_key_figures(page, one):
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
         "It sinks to 80% of what it owes within 6 years in 3.0% of futures. The safety "
-        "rule allows 10%, and is met.",
+        "rule allows that in 10%, and is met.",
     )
     assert_says(
         Reading(page(), *OPENING),
@@ -287,12 +287,12 @@ def test_who_pays_at_market_value(page):
     }
     assert_says(
         lead(page(transfers=value)),
-        "some get back less than they put in: up to 7.0% ± 1.0% less for members aged 62 to 63; "
-        "30% ± 2.0% less for those who retire after year 6.",
+        "some get back less than they put in: members aged 62 to 63 (by up to 7.0% ± 1.0%) and "
+        "those who retire after year 6 (by 30% ± 2.0%).",
     )
-    assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "62 to 63. How")
+    assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "± 1.0%). They may")
     assert_says(
-        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: 30% ± 2.0% less for those"
+        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: those who retire after"
     )
     section = Reading(page(transfers=value | {"total": 0.0}), "long_run")
     assert_says(
@@ -345,16 +345,16 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             gains(LOSE),
             gains(WIN),
             "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
-            "years 1 to 2, lose 9.0% ± 2.0%. The fund is then 5.5% ± 2.0% better than saving "
-            "alone.",
+            "years 1 to 2, lose 9.0% ± 2.0%. Members then do 5.5% ± 2.0% better in the fund "
+            "than saving alone.",
         ),
         (
             gains(WIN),
             gains(LOSE),
-            "members gain 5.5% ± 2.0% overall. The fund is then 6.2% ± 2.0% worse",
+            "members gain 5.5% ± 2.0% overall. Members then do 6.2% ± 2.0% worse",
         ),
-        (gains([0] * 6), gains(SPLIT), "better than saving alone, though not for everyone."),
-        (gains([0] * 6), gains([0] * 6), "nor lose. The fund is then not clearly better"),
+        (gains([0] * 6), gains(SPLIT), "than saving alone, though not all of them."),
+        (gains([0] * 6), gains([0] * 6), "nor lose. Members then do not clearly do better"),
         (
             gains(WIN, 0.02),
             gains(WIN, 0.02),
@@ -493,8 +493,8 @@ def test_what_members_can_expect(page, one):
         "who joins in year 1, pays in 400 over a career, and retires at 65",
         "In the fund Bad 105 (10%) Middling 210 (21%) Good 315 (32%)",
         "fixed-mix account (30% stock) Bad 210 Middling 420 Good 630",
-        "Aged 64 today Bad 101",
-        "Joins in year 2 Bad 106",
+        "Aged 64 today Middling (bad to good) 202 (101 to 303)",
+        "Joins in year 2 Middling (bad to good) 212",
         "In brackets",
         but_not=["paying nothing", "The unit is"],
     )
@@ -632,7 +632,7 @@ def test_nothing_is_claimed_of_what_could_not_be_worked_out(page, one):
     )
     appraisals = {"old": one, "new": failed.appraisals[""]}
     both = failed._replace(appraisals=appraisals, changes={"new": nothing})
-    assert_says(lead(both), "since “new” runs out of money in 100%", "“old”: Sharing")
+    assert_says(lead(both), "since “new” runs out of money in 100%", "“old”: Yes.")
     assert_says(Reading(both, "who_pays"), "“new”: No gain can be", but_not=["“old”: No gain"])
     refused = page(transfers=error, threshold=error)
     assert_says(Reading(refused, "long_run"), "be worked out: too short", "out here: too short")

@@ -69,6 +69,11 @@ def losers(plan: Plan, found: Gains) -> list[Group]:
     return _groups(plan, found, found.losers, are_winners=False)
 
 
+def pensioners_loss(found: Gains) -> Extreme | None:
+    """The largest that is clear among those who have retired."""
+    return least(found.gains, found.margins, found.losers & (numbers_of(found) < 1), found.first)
+
+
 def _groups(plan: Plan, found: Gains, chosen: BoolArray, are_winners: bool) -> list[Group]:
     numbers, groups = numbers_of(found), []
     for is_living in (True, False):

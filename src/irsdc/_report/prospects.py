@@ -1,5 +1,6 @@
 """What one member can expect, in money. No amount is shown that could be one real member's."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,10 +31,16 @@ class Prospects(NamedTuple):
     # The same as a share of final pay, if the plan says what pay is.
     shares_of_pay: FloatArray | None
 
-    def to_frame(self) -> "pd.DataFrame":
-        columns = dict(zip(("bad", "middling", "good"), self.payments, strict=True))
-        generations = np.arange(1, self.payments.shape[1] + 1)
-        return frame({"generation": generations, **columns}, "generation").dropna()
+
+def prospects_frame(names: Iterable[str], prospects: Iterable[Prospects]) -> "pd.DataFrame":
+    """Three columns for each policy, by generation."""
+    columns = {
+        f"{name} {level}".strip(): row
+        for name, found in zip(names, prospects, strict=True)
+        for level, row in zip(("bad", "middling", "good"), found.payments, strict=True)
+    }
+    generations = np.arange(len(next(iter(columns.values())))) + 1
+    return frame({"generation": generations, **columns}, "generation").dropna()
 
 
 def real_members(plan: Plan) -> BoolArray:
