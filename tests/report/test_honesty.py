@@ -104,7 +104,7 @@ def test_a_search_that_ends_at_a_policy_that_fails_later_has_not_found_the_best(
     assert "best_pi" not in page.data["sensitivity"]
     held = {"fixed": {"theta": 0}, "bounds": {"pi": (0.1, 0.2)}, "evaluations": 3}
     searched = Reading(reviewed("M2", None, **options, **held), *OPENING)
-    assert_says(searched, "at which the search ended", but_not=["best policy", "does most"])
+    assert_says(searched, "at which the search ended", but_not=["best policy", "found it best"])
 
 
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
@@ -130,8 +130,7 @@ def test_noise_picks_neither_a_worst_generation_nor_a_best_policy():
     assert page.headline == "There is no clear difference between “b” and “a”."
     assert_says(page, "No policy can be called the best", but_not=["lose up to", "gain up to"])
     alone = Reading(reviewed("M1", policies["a"], plan=Plan(1, 60), gamma=4), "key_figures")
-    first, last = re.search(r"joining in years (\d+) to (\d+)|$", alone.text).groups()
-    assert "aged 25 today or yet to join" in alone.text or int(last) - int(first) > 250
+    assert_says(alone, "aged 25 today or yet to join")
 
 
 def test_a_cut_is_the_same_event_for_the_limit_and_for_every_design():

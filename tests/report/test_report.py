@@ -131,7 +131,7 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     assert 0.1 < breaches < 0.45
     assert page.figures["Chance of sinking to 85% funded"] == f"{breaches:.0%}"
     assert (
-        f"in {breaches:.0%} of futures. The safety rule allows that in 1%, so it is not met."
+        f"in {breaches:.0%} of futures. The safety rule allows a chance of 1%, so it is not met."
         in page.top
     )
     assert page.headline.endswith("The policy breaks the safety rule.")

@@ -164,7 +164,10 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
         assert lead(both).headline == f"Sharing risk pays on balance, but {words}"
         row, *_ = Reading(both, "sensitivity").rows["sensitivity"]
         assert row["Does sharing risk pay?"] == "On balance"
-    assert_says(lead(both), "a loss is not ruled out: the worst off are at −0.5% ± 2.0%.")
+    assert_says(
+        lead(both),
+        "a loss is not ruled out: the worst off, joining in year 2, are at −0.5% ± 2.0%.",
+    )
 
 
 def test_a_benchmark_that_is_often_ruined_leaves_no_gain(page, one):
@@ -186,14 +189,23 @@ def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, o
             for change, case in one.cases.items()
         },
     )
-    found = page()._replace(appraisals={"old": one, "new": new}, changes={"new": gains(WIN)})
+    payments = np.outer([1, 2, 3], np.arange(101.0, 107))
+    old, new = (
+        policy._replace(
+            prospects={"fund": Prospects(times * payments, None)},
+            risks=replace(one.risks, cumulative_cut_probability=np.full(6, times / 10)),
+        )
+        for policy, times in ((one, 1), (new, 4))
+    )
+    found = page()._replace(appraisals={"old": old, "new": new}, changes={"new": gains(WIN)})
     assert_says(
         lead(found),
+        "the lump sum goes from 210 to 840 in a middling future, and from 105 to 420 in a bad one",
+        "are cut within 6 years goes from 10% to 40%.",
         "Who gains by the change? All of today's members gain up to 6.0% ± 2.0%.",
         "change is worth +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
         "“old”: Yes. No generation clearly loses.",
         "“new”: Yes, on balance. Members aged 61 (25%",
-        "“old”: The comparison with saving alone comes out the same.",
         "differently in 1 case, and in 1 saving alone is better.",
     )
 
@@ -216,7 +228,7 @@ def test_the_key_figures(page, one):
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
         "It sinks to 80% of what it owes within 6 years in 3.0% of futures. The safety "
-        "rule allows that in 10%, and is met.",
+        "rule allows a chance of 10%, and is met.",
     )
     assert_says(
         Reading(page(), *OPENING),
@@ -495,7 +507,7 @@ def test_what_members_can_expect(page, one):
         "fixed-mix account (30% stock) Bad 210 Middling 420 Good 630",
         "Aged 64 today Middling (bad to good) 202 (101 to 303)",
         "Joins in year 2 Middling (bad to good) 212",
-        "In brackets",
+        "Percentages are of final",
         but_not=["paying nothing", "The unit is"],
     )
     assert_says(Reading(page(risks={"ruin_probability": 0.1}), "expectations"), "paying nothing")
@@ -592,7 +604,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
     found = page()
     assert_says(
         Reading(found, *OPENING, "who_pays", "wrong", "long_run", "sensitivity"),
-        "The fund shares investment risk between generations",
+        "can share investment risk between generations",
         "A gain of 1% is worth",
         "Who gains and who pays",
         "by leaving a deficit to those who come later",
@@ -651,7 +663,7 @@ def test_a_policy_that_was_searched_for(page, one):
         "30% in the best policy found",
         "as in a sorted file",
         "What is proposed?",
-        "in a search, it does most for those who retire up to year 6",
+        "found it best, within the rules, for those who retire up to year 6",
         "In futures that the search did not see, the worst off lose",
     )
     assert_says(

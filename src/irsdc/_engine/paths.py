@@ -68,6 +68,15 @@ class PathSet:
         self._stored, self._stored_starts = chunks, starts
         return True
 
+    def share_market(self, source: "PathSet") -> None:
+        """Use what `source` has stored, if anything. It must have the same market data."""
+        self._stored = [
+            prepare_chunk(self._parts, chunk.path_ids)._replace(market=chunk.market)
+            for chunk in source._stored
+        ]
+        if self._stored:
+            self._stored_starts = source._stored_starts
+
     def run(self, strategy: Strategy, names: Collection[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.py` lists the names."""
         setting, is_fund = self.setting, not isinstance(strategy, Saver)

@@ -7,7 +7,13 @@ from .._inputs.parameters import values_by_key
 from .._search.optimum import Optimum
 from .._studies.comparison import Comparison
 from .._text.comparison import comparison_notes
-from .._text.inputs import STRATEGY_LABELS, glide_path_text, setting_facts, solvency_text
+from .._text.inputs import (
+    STRATEGY_LABELS,
+    glide_path_text,
+    setting_facts,
+    solvency_text,
+    surprise_text,
+)
 from .._text.who_pays import past_the_horizon
 from .appraisal import Review
 from .page import fact_rows
@@ -24,6 +30,7 @@ def inputs(review: Review) -> tuple[list[dict[str, str]], "pd.DataFrame"]:
     facts = setting_facts(setting) | {
         "Market parameters": ", ".join(f"{k} {v:.4g}" for k, v in parameters if v is not None),
         "Solvency": solvency_text(first.solvency),
+        **({"Stresses": "; ".join(map(surprise_text, first.stresses))} if first.stresses else {}),
         **({"Glide path": glide_path_text(first.glide_path)} if first.glide_path else {}),
         "Version": f"irsdc {first.version}, {kernel_name()} kernel",
     }

@@ -245,6 +245,8 @@ def review(
     sensitivity = Sensitivity(world, constraints, comparer.options.margin)
     for name, policy in policies.items():
         fund, comparison = comparer.run(policy)
+        # Not before, so that a lone policy's search has the memory to itself.
+        world.store(comparer.options.memory_budget)
         appraisals[name] = _appraise(fund, comparison, against, priced, sensitivity, world)
 
     designs = {name: appraisals[name].comparison.policy for name in policies}

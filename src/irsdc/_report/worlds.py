@@ -8,6 +8,7 @@ from .._engine.simulations import Strategy
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
+from .._inputs.markets import BlackScholes
 from .._inputs.savers import GlidePath, Saver
 from .._inputs.setting import Setting
 from .._simulation.examiner import Examiner, Findings
@@ -38,10 +39,23 @@ class World:
         self.near = self.far if self.far.setting == setting else PathSet(setting, threads)
         self._others = {setting: self}
 
+    def store(self, budget: float) -> None:
+        """Keep the market's paths for this world and those varied from it, as far as they fit."""
+        share = self.setting.plan.horizon / (
+            self.setting.plan.horizon + self.far.setting.plan.horizon
+        )
+        self.far.store(budget if self.near is self.far else budget * (1 - share))
+        self.near.store(budget * share)
+
     def varied(self, setting: Setting) -> "World":
         """The same shocks under other assumptions, or with a surprise."""
         if setting not in self._others:
-            self._others[setting] = World(setting, self.threads)
+            other = self._others[setting] = World(setting, self.threads)
+            # Black-Scholes stores shocks, which no drift changes. Other markets store returns.
+            if isinstance(setting.market, BlackScholes) or setting.market == self.setting.market:
+                other.far.share_market(self.far)
+                if other.near is not other.far:
+                    other.near.share_market(self.near)
         return self._others[setting]
 
     def long_run(self, policy: Design, against: str | GlidePath) -> LongRun:
