@@ -144,7 +144,9 @@ def test_a_cut_is_the_same_event_for_the_limit_and_for_every_design():
         assert f"The chance is {limited}, so" in page.text
 
     alone = reviewed("M2", policies["paper"], plan=SHORT)
-    losses = irsdc.risk(alone.appraisals[""].comparison).cut_probability_within(20)
+    accounts = irsdc.risk(alone.appraisals[""].comparison)
+    losses = accounts.cut_probability_within(20)
+    assert alone.appraisals[""].accounts == pytest.approx((accounts.cut_probability.mean(), losses))
     assert f"{losses:.0%}" != tile["paper"]
     assert_says(
         Reading(alone, "key_figures"),

@@ -213,3 +213,21 @@ def test_the_page_is_true_of_each_kind_of_plan(options, said, unsaid):
     page = Reading(reviewed(**options), *SECTIONS)
     assert_says(page, "What if we are wrong", *said, but_not=unsaid)
     assert not re.search(r"\b(nan|inf)\b|None[^.]", plain(page.html))
+
+
+@pytest.mark.parametrize(
+    "market",
+    [MARKET, irsdc.JumpDiffusion(0.07, 0.03, 0.17, 0.3, -0.1, 0.1)],
+    ids=["shocks", "returns"],
+)
+def test_stored_paths_change_no_figure(market):
+    options = {"market": market, "plan": Plan(4, 8, **OPEN), "policy": {"a": POLICY, "b": None}}
+    stored, drawn = (
+        reviewed(**options, evaluations=3, method="paper", memory_budget=budget).appraisals["a"]
+        for budget in (1e9, 0)
+    )
+    for change, case in stored.tried.items():
+        assert_allclose(case.conclusion.gains, drawn.tried[change].conclusion.gains, atol=1e-9)
+        assert case.solvency == drawn.tried[change].solvency
+    for surprise, mistake in stored.mistakes.items():
+        assert_allclose(mistake.effect.gains, drawn.mistakes[surprise].effect.gains, atol=1e-9)

@@ -13,6 +13,7 @@ import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
 from irsdc._io.notes import NOTES
 from irsdc._report import groups, terms
+from irsdc._report.appraisal import AccountLosses
 from irsdc._report.charts import Panel, Series, draw
 from irsdc._report.prospects import Prospects
 from irsdc._report.sensitivity import Best
@@ -532,7 +533,7 @@ def test_cuts_and_funding(page):
     section = Reading(
         page(
             risks=risks,
-            accounts={"cut_probability": np.full(6, 0.15)},
+            accounts=AccountLosses(0.15, 0.7),
             comparison=checks,
             low_point=0.6,
             funding=funding,

@@ -31,6 +31,7 @@ from .._inputs.surprise import Surprise
 from .._public import public
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.gains import Benchmark, gains_between, simulated_equivalents
+from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.result import Result, frame
 from .._simulation.verdicts import ROUNDING, Joining, Ruin, joining
 
@@ -138,12 +139,16 @@ def entry_threshold(
     setting, workers = setting_of(market, keywords), thread_count(threads)
     design, against = checked_policy(setting, policy), checked_benchmark(against)
     career = _newcomers_setting(setting)
-    theirs = Benchmark(PathSet(career, workers), against).equivalents(design)
+    stored = PathSet(career, workers)
+    stored.store(DEFAULT_MEMORY_BUDGET)
+    theirs = Benchmark(stored, against).equivalents(design)
 
     @functools.cache
     def newcomer(ratio: float) -> _Newcomer:
         opening = replace(career, plan=replace(career.plan, initial_funding_ratio=ratio))
-        ours = simulated_equivalents(PathSet(opening, workers), design)
+        reopened = PathSet(opening, workers)
+        reopened.share_market(stored)
+        ours = simulated_equivalents(reopened, design)
         evidence = gains_between(opening, ours, theirs)
         return _Newcomer(evidence.gains[-1], evidence.errors[-1], evidence.ruin.ours)
 

@@ -103,9 +103,13 @@ def finances(fund: Result, *, threads: int | None = None) -> Finances:
     >>> float(irsdc.finances(fund).contributions[0])
     40.0
     """
-    policy, setting = policy_of(fund), fund.setting
-    plan, market = setting.plan, setting.market
-    outputs = PathSet(setting, thread_count(threads)).run(policy, ["pensions_paid", "adjustments"])
+    policy = policy_of(fund)
+    return run_finances(PathSet(fund.setting, thread_count(threads)), policy)
+
+
+def run_finances(paths: PathSet, policy: Design) -> Finances:
+    setting, plan, market = paths.setting, paths.setting.plan, paths.setting.market
+    outputs = paths.run(policy, ["pensions_paid", "adjustments"])
     nobody_left_out = np.zeros(setting.paths, bool)
     pensions, factors = (
         survivor_quantiles(np.nan_to_num(outputs[name].T, copy=False), nobody_left_out)

@@ -187,19 +187,19 @@ def risk(fund: Result, *, threads: int | None = None) -> Risk:
     """
     workers = thread_count(threads)
     fund = as_fund(fund, workers)
-    traced = _traced(fund, workers)
+    traced = _traced(fund, PathSet(fund.setting, workers))
     # The paper's fund has accounts where the others have rights.
     return _measure(fund, traced, "indexation" if fund.adjustments is None else "adjustments")
 
 
-def risk_to_rights(fund: FundResult, threads: int) -> Risk:
+def risk_to_rights(fund: FundResult, paths: PathSet) -> Risk:
     """As `risk`, but even for the paper's fund the figures on cuts are those of its rights."""
-    return _measure(fund, _traced(fund, threads), "adjustments")
+    return _measure(fund, _traced(fund, paths), "adjustments")
 
 
-def _traced(fund: FundResult, threads: int) -> dict[str, FloatArray]:
+def _traced(fund: FundResult, paths: PathSet) -> dict[str, FloatArray]:
     names = ["indexation", "adjustments"] if fund.adjustments is None else []
-    traced = PathSet(fund.setting, threads).run(fund.policy, [*names, "settled"])
+    traced = paths.run(fund.policy, [*names, "settled"])
     return traced if fund.adjustments is None else traced | {"adjustments": fund.adjustments.T}
 
 

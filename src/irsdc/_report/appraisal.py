@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._analysis.entry_threshold import EntryThreshold, entry_threshold
-from .._analysis.finances import Finances, finances
+from .._analysis.finances import Finances, run_finances
 from .._analysis.long_run import LongRun
-from .._analysis.risk import Risk, risk, risk_to_rights
+from .._analysis.risk import Risk, risk_to_rights
 from .._analysis.transfers import Transfers, pricing_setting, run_transfers, transfers_evidence
 from .._errors import InputError
 from .._inputs import checks
@@ -39,8 +39,15 @@ from .conclusion import against_benchmark, against_policy
 from .groups import MarketValues
 from .prospects import Prospects, newcomer, outcomes, prospects_of
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
-from .surprises import Mistake, mistakes
+from .surprises import Mistake, cut_years, mistakes
 from .worlds import World
+
+
+class AccountLosses(NamedTuple):
+    """The paper's fund also has accounts. These are the chances that they lose value."""
+
+    in_a_year: float
+    within_cut_years: float
 
 
 class Appraisal(NamedTuple):
@@ -56,8 +63,7 @@ class Appraisal(NamedTuple):
     pensions: FloatArray | None
     finances: Finances
     risks: Risk
-    # The paper's fund also has accounts, and here the figures on cuts are their losses of value.
-    accounts: Risk | None
+    accounts: AccountLosses | None
     # The same three outcomes for the funding ratio at t = 0..T, with ruin as 0. A scheme that
     # owes nothing at the start has NaN there.
     funding: FloatArray
@@ -329,9 +335,9 @@ def _appraise(
         conclusion=against_benchmark(later),
         prospects=prospects_of(fund, comparison, threads),
         pensions=outcomes(fund.real_pensions(member)) if member and plan.pension else None,
-        finances=finances(fund, threads=threads),
-        risks=risk_to_rights(fund, threads),
-        accounts=risk(fund, threads=threads) if fund.adjustments is None else None,
+        finances=run_finances(world.near, policy),
+        risks=risk_to_rights(fund, world.near),
+        accounts=_account_losses(world, policy) if fund.adjustments is None else None,
         funding=funding,
         low_point=float(np.quantile(np.nan_to_num(ratios[:, 1:].min(axis=1)), QUANTILES["p05"])),
         transfers=transfers,
@@ -339,3 +345,10 @@ def _appraise(
         cases=sensitivity.cases(comparison, later),
         surprises=mistakes(world, comparison, against),
     )
+
+
+def _account_losses(world: World, policy: Design) -> AccountLosses:
+    # NaN fails the comparison, so the ruined count.
+    kept = world.near.run(policy, ["indexation"])["indexation"] >= 1
+    always_kept = kept[: cut_years(world.setting.plan)].all(axis=0)
+    return AccountLosses(float(1 - kept.mean()), float(1 - always_kept.mean()))

@@ -10,7 +10,7 @@ from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
 from .._inputs.markets import BlackScholes
 from .._inputs.savers import GlidePath, Saver
-from .._inputs.setting import Setting
+from .._inputs.setting import Setting, total_steps
 from .._simulation.examiner import Examiner, Findings
 from .._simulation.gains import generation_output
 from .conclusion import long_paths
@@ -41,11 +41,10 @@ class World:
 
     def store(self, budget: float) -> None:
         """Keep the market's paths for this world and those varied from it, as far as they fit."""
-        share = self.setting.plan.horizon / (
-            self.setting.plan.horizon + self.far.setting.plan.horizon
-        )
-        self.far.store(budget if self.near is self.far else budget * (1 - share))
-        self.near.store(budget * share)
+        parts = {self.far, self.near}
+        steps = sum(total_steps(paths.setting) for paths in parts)
+        for paths in parts:
+            paths.store(budget * total_steps(paths.setting) / steps)
 
     def varied(self, setting: Setting) -> "World":
         """The same shocks under other assumptions, or with a surprise."""
