@@ -51,6 +51,8 @@ class PathSet:
 
     def store(self, budget: float) -> bool:
         """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
+        if self._stored:
+            return True
         sample = prepare_chunk(self._parts, self._slice(0, 1), keep=True)
         arrays = [sample.entry, *(sample.market or ())]
         per_block = sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
