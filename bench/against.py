@@ -84,7 +84,15 @@ def serve(options: argparse.Namespace) -> None:
     print(*table, sep="\t", flush=True)
     for name in map(str.strip, sys.stdin):
         if name != prepared:
-            prepared, call = name, table[name](options.threads)
+            try:
+                prepared, call = name, table[name](options.threads)
+            except AttributeError as error:
+                if "irsdc" not in str(error):
+                    raise
+                # This version is older than a public name that the workload needs.
+                prepared = None
+                print("nan", flush=True)
+                continue
             call()
         seconds: list[float] = []
         while sum(seconds) < SECONDS_PER_TURN:

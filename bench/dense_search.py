@@ -30,9 +30,8 @@ def dense_search(
     threads: int,
 ) -> dict[str, float]:
     """The best "welfare", or the least "worst_loss" where no policy is fair, and its policy."""
-    paths = PathSet(setting, threads)
-    paths.store(np.inf)
-    examiner, scores = Examiner(paths, constraints), {}
+    examiner, scores = Examiner(PathSet(setting, threads), constraints), {}
+    examiner.store(np.inf)
 
     def score(pi: float, others: dict[str, float]) -> float:
         policy = design(pi, **others)
@@ -79,9 +78,10 @@ def dense_search(
 
 def _score(examiner: Examiner, policy: irsdc.Design) -> float:
     found = examiner.examine(policy)
-    too_many_cuts = found.cuts and found.cuts.probability > found.cuts.rule.probability
-    if too_many_cuts or not found.solvency.solvent:
-        return RULED_OUT - policy.pi
+    for world in (found, *found.stressed):
+        too_many_cuts = world.cuts and world.cuts.probability > world.cuts.rule.probability
+        if too_many_cuts or not world.solvency.solvent:
+            return RULED_OUT - policy.pi
     if found.excess_loss > 0:
         return UNFAIR - found.fairness.worst_loss
     return found.welfare.equivalent_benefit

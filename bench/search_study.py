@@ -5,19 +5,23 @@ worst-off generation's certainty equivalent, as a share of its benchmark's.
 """
 
 import argparse
+import contextlib
 import itertools
 import json
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
+import workloads
 from dense_search import dense_search
 
 import irsdc
 from irsdc import CutLimit, Fairness, Plan, Solvency
+from irsdc._engine.paths import PathSet
 from irsdc._inputs.constraints import checked_constraints
 from irsdc._inputs.designs import DESIGNS
 
@@ -59,6 +63,14 @@ def cases() -> Iterator[Case]:
         name = f"cuts in {cuts.years} years" if cuts else "no ruin"
         yield Case(design, name, setting, options, LIMITS[design])
 
+    plan = Plan(**workloads.TERMS, members=workloads.members())
+    setting = {"market": PENSION_MARKET, "gamma": 5, "plan": plan, "paths": 2048}
+    stresses = workloads.stresses()
+    for name, rule in RULES.items():
+        yield Case("stresses", name, setting, {"solvency": rule, "stresses": stresses})
+    options = {"design": "corridor", "cuts": CutLimit(0.1), "stresses": stresses}
+    yield Case("stresses", "cuts", setting, options, LIMITS["corridor"], seeds=1)
+
     def long(group: str, name: str, market: str, gamma: float, **options: Any) -> Case:
         setting = {"market": market, "gamma": gamma, "plan": Plan(horizon=300), "paths": 2048}
         return Case(group, f"{market} {gamma} {name}", setting, options)
@@ -93,7 +105,8 @@ def dense_answer(case: Case, seed: int, threads: int, cache: Path | None) -> dic
         return json.loads(file.read_text())
     setting = irsdc.Setting(**case.setting, seed=seed)
     design = DESIGNS[case.options.get("design", "indexation")]
-    limits = checked_constraints(*map(case.options.get, ("solvency", "fairness", "cuts")))
+    names = "solvency", "fairness", "cuts", "stresses"
+    limits = checked_constraints(*map(case.options.get, names))
     answer = dense_search(setting, design, case.grid, limits, threads)
     if file:
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -101,10 +114,9 @@ def dense_answer(case: Case, seed: int, threads: int, cache: Path | None) -> dic
     return answer
 
 
-def shortfall(case: Case, seed: int, threads: int, dense: dict[str, float]) -> tuple[float, int]:
-    """In percent, and the number of evaluations. To miss a fair policy is to fall 100% short."""
-    counts: list[int] = []
-    options = {"seed": seed, "threads": threads, "progress": lambda done, _: counts.append(done)}
+def shortfall(case: Case, seed: int, threads: int, dense: dict[str, float]) -> float:
+    """In percent. To miss a fair policy is to fall 100% short."""
+    options = {"seed": seed, "threads": threads, "progress": False}
     try:
         best = irsdc.optimize(**case.setting, **case.options, **options)
     except irsdc.NoFairPolicyError as error:
@@ -112,7 +124,21 @@ def shortfall(case: Case, seed: int, threads: int, dense: dict[str, float]) -> t
     else:
         assert "welfare" in dense, "the dense search missed a fair policy"
         ratio = best.welfare.equivalent_benefit / dense["welfare"]
-    return 100 * (1 - ratio), counts[-1]
+    return 100 * (1 - ratio)
+
+
+@contextlib.contextmanager
+def counting_work() -> Iterator[list[float]]:
+    """The share of a search's own paths that each run takes. Fresh paths do not count."""
+    shares, run = [], PathSet.run
+
+    def counted(paths: PathSet, *arguments: Any) -> Any:
+        if paths.ids[0] < paths.setting.paths:
+            shares.append(len(paths.ids) / paths.setting.paths)
+        return run(paths, *arguments)
+
+    with mock.patch.object(PathSet, "run", counted):
+        yield shares
 
 
 def main() -> None:
@@ -129,11 +155,12 @@ def main() -> None:
     for case in (case for case in cases() if case.group in arguments.groups):
         for seed in range(arguments.seeds or case.seeds):
             dense = dense_answer(case, seed, arguments.threads, arguments.cache)
-            percent, evaluations = shortfall(case, seed, arguments.threads, dense)
-            rows.append((case.group, percent, evaluations, dense["evaluations"]))
+            with counting_work() as shares:
+                percent = shortfall(case, seed, arguments.threads, dense)
+            rows.append((case.group, percent, sum(shares), dense["evaluations"]))
             print(f"{case.group}, {case.name}, seed {seed}: {percent:+.4f}% short", flush=True)
 
-    table = pd.DataFrame(rows, columns=["group", "shortfall_percent", "evaluations", "dense"])
+    table = pd.DataFrame(rows, columns=["group", "shortfall_percent", "work", "dense"])
     print(table.groupby("group").agg(["min", "median", "max"]).round(3).to_string())
     raise SystemExit(int(table.shortfall_percent.max() > TOLERANCE_PERCENT))
 

@@ -74,19 +74,22 @@ def pension(design: str = "corridor", paths: int = PATHS, **terms: Any) -> Workl
     return objective(PENSION_MARKET, DESIGNS[design], plan=plan, paths=paths)
 
 
+def members() -> "irsdc.Membership":
+    service = np.arange(86)
+    return irsdc.Membership(
+        ages=25 + service,
+        counts=np.interp(service, [0, 40, 60, 85], [400, 700, 450, 1]),
+        pensions=450 * np.minimum(service, 40),
+        pay=(32_000 + 400 * service) * (service < 40),
+        assets=6e9,
+    )
+
+
 def scheme(design: str, troubled: bool = False, paths: int = PATHS) -> Workload:
     """An invented membership. A `troubled` one also closes, derisks and is wrong."""
 
     def prepare(threads: int) -> Callable[[], Any]:
-        service = np.arange(86)
-        members = irsdc.Membership(
-            ages=25 + service,
-            counts=np.interp(service, [0, 40, 60, 85], [400, 700, 450, 1]),
-            pensions=450 * np.minimum(service, 40),
-            pay=(32_000 + 400 * service) * (service < 40),
-            assets=6e9,
-        )
-        terms, options = TERMS | {"members": members}, {}
+        terms, options = TERMS | {"members": members()}, {}
         if troubled:
             # This closure leaves all 125 years to run.
             terms["closure"] = irsdc.Closure(last_entry=40)
@@ -116,6 +119,22 @@ def new_process(*arguments: str) -> Workload:
 
 def search(market: irsdc.Market = MARKET, **options: Any) -> Workload:
     return calling(irsdc.optimize, market, progress=False, **options)
+
+
+def stresses() -> list["irsdc.Surprise"]:
+    return [irsdc.Surprise(drift=-0.02), irsdc.Surprise(mortality=0.8)]
+
+
+def scheme_search(stressed: bool) -> Workload:
+    def prepare(threads: int) -> Callable[[], Any]:
+        options = {
+            "plan": irsdc.Plan(**TERMS, members=members()),
+            "solvency": irsdc.Solvency(0.5, 0.01),
+            "stresses": stresses() if stressed else None,
+        }
+        return search(PENSION_MARKET, **options)(threads)
+
+    return prepare
 
 
 def write_report(**options: Any) -> None:
@@ -174,6 +193,22 @@ SEARCHES: dict[str, Workload] = {
 }
 SLOW: dict[str, Workload] = {
     **SEARCHES,
+    "optimize, 300 years, fair with a floor": search(
+        gamma=10,
+        plan=irsdc.Plan(horizon=300),
+        solvency=irsdc.Solvency(0.5, 0.01),
+        fairness=irsdc.Fairness(0),
+        margin=3,
+    ),
+    **{
+        f"optimize, pensions: {name}": search(PENSION_MARKET, plan=PENSIONS, design=name)
+        for name in DESIGNS
+    },
+    "frontier, eight floors": calling(
+        irsdc.frontier, MARKET, floors=np.arange(8) / 10, progress=False
+    ),
+    "optimize, members": scheme_search(stressed=False),
+    "optimize, members, two stresses": scheme_search(stressed=True),
     "irsdc optimize": new_process("-m", "irsdc", "optimize", "--market", "M2", "--gamma", "5"),
     "report": calling(write_report),
 }

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from reviews import conclude, review
+from short_searches import skip_searches
 
 import irsdc
 from irsdc._report.sensitivity import mu_error, shifted
@@ -14,9 +15,7 @@ SHORT = irsdc.Plan(5, 10, entry="risk-free")
 @pytest.fixture
 def without_searches(monkeypatch):
     """Saves time where the best policy under other assumptions plays no part."""
-    monkeypatch.setattr(
-        "irsdc._report.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
-    )
+    skip_searches(monkeypatch)
 
 
 @pytest.mark.parametrize(

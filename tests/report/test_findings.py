@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reviews import conclude, review
+from short_searches import skip_searches
 
 import irsdc
 from irsdc import Plan, Policy, Solvency
@@ -24,12 +25,8 @@ OLD, NEW, TRIED, RULE = Policy(0.1, 0.9), Policy(0.6, 0.2), Policy(0.3, 0.5), So
 def reviewed(**arguments):
     """To save time, each search for a better policy tries only `TRIED`."""
 
-    def try_one(trials, hints):
-        trials.space = type("OnePolicy", (), {"policy": staticmethod(lambda point: TRIED)})
-        trials.evaluate(hints[0], "polish")
-
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("irsdc._report.sensitivity.polish", try_one)
+        skip_searches(patch, TRIED)
         return review({"market": MARKET, "plan": PLAN, "solvency": RULE} | arguments)
 
 
@@ -161,20 +158,14 @@ def test_market_values_come_from_the_pricing_scenarios_if_there_are_any():
 
 
 def test_other_assumptions_are_searched_within_the_searchs_own_bounds_and_margin(monkeypatch):
-    searches = []
-
-    def keep(trials, hints):
-        searches.append((trials, hints))
-        trials.evaluate(hints[0], "polish")
-
-    monkeypatch.setattr("irsdc._report.sensitivity.polish", keep)
+    searches = skip_searches(monkeypatch)
     monkeypatch.setattr("irsdc._report.sensitivity._SEARCH_PATHS", 5)
     search = {"evaluations": 3, "method": "paper", "bounds": {"pi": (0.1, 0.2)}, "margin": 2}
     found = review({"market": MARKET, "plan": PLAN, "paths": 20, **search})
     (one,) = found.appraisals.values()
     assert one.tried["none"].best == (one.comparison.policy, 0, True, True)
-    trials, hints = searches[0]
-    assert trials.space.policy(np.ones(2)).pi == pytest.approx(0.2)
+    space, margin, known = searches[1]
+    assert space.policy(np.ones(2)).pi == pytest.approx(0.2)
     # A quarter of the paths have twice the standard error, so one of them is as wide as two were.
-    assert (found.search_paths, trials.margin) == (5, 1)
-    assert_allclose(np.unique(hints), [0.1, 0.3, 0.5, 0.7, 0.9])
+    assert (found.search_paths, margin) == (5, 1)
+    assert_allclose(known, [[0.1, 0.1]])

@@ -5,6 +5,7 @@ import re
 import pytest
 from reading import OPENING, Reading, assert_says
 from reviews import review
+from short_searches import skip_searches
 
 import irsdc
 from irsdc import Corridor, Plan, Policy, Solvency
@@ -18,12 +19,8 @@ RUINOUS, SOUND = Policy(0.4, 0.003), Policy(0.1885, 0.042)
 def reviewed(market, policy, tried=SOUND, **options):
     """To save time, each search for a better policy tries only one."""
 
-    def try_one(trials, hints):
-        trials.space = type("OnePolicy", (), {"policy": staticmethod(lambda point: tried)})
-        trials.evaluate(hints[0], "polish")
-
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("irsdc._report.sensitivity.polish", try_one)
+        skip_searches(patch, tried)
         quick = {"paths": 200, "steps_per_year": 1, "threads": 1}
         return review({"market": market, "policy": policy} | quick | options)
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from pages import check_in_a_browser, check_self_contained, plain, rows_of
+from short_searches import skip_searches
 
 import irsdc
 from irsdc._report import terms
@@ -17,10 +18,6 @@ QUICK = {"paths": 64, "steps_per_year": 1}
 # The stock earns what cash does, so nobody should hold any, and cash leaves no doubt.
 FLAT = irsdc.BlackScholes(mu=0, r=0, sigma=0.2)
 CASH = irsdc.Corridor(0, 1, 1)
-
-
-def try_one_policy(trials, hints):
-    trials.evaluate(hints[0], "polish")
 
 
 class Report:
@@ -38,7 +35,7 @@ class Report:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Figure, "savefig", keep)
             if not searches:
-                patch.setattr("irsdc._report.sensitivity.polish", try_one_policy)
+                skip_searches(patch)
             irsdc.report(*arguments, out=folder, **options)
         self.html = check_self_contained(folder)
         self.text, self.top = plain(self.html), plain(self.html.split("<nav>")[0])

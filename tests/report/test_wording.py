@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from reading import OPENING, Reading, assert_says, phrase
 from reviews import conclude, review
+from short_searches import skip_searches
 
 import irsdc
 from irsdc import CutCheck, CutLimit, Fairness, FairnessCheck, Plan, Policy, Solvency
@@ -45,9 +46,7 @@ def in_words(found, policy):
 @pytest.fixture(scope="module")
 def simulated():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "irsdc._report.sensitivity.polish", lambda trials, hints: trials.evaluate(hints[0], "")
-        )
+        skip_searches(patch)
         options = {"plan": PLAN, "paths": 40, "steps_per_year": 1}
         return review({"market": "M2", "policy": Policy(0.3, 0.2), **options})
 

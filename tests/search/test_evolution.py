@@ -5,17 +5,17 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from irsdc._search.evolution import evolve
+from irsdc._search.climb import evolve
 
 
 class Ridge:
     """Trials whose loss falls slowly along the cube's diagonal, up to a constraint at 0.8."""
 
     def __init__(self, dimensions):
-        self.space, self.all = SimpleNamespace(free=range(dimensions)), []
-        self.evaluate(np.full(dimensions, 0.1), "design")
+        self.all = []
+        self.evaluate(np.full(dimensions, 0.1))
 
-    def evaluate(self, point, stage):
+    def evaluate(self, point):
         loss = 3 * point.var() - 0.1 * point.mean() if point.mean() <= 0.8 else 1e4 + point.mean()
         self.all.append(SimpleNamespace(point=point.copy(), rank=loss))
         return self.all[-1]
@@ -23,10 +23,6 @@ class Ridge:
 
 @pytest.mark.parametrize("dimensions", [4, 5, 6])
 def test_it_follows_a_slanted_ridge_to_the_edge(dimensions):
-    evolve(trials := Ridge(dimensions), seed=0)
+    trials = Ridge(dimensions)
+    evolve(trials.evaluate, trials.all, seed=0)
     assert min(trial.rank for trial in trials.all) == pytest.approx(-0.08, abs=1e-3)
-
-
-def test_fewer_parameters_go_without_it():
-    evolve(trials := Ridge(3), seed=0)
-    assert len(trials.all) == 1

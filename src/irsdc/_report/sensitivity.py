@@ -1,29 +1,26 @@
 """How a policy fares, and where the best one lies, if mu or the risk aversion is not as assumed."""
 
-import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
 from .._analysis.long_run import LongRun
 from .._engine.paths import PathSet
 from .._errors import InputError
 from .._inputs import limits
+from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design, kind_of, searched_by_default
 from .._inputs.markets import Bootstrap, GivenReturns, Market
 from .._inputs.parameters import values_by_key, values_of
 from .._inputs.savers import GlidePath
 from .._inputs.setting import Setting
-from .._search.polish import polish
+from .._search.polish import best_nearby
 from .._search.space import Space, checked_bounds
-from .._search.trials import Evaluation, Trials, keeps_limits
+from .._search.trials import Evaluation, keeps_limits
 from .._simulation.examiner import Examiner
 from .._simulation.gains import simulated_equivalents
-from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
 from .._simulation.verdicts import Conclusion, Contender, too_often_ruined
 from .._studies.comparison import Comparison
@@ -38,7 +35,6 @@ _ASSUMED_YEARS = 100
 _AVERSION_FACTOR = 1.5
 # The searches take few paths, and half as many with pensions, which are slower to simulate.
 _SEARCH_PATHS = 2048
-_GRID_POINTS = 25
 
 Change: TypeAlias = Literal["none", "mu lower", "mu higher", "gamma lower", "gamma higher"]
 
@@ -136,6 +132,7 @@ class Sensitivity:
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
         self._found: dict[tuple[Change, str], tuple[Evaluation, bool]] = {}
+        self._last_answers: dict[str, list[FloatArray]] = {}
 
     def cases(self, comparison: Comparison, later: LongRun) -> Mapping[Change, Case | InputError]:
         """A change that takes the model out of its range gives the error that says so."""
@@ -185,12 +182,9 @@ class Sensitivity:
 
     def _search(self, paths: PathSet, space: Space) -> tuple[Evaluation, bool]:
         """The policy at which a short search ends, and whether it lasts the long run."""
-        paths.store(DEFAULT_MEMORY_BUDGET)
-        trials, dimensions = Trials(paths, space, self._constraints, self._margin), len(space.free)
-        ticks = np.linspace(0, 1, min(round(_GRID_POINTS ** (1 / dimensions)), 6) + 1)
-        centres = (ticks[1:] + ticks[:-1]) / 2
-        polish(trials, list(np.array(list(itertools.product(centres, repeat=dimensions)))))
-        best = trials.best.evaluation
+        known = self._last_answers.get(repr(space), [])
+        found = best_nearby(paths, space, self._constraints, self._margin, known)
+        best, self._last_answers[repr(space)] = found.evaluation, [found.point]
         far = PathSet(long_paths(paths.setting, self._threads).setting, self._threads, paths.ids)
         return best, not too_often_ruined(simulated_equivalents(far, best.policy).ruin_probability)
 

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._engine.outputs import require_room
@@ -12,6 +11,7 @@ from .._errors import EstimateWarning
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints, CutLimit, Fairness, Solvency, checked_constraints
 from .._inputs.designs import Rule
+from .._inputs.idle import warn_of_idle_inputs
 from .._inputs.membership.plan import Plan
 from .._inputs.setting import Keywords, Setting, thread_count
 from .._inputs.surprise import Surprise
@@ -19,23 +19,20 @@ from .._progress import Progress, Report, reporting
 from .._simulation.calls import MarketOrResult, public_call, setting_of
 from .._simulation.examiner import Examiner
 from .._simulation.welfare import Doubt
-from .evolution import evolve
 from .failure import Failure
 from .optimum import Optimum
 from .options import SearchOptions
-from .polish import polish
-from .trials import Trials, keeps_limits
+from .polish import SAMPLE_MEMORY, binding, polish, survey_of
+from .trials import Evaluation, Trials, keeps_limits
 from .validation import (
     DIFFERENT_PARTS,
+    examine_fresh,
     fresh_long_run,
     fresh_paths,
     hold_out,
     shuffled,
     validation_of,
 )
-
-# A constraint binds if a policy this near the optimum, in the unit cube, breaks it.
-_BINDING_DISTANCE = 0.01
 
 
 @public_call
@@ -96,7 +93,8 @@ def optimize(
     method : {"robust", "paper"}, default "robust"
         The second is the paper's recipe as it stands.
     evaluations : int, default 100
-        The length of the Bayesian loop. The robust method adds a local polish to it.
+        The length of the Bayesian loop. The robust method runs it on a share of the paths, and
+        adds a local polish that ends on all of them.
     margin : float, default 0
         How many standard errors to stay inside each constraint on the search's own paths. With
         3, the policy found will nearly always keep to them on fresh paths too.
@@ -152,6 +150,7 @@ class Search:
         self.setting = hold_out(shuffled(setting) if options.shuffle else setting, paths_given)
         self.threads, self.options = threads, options
         self.space = options.space(setting.steps_per_year)
+        self._paths = PathSet(self.setting, threads)
 
     def run(
         self,
@@ -166,37 +165,40 @@ class Search:
         require_room(self.setting, len(unseen.ids), ["final_ratio"])
         from .bayes import explore
 
-        paths = PathSet(self.setting, self.threads)
-        trials = Trials(paths, self.space, constraints, options.margin, report, options.evaluations)
-        trials.examiner.store(options.memory_budget)
-        explore(trials, options.evaluations, self.setting.seed, options.method)
-        if options.method == "robust":
-            evolve(trials, self.setting.seed)
-            polish(trials, hints)
+        safest = self.space.policy(self.space.safest_point())
+        warn_of_idle_inputs(self.setting.market, self.setting.plan, safest)
+        history: list[Evaluation] = []
+
+        def record(evaluation: Evaluation) -> None:
+            history.append(evaluation)
+            report(len(history), max(options.evaluations, len(history)))
+
+        trials = Trials(Examiner(self._paths, constraints, options.margin), self.space, record)
+        budget, is_robust = options.memory_budget, options.method == "robust"
+        trials.examiner.store(budget * (1 - 2 * SAMPLE_MEMORY) if is_robust else budget)
+        survey = survey_of(trials, budget, record) if is_robust else trials
+        explore(survey, options.evaluations, self.setting.seed, options.method)
+        scores = polish(trials, survey, budget, hints) if is_robust else []
+        binds = binding(trials, scores) if trials.best.feasible else set()
 
         point, best = trials.best.point, trials.best.evaluation
-        failure = Failure(self.setting, constraints, options.margin, len(trials.all), best)
+        failure = Failure(self.setting, constraints, options.margin, len(history), best)
         if not keeps_limits(best):
             raise failure.error()
-        fresh = Examiner(unseen, constraints).examine(best.policy, ["final_ratio"])
+        fresh = examine_fresh(unseen, constraints, best)
         if best.broken:
             raise failure._replace(fresh=fresh.fairness).error()
-        near = [
-            trial.evaluation
-            for trial in trials.all
-            if np.linalg.norm(trial.point - point) < _BINDING_DISTANCE
-        ]
         optimum = Optimum(
             setting=self.setting,
             policy=best.policy,
             welfare=best.welfare,
             validation=validation_of(fresh, self.setting),
-            history=tuple(trial.evaluation for trial in trials.all),
+            history=tuple(history),
             solvency=constraints.solvency,
             method=options.method,
             bounds=self.space.bounds,
-            constraint_binds=not all(tried.solvent for tried in near),
-            others_binding=tuple(sorted({name for tried in near for name in tried.broken})),
+            constraint_binds="solvency" in binds,
+            others_binding=tuple(sorted(binds - {"solvency"})),
             fairness=constraints.fairness,
             fairness_check=fresh.fairness,
             cuts=constraints.cuts,

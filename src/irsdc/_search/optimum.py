@@ -39,13 +39,14 @@ class Optimum(Result):
     validation : Validation
         On paths that the search never saw.
     history : tuple of Evaluation
-        Every policy tried, in order.
+        Every evaluation, in order. Each says in `welfare.paths` whether it had all the paths.
     long_run : LongRun or None
         The policy over 300 years, on fresh paths. It is None if stored in format version 1.
     fairness_check, cut_check : FairnessCheck, CutCheck or None
         The verdicts on fairness and on cuts, on the validation's paths.
     stress_checks : tuple of StressCheck
-        The same limits under each of the `stresses`, on those paths.
+        The same limits under each of the `stresses`, on those paths. One that is plainly met takes
+        only a tenth of them, as its `welfare.paths` says.
     solvency, fairness, cuts, method
         As they were asked for.
     bounds : dict
@@ -114,7 +115,7 @@ class Optimum(Result):
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """The history, a row for each evaluation."""
+        """The history, a row for each evaluation. Only rows with the same `paths` compare."""
         import pandas as pd
 
         rows = [
@@ -127,6 +128,7 @@ class Optimum(Result):
                 **check_columns(
                     evaluation.fairness_check, evaluation.cut_check, evaluation.stress_checks
                 ),
+                "paths": evaluation.welfare.paths,
             }
             for evaluation in self.history
         ]

@@ -9,6 +9,7 @@ from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import kind_of
 from .._inputs.setting import thread_count
+from .._simulation.examiner import Examiner
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .optimum import Optimum
 from .space import Space
@@ -34,11 +35,8 @@ def welfare_surface(
     }
     paths = PathSet(optimum.setting, thread_count(threads))
     space = Space(kind_of(optimum.policy), bounds, stretched=True)
-    trials = Trials(
-        paths,
-        space,
-        Constraints(optimum.solvency, optimum.fairness, optimum.cuts, optimum.stresses),
-    )
+    constraints = Constraints(optimum.solvency, optimum.fairness, optimum.cuts, optimum.stresses)
+    trials = Trials(Examiner(paths, constraints), space)
     trials.examiner.store(DEFAULT_MEMORY_BUDGET)
     rows = []
     for index in np.ndindex(resolution, resolution):

@@ -17,9 +17,11 @@ from .._inputs.setting import Setting, longest_horizon, with_horizon
 from .._inputs.value import fields_of
 from .._public import public
 from .._simulation.closed_form import has_closed_form
-from .._simulation.examiner import Findings
+from .._simulation.examiner import Examiner, Findings
 from .._simulation.solvency import exact_interval
+from .._simulation.stresses import StressCheck
 from .._simulation.welfare import Welfare
+from .trials import Evaluation
 
 _FRESH_PATHS_FACTOR = 10
 # The long run simulates this many times the path-years of one evaluation, which keeps it under a
@@ -111,6 +113,35 @@ def fresh_count(market: Market, searched: int) -> int:
     if isinstance(market, Scenarios):
         return len(market.stock_returns) - searched
     return _FRESH_PATHS_FACTOR * searched
+
+
+def examine_fresh(unseen: PathSet, constraints: Constraints, best: Evaluation) -> Findings:
+    """A stress that the search's own paths show to be plainly met gets only as many fresh ones.
+
+    Scenarios held out may be sorted, so they are always taken whole.
+    """
+    setting = unseen.setting
+    can_share = not isinstance(setting.market, Scenarios)
+    plain = [one.surprise for one in best.stress_checks if can_share and _is_plainly_met(one)]
+    close = tuple(stress for stress in constraints.stresses if stress not in plain)
+    found = Examiner(unseen, constraints._replace(stresses=close)).examine(
+        best.policy, ["final_ratio"]
+    )
+    checks_by_stress = {check.surprise: check for check in found.stress_checks}
+    if plain:
+        few = PathSet(setting, unseen.threads, unseen.ids[: setting.paths])
+        limits = constraints._replace(fairness=None, stresses=tuple(plain))
+        more = Examiner(few, limits).examine(best.policy).stress_checks
+        checks_by_stress |= {check.surprise: check for check in more}
+    return found._replace(
+        stress_checks=tuple(checks_by_stress[one] for one in constraints.stresses)
+    )
+
+
+def _is_plainly_met(check: StressCheck) -> bool:
+    """Whether each chance's interval ends under half its limit, which a limit of zero rules out."""
+    limits = (check.solvency_judgement, check.cut_check)
+    return all(one.interval[1] < one.rule.probability / 2 for one in limits if one)
 
 
 def fresh_long_run(unseen: PathSet, policy: Design, constraints: Constraints) -> LongRun | None:

@@ -77,8 +77,10 @@ def stored_evidence(
 class Benchmark:
     """One way of saving alone on a set of paths, against which any policy can be measured."""
 
-    def __init__(self, paths: PathSet, against: str | GlidePath) -> None:
+    def __init__(self, paths: PathSet, against: str | GlidePath, output: str | None = None) -> None:
         self._paths, self._against = paths, against
+        # The output of a policy's run that is to be set against it.
+        self.output = output or generation_output(paths)
         self._equivalents = functools.lru_cache(maxsize=4)(self._simulate)
 
     def equivalents(self, policy: Design) -> Equivalents:
@@ -87,8 +89,9 @@ class Benchmark:
         )
 
     def _simulate(self, saver: Saver) -> Equivalents:
-        exact = exact_equivalents(self._paths.setting, saver)
-        return exact or simulated_equivalents(self._paths, saver)
+        setting = self._paths.setting
+        exact = exact_equivalents(setting, saver)
+        return exact or equivalents_of(setting, self._paths.run(saver, [self.output]))
 
 
 def exact_equivalents(setting: Setting, saver: Saver) -> Equivalents | None:

@@ -72,7 +72,7 @@ def run_cell(market: Market, cell: Cell) -> dict[str, Any]:
             row |= {"worst_loss": error.worst_loss, "worst_generation": error.generation}
             return row | {"status": "no fair policy", "message": str(error)}
         welfare = best.welfare
-        found = next(tried for tried in best.history if tried.policy == best.policy)
+        found = next(tried for tried in best.history if tried.welfare is welfare)
         row |= {f"fresh_{name}": getattr(best.validation, name) for name in _RESULTS}
         row |= values_by_key(best.policy) | check_columns(
             best.fairness_check, best.cut_check, best.stress_checks
