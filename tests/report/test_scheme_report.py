@@ -143,6 +143,13 @@ def test_the_schemes_money_and_who_was_moved(found, page):
     )
 
 
+def test_a_large_deficit_is_flagged_since_no_gain_shows_it(page):
+    poor = reviewed(plan=replace(PLAN, members=replace(MEMBERS, assets=145_000)))
+    half = irsdc.finances(poor.appraisals[""].comparison).funding_ratio
+    assert_says(Reading(poor, "cautions"), f"The fund starts with only {half:.0%} of what it owes.")
+    assert_says(page, but_not=["starts with only"])
+
+
 def test_no_amount_of_a_lone_member_is_shown(page):
     """The member of 28 is generation 1."""
     for name in ("prospects", "generations", "long-run", "transfers"):

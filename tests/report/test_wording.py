@@ -166,7 +166,7 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
         assert row["Does sharing risk pay?"] == "On balance"
     assert_says(
         lead(both),
-        "a loss is not ruled out: the worst off, joining in year 2, are at −0.5% ± 2.0%.",
+        "a loss is not ruled out: the worst off are at −0.5% ± 2.0%.",
     )
 
 
@@ -227,6 +227,7 @@ def test_the_key_figures(page, one):
         "Middling lump sum 210 for someone who joins in year 1, in today's money, for 400 paid in",
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
+        "The chance that promised lump sums are cut within 6 years is 60%.",
         "It sinks to 80% of what it owes within 6 years in 3.0% of futures. The safety "
         "rule allows a chance of 10%, and is met.",
     )
@@ -357,15 +358,15 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             gains(LOSE),
             gains(WIN),
             "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
-            "years 1 to 2, lose 9.0% ± 2.0%. Members then do 5.5% ± 2.0% better in the fund "
-            "than saving alone.",
+            "years 1 to 2, lose 9.0% ± 2.0%. Members then do 5.5% ± 2.0% better than lone "
+            "savers who are as wrong.",
         ),
         (
             gains(WIN),
             gains(LOSE),
             "members gain 5.5% ± 2.0% overall. Members then do 6.2% ± 2.0% worse",
         ),
-        (gains([0] * 6), gains(SPLIT), "than saving alone, though not all of them."),
+        (gains([0] * 6), gains(SPLIT), "who are as wrong, though not all of them."),
         (gains([0] * 6), gains([0] * 6), "nor lose. Members then do not clearly do better"),
         (
             gains(WIN, 0.02),
@@ -605,7 +606,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
     assert_says(
         Reading(found, *OPENING, "who_pays", "wrong", "long_run", "sensitivity"),
         "can share investment risk between generations",
-        "A gain of 1% is worth",
+        "fear bad outcomes more than they value good ones, and a gain of 1% is worth",
         "Who gains and who pays",
         "by leaving a deficit to those who come later",
         "A gain or a loss is called clear only if it is too large",
