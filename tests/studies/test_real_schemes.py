@@ -1,5 +1,6 @@
 """Who gains in a scheme with its own members, against the plain reference."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from schemes import MARKET, STANDARD, check_members, reference_fund, reference_s
 import irsdc
 from irsdc import (
     Closure,
+    Corridor,
     CutLimit,
     Fairness,
     LifeTable,
@@ -91,7 +93,7 @@ def test_gains_go_by_age_today_and_then_by_year_of_joining(fund):
     assert table.members[:6].tolist() == [1, 5, 6, 2, 8, 9]
     gains = [*comparison.pensioner_gains["dc"][[3, 1, 0]], *np.delete(comparison.gains["dc"], 1)]
     assert table.gain_vs_dc.tolist() == gains
-    assert f"30 5.000 {gains[1]:+.2f}" in words(comparison)
+    assert f"30 5 {gains[1]:+.2f}" in words(comparison)
     drawn = irsdc.plots.gains(comparison, plans=["dc"]).lines[-1]
     assert_allclose(drawn.get_ydata()[np.isin(drawn.get_xdata(), table.index)], gains)
 
@@ -213,9 +215,8 @@ def test_a_stress_is_the_same_policy_on_the_same_shocks(fund):
         comparison
     )
     assert irsdc.compare(comparison).stresses == (WRONG, Surprise(0.2))
-    (row,) = irsdc.sweep(
-        MARKET, policies=POLICY, stresses=WRONG, paths=500, plan=PLAN, steps_per_year=1, **rules
-    ).itertuples()
+    grid = {"policies": POLICY, "solvencies": rules["solvency"], "plan": PLAN, "paths": 500}
+    (row,) = irsdc.sweep(MARKET, stresses=WRONG, steps_per_year=1, **grid).itertuples()
     assert row.stress_verdict == "not met"
 
 
@@ -266,3 +267,59 @@ def test_in_a_new_scheme_stake_weights_tell_a_fair_policy_from_an_unfair_one():
     assert released.welfare.equivalent_benefit == pytest.approx(2.52, abs=0.015)
     assert "worse" not in fair.standings
     assert np.sum(released.gains < 0) == pytest.approx(45, abs=2)
+
+
+RUN_OFF = replace(PLAN, horizon=30, members=replace(MEMBERS, entrants=0))
+PENSIONERS = Membership([30, 31], [5, 5], [6, 6], [0, 0], assets=120, entrant_pay=30)
+SMALL = {"paths": 200, "steps_per_year": 1}
+
+
+def test_a_fund_that_runs_out_of_members_before_it_is_wound_up_is_warned_of():
+    for plan in (RUN_OFF, replace(PLAN, members=PENSIONERS, closure=Closure(0, 0))):
+        with pytest.warns(UserWarning, match="not wound up before that"):
+            irsdc.Setting(MARKET, plan=plan)
+    with warnings.catch_warnings(action="error"):
+        plan = replace(PLAN, members=PENSIONERS, closure=Closure(0, 0, wind_up=1))
+        assert irsdc.transfers(MARKET, POLICY, plan=plan, **SMALL).remaining == pytest.approx(0)
+
+
+@pytest.mark.filterwarnings("ignore:the fund's last payment")
+def test_years_without_members_count_in_no_risk():
+    short, long = (
+        irsdc.simulate_fund(MARKET, Corridor(0.5, 1, 1), plan=RUN_OFF.with_horizon(years), **SMALL)
+        for years in (4, 30)
+    )
+    assert repr(irsdc.risk(long)) == repr(irsdc.risk(short))
+    assert len(irsdc.finances(long).contributions) == 8
+    assert words(long).startswith("Those who retire in year 4 get a median first pension of")
+    assert "Nobody joins, so no generation" in words(irsdc.long_run(long))
+
+
+def test_a_scheme_of_pensioners_alone_has_no_first_pensions():
+    plan = replace(PLAN, members=PENSIONERS, closure=Closure(0, 0, wind_up=1))
+    fund = irsdc.simulate_fund(MARKET, POLICY, plan=plan, **SMALL)
+    comparison = irsdc.compare(fund)
+    for result in (fund, comparison, irsdc.risk(fund)):
+        assert "nan" not in words(result).split()
+        assert "first pension" not in words(result)
+    for plot in (
+        irsdc.plots.pension_fan,
+        irsdc.plots.benefit_histogram,
+        irsdc.plots.replacement_rates,
+    ):
+        with pytest.raises(irsdc.InputError, match="must have members"):
+            plot(fund)
+    drawn = irsdc.plots.certainty_equivalents(comparison, plans=["dc"]).lines[-1]
+    assert_allclose(drawn.get_ydata()[:4], comparison.pensioner_equivalents["dc"][::-1])
+
+
+def test_a_cohort_without_neighbours_is_drawn_as_a_point(fund):
+    drawn = irsdc.plots.gains(irsdc.compare(fund), plans=["dc"]).lines[-1]
+    assert (drawn.get_marker(), drawn.get_xdata()[drawn.get_markevery()].tolist()) == ("o", [-3])
+
+
+def test_a_summary_says_whom_fairness_and_replacement_rates_leave_out(fund):
+    for weights in ("equal", "stake"):
+        text = words(irsdc.compare(fund, fairness=Fairness(0.5), weights=weights))
+        assert ("those already retired are left out" in text) == (weights == "equal")
+    assert "Deferred members count as earning nothing" in words(fund)

@@ -9,11 +9,12 @@ from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
 from .._inputs.membership.contributions import contributions
+from .._inputs.membership.ending import last_year
 from .._inputs.membership.headcounts import working_headcounts
 from .._inputs.membership.opening import balance_sheet
 from .._inputs.membership.plan import years_from
 from .._inputs.membership.valuation import accrual_cost, discount_rates, planned_increase
-from .._inputs.setting import thread_count
+from .._inputs.setting import surprise_of, thread_count
 from .._public import public
 from .._simulation.outcomes import QUANTILES, survivor_quantiles
 from .._simulation.result import Result, frame, policy_of
@@ -109,10 +110,11 @@ def finances(fund: Result, *, threads: int | None = None) -> Finances:
 
 def run_finances(paths: PathSet, policy: Design) -> Finances:
     setting, plan, market = paths.setting, paths.setting.plan, paths.setting.market
+    years = last_year(plan, surprise_of(setting).mortality) + 1
     outputs = paths.run(policy, ["pensions_paid", "adjustments"])
     nobody_left_out = np.zeros(setting.paths, bool)
     pensions, factors = (
-        survivor_quantiles(np.nan_to_num(outputs[name].T, copy=False), nobody_left_out)
+        survivor_quantiles(np.nan_to_num(outputs[name][:years].T, copy=False), nobody_left_out)
         for name in ("pensions_paid", "adjustments")
     )
     sheet, cost = balance_sheet(setting, policy.pi), accrual_cost(plan, market, policy.pi)
@@ -125,7 +127,7 @@ def run_finances(paths: PathSet, policy: Design) -> Finances:
         funding_ratio=sheet.funding_ratio,
         discount_rates=discount_rates(plan, market, policy.pi),
         planned_increase=planned_increase(plan),
-        contributions=(working_headcounts(plan) * contributions(plan)).sum(axis=1),
+        contributions=(working_headcounts(plan) * contributions(plan)).sum(axis=1)[:years],
         pensions=pensions,
         increases=factors - 1,
         accrual_cost=cost.overall if cost else None,

@@ -40,9 +40,7 @@ class Glancer:
     def __init__(self, setting: Setting, against: str | GlidePath, threads: int) -> None:
         self._setting, self._against, self._threads = setting, against, threads
         self.paths, self._roll = min(setting.paths, _MOST_PATHS), roll_of(setting)
-        # The first full career, or the youngest generation before it that has members.
-        judged = self._roll.judged[-setting.plan.horizon :][: first_full_generation(setting)]
-        self.generation = int(np.flatnonzero(judged).max(initial=0)) + 1
+        self.generation = first_full_generation(setting)
         self._world = functools.lru_cache(maxsize=2)(self._new_world)
 
     def glance(self, policy: Design, surprise: Surprise) -> Glance:

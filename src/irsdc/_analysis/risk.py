@@ -11,11 +11,12 @@ from .._errors import InputError
 from .._inputs import checks
 from .._inputs.checks import FloatArray
 from .._inputs.designs import Design
+from .._inputs.membership.ending import last_year
 from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.mortality import remaining_survival
 from .._inputs.membership.opening import career_contributions
 from .._inputs.membership.plan import simulated_years
-from .._inputs.setting import surprise_of, thread_count
+from .._inputs.setting import Setting, surprise_of, thread_count
 from .._inputs.stakes import judged
 from .._inputs.value import fields_of
 from .._public import public
@@ -156,6 +157,15 @@ class Risk(Result):
         return int(chances.argmax()) + 1 if chances.any() else None
 
 
+def share_of_years(risks: Risk, chances: FloatArray) -> float:
+    """The mean of a yearly chance, over the years in which the fund has members."""
+    return float(chances[: _years_lived(risks.setting)].mean())
+
+
+def _years_lived(setting: Setting) -> int:
+    return last_year(setting.plan, surprise_of(setting).mortality)
+
+
 def cut_measures(risks: Risk) -> tuple[FloatArray, FloatArray]:
     """The chance of a cut so far and the depth of cuts, which old results lack."""
     if risks.cumulative_cut_probability is None or risks.cut_depth is None:
@@ -209,6 +219,7 @@ def _measure(fund: FundResult, traced: dict[str, FloatArray], factor_name: str) 
     # NaN fails a comparison, so these count the ruined.
     uncut = factors >= 1
     kept_up = traced["adjustments"] >= np.exp(setting.plan.inflation) * (1 - _ROUNDING)
+    kept_up[_years_lived(setting) :] = True
     depths = 1 - np.nan_to_num(factors[~uncut])
     deficit, share = _final_deficit(fund, traced)
     equivalents = fund.certainty_equivalents[judged(setting)[-setting.plan.horizon :]]

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .._analysis.entry_threshold import entry_threshold
+from .._analysis.finances import finances
 from .._analysis.long_run import long_run
 from .._analysis.risk import risk
 from .._analysis.transfers import transfers
@@ -134,6 +135,14 @@ def risk_command(request: Request) -> Result:
     """Measure a policy's underfunding, cuts and shortfalls."""
     arguments = _fund_arguments(request)
     return risk(simulate_fund(**arguments), threads=arguments.get("threads"))
+
+
+@irsdc.command("finances", cls=StudyCommand, keys=keys_for(*_FUND))
+@_printing
+def finances_command(request: Request) -> Result:
+    """Show the opening balance sheet and the yearly cash flows."""
+    arguments = _fund_arguments(request)
+    return finances(simulate_fund(**arguments), threads=arguments.get("threads"))
 
 
 @irsdc.command("long-run", cls=StudyCommand, keys=[*_FUND_AND_BENCHMARK, *keys_for("long_run")])

@@ -7,13 +7,26 @@ import warnings
 
 from .designs import Design, SustainableIncrease
 from .markets import Market
-from .membership.plan import Plan, opens_without_accounts
+from .membership.cohorts import cohorts
+from .membership.plan import Plan, opens_without_accounts, simulated_years, wind_up
 from .value import added_fields
 
 
 def warn(message: str) -> None:
     # From this one line, Python shows each message once, however many policies a search tries.
     warnings.warn(message, UserWarning, stacklevel=1)
+
+
+def warn_if_never_wound_up(plan: Plan, last_year: int) -> None:
+    """A design that shares risk needs later members to share it with."""
+    ends = last_year < simulated_years(plan) or (
+        plan.members is not None and plan.horizon >= plan.generations and not cohorts(plan).entrants
+    )
+    if ends and wind_up(plan) > last_year:
+        warn(
+            f"the fund's last payment is in year {last_year}, and it is not wound up before that, "
+            f"so it may be ruined or leave assets to nobody; give a Closure with an earlier wind_up"
+        )
 
 
 def warn_of_idle_inputs(market: Market, plan: Plan, design: Design) -> None:

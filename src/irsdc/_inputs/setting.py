@@ -11,9 +11,10 @@ from .._public import public
 from . import checks, limits
 from .checks import FloatArray
 from .designs import Design, Policy, Rule
-from .idle import warn_of_idle_inputs
+from .idle import warn_if_never_wound_up, warn_of_idle_inputs
 from .markets import BlackScholes, GivenReturns, Market, Scenarios, as_market
 from .membership.ending import last_year
+from .membership.headcounts import has_members
 from .membership.plan import (
     Plan,
     has_entry_by_path,
@@ -217,7 +218,7 @@ class Setting(Value):
             )
         if self.plan.members is not None:
             check_units(self.plan, self.market)
-        last_year(self.plan, mortality)
+        warn_if_never_wound_up(self.plan, last_year(self.plan, mortality))
 
     def _scheme(self) -> str:
         if isinstance(self.market, BlackScholes):
@@ -290,8 +291,15 @@ def total_steps(setting: Setting) -> int:
 
 
 def first_full_generation(setting: Setting) -> int:
-    """The first to join after t = 0, or the last to retire if the horizon ends before that."""
-    return min(setting.plan.generations + 1, setting.plan.horizon)
+    """The first to join after t = 0, or the last to retire if the horizon ends before that.
+
+    Where a membership has nobody in that generation, it is the youngest before it that has.
+    """
+    plan = setting.plan
+    generation = min(plan.generations + 1, plan.horizon)
+    if plan.members is None or not (present := has_members(plan)[:generation]).any():
+        return generation
+    return int(present.nonzero()[0][-1]) + 1
 
 
 def longest_horizon(setting: Setting) -> int:

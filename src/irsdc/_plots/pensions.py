@@ -9,6 +9,7 @@ from .._analysis.finances import Finances
 from .._analysis.risk import Risk, cut_measures
 from .._errors import InputError
 from .._inputs import checks
+from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import contribution_rate, start_year, years_from
 from .._inputs.setting import first_full_generation, is_papers_fund
 from .._simulation.outcomes import QUANTILES, FundResult, Outcome, SaverResult
@@ -25,6 +26,7 @@ from .style import (
     fund_line,
     label_amounts,
     line,
+    require_members,
     with_legend,
 )
 
@@ -58,6 +60,7 @@ def pension_fan(
     if generation is None:
         generation = first_full_generation(fund.setting)
     generation = checks.integer("generation", generation, 1, plan.horizon)
+    require_members(plan, generation)
     levels = np.quantile(fund.real_pensions(generation)[rows], [0.05, 0.25, 0.5, 0.75, 0.95], 0)
     ages = plan.entry_age + plan.generations + np.arange(levels.shape[1])
     ax = axes(ax, "Age", "Yearly pension in today's money")
@@ -110,6 +113,8 @@ def replacement_rates(
             "all or in none"
         )
     series = [entry for entry in series if entry[1]["first_pension_p50"].notna().any()]
+    if not any(has_members(plan).any() for plan in plans):
+        raise InputError("results must have members who are yet to retire, but all are pensioners")
     if not series:
         raise InputError("results must have a path that survives, but every one is ruined")
     rates = all(contribution_rate(plan) is not None for plan in plans)

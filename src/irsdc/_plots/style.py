@@ -10,6 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._inputs import checks
 from .._inputs.membership.cohorts import retired_cohorts
+from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan
 from .._matplotlib import import_matplotlib
 from .._simulation.verdicts import Evidence
@@ -85,6 +86,11 @@ def generation_axes(ax: "Axes | None", plan: Plan, ylabel: str) -> "Axes":
     return ax
 
 
+def require_members(plan: Plan, generation: int) -> None:
+    if plan.members is not None and not has_members(plan)[generation - 1]:
+        raise checks.refusal("generation", f"must have members, but no. {generation} has none")
+
+
 def draw_gains(ax: "Axes", evidence: Evidence, label: str, look: dict[str, Any]) -> None:
     numbers = evidence.first + np.arange(len(evidence.gains))
     draw_with_errors(ax, numbers, evidence.gains, evidence.errors, label, look)
@@ -132,7 +138,10 @@ def draw_with_errors(
 ) -> None:
     low, high = values - 2 * errors, values + 2 * errors
     ax.fill_between(x, low, high, color=look["color"], alpha=BAND_OPACITY, linewidth=0)
-    ax.plot(x, values, label=label, marker="o" if len(x) == 1 else "", **look)
+    # A line shows nothing of a value that has no neighbour.
+    known = np.pad(np.isfinite(values), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    ax.plot(x, values, label=label, marker="o" if alone.any() else "", markevery=alone, **look)
 
 
 def draw_band(ax: "Axes", x: Any, rows: Any, label: str, look: dict[str, Any]) -> None:

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.checks import FloatArray, IntArray
+from .._inputs.checks import IntArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import Outcome, SaverResult
+from .._simulation.roll import on_one_axis
 from .._studies.comparison import Comparison, comparison_evidence
 from .._text.inputs import STRATEGY_LABELS
 from .style import (
@@ -24,6 +25,7 @@ from .style import (
     label_amounts,
     line,
     reference_line,
+    require_members,
     title_with_ruin,
     with_legend,
 )
@@ -60,6 +62,8 @@ def benefit_histogram(
     generation = checks.integer(
         "generation", generation, 1, min(result.setting.plan.horizon for result in results)
     )
+    for result in results:
+        require_members(result.setting.plan, generation)
     samples = [result.benefits[~result.ruined, generation - 1] for result in results]
     if not all(map(len, samples)):
         raise InputError("each of outcomes must have a path that survives")
@@ -101,22 +105,16 @@ def certainty_equivalents(
     """
     labelled = by_label("comparisons", comparisons, Comparison, "fund")
     first = next(iter(labelled.values()))
-    shown = _generations(generations, min(c.setting.plan.horizon for c in labelled.values()))
+    plans_shown = [comparison.setting.plan for comparison in labelled.values()]
+    oldest = 1 - min(map(retired_cohorts, plans_shown))
+    shown = _generations(generations, min(plan.horizon for plan in plans_shown), oldest)
     names = _benchmarks(first, plans)
     ax = generation_axes(ax, first.setting.plan, "Certainty equivalent")
     label_amounts(ax.yaxis)
     for index, (label, comparison) in enumerate(labelled.items()):
-        values, errors = comparison.certainty_equivalents, comparison.standard_errors
-        _draw(ax, shown, values["fund"], errors["fund"], label, fund_line(index))
+        _draw(ax, shown, comparison, "fund", label, fund_line(index))
     for name in names:
-        _draw(
-            ax,
-            shown,
-            first.certainty_equivalents[name],
-            first.standard_errors[name],
-            STRATEGY_LABELS[name],
-            line(name),
-        )
+        _draw(ax, shown, first, name, STRATEGY_LABELS[name], line(name))
     ruin = max(comparison.welfare.ruin_probability for comparison in labelled.values())
     title_with_ruin(ax, _ruin(first, names) | {"fund": ruin})
     return with_legend(ax, BAND_TITLE)
@@ -176,9 +174,14 @@ def _benchmarks(comparison: Comparison, plans: Iterable[str] | None) -> list[str
 def _draw(
     ax: "Axes",
     generations: IntArray,
-    values: FloatArray,
-    errors: FloatArray,
+    comparison: Comparison,
+    name: str,
     label: str,
     look: dict[str, Any],
 ) -> None:
-    draw_with_errors(ax, generations, values[generations - 1], errors[generations - 1], label, look)
+    """Pensioners' standard errors are not kept, so they have no band."""
+    plan, retired = comparison.setting.plan, (comparison.pensioner_equivalents or {}).get(name)
+    values = on_one_axis(plan, retired, comparison.certainty_equivalents[name])
+    errors = on_one_axis(plan, None, comparison.standard_errors[name])
+    rows = generations + retired_cohorts(plan) - 1
+    draw_with_errors(ax, generations, values[rows], errors[rows], label, look)

@@ -15,6 +15,7 @@ import numpy as np
 from markupsafe import Markup
 
 from .. import plots
+from .._analysis.risk import share_of_years
 from .._errors import InputError
 from .._inputs import designs, markets
 from .._inputs.checks import FloatArray
@@ -62,7 +63,7 @@ TEMPLATES.filters |= _by_name(verdicts.too_often_ruined)
 TEMPLATES.tests |= {"a": isinstance, "refused": lambda finding: isinstance(finding, InputError)}
 TEMPLATES.globals |= _by_name(appendix, charts, designs, inputs, markets, math, plots, sensitivity)
 TEMPLATES.globals |= _by_name(LifeTable, fairness.ruin_of, terms.file_name, unseen_paths, verdicts)
-TEMPLATES.globals |= _by_name(cohorts, groups, prospects, valuation)
+TEMPLATES.globals |= _by_name(cohorts, groups, prospects, share_of_years, valuation)
 TEMPLATES.globals |= {"plans": plans, "NOTES": NOTES, "NEAR_YEARS": _NEAR_YEARS}
 
 

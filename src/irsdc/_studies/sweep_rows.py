@@ -50,6 +50,8 @@ def plan_labels(plans: Sequence[Plan]) -> list[str]:
     common = set(plain[0]).intersection(*plain)
     labels = [" ".join(word for word in words if word not in common) for words in plain]
     distinct = all(labels) and len(set(labels)) == len(labels)
+    # A closure cuts the horizon, which would then pass for the difference.
+    distinct &= len({plan.closure for plan in plans}) == 1
     return labels if distinct else [f"plan {number}" for number in range(1, len(plans) + 1)]
 
 

@@ -63,7 +63,7 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
         facts["Fairness"] = fairness_verdict_text(comparison.setting, comparison.fairness_check)
     if comparison.cut_check:
         facts["Cuts"] = cut_verdict_text(comparison.cut_check)
-    facts |= stress_facts(comparison.stress_checks)
+    facts |= stress_facts(comparison.setting, comparison.stress_checks)
     if comparison.optimum:
         facts = optimum_facts(comparison.optimum)
     facts |= scheme_facts(comparison.setting, comparison.policy)

@@ -8,7 +8,13 @@ from .._inputs.designs.rule import program_of
 from .._inputs.markets import BlackScholes, GivenReturns, Market, Scenarios
 from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.life_table import LifeTable
-from .._inputs.membership.plan import Plan, opens_without_accounts, simulated_years, wind_up
+from .._inputs.membership.plan import (
+    Plan,
+    last_entry,
+    opens_without_accounts,
+    simulated_years,
+    wind_up,
+)
 from .._inputs.membership.valuation import moves
 from .._inputs.parameters import defaults_of, values_of
 from .._inputs.savers import GlidePath, benchmark_name
@@ -156,8 +162,11 @@ def members_facts(setting: Setting) -> dict[str, str]:
     }
     details = "; ".join(f"{who.members:,.0f} {why}" for why, who in reasons.items() if who.members)
     count, share = moved.total
+    entrants = "nobody joins"
+    if joining.entrants and last_entry(plan):
+        entrants = f"{joining.entrants:,.0f} entrants a year on pay of {joining.entrant_pay:,.0f}"
     return {
-        "Members": f"{members_headline(plan.members)}; {joining.entrants:,.0f} entrants a year",
+        "Members": f"{members_headline(plan.members)}; {entrants}",
         "Moved": f"{count:,.0f} members with {share:.1%} of the rights: {details}"
         if count
         else "nobody",

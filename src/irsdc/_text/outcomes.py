@@ -26,7 +26,7 @@ from .inputs import (
     surprise_text,
 )
 from .numbers import amount, percent, with_interval
-from .pensions import benefit_unit, first_pension_text, first_pensions
+from .pensions import anyone_retires, benefit_unit, first_pension_text, first_pensions
 from .standings import ruin_finding, unreliable_note
 
 
@@ -106,14 +106,16 @@ def cut_verdict_text(check: CutCheck) -> str:
     )
 
 
-def stress_facts(stress_checks: Iterable[StressCheck]) -> dict[str, str]:
-    facts = {}
+def stress_facts(setting: Setting, stress_checks: Iterable[StressCheck]) -> dict[str, str]:
+    facts, instead = {}, "instead " * bool(setting.surprise)
     for number, check in enumerate(stress_checks, 1):
         judged = check.solvency_judgement
         text = f"{with_interval(judged.share, judged.interval)} of paths are in breach"
         if cuts := check.cut_check:
             text += f" and {with_interval(cuts.probability, cuts.interval)} see a cut"
-        facts[f"Stress {number}"] = f"{check.verdict}: if {surprise_text(check.surprise)}, {text}"
+        facts[f"Stress {number}"] = (
+            f"{check.verdict}: if {instead}{surprise_text(check.surprise)}, {text}"
+        )
     return facts
 
 
@@ -151,7 +153,7 @@ def _outcome_summary(outcome: Outcome, facts: dict[str, str]) -> list[Block]:
     ruin = ruin_finding({name: outcome.welfare.ruin_probability})
     if is_plain(setting.plan):
         return [ruin, facts, caveat, Table(outcome.to_frame())]
-    if not outcome.welfare.survivors:
+    if not (outcome.welfare.survivors and anyone_retires(setting)):
         return [ruin, facts, caveat]
     table = outcome.first_pension_table()
     facts["Welfare"] += f". {benefit_unit(setting.plan)}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan, contribution_rate, is_plain, pay_growth, start_year
 from .._inputs.setting import Setting, first_full_generation
 from .._studies.comparison import Comparison
@@ -38,6 +39,12 @@ def benefit_unit(plan: Plan) -> str:
     return f"A benefit is {what}, scaled back from pay at retirement to today's pay."
 
 
+def anyone_retires(setting: Setting) -> bool:
+    """A scheme of pensioners alone has no first pensions."""
+    plan = setting.plan
+    return plan.members is None or bool(has_members(plan)[first_full_generation(setting) - 1])
+
+
 def first_pension_text(setting: Setting, table: pd.DataFrame) -> str:
     """`table` is a `first_pension_table`."""
     plan, generation = setting.plan, first_full_generation(setting)
@@ -66,7 +73,14 @@ def first_pensions(plan: Plan, table: pd.DataFrame) -> Table:
         for level, label in _LEVELS.items():
             shown[f"rate {label}"] = table[f"replacement_rate_{level}"].map(_share_of_pay)
         legend += " Rate: as a share of final pay."
+        if _has_deferred_members(plan):
+            legend += " Deferred members count as earning nothing, which raises the rates."
     return Table(shown.set_index("retires"), legend)
+
+
+def _has_deferred_members(plan: Plan) -> bool:
+    members = plan.members
+    return members is not None and not members.pay[members.ages < plan.retirement_age].all()
 
 
 def compared_first_pensions(comparison: Comparison) -> list[Block]:
@@ -74,7 +88,7 @@ def compared_first_pensions(comparison: Comparison) -> list[Block]:
     import pandas as pd
 
     plan, generation = comparison.setting.plan, first_full_generation(comparison.setting)
-    if is_plain(plan):
+    if is_plain(plan) or not anyone_retires(comparison.setting):
         return []
     tables = {
         STRATEGY_LABELS[name]: first_pensions(plan, comparison.first_pension_table(name))

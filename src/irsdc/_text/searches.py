@@ -53,7 +53,7 @@ def optimum_facts(optimum: Optimum) -> dict[str, str]:
         facts["Fairness"] = fairness_verdict_text(optimum.setting, optimum.fairness_check)
     if optimum.cut_check:
         facts["Cuts"] = cut_verdict_text(optimum.cut_check)
-    facts |= stress_facts(optimum.stress_checks)
+    facts |= stress_facts(optimum.setting, optimum.stress_checks)
     return facts | (long_run_facts(optimum.long_run) if optimum.long_run else {})
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.plan import (
     Plan,
     enters_from_life_cycle,
@@ -75,6 +76,8 @@ def verdict(setting: Setting, benchmark: str, evidence: Evidence) -> str:
 
 def fairness_verdict_text(setting: Setting, check: FairnessCheck) -> str:
     rule = fairness_text(setting, check.rule)
+    if setting.weights == "equal" and retired_cohorts(setting.plan):
+        rule += ". With equal weights those already retired are left out of this"
     return f"{check.verdict}: {worst_off(setting, check)}, and the rule is {rule}"
 
 

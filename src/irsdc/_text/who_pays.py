@@ -6,6 +6,7 @@ from .._analysis.entry_threshold import EntryThreshold
 from .._analysis.long_run import LongRun, long_run_evidence
 from .._analysis.transfers import Transfers, transfers_evidence
 from .._inputs.markets import Scenarios
+from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.plan import last_supported_generation
 from .._inputs.savers import benchmark_name
 from .._simulation.verdicts import ROUNDING, too_often_ruined
@@ -80,6 +81,8 @@ def past_the_horizon(later: LongRun) -> str:
         )
     if later.setting.plan.closure and later.years == last_supported_generation(later.setting.plan):
         sentences.append("The scheme closes, so no generation comes after these.")
+    elif later.setting.plan.members and not cohorts(later.setting.plan).entrants:
+        sentences.append("Nobody joins, so no generation comes after these.")
     elif later.years_asked > later.years == last_supported_generation(later.setting.plan):
         sentences.append(
             f"The population ends without entrants, so the long run stops at generation "
@@ -104,6 +107,7 @@ def transfers_headline(value: Transfers) -> str:
 
 def transfers_summary(value: Transfers) -> list[Block]:
     retired = value.pensioner_net_values
+    total = f"{amount(value.total)} (s.e. {amount(value.total_error)})"
     facts = {
         "Policy": policy_text(value.policy),
         **(
@@ -113,9 +117,12 @@ def transfers_summary(value: Transfers) -> list[Block]:
         ),
         f"Generations 1-{len(value.net_values)}": amount(value.net_values.sum()),
         "Remaining members": f"{amount(value.remaining)} (s.e. {amount(value.remaining_error)})",
-        "Total": f"{amount(value.total)} (s.e. {amount(value.total_error)}), against an opening "
-        f"surplus of {amount(value.opening_surplus)}",
+        "Total": f"{total}, against an opening surplus of {amount(value.opening_surplus)}",
     }
+    if abs(value.remaining) < 1e-9 * (value.paid_in.sum() + np.abs(value.net_values).sum() + 1):
+        facts["Remaining members"] = "nothing"
+    if value.setting.plan.members is not None:
+        facts["Total"] = f"{total}, against 0, since the members' capital is all the assets"
     notes = []
     if not value.adds_up:
         notes.append(
