@@ -86,9 +86,17 @@ def _prepare_docstring(app, kind, name, value, options, lines: list[str]) -> Non
         lines[0] = f": {lines[0]}"
 
 
+def _hide_signature(app, kind, name, value, options, signature, returned):
+    """A class that lists attributes alone is returned to users, and never built by them."""
+    if kind == "class" and "Parameters\n" not in value.__doc__:
+        return "", None
+    return None
+
+
 def setup(app) -> dict[str, bool]:
     app.connect("config-inited", _write_lists)
     app.connect("source-read", _add_contents)
+    app.connect("autodoc-process-signature", _hide_signature)
     app.connect("autodoc-process-docstring", _prepare_docstring, priority=400)
     app.connect("autodoc-process-docstring", _describe_data)
     return {"parallel_read_safe": True}

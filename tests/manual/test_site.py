@@ -12,7 +12,7 @@ from manual.following import PAGES, ROOT
 import irsdc
 
 _WRITTEN = ["index", *(page.stem for page in PAGES if page.stem not in ("README", "index"))]
-_TOO_WIDE = """[...document.querySelectorAll("article :is(.math-wrapper, .table-wrapper)")]
+_TOO_WIDE = """[...document.querySelectorAll("article :is(.math-wrapper, .table-wrapper, pre)")]
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 60))"""
 
 
