@@ -20,7 +20,7 @@ GROUPS = {
     "Searching and comparing": ["_search", "_studies"],
     "Analysing": ["_analysis"],
     "Files": ["_io", "_inputs.source"],
-    "Reports and plots": ["_report", "_paper", "_notebook", "plots"],
+    "Reports and plots": ["_report", "_paper", "_plots", "plots"],
     "Errors and the rest": [""],
 }
 
@@ -80,7 +80,7 @@ def _prepare_docstring(app, kind, name, value, options, lines: list[str]) -> Non
     classes = "|".join(name for name in irsdc.__all__ if name[0].isupper())
     for number, line in enumerate(lines):
         if re.match(rf"\w[\w, ]* : |({classes})$", line):
-            lines[number] = re.sub(rf"\b({classes})\b", r"`\1`", line)
+            lines[number] = re.sub(rf"\b({classes})\b", r"`~irsdc.\1`", line)
     if kind in ("property", "attribute") and lines and ":" in lines[0]:
         # Napoleon takes all before the first colon for a type.
         lines[0] = f": {lines[0]}"
