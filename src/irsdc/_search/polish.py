@@ -92,7 +92,8 @@ def polish(
     models = [_roughly_climbed(trials, start.point, budget) for start in _basins(survey.all)]
     if evolves:
         # The top of a ridge on all the paths may be far from where the survey has it.
-        evolve(models[0].evaluate, [models[0].best, *survey.all], seed)
+        first = models[0]
+        evolve(lambda point: first.evaluate(point, thorough=True), [first.best, *survey.all], seed)
     scores: list[Score] = []
     for model in sorted(models, key=lambda model: model.best.rank):
         is_apart = np.linalg.norm(model.best.point - trials.best.point) > _BASIN_RADIUS / 2
