@@ -6,6 +6,7 @@ Both search the same paths under the same limit, and share only the simulation.
 import argparse
 
 import workloads
+from rules import SMOOTH_RULE
 from scipy.optimize import differential_evolution
 
 import irsdc
@@ -14,7 +15,7 @@ from irsdc._inputs.constraints import Constraints
 from irsdc._simulation.examiner import Examiner
 
 RULES = {
-    3: workloads.SMOOTH_RULE,
+    3: SMOOTH_RULE,
     5: irsdc.Rule(
         """
         adjustment = exp(increase) * (F / target) ** (down if F < target else up)

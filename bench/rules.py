@@ -9,9 +9,22 @@ import irsdc
 
 CORRIDOR = irsdc.Corridor(0.4, 0.8, 1.2, 3)
 # Each rule, and the most that it may cost with pensions.
+CORRIDOR_RULE = irsdc.Rule(
+    "adjustment = exp(increase) * (F / clip(F, lower, upper)) ** (1 / spread)",
+    parameters={"lower": (0.5, 1), "upper": (1, 2), "spread": (1, 30)},
+)
+SMOOTH_RULE = irsdc.Rule(
+    """
+    average = 0.8 * average + 0.2 * F
+    adjustment = exp(increase) * (1 + k * tanh(s * (average - 1)))
+    stock = pi * (1 - retired_share / 2)
+    """,
+    parameters={"k": (0, 0.2), "s": (1, 10)},
+    memory={"average": 1},
+)
 RULES = {
-    "corridor": (workloads.CORRIDOR_RULE(0.4, lower=0.8, upper=1.2, spread=3), 1.5),
-    "smooth": (workloads.SMOOTH_RULE(0.4, k=0.05, s=3), 2.0),
+    "corridor": (CORRIDOR_RULE(0.4, lower=0.8, upper=1.2, spread=3), 1.5),
+    "smooth": (SMOOTH_RULE(0.4, k=0.05, s=3), 2.0),
 }
 PLANS = {"pensions": workloads.PENSIONS, "lump sum": irsdc.Plan()}
 

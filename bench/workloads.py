@@ -40,19 +40,6 @@ DESIGNS = {
     "corridor": irsdc.Corridor(0.4, 0.8, 1.2),
     "sustainable-increase": irsdc.SustainableIncrease(0.4),
 }
-CORRIDOR_RULE = irsdc.Rule(
-    "adjustment = exp(increase) * (F / clip(F, lower, upper)) ** (1 / spread)",
-    parameters={"lower": (0.5, 1), "upper": (1, 2), "spread": (1, 30)},
-)
-SMOOTH_RULE = irsdc.Rule(
-    """
-    average = 0.8 * average + 0.2 * F
-    adjustment = exp(increase) * (1 + k * tanh(s * (average - 1)))
-    stock = pi * (1 - retired_share / 2)
-    """,
-    parameters={"k": (0, 0.2), "s": (1, 10)},
-    memory={"average": 1},
-)
 
 
 def objective(market: irsdc.Market = MARKET, policy: Any = POLICY, **options: Any) -> Workload:
