@@ -794,6 +794,7 @@ def test_small_gains_keep_no_sign_and_rules_are_put_in_words(page, one):
     few = replace(one.comparison.setting, paths=10)
     assert_says(lead(page(comparison={"setting": few})), "take more futures")
     for policy, words in (
+        (irsdc.Corridor(0.3, 1, 1), "every surplus or deficit on to members at once"),
         (irsdc.Corridor(0.3, 0.9, 1.2, 1), "bring it back at once"),
         (irsdc.SustainableIncrease(0.3, 0, 0.04), "0% to 4%. Any surplus or deficit beyond"),
         (Policy(0.3, 0), "never passes a surplus or a deficit"),
