@@ -156,11 +156,12 @@ def test_years_below_inflation_stand_beside_the_cuts():
     plan = Plan(10, 20, inflation=0.03, pension=irsdc.Pension(irsdc.LifeTable([0, 1], 35)))
     found = reviewed("M2", Policy(0.2, 0.05), plan=plan, cuts=irsdc.CutLimit(0.5, 5))
     factors = irsdc.simulate_fund(found.appraisals[""].comparison).adjustments
-    page, behind = Reading(found, "key_figures", "cuts", "appendix"), factors < 1.0304545339
+    page, behind = Reading(found, *OPENING, "cuts", "appendix"), factors < 1.0304545339
     assert (factors < 1).mean() < 0.01 < 0.3 < behind.mean()
     within = f"{behind[:, :20].any(axis=1).mean():.0%}"
     assert_says(
         page,
+        f"That of a year below inflation is {within}.",
         f"Chance of a year below inflation {within} pensions rise by less than prices",
         f"below inflation in the first 20 years Result {within}",
         f"Years below inflation Result {behind.mean():.0%}",
