@@ -50,24 +50,24 @@ def evolved(rule: irsdc.Rule, solvency: irsdc.Solvency, seed: int) -> tuple[floa
     return -best.fun, best.nfev
 
 
-def searched(rule: irsdc.Rule, solvency: irsdc.Solvency, seed: int) -> tuple[float, int]:
+def searched(rule: irsdc.Rule, solvency: irsdc.Solvency, seed: int) -> float:
     best = irsdc.optimize(MARKET, design=rule, solvency=solvency, seed=seed, threads=1, **RUN)
-    return best.welfare.equivalent_benefit, len(best.history)
+    return best.welfare.equivalent_benefit
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
     seeds, shortfalls = parser.parse_args().seeds, []
-    print("parameters  limit    seed  optimize  tries  evolution  tries  shortfall")
+    print("parameters  limit    seed  optimize  evolution  tries  shortfall")
     for count, rule in RULES.items():
         for name, solvency in LIMITS.items():
             for seed in range(seeds):
-                ours, our_tries = searched(rule, solvency, seed)
+                ours = searched(rule, solvency, seed)
                 theirs, their_tries = evolved(rule, solvency, seed)
                 shortfalls.append(1 - ours / theirs)
                 print(
-                    f"{count:10}  {name:8}{seed:5}{ours:10.4f}{our_tries:7}{theirs:11.4f}"
+                    f"{count:10}  {name:8}{seed:5}{ours:10.4f}{theirs:11.4f}"
                     f"{their_tries:7}{shortfalls[-1]:11.3%}",
                     flush=True,
                 )

@@ -68,8 +68,6 @@ def cases() -> Iterator[Case]:
     stresses = workloads.stresses()
     for name, rule in RULES.items():
         yield Case("stresses", name, setting, {"solvency": rule, "stresses": stresses})
-    options = {"design": "corridor", "cuts": CutLimit(0.1), "stresses": stresses}
-    yield Case("stresses", "cuts", setting, options, LIMITS["corridor"], seeds=1)
 
     def long(group: str, name: str, market: str, gamma: float, **options: Any) -> Case:
         setting = {"market": market, "gamma": gamma, "plan": Plan(horizon=300), "paths": 2048}
