@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from .._inputs.checks import FloatArray, IntArray
+from .._inputs.markets import BlackScholes
 from .._inputs.savers import Saver
 from .._inputs.setting import Setting
 from .._machine import fits_in_memory
@@ -45,15 +46,36 @@ class PathSet:
         self.threads = threads
         self.ids = range(setting.paths) if ids is None else ids
         self._stored: list[Chunk] = []
+        self._stored_starts = range(0)
         self._parts = SharedParts(setting)
         self._fund_work = work_per_path(setting)
         self._tables: dict[tuple[str, ...], OutputTable] = {}
+        self._lender: PathSet | None = None
+
+    def under(self, setting: Setting) -> "PathSet":
+        """The same paths in a setting that differs at most in its surprise, gamma and market.
+
+        Its `store` borrows whatever it can of what this set has stored by then.
+        """
+        other = PathSet(setting, self.threads, self.ids)
+        markets = setting.market, self.setting.market
+        # Black-Scholes stores its shocks, which suit any drift, and other markets their returns.
+        if markets[0] == markets[1] or all(isinstance(one, BlackScholes) for one in markets):
+            other._lender = self
+        return other
 
     def store(self, budget: float) -> bool:
-        """Keep the fund's market data and entry accounts, if they fit in `budget` bytes."""
+        """Keep the fund's market data and entry accounts, if they fit in `budget` bytes.
+
+        What is borrowed does not count.
+        """
         if self._stored:
             return True
-        sample = prepare_chunk(self._parts, self._slice(0, 1), keep=True)
+        lender = self._lender if self._lender and self._lender._stored else None
+        if lender and _enter_alike(lender.setting, self.setting):
+            self._stored, self._stored_starts = lender._stored, lender._stored_starts
+            return True
+        sample = prepare_chunk(self._parts, self._slice(0, 1), keep=not lender)
         arrays = [sample.entry, *(sample.market or ())]
         per_block = sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
@@ -64,7 +86,8 @@ class PathSet:
 
         def prepare(index: int) -> None:
             ids = self._slice(starts[index], starts.step)
-            chunks[index] = prepare_chunk(self._parts, ids, keep=True)
+            chunk = prepare_chunk(self._parts, ids, keep=not lender)
+            chunks[index] = chunk._replace(market=lender._stored[index].market) if lender else chunk
 
         for_each(prepare, len(starts), self.threads)
         self._stored, self._stored_starts = chunks, starts
@@ -132,6 +155,11 @@ class PathSet:
         chunks = math.ceil(work / largest)
         chunks += -chunks % min(self.threads, math.ceil(work / _SMALLEST_SHARE))
         return range(0, paths, math.ceil(paths / chunks / kernel.BLOCK_PATHS) * kernel.BLOCK_PATHS)
+
+
+def _enter_alike(one: Setting, other: Setting) -> bool:
+    """Whether their entry accounts are the same. No surprise reaches back before t = 0."""
+    return one.gamma == other.gamma and one.market == other.market
 
 
 class _ChunkRun:

@@ -66,9 +66,10 @@ class Examiner:
 
     def store(self, budget: float) -> None:
         """Keep the market's paths for many policies, if they fit in `budget` bytes."""
-        worlds = [self, *self.stressed]
-        for world in worlds:
-            world.paths.store(budget / len(worlds))
+        if self.paths.store(budget):
+            # They borrow these paths, and so take no memory.
+            for world in self.stressed:
+                world.paths.store(0)
 
     def examine(self, policy: Design, names: Collection[str] = ()) -> Findings:
         """`names` are further outputs, which every world then has."""
@@ -109,7 +110,7 @@ class Examiner:
 
 def paths_under(paths: PathSet, surprise: Surprise) -> PathSet:
     """The same shocks in another world. `surprise` takes the place of the setting's own."""
-    return PathSet(replace(paths.setting, surprise=surprise), paths.threads, paths.ids)
+    return paths.under(replace(paths.setting, surprise=surprise))
 
 
 def check_columns(
