@@ -26,6 +26,16 @@ def test_exp_matches_libm_over_its_range(build):
     assert_allclose(row_math(build, x)[0], np.exp(x), rtol=5e-16)
 
 
+@pytest.mark.parametrize("reach", [0.3459, 0.3466, 0.35, 708.9])
+@pytest.mark.parametrize("neighbour", [5, -1e4, np.nan])
+def test_exps_shortcuts_change_no_bit(build, reach, neighbour):
+    rows = np.linspace(-reach, reach, 100 * BLOCK_PATHS).reshape(100, -1)
+    alone = build.row_math(rows, np.ones_like(rows))[0]
+    rows[:, 7] = neighbour
+    beside = build.row_math(rows, np.ones_like(rows))[0]
+    assert_array_equal(np.delete(beside, 7, axis=1), np.delete(alone, 7, axis=1))
+
+
 def test_exp_at_the_edges(build):
     exp = row_math(build, [0, -0.0, 5e-324, -746, -1e9, 710, 1e9, np.nan])[0]
     assert_array_equal(exp, [1, 1, 1, 0, 0, np.inf, np.inf, np.nan])

@@ -97,20 +97,12 @@ cdef void hold_mix(Stepper stepper, const shock_t* shocks, Py_ssize_t count,
     cdef double credited[LANES]
     cdef double row[LANES]
     cdef double weight, adjustment
-    for lane in range(LANES):
-        total[lane] = credited[lane] = 0.0
+    cdef const double* weights = stepper.passed_on.cell(0, 0)
+    # Each call is compiled for its own case.
     if stepper.theta:
-        for step in range(count):
-            weight = stepper.passed_on.at(count - 1 - step)
-            read_row(shocks + step * LANES, row)
-            for lane in range(LANES):
-                total[lane] += row[lane]
-                credited[lane] = muladd(weight, row[lane], credited[lane])
+        sum_shocks(shocks, sizeof(shock_t), count, True, weights, total, credited)
     else:
-        for step in range(count):
-            read_row(shocks + step * LANES, row)
-            for lane in range(LANES):
-                total[lane] += row[lane]
+        sum_shocks(shocks, sizeof(shock_t), count, False, weights, total, credited)
     weight = stepper.passed_on.at(count)
     if stepper.scale:
         # Each path's own mix takes its part of the shocks here, and adds its drift below.

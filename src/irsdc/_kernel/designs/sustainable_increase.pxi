@@ -1,18 +1,29 @@
 # Each year the increase h becomes the one that the assets can pay for ever, within a floor and a
 # cap. What the limits leave over is passed on at once, so the fund ends each year fully funded.
 #
-# The logarithm of the rights' value is convex in h, with a slope of at least 1. So Newton's method
-# on it converges from any start: after one step it is above the root, and from there it only falls.
+# A pass over the rights gives ln L at some h, and a cubic that follows it nearby. Last year's cubic
+# usually guesses h so well that the root of one new cubic is the answer. If a few do not find it,
+# Newton's method takes over. ln L is convex with a slope of at least 1, so that always converges.
 
 cdef enum:
+    # After so many passes, a long step is Newton's.
+    BOLD_PASSES = 3
     # Far more than any path takes. It only bounds the loop.
-    MOST_NEWTON_STEPS = 200
+    MOST_PASSES = 200
+
+# A step under this, over the number of ages, is a path's last. The cubic then misses ln L by at
+# most 0.012^4 / 192, or 1e-10, and by about 1e-12 with a usual spread of payments.
+cdef double LAST_STEP = 0.012
 
 
 @cython.final
 cdef class SustainableIncrease(Design):
     cdef double floor, cap
     cdef FloatingRights rights
+    # That of each path's latest pass.
+    cdef Cubic cubic
+    # By how much the duration rose last year, other than through h.
+    cdef double trend[LANES]
 
     cdef int init(self, design) except -1:
         self.floor = design.floor
@@ -25,169 +36,115 @@ cdef class SustainableIncrease(Design):
 
     cdef void adjust(self, Block* state, lanes_out log_ratio_before) noexcept nogil:
         cdef double discount_rate = self.discount_rate
-        cdef double moving[LANES]
+        cdef double old_increase[LANES]
+        cdef double old_duration[LANES]
         cdef double gap[LANES]
-        cdef double value[LANES]
-        # ln of the rights' value at the increase on trial, over their value at last year's.
+        cdef double logs[LANES]
         cdef double dearer[LANES]
         self.value_at_discount_rate(state, log_ratio_before)
+        if self.rights.year == 0:
+            self.rights.expand(dearer, &self.cubic)
+            fill(self.trend, 0.0)
+        copy(old_increase, self.increase)
+        copy(old_duration, self.cubic.duration)
+        add_multiple(1.0, self.trend, self.cubic.duration)
+        self.solve(log_ratio_before, gap)
+        self.note_trend(old_increase, old_duration)
+        for lane in range(LANES):
+            state.account_growth[lane] = discount_rate + gap[lane]
+            state.log_ratio[lane] = 0.0
+        # In a fund that is in balance, only the last year's liabilities are read again.
+        if self.rights.year + 1 == self.rights.members.last_year:
+            for lane in range(LANES):
+                logs[lane] = log_ratio_before[lane] - gap[lane]
+            exp_row(logs, dearer)
+            multiply(dearer, self.rights.liabilities)
+
+    cdef void solve(self, lanes_in log_ratio, lanes_out gap) noexcept nogil:
+        """Move the increase, and give the log funding ratio there as `gap`.
+
+        A path that has taken its last step stays as it is, so its result does not depend on how
+        long its neighbours take.
+        """
+        cdef double last_step = LAST_STEP / self.rights.members.ages
+        cdef double moving[LANES]
+        cdef double value[LANES]
+        cdef double dearer[LANES]
+        cdef Cubic fresh
         fill(moving, 1.0)
         fill(dearer, 0.0)
         fill(gap, 0.0)
-        for _ in range(MOST_NEWTON_STEPS):
-            newton_step(log_ratio_before, dearer, self.rights.duration, self.floor, self.cap,
-                        self.increase, gap, moving)
-            for lane in range(LANES):
-                value[lane] = self.increase[lane] - discount_rate
-            exp_row(value, self.rights.own_yearly)
+        self.step(log_ratio, dearer, INFINITY, last_step, gap, moving)
+        # That was a guess, and no path's last step, however short.
+        fill(moving, 1.0)
+        for passes in range(MOST_PASSES):
+            self.rights.expand(value, &fresh if passes else &self.cubic)
+            if passes:
+                copy_where(moving, fresh.duration, self.cubic.duration)
+                copy_where(moving, fresh.second, self.cubic.second)
+                copy_where(moving, fresh.third, self.cubic.third)
+            log_ratio_row(value, self.rights.liabilities, dearer)
+            self.step(log_ratio, dearer, INFINITY if passes < BOLD_PASSES else 2.0 * last_step,
+                      last_step, gap, moving)
             if row_sum(moving) == 0.0:
                 break
-            self.rights.revalue(value)
-            log_ratio_row(value, self.rights.liabilities, dearer)
+
+    cdef void step(self, lanes_in log_ratio, lanes_in dearer, double reach, double last_step,
+                   lanes_out gap, lanes_out moving) noexcept nogil:
+        """`dearer` is ln L at the increase on trial, less that at last year's."""
+        cdef double floor = self.floor, cap = self.cap, discount_rate = self.discount_rate
+        cdef double step, rise
+        cdef double before[LANES]
+        cdef double root[LANES]
+        cdef double trial[LANES]
+        cdef double after[LANES]
+        cdef double goes_on[LANES]
+        cdef double net_increase[LANES]
         for lane in range(LANES):
-            state.account_growth[lane] = discount_rate + gap[lane]
-            dearer[lane] = log_ratio_before[lane] - gap[lane]
-        exp_row(dearer, value)
-        multiply(value, self.rights.liabilities)
-        fill(state.log_ratio, 0.0)
+            before[lane] = log_ratio[lane] - dearer[lane]
+        cubic_root(&self.cubic, before, reach, root)
+        for lane in range(LANES):
+            trial[lane] = at_least(at_most(self.increase[lane] + root[lane], cap), floor)
+            step = trial[lane] - self.increase[lane]
+            rise = muladd(step, self.cubic.third[lane], self.cubic.second[lane])
+            rise = muladd(step, rise, self.cubic.duration[lane])
+            after[lane] = muladd(-step, rise, before[lane])
+            goes_on[lane] = 1.0 if fabs(step) > last_step else 0.0
+        copy_where(moving, after, gap)
+        copy_where(moving, trial, self.increase)
+        multiply(goes_on, moving)
+        for lane in range(LANES):
+            net_increase[lane] = self.increase[lane] - discount_rate
+        exp_row(net_increase, self.rights.own_yearly)
+
+    cdef inline void note_trend(self, lanes_in old_increase, lanes_in old_duration) noexcept nogil:
+        cdef double back, bend, change, most
+        for lane in range(LANES):
+            back = old_increase[lane] - self.increase[lane]
+            bend = muladd(3.0 * back, self.cubic.third[lane], 2.0 * self.cubic.second[lane])
+            change = muladd(back, bend, self.cubic.duration[lane]) - old_duration[lane]
+            most = 0.1 * self.cubic.duration[lane]
+            self.trend[lane] = at_least(at_most(change, most), -most)
 
 
-cdef inline void newton_step(lanes_in log_ratio, lanes_in dearer, lanes_in duration, double floor,
-                             double cap, lanes_out increase, lanes_out gap,
-                             lanes_out moving) noexcept nogil:
-    """Move the increase, and give the log funding ratio there as `gap`.
-
-    A step under 1e-7 leaves an error of the order of its square, and is that path's last. The path
-    then stays where it is, so its result does not depend on how long its neighbours take.
-    """
+cdef inline void cubic_root(const Cubic* cubic, lanes_in rise, double reach,
+                            lanes_out root) noexcept nogil:
+    """The step at which the cubic has risen so far. Beyond `reach`, or if in doubt, Newton's."""
     cdef double inverse[LANES]
-    cdef double before, trial, step, after
-    invert(duration, inverse)
+    cdef double newton, second, third, step
+    cdef bint trusted
+    invert(cubic.duration, inverse)
     for lane in range(LANES):
-        before = log_ratio[lane] - dearer[lane]
-        trial = at_least(at_most(muladd(before, inverse[lane], increase[lane]), cap), floor)
-        step = trial - increase[lane]
-        after = muladd(-step, duration[lane], before)
-        gap[lane] = after if moving[lane] > 0.0 else gap[lane]
-        increase[lane] = trial if moving[lane] > 0.0 else increase[lane]
-        moving[lane] = moving[lane] if fabs(step) > 1e-7 else 0.0
+        newton = rise[lane] * inverse[lane]
+        second, third = cubic.second[lane] * inverse[lane], cubic.third[lane] * inverse[lane]
+        # Each round gains an order. A loop of them would not be vectorised.
+        step = nearer_root(newton, newton, second, third)
+        step = nearer_root(step, newton, second, third)
+        step = nearer_root(step, newton, second, third)
+        trusted = (fabs(newton) < reach) & (fabs(step - newton) < 0.5 * fabs(newton))
+        root[lane] = step if trusted else newton
 
 
-@cython.final
-cdef class FloatingRights(Rights):
-    """Rights whose increase, and so whose price, differs from path to path."""
-
-    # The slope of ln(liabilities) in the increase.
-    cdef double duration[LANES]
-    # By age, for this year: each cohort's weight in `revalue`.
-    cdef Array worth
-
-    cdef int init_sums(self) except -1:
-        """No sum can be taken ahead of its year, and so no right is ever pending."""
-        self.worth = zeros(self.members.ages)
-        return 0
-
-    cdef void pay_in_and_value(self) noexcept nogil:
-        cdef double price[LANES]
-        self.price_new_pension(price)
-        if self.members.accruals is None:
-            self.sell_rights(price)
-        else:
-            self.grant_rights(price)
-        self.count_heads()
-        self.revalue(self.liabilities)
-
-    cdef void value_less_risk(self, lanes_out total) noexcept nogil:
-        self.count_heads()
-        for age in range(self.members.ages):
-            self.worth.put(age, self.worth.at(age) * self.less_risk.at(age))
-        self.revalue(total)
-
-    cdef void recount(self, lanes_out log_growth, lanes_out log_ratio) noexcept nogil:
-        """A design that acts once a year has no use for V^e. `revalue` goes on to give V(h)."""
-        cdef double dearer
-        cdef double cost[LANES]
-        cdef double logs[LANES]
-        self.count_heads()
-        for age in range(self.members.ages):
-            dearer = self.own_rate.at(age) + self.own_deaths.at(age)
-            self.worth.put(age, self.worth.at(age) * (1.0 + dearer))
-        self.revalue(cost)
-        log_ratio_row(self.liabilities, cost, logs)
-        add_multiple(1.0, logs, log_ratio)
-        copy(self.liabilities, cost)
-
-    cdef void count_heads(self) noexcept nogil:
-        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
-        for age in range(self.members.ages):
-            self.worth.put(age, headcounts[age] / self.lasting.at(age))
-
-    cdef void sell_rights(self, lanes_in price) noexcept nogil:
-        """A contribution buys its own value, which is discounted from the day of retirement."""
-        cdef const double* paid = self.members.contributions.cell(self.year, 0)
-        cdef double bought[LANES]
-        cdef double factor[LANES]
-        invert(self.index, bought)
-        invert(price, factor)
-        multiply(factor, bought)
-        invert(self.own_yearly, factor)
-        for age in range(self.members.workers - 1, -1, -1):
-            multiply(factor, bought)
-            add_multiple(paid[age] * self.lasting.at(age), bought, self.right(age))
-
-    cdef void grant_rights(self, lanes_out price) noexcept nogil:
-        """Workers earn their accruals, whatever those are worth."""
-        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
-        cdef const double* paid = self.members.contributions.cell(self.year, 0)
-        cdef const double* accruals = self.members.accruals.cell(self.year, 0)
-        cdef double per_index[LANES]
-        cdef double granted[LANES]
-        cdef double all_paid = 0.0
-        invert(self.index, per_index)
-        fill(granted, 0.0)
-        for age in range(self.members.workers - 1, -1, -1):
-            multiply(self.own_yearly, price)
-            add_multiple(accruals[age], per_index, self.right(age))
-            add_multiple(headcounts[age] * accruals[age] / self.lasting.at(age), price, granted)
-            all_paid += headcounts[age] * paid[age]
-        for lane in range(LANES):
-            self.subsidy[lane] = granted[lane] - all_paid
-
-    cdef void revalue(self, lanes_out value) noexcept nogil:
-        """The value of all payments after this year's, and its duration, by Horner's rule.
-
-        `carried` is the sum of all rights of this age or younger, each times `yearly` for every
-        year until it reaches this age. A name that ends in "slope" is a derivative in `yearly`.
-        Each cohort counts with its `worth`, which here is its headcount over `lasting`.
-        """
-        cdef double yearly[PART]
-        cdef double carried[PART]
-        cdef double carried_slope[PART]
-        cdef double total[PART]
-        cdef double total_slope[PART]
-        cdef double headcount, alive
-        cdef const double* right
-        cdef Py_ssize_t first, last_worker = self.members.workers - 1
-        for part in range(LANES // PART):
-            first = part * PART
-            for lane in range(PART):
-                yearly[lane] = self.own_yearly[first + lane]
-                carried[lane] = carried_slope[lane] = total[lane] = total_slope[lane] = 0.0
-            for age in range(last_worker):
-                right = self.right(age) + first
-                headcount = self.worth.at(age)
-                for lane in range(PART):
-                    carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
-                    carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])
-            for age in range(last_worker, self.members.ages - 1):
-                right = self.right(age) + first
-                headcount = self.worth.at(age)
-                alive = self.lasting.at(age + 1)
-                for lane in range(PART):
-                    carried_slope[lane] = muladd(carried_slope[lane], yearly[lane], carried[lane])
-                    carried[lane] = muladd(carried[lane], yearly[lane], headcount * right[lane])
-                    total[lane] = muladd(alive, carried[lane], total[lane])
-                    total_slope[lane] = muladd(alive, carried_slope[lane], total_slope[lane])
-            for lane in range(PART):
-                value[first + lane] = total[lane] * yearly[lane] * self.index[first + lane]
-                self.duration[first + lane] = 1.0 + yearly[lane] * total_slope[lane] / total[lane]
+cdef inline double nearer_root(double step, double newton, double second,
+                               double third) noexcept nogil:
+    return muladd(-step * step, muladd(step, third, second), newton)

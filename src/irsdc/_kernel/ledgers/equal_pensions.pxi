@@ -66,18 +66,14 @@ cdef class EqualPensions(Ledger):
 
     cdef void close_year(self, Py_ssize_t year, lanes_in growth, lanes_out benefit) noexcept nogil:
         cdef double account[LANES]
-        cdef double index[LANES]
-        cdef double payout = self.payout
         self.workers.close_year(year, growth, account)
-        for lane in range(LANES):
-            index[lane] = self.index[lane] * growth[lane]
-            benefit[lane] = payout * account[lane]
-        divide_row(account, index, self.new_row())
+        scale_into(benefit, account, self.payout)
+        multiply(growth, self.index)
+        divide_row(account, self.index, self.new_row())
         if (year + 1) % YEARS_PER_INDEX == 0:
             for ago in range(self.alive):
-                multiply(index, self.retired.row(self.newest - ago))
-            fill(index, 1.0)
-        copy(self.index, index)
+                multiply(self.index, self.retired.row(self.newest - ago))
+            fill(self.index, 1.0)
         self.value(year + 1)
 
     cdef inline double* new_row(self) noexcept nogil:
@@ -89,6 +85,4 @@ cdef class EqualPensions(Ledger):
         cdef double total[LANES]
         self.in_payment.take(year % YEARS_PER_INDEX, self.retired.row(self.newest), self.alive,
                              total)
-        for lane in range(LANES):
-            total[lane] = muladd(self.index[lane], total[lane], self.workers.liabilities[lane])
-        copy(self.liabilities, total)
+        add_product(self.index, total, self.workers.liabilities, self.liabilities)

@@ -32,14 +32,18 @@ ALWAYS_INLINE float squared_radius(uint32_t word) {
 ALWAYS_INLINE void box_muller(const uint32_t *__restrict radius_words,
                               const uint32_t *__restrict angle_words, float *__restrict first,
                               float *__restrict second) {
+    /* In a loop of their own, the divisions and roots hold up less. */
+    float lengths[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+        lengths[lane] = sqrtf(squared_radius(radius_words[lane]));
+    }
     for (int lane = 0; lane < LANES; lane++) {
         const uint32_t word = angle_words[lane];
         const float x = (float)(int32_t)(word << 2) * (0.785398163f / 2147483648.0f), y = x * x;
         const float sine =
             x + x * y * (-0.166666647f + y * (0.00833274827f + y * -0.000195878909f));
         const float cosine = 1.0f + y * (-0.49999982f + y * (0.0416614106f + y * -0.0013661167f));
-        const float length = sqrtf(squared_radius(radius_words[lane]));
-        const float radius = bits_float(float_bits(length) ^ (word & 0x80000000u));
+        const float radius = bits_float(float_bits(lengths[lane]) ^ (word & 0x80000000u));
         const int swap = (word & 0x40000000u) != 0;
         first[lane] = radius * (swap ? sine : cosine);
         second[lane] = radius * (swap ? cosine : sine);

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, log1p, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
@@ -40,6 +40,8 @@ cdef extern from "slices.h" nogil:
                             Py_ssize_t count, lanes_out out)
     void add_four_rows(lanes_in weights, Py_ssize_t stride, lanes_in rows, Py_ssize_t count,
                        lanes_out out)
+    void sum_shocks(const void* shocks, size_t size, Py_ssize_t count, bint weigh,
+                    lanes_in weights, lanes_out total, lanes_out weighted)
 
 
 def row_math(a, b, /):
@@ -73,6 +75,13 @@ cdef inline void copy(lanes_out target, lanes_in source) noexcept nogil:
         target[lane] = source[lane]
 
 
+cdef inline void copy_where(lanes_in marks, lanes_in source, lanes_out target) noexcept nogil:
+    cdef double new, old
+    for lane in range(LANES):
+        new, old = source[lane], target[lane]
+        target[lane] = new if marks[lane] > 0.0 else old
+
+
 cdef inline void scale_into(lanes_out target, lanes_in source, double scale) noexcept nogil:
     for lane in range(LANES):
         target[lane] = scale * source[lane]
@@ -92,6 +101,12 @@ cdef inline void invert(lanes_in row, lanes_out inverse) noexcept nogil:
 cdef inline void add_multiple(double weight, lanes_in row, lanes_out total) noexcept nogil:
     for lane in range(LANES):
         total[lane] = muladd(weight, row[lane], total[lane])
+
+
+cdef inline void add_product(lanes_in left, lanes_in right, lanes_in base,
+                             lanes_out total) noexcept nogil:
+    for lane in range(LANES):
+        total[lane] = muladd(left[lane], right[lane], base[lane])
 
 
 cdef inline double row_maximum(lanes_in row) noexcept nogil:

@@ -149,23 +149,59 @@ typedef double doubles;
 
 #define EACH_VECTOR(lane) for (int lane = 0; lane < LANES; lane += sizeof(doubles) / sizeof(double))
 
-NEVER_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
-    const doubles low = doubles_of(LEAST_EXPONENT), high = doubles_of(GREATEST_EXPONENT);
-    double x[LANES];
-    EACH_VECTOR(lane) store_clamped(x + lane, doubles_at(in + lane), low, high);
-    /* Four vectors at a time hide the latency of the polynomial. */
+/* Four vectors at a time hide the latency of a polynomial. So does a loop of its own for each half
+ * of a function, since the processor then sees further ahead. */
 #if defined(__GNUC__)
-#pragma GCC unroll 4
+#define FOUR_AT_A_TIME _Pragma("GCC unroll 4")
+#else
+#define FOUR_AT_A_TIME
 #endif
-    for (int lane = 0; lane < LANES; lane++) out[lane] = scale * exp_in_range(x[lane]);
+
+/* The upper half of the bits of |x|. It rises with |x|, and is highest for NaN. */
+ALWAYS_INLINE int32_t rough_size(double x) { return (int32_t)(double_bits(x) >> 32 & 0x7fffffff); }
+
+/* A step is skipped only where it would change no bit, so no path depends on its neighbours. */
+NEVER_INLINE void scaled_exp_row(lanes_in in, double scale, lanes_out out) {
+    int32_t largest = 0;
+    for (int lane = 0; lane < LANES; lane++) {
+        largest = rough_size(in[lane]) > largest ? rough_size(in[lane]) : largest;
+    }
+    if (largest < rough_size(SMALL_EXPONENT)) {
+        FOUR_AT_A_TIME
+        for (int lane = 0; lane < LANES; lane++) out[lane] = scale * exp_of_remainder(in[lane]);
+        return;
+    }
+    double clamped[LANES], r[LANES], power[LANES];
+    const double *x = in;
+    if (largest >= rough_size(LEAST_EXPONENT)) {
+        const doubles low = doubles_of(LEAST_EXPONENT), high = doubles_of(GREATEST_EXPONENT);
+        EACH_VECTOR(lane) store_clamped(clamped + lane, doubles_at(in + lane), low, high);
+        x = clamped;
+    }
+    for (int lane = 0; lane < LANES; lane++) r[lane] = exp_remainder(x[lane], power + lane);
+    FOUR_AT_A_TIME
+    for (int lane = 0; lane < LANES; lane++) {
+        out[lane] = scale * (exp_of_remainder(r[lane]) * power[lane]);
+    }
 }
 
-ALWAYS_INLINE void log_row(lanes_in in, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) out[lane] = vector_log(in[lane]);
+ALWAYS_INLINE void logs_from_remainders(lanes_in s, lanes_in coarse, lanes_out out) {
+    FOUR_AT_A_TIME
+    for (int lane = 0; lane < LANES; lane++) out[lane] = log_from_remainder(s[lane], coarse[lane]);
 }
 
-ALWAYS_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
-    for (int lane = 0; lane < LANES; lane++) out[lane] = vector_log_ratio(a[lane], b[lane]);
+NEVER_INLINE void log_row(lanes_in in, lanes_out out) {
+    double s[LANES], coarse[LANES];
+    for (int lane = 0; lane < LANES; lane++) s[lane] = log_remainder(in[lane], 1.0, coarse + lane);
+    logs_from_remainders(s, coarse, out);
+}
+
+NEVER_INLINE void log_ratio_row(lanes_in a, lanes_in b, lanes_out out) {
+    double s[LANES], coarse[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+        s[lane] = log_remainder(a[lane], b[lane], coarse + lane);
+    }
+    logs_from_remainders(s, coarse, out);
 }
 
 ALWAYS_INLINE void divide_row(lanes_in a, lanes_in b, lanes_out out) {

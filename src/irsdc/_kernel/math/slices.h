@@ -1,4 +1,4 @@
-/* Weighted sums over rows that serve four years at once, written out in vectors.
+/* Weighted sums over rows, written out in vectors.
  *
  * Left to itself, a compiler vectorises such short loops along the rows, which is far slower.
  */
@@ -16,6 +16,9 @@ typedef __m512d strip;
 #define strip_at _mm512_loadu_pd
 #define store_strip _mm512_storeu_pd
 #define strip_muladd _mm512_fmadd_pd
+#define strip_add _mm512_add_pd
+#define strip_multiply _mm512_mul_pd
+#define widened_strip(floats) _mm512_cvtps_pd(_mm256_loadu_ps(floats))
 #elif defined(__AVX2__)
 #include <immintrin.h>
 typedef __m256d strip;
@@ -23,6 +26,9 @@ typedef __m256d strip;
 #define strip_at _mm256_loadu_pd
 #define store_strip _mm256_storeu_pd
 #define strip_muladd _mm256_fmadd_pd
+#define strip_add _mm256_add_pd
+#define strip_multiply _mm256_mul_pd
+#define widened_strip(floats) _mm256_cvtps_pd(_mm_loadu_ps(floats))
 #else
 typedef struct { double low, high; } strip;
 ALWAYS_INLINE strip strip_of(double x) { const strip s = {x, x}; return s; }
@@ -32,9 +38,46 @@ ALWAYS_INLINE strip strip_muladd(strip a, strip b, strip c) {
     const strip s = {muladd(a.low, b.low, c.low), muladd(a.high, b.high, c.high)};
     return s;
 }
+ALWAYS_INLINE strip strip_add(strip a, strip b) {
+    const strip s = {a.low + b.low, a.high + b.high};
+    return s;
+}
+ALWAYS_INLINE strip strip_multiply(strip a, strip b) {
+    const strip s = {a.low * b.low, a.high * b.high};
+    return s;
+}
+ALWAYS_INLINE strip widened_strip(const float *p) { const strip s = {p[0], p[1]}; return s; }
 #endif
 
 #define STRIP ((int)(sizeof(strip) / sizeof(double)))
+
+/* The sum of `count` rows of floats or doubles, as `size` tells. `weighted` counts the last row
+ * weights[0] times, the one before it weights[1] times, and so on. Without `weigh` it is 0. */
+ALWAYS_INLINE void sum_shocks(const void *shocks, size_t size, ptrdiff_t count, int weigh,
+                              lanes_in weights, lanes_out total, lanes_out weighted) {
+    const int single = size == sizeof(float);
+    const int width = weigh ? 4 : 8;
+    for (int lane = 0; lane < LANES; lane += width * STRIP) {
+        strip plain[8], heavy[8];
+        for (int s = 0; s < width; s++) plain[s] = heavy[s] = strip_of(0.0);
+        for (ptrdiff_t row = 0; row < count; row++) {
+            const strip weight = strip_of(weights[count - 1 - row]);
+            for (int s = 0; s < width; s++) {
+                const ptrdiff_t place = row * LANES + lane + s * STRIP;
+                const strip shock = single ? widened_strip((const float *)shocks + place)
+                                           : strip_at((const double *)shocks + place);
+                if (weigh) heavy[s] = strip_muladd(weight, shock, heavy[s]);
+                /* The adders also widen, so the multipliers take over as far as they are free. */
+                plain[s] = weigh && s % 2 ? strip_add(shock, plain[s])
+                                          : strip_muladd(strip_of(1.0), shock, plain[s]);
+            }
+        }
+        for (int s = 0; s < width; s++) {
+            store_strip(total + lane + s * STRIP, plain[s]);
+            store_strip(weighted + lane + s * STRIP, heavy[s]);
+        }
+    }
+}
 
 /* Row s of `out`, for s < 4, is the sum of `count` rows times weights[s * stride + row].
  * The rows lie `step` apart. */
