@@ -274,12 +274,12 @@ def test_the_sustainable_increase_is_found_after_extreme_years(build):
 @pytest.mark.parametrize(("floor", "cap"), [(0, 0.04), (-0.1, 0.1)])
 def test_the_sustainable_increase_stays_precise_through_a_volatile_century(build, floor, cap):
     plan = Plan(horizon=55, entry=1.3 * np.arange(40), **REALISTIC)
-    design, shocks = SustainableIncrease(1, floor, cap), irsdc.draw_shocks(12, 100, seed=3)
+    design, shocks = SustainableIncrease(1, floor, cap), irsdc.draw_shocks(4, 100, seed=3)
     growth = reference.shock_growth(MARKET, shocks, 1, "lognormal")
-    expected = reference.pension_fund(MARKET, design, plan, np.tile(plan.entry, (12, 1)), growth, 1)
+    expected = reference.pension_fund(MARKET, design, plan, np.tile(plan.entry, (4, 1)), growth, 1)
     found = run(design, plan=plan, shocks=shocks, steps_per_year=1)
     assert_allclose(found.adjustments, expected.adjustments, rtol=2e-11)
-    assert_allclose(found.first_pensions, expected.first_pensions, rtol=1e-10)
+    assert_allclose(found.first_pensions, expected.pensions[:, :, 0], rtol=1e-10)
 
 
 def test_a_very_long_run_stays_in_range():

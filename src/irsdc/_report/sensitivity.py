@@ -21,6 +21,7 @@ from .._search.space import Space, checked_bounds
 from .._search.trials import Evaluation, keeps_limits
 from .._simulation.examiner import Examiner
 from .._simulation.gains import simulated_equivalents
+from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.solvency import Judgement
 from .._simulation.verdicts import Conclusion, Contender, too_often_ruined
 from .._studies.comparison import Comparison
@@ -129,6 +130,8 @@ class Sensitivity:
         self._world, setting = world, world.setting
         self._setting, self._threads, self._constraints = setting, world.threads, constraints
         self.search_paths = min(setting.paths, _SEARCH_PATHS // (2 if setting.plan.pension else 1))
+        self._searched = PathSet(setting, world.threads, range(self.search_paths))
+        self._searched.store(DEFAULT_MEMORY_BUDGET)
         # Fewer paths have larger errors. This keeps the search as far inside each limit as before.
         self._margin = margin * math.sqrt(self.search_paths / setting.paths)
         self._found: dict[tuple[Change, str], tuple[Evaluation, bool]] = {}
@@ -170,7 +173,7 @@ class Sensitivity:
         return _case(later, judged, self._best(change, setting, policy, space))
 
     def _best(self, change: Change, setting: Setting, policy: Design, space: Space) -> Best | None:
-        paths = PathSet(setting, self._threads, range(self.search_paths))
+        paths = self._searched.under(setting)
         if (key := (change, repr(space))) not in self._found:
             self._found[key] = self._search(paths, space)
         best, is_safe = self._found[key]
