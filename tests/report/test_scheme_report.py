@@ -216,6 +216,7 @@ DERISKED = Pension(TABLE, derisking=irsdc.GlidePath({28: 1, 32: 0}))
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the fund.s last payment")
 def test_the_page_is_true_of_each_kind_of_plan(options, said, unsaid):
     page = Reading(reviewed(**options), *SECTIONS)
     assert_says(page, "What if we are wrong", *said, but_not=unsaid)
