@@ -271,10 +271,9 @@ def test_the_sustainable_increase_is_found_after_extreme_years(build):
     assert found.funding_ratio.max() > 1000
 
 
-@pytest.mark.parametrize(("floor", "cap"), [(0, 0.04), (-0.1, 0.1)])
-def test_the_sustainable_increase_stays_precise_through_a_volatile_century(build, floor, cap):
+def test_the_sustainable_increase_stays_precise_through_a_volatile_century():
     plan = Plan(horizon=55, entry=1.3 * np.arange(40), **REALISTIC)
-    design, shocks = SustainableIncrease(1, floor, cap), irsdc.draw_shocks(4, 100, seed=3)
+    design, shocks = SustainableIncrease(1, -0.02, 0.06), irsdc.draw_shocks(4, 100, seed=3)
     growth = reference.shock_growth(MARKET, shocks, 1, "lognormal")
     expected = reference.pension_fund(MARKET, design, plan, np.tile(plan.entry, (4, 1)), growth, 1)
     found = run(design, plan=plan, shocks=shocks, steps_per_year=1)

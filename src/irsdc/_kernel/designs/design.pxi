@@ -9,7 +9,8 @@ cdef class Design:
 
     cdef Stepper stepper
     cdef double discount_rate, opening_increase
-    cdef double increase[LANES]
+    cdef Array increase_row
+    cdef double* increase
     # If so, there is nothing to `adjust` at the year's end.
     cdef bint adjusts_every_step
 
@@ -17,6 +18,8 @@ cdef class Design:
         self.stepper = Stepper().init(rules.market, design.pi, 0.0, 0.0)
         self.discount_rate = discount_rate
         self.opening_increase = increase
+        self.increase_row = scratch(1)
+        self.increase = self.increase_row.row(0)
         self.init(design)
 
     cdef int init(self, design) except -1:

@@ -20,14 +20,18 @@ cdef double LAST_STEP = 0.012
 cdef class SustainableIncrease(Design):
     cdef double floor, cap
     cdef FloatingRights rights
+    cdef Array state_rows
     # That of each path's latest pass.
-    cdef Cubic cubic
+    cdef Cubic* cubic
     # By how much the duration rose last year, other than through h.
-    cdef double trend[LANES]
+    cdef double* trend
 
     cdef int init(self, design) except -1:
         self.floor = design.floor
         self.cap = design.cap
+        self.state_rows = scratch(1 + sizeof(Cubic) // (LANES * sizeof(double)))
+        self.trend = self.state_rows.row(0)
+        self.cubic = <Cubic*>self.state_rows.row(1)
         return 0
 
     cdef Ledger choose_ledger(self, Ledger quickest):
@@ -43,13 +47,13 @@ cdef class SustainableIncrease(Design):
         cdef double dearer[LANES]
         self.value_at_discount_rate(state, log_ratio_before)
         if self.rights.year == 0:
-            self.rights.expand(dearer, &self.cubic)
+            self.rights.expand(dearer, self.cubic)
             fill(self.trend, 0.0)
         copy(old_increase, self.increase)
         copy(old_duration, self.cubic.duration)
         add_multiple(1.0, self.trend, self.cubic.duration)
         self.solve(log_ratio_before, gap)
-        self.note_trend(old_increase, old_duration)
+        note_trend(self.cubic, self.increase, old_increase, old_duration, self.trend)
         for lane in range(LANES):
             state.account_growth[lane] = discount_rate + gap[lane]
             state.log_ratio[lane] = 0.0
@@ -78,7 +82,7 @@ cdef class SustainableIncrease(Design):
         # That was a guess, and no path's last step, however short.
         fill(moving, 1.0)
         for passes in range(MOST_PASSES):
-            self.rights.expand(value, &fresh if passes else &self.cubic)
+            self.rights.expand(value, &fresh if passes else self.cubic)
             if passes:
                 copy_where(moving, fresh.duration, self.cubic.duration)
                 copy_where(moving, fresh.second, self.cubic.second)
@@ -94,6 +98,8 @@ cdef class SustainableIncrease(Design):
         """`dearer` is ln L at the increase on trial, less that at last year's."""
         cdef double floor = self.floor, cap = self.cap, discount_rate = self.discount_rate
         cdef double step, rise
+        cdef const double* increase = self.increase
+        cdef const Cubic* cubic = self.cubic
         cdef double before[LANES]
         cdef double root[LANES]
         cdef double trial[LANES]
@@ -102,29 +108,31 @@ cdef class SustainableIncrease(Design):
         cdef double net_increase[LANES]
         for lane in range(LANES):
             before[lane] = log_ratio[lane] - dearer[lane]
-        cubic_root(&self.cubic, before, reach, root)
+        cubic_root(cubic, before, reach, root)
         for lane in range(LANES):
-            trial[lane] = at_least(at_most(self.increase[lane] + root[lane], cap), floor)
-            step = trial[lane] - self.increase[lane]
-            rise = muladd(step, self.cubic.third[lane], self.cubic.second[lane])
-            rise = muladd(step, rise, self.cubic.duration[lane])
+            trial[lane] = at_least(at_most(increase[lane] + root[lane], cap), floor)
+            step = trial[lane] - increase[lane]
+            rise = muladd(step, cubic.third[lane], cubic.second[lane])
+            rise = muladd(step, rise, cubic.duration[lane])
             after[lane] = muladd(-step, rise, before[lane])
             goes_on[lane] = 1.0 if fabs(step) > last_step else 0.0
         copy_where(moving, after, gap)
         copy_where(moving, trial, self.increase)
         multiply(goes_on, moving)
         for lane in range(LANES):
-            net_increase[lane] = self.increase[lane] - discount_rate
+            net_increase[lane] = increase[lane] - discount_rate
         exp_row(net_increase, self.rights.own_yearly)
 
-    cdef inline void note_trend(self, lanes_in old_increase, lanes_in old_duration) noexcept nogil:
-        cdef double back, bend, change, most
-        for lane in range(LANES):
-            back = old_increase[lane] - self.increase[lane]
-            bend = muladd(3.0 * back, self.cubic.third[lane], 2.0 * self.cubic.second[lane])
-            change = muladd(back, bend, self.cubic.duration[lane]) - old_duration[lane]
-            most = 0.1 * self.cubic.duration[lane]
-            self.trend[lane] = at_least(at_most(change, most), -most)
+
+cdef inline void note_trend(const Cubic* cubic, lanes_in increase, lanes_in old_increase,
+                            lanes_in old_duration, lanes_out trend) noexcept nogil:
+    cdef double back, bend, change, most
+    for lane in range(LANES):
+        back = old_increase[lane] - increase[lane]
+        bend = muladd(3.0 * back, cubic.third[lane], 2.0 * cubic.second[lane])
+        change = muladd(back, bend, cubic.duration[lane]) - old_duration[lane]
+        most = 0.1 * cubic.duration[lane]
+        trend[lane] = at_least(at_most(change, most), -most)
 
 
 cdef inline void cubic_root(const Cubic* cubic, lanes_in rise, double reach,
@@ -139,7 +147,6 @@ cdef inline void cubic_root(const Cubic* cubic, lanes_in rise, double reach,
         second, third = cubic.second[lane] * inverse[lane], cubic.third[lane] * inverse[lane]
         # Each round gains an order. A loop of them would not be vectorised.
         step = nearer_root(newton, newton, second, third)
-        step = nearer_root(step, newton, second, third)
         step = nearer_root(step, newton, second, third)
         trusted = (fabs(newton) < reach) & (fabs(step - newton) < 0.5 * fabs(newton))
         root[lane] = step if trusted else newton

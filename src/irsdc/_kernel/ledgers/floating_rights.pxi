@@ -25,23 +25,37 @@ cdef struct Cubic:
 
 @cython.final
 cdef class FloatingRights(Rights):
-    # By age: each cohort's weight in this year's sums, and the weights of equal cohorts.
-    cdef Array worth, ones
-    # By age: what a worker's contribution buys at a price of 1.
-    cdef Array sold
+    # By age: each cohort's weight in this year's sums, and what a worker's contribution buys at a
+    # price of 1.
+    cdef Array worth, sold
+    # By year: all that the workers pay in.
+    cdef Array all_paid
+    # Whether every weight is always 1, as it is for equal cohorts that die as assumed.
+    cdef bint counts_once
 
     cdef int init_sums(self) except -1:
         """No sum can be taken ahead of its year, and so no right is ever pending."""
-        self.ones = zeros(self.members.ages)
-        self.worth = zeros(self.members.ages)
-        self.sold = zeros(self.members.workers)
-        for age in range(self.members.ages):
-            self.ones.put(age, 1.0)
+        cdef Members members = self.members
+        cdef double total
+        self.worth = zeros(members.ages)
+        self.sold = zeros(members.workers)
+        self.all_paid = zeros(members.years)
+        for year in range(members.years):
+            total = 0.0
+            for age in range(members.workers):
+                total += (members.headcounts.cell(year, age)[0]
+                          * members.contributions.cell(year, age)[0])
+            self.all_paid.put(year, total)
+        self.count_heads()
+        self.counts_once = members.headcounts.strides[0] == 0 and not self.needs_recount
+        for age in range(members.ages):
+            self.counts_once &= self.worth.at(age) == 1.0
         return 0
 
     cdef void pay_in_and_value(self) noexcept nogil:
         cdef double price[LANES]
-        self.count_heads()
+        if not self.counts_once:
+            self.count_heads()
         self.revalue(self.liabilities, price)
         if self.members.accruals is None:
             self.sell_rights(price)
@@ -77,55 +91,45 @@ cdef class FloatingRights(Rights):
         for age in range(self.members.ages):
             worth[age] = headcounts[age] / lasting[age]
 
-    cdef void sell_rights(self, lanes_in price) noexcept nogil:
+    cdef void sell_rights(self, lanes_out price) noexcept nogil:
         """A contribution buys its own value, which is discounted from the day of retirement."""
-        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
-        cdef const double* paid = self.members.contributions.cell(self.year, 0)
         cdef double bought[LANES]
         cdef double factor[LANES]
-        cdef double all_paid = 0.0
-        copy(factor, price)
-        multiply(self.index, factor)
-        invert(factor, bought)
+        cdef double all_paid = self.all_paid.at(self.year)
+        multiply(self.index, price)
+        invert(price, bought)
         invert(self.own_yearly, factor)
-        for age in range(self.members.workers):
-            self.sold.put(age, paid[age] * self.lasting.at(age))
-            all_paid += headcounts[age] * paid[age]
+        products(self.members.contributions.cell(self.year, 0), self.lasting.cell(0, 0), 0,
+                 self.members.workers, self.sold.cell(0, 0))
         add_powers(self.sold.cell(0, 0), self.members.workers, bought, factor, self.right(0))
         for lane in range(LANES):
             self.liabilities[lane] += all_paid
 
     cdef void grant_rights(self, lanes_out price) noexcept nogil:
         """Workers earn their accruals, whatever those are worth."""
-        cdef const double* headcounts = self.members.headcounts.cell(self.year, 0)
-        cdef const double* paid = self.members.contributions.cell(self.year, 0)
         cdef const double* accruals = self.members.accruals.cell(self.year, 0)
         cdef double per_index[LANES]
         cdef double granted[LANES]
-        cdef double all_paid = 0.0
         invert(self.index, per_index)
         fill(granted, 0.0)
         for age in range(self.members.workers - 1, -1, -1):
             multiply(self.own_yearly, price)
             add_multiple(accruals[age], per_index, self.right(age))
             add_multiple(self.worth.at(age) * accruals[age], price, granted)
-            all_paid += headcounts[age] * paid[age]
         add_multiple(1.0, granted, self.liabilities)
-        for lane in range(LANES):
-            self.subsidy[lane] = granted[lane] - all_paid
+        fill(self.subsidy, -self.all_paid.at(self.year))
+        add_multiple(1.0, granted, self.subsidy)
 
     cdef inline payments still_due(self) noexcept nogil:
-        cdef const double* worth = self.worth.cell(0, 0)
-        if memcmp(worth, self.ones.cell(0, 0), self.members.ages * sizeof(double)) == 0:
-            worth = NULL
+        cdef const double* worth = NULL if self.counts_once else self.worth.cell(0, 0)
         return payments(self.right(0), worth, self.lasting.cell(0, 0), self.own_yearly,
                         self.members.workers, self.members.ages)
 
     cdef void revalue(self, lanes_out value, lanes_out price) noexcept nogil:
         """The value of all payments after this year's, and a_k on the day of retirement."""
         sum_payments(self.still_due(), value, price)
-        for lane in range(LANES):
-            value[lane] *= self.own_yearly[lane] * self.index[lane]
+        multiply(self.own_yearly, value)
+        multiply(self.index, value)
 
     cdef void expand(self, lanes_out value, Cubic* cubic) noexcept nogil:
         """The same value, and how it moves with the increase."""
@@ -134,6 +138,9 @@ cdef class FloatingRights(Rights):
         cdef double yearly, unit, mean, pairs, triples, variance, mean_cube
         expand_payments(self.still_due(), taylor[0])
         invert(taylor[0], inverse)
+        copy(value, taylor[0])
+        multiply(self.own_yearly, value)
+        multiply(self.index, value)
         for lane in range(LANES):
             yearly = self.own_yearly[lane]
             unit = yearly * inverse[lane]
@@ -143,7 +150,6 @@ cdef class FloatingRights(Rights):
             triples = taylor[3][lane] * unit * (yearly * yearly)
             variance = muladd(2.0, pairs, muladd(-mean, mean, mean))
             mean_cube = muladd(6.0, triples + pairs, mean)
-            value[lane] = taylor[0][lane] * yearly * self.index[lane]
             cubic.duration[lane] = 1.0 + mean
             cubic.second[lane] = 0.5 * variance
             cubic.third[lane] = (1.0 / 6.0) * muladd(

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, log1p, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
