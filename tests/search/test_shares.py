@@ -51,6 +51,12 @@ def test_only_a_stress_that_is_plainly_met_is_validated_on_fewer_paths():
     assert found.stress_checks[0].verdict == "met"
 
 
+def test_a_stress_that_only_seemed_plainly_met_is_validated_on_all_paths(monkeypatch):
+    monkeypatch.setattr("irsdc._search.validation._is_plainly_met", lambda check: True)
+    found = irsdc.optimize("M2", solvency=FLOOR, stresses=STRESS, evaluations=15, **QUICK)
+    assert found.stress_checks[0].welfare.paths == 40960
+
+
 def test_the_loop_skips_a_stress_only_for_a_policy_that_is_out(best):
     assert {(tried.solvent, bool(tried.stress_checks)) for tried in best.history[:30]} == {
         (True, True),

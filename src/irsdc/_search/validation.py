@@ -118,21 +118,23 @@ def fresh_count(market: Market, searched: int) -> int:
 def examine_fresh(unseen: PathSet, constraints: Constraints, best: Evaluation) -> Findings:
     """A stress that the search's own paths show to be plainly met gets only as many fresh ones.
 
-    Scenarios held out may be sorted, so they are always taken whole.
+    It gets them all if those do not bear that out. Scenarios held out may be sorted, so they are
+    always taken whole.
     """
     setting = unseen.setting
     can_share = not isinstance(setting.market, Scenarios)
     plain = [one.surprise for one in best.stress_checks if can_share and _is_plainly_met(one)]
-    close = tuple(stress for stress in constraints.stresses if stress not in plain)
-    found = Examiner(unseen, constraints._replace(stresses=close)).examine(
-        best.policy, ["final_ratio"]
-    )
-    checks_by_stress = {check.surprise: check for check in found.stress_checks}
+    checks_by_stress = {}
     if plain:
         few = PathSet(setting, unseen.threads, unseen.ids[: setting.paths])
         limits = constraints._replace(fairness=None, stresses=tuple(plain))
-        more = Examiner(few, limits).examine(best.policy).stress_checks
-        checks_by_stress |= {check.surprise: check for check in more}
+        quick = Examiner(few, limits).examine(best.policy).stress_checks
+        checks_by_stress = {check.surprise: check for check in quick if check.verdict == "met"}
+    close = tuple(stress for stress in constraints.stresses if stress not in checks_by_stress)
+    found = Examiner(unseen, constraints._replace(stresses=close)).examine(
+        best.policy, ["final_ratio"]
+    )
+    checks_by_stress |= {check.surprise: check for check in found.stress_checks}
     return found._replace(
         stress_checks=tuple(checks_by_stress[one] for one in constraints.stresses)
     )
