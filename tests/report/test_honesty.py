@@ -41,7 +41,8 @@ def test_a_policy_that_is_often_ruined_is_never_preferred(order):
     assert_says(
         page,
         f"No gain is claimed, since “bold” runs out of money in {ruin} of futures.",
-        "“steady” comes out best for all generations together, once safety is put first",
+        "“steady” comes out best of these policies for all generations together, once safety "
+        "is put first",
         but_not=["“bold” is better", "“bold” comes out best", "“bold” does.", "“steady” is worse"],
     )
     assert column(page, "key-figures", "bold")[:3] == [ruin, "–", "–"]
@@ -89,7 +90,9 @@ def test_a_lone_policy_that_is_often_ruined_is_given_no_gain_and_is_not_fair():
             "Effect of being wrong",
         ],
     )
-    assert set(column(page, "sensitivity", "Best share of stock")) == {"not known (unsafe)"}
+    assert set(column(page, "sensitivity", "Best share of stock")) == {
+        "not known: the one found fails in the long run"
+    }
 
 
 def test_a_search_that_ends_at_a_policy_that_fails_later_has_not_found_the_best():
@@ -108,7 +111,7 @@ def test_a_search_that_ends_at_a_policy_that_fails_later_has_not_found_the_best(
 def test_pure_dc_has_no_winner_or_loser_at_market_value(sampling):
     found = reviewed("M2", Corridor(0.5, 1, 1), plan=SHORT, paths=1024, sampling=sampling)
     page = Reading(found, "opening", "long_run")
-    assert_says(page, "Nobody clearly gains or pays", but_not=["less than they put in"])
+    assert_says(page, "Nobody clearly gains or pays", but_not=["would buy outside the fund"])
     assert column(page, "market-values", "Result") == [
         "none clearly gains",
         "none clearly pays",
@@ -161,7 +164,7 @@ def test_years_below_inflation_stand_beside_the_cuts():
     within = f"{behind[:, :20].any(axis=1).mean():.0%}"
     assert_says(
         page,
-        f"That of a year below inflation is {within}.",
+        f"fall behind prices in at least one of those years is {within}.",
         f"Chance of a year below inflation {within} pensions rise by less than prices",
         f"below inflation in the first 20 years Result {within}",
         f"Years below inflation Result {behind.mean():.0%}",

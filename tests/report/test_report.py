@@ -81,7 +81,7 @@ def test_a_surplus_that_is_handed_out_is_a_gain_for_those_who_get_it(tmp_path):
     np.testing.assert_allclose(
         page.line("Funding ratio")[:, :3], [[2030, 2031, 2032], [150, 130, 100]]
     )
-    assert "less than they put in" not in page.top
+    assert "would buy outside the fund" not in page.top
 
 
 def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
@@ -93,16 +93,17 @@ def test_a_deficit_that_is_made_good_is_a_loss_for_those_who_bear_it(tmp_path):
     assert "Who gains? No generation clearly gains." in page.top
     assert list(page.rows("benchmarks").values()) == [["none gain and 4 lose"]] * 2
     assert "Who pays? All of today's members lose up to 30%." in page.top
-    assert "less than they put in: all of today's members (by up to 30%)." in page.top
+    assert "would buy outside the fund: all of today's members (by up to 30%)." in page.top
     assert "The worst off lose 30%, so the rule is not met." in page.text
-    assert page.figures["Gain of the worst-off generation"] == "−30%"
+    assert page.figures["Gain of the worst-off generation over saving alone"] == "−30%"
     assert page.figures["Gain of all generations together"].startswith("−")
     assert page.figures["Chance of a cut"] == "100%"
     assert page.rows("risks")["Size of the average cut"] == ["30%"]
     assert page.rows("risks")["Funding ratio that one future in twenty sinks to at some time"] == [
         "70%"
     ]
-    assert page.rows("market-values")["The generation that does worst"] == ["−30% (aged 64 today)"]
+    (worst,) = (row for label, row in page.rows("market-values").items() if "does worst" in label)
+    assert worst == ["−30% (aged 64 today)"]
     np.testing.assert_allclose(page.line("Chance of a cut in the year")[1], [100] + [0] * 7)
     assert page.rows("prospects")["Aged 64 today"] == ["2,800 (2,800 to 2,800)"]
     np.testing.assert_allclose(page.line("Yearly increase")[1, :2], [-30, 0], atol=1e-9)
@@ -118,7 +119,7 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     fund = irsdc.simulate_fund("M2", policy, **options)
     assert page.figures["Held in stock"] == "30%"
     assert "The fund holds 30% in stock" in page.text
-    assert "half of it in about 2 years" in page.text
+    assert "halving what is left in about 2 years" in page.text
     outcomes = np.percentile(fund.benefits[:, 10], [5, 50, 95])
     shown = [float(cell.replace(",", "")) for cell in page.rows("newcomer")["In the fund"]]
     np.testing.assert_allclose(shown, outcomes, rtol=0.005)
@@ -153,7 +154,7 @@ def test_the_opening_says_which_assumptions_change_the_answer(tmp_path):
     """Cash is the best there is until stock earns more or less, when a lone saver does better."""
     page = Report(tmp_path, FLAT, CASH, plan=funded(1), **QUICK)
     assert page.headline == "Sharing risk makes no clear difference here."
-    assert "differently in 2 cases, and in 2 saving alone is better." in page.top
+    assert "differently in 2 of those cases, and in 2 saving alone is better." in page.top
     assert "If we assume that stock earns less or more, sharing risk does not pay." in page.text
     answers = [row[0] for row in page.rows("sensitivity").values()]
     assert answers == ["No clear difference", "No", "No"] + ["No clear difference"] * 2
@@ -180,7 +181,7 @@ def test_current_against_proposed(tmp_path, order):
     assert page.headline.startswith(
         "“stock” is worse than “cash”" if order == 1 else "“cash” is better than “stock”"
     )
-    assert "“cash” comes out best for all generations together" in page.top
+    assert "“cash” comes out best of these policies for all generations together" in page.top
     assert "“stock”: No. All of today's members lose" in page.top
     assert (
         page.rows("key-figures")["Held in stock (the rest is held in cash)"]

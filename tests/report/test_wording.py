@@ -152,7 +152,7 @@ def under(one, **changes):
 )
 def test_the_lead_says_who_gains_and_who_loses(page, one, percent, ruin, phrases):
     top = lead(page(conclusion=gains(percent, ruin)))
-    assert_says([top, top.tone], *phrases, "1% larger lump sum", but_not=["breaks"])
+    assert_says([top, top.tone], *phrases, "lower but surer lump sum", but_not=["breaks"])
 
 
 def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
@@ -163,10 +163,11 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
         both = page(conclusion=found, cases=cases)
         assert lead(both).headline == f"Sharing risk pays on balance, but {words}"
         row, *_ = Reading(both, "sensitivity").rows["sensitivity"]
-        assert row["Does sharing risk pay?"] == "On balance"
+        assert row["Better than saving alone?"] == "On balance"
     assert_says(
         lead(both),
-        "a loss is not ruled out: the worst off are at −0.5% ± 2.0%.",
+        "a loss is not ruled out: the smallest gain, for those ",
+        ", is −0.5% ± 2.0%.",
     )
 
 
@@ -206,7 +207,7 @@ def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, o
         "change is worth +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
         "“old”: Yes. No generation clearly loses.",
         "“new”: Yes, on balance. Members aged 61 (25%",
-        "differently in 1 case, and in 1 saving alone is better.",
+        "differently in 1 of those cases, and in 1 saving alone is better.",
     )
 
 
@@ -222,7 +223,7 @@ def test_the_key_figures(page, one):
     assert_says(
         Reading(found, *OPENING),
         f"Gain of all generations together +{overall:.1f}% ± 2.0% against saving alone, with "
-        "earlier ones counting for more Gain of the worst-off generation "
+        "earlier ones counting for more Gain of the worst-off generation over saving alone "
         "−19% ± 2.0% aged 61 today",
         "Middling lump sum 210 for someone who joins in year 1, in today's money, for 400 paid in",
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
@@ -300,18 +301,18 @@ def test_who_pays_at_market_value(page):
     }
     assert_says(
         lead(page(transfers=value)),
-        "some get back less than they put in: members aged 62 to 63 (by up to 7.0% ± 1.0%) and "
+        "would buy outside the fund: members aged 62 to 63 (by up to 7.0% ± 1.0%) and "
         "those who retire after year 6 (by 30% ± 2.0%).",
     )
     assert_says(lead(page(transfers=value | {"remaining_percent": 30.0})), "± 1.0%). They may")
     assert_says(
-        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "in: those who retire after"
+        lead(page(transfers=value | {"net_percent": np.zeros(6)})), "fund: those who retire after"
     )
     section = Reading(page(transfers=value | {"total": 0.0}), "long_run")
     assert_says(
         section,
-        "does best Result +12% ± 1.0% (aged 64 today)",
-        "does worst Result −7.0% ± 1.0% (aged 63 today)",
+        "does best, up to year 6 Result +12% ± 1.0% (aged 64 today)",
+        "does worst, up to year 6 Result −7.0% ± 1.0% (aged 63 today)",
         "retire after year 6 Result −30% ± 2.0%",
         "takes out less what it puts in",
         "Those clearly below the zero line pay for those clearly above it",
@@ -358,16 +359,18 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             gains(LOSE),
             gains(WIN),
             "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
-            "years 1 to 2, lose 9.0% ± 2.0%. Members then do 5.5% ± 2.0% better than lone "
-            "savers who are as wrong.",
+            "years 1 to 2, lose 9.0% ± 2.0%. Lone savers are just as wrong, and members do "
+            "5.5% ± 2.0% better than "
+            "they do.",
         ),
         (
             gains(WIN),
             gains(LOSE),
-            "members gain 5.5% ± 2.0% overall. Members then do 6.2% ± 2.0% worse",
+            "members gain 5.5% ± 2.0% overall. Lone savers are just as wrong, and members do "
+            "6.2% ± 2.0% worse",
         ),
-        (gains([0] * 6), gains(SPLIT), "who are as wrong, though not all of them."),
-        (gains([0] * 6), gains([0] * 6), "nor lose. Members then do not clearly do better"),
+        (gains([0] * 6), gains(SPLIT), "than they do, though not all of them."),
+        (gains([0] * 6), gains([0] * 6), "just as wrong, and members do not clearly do better"),
         (
             gains(WIN, 0.02),
             gains(WIN, 0.02),
@@ -482,7 +485,8 @@ def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
     assert_says(
         Reading(found, *OPENING),
         "To change from “old” to “new”.",
-        "As things are assumed, “new” comes out best for all generations together. If we assume "
+        "As things are assumed, “new” comes out best of these policies for all generations "
+        "together. If we assume "
         "that stock earns less, or members mind risk less or more, “old” does.",
         "Held in stock (the rest is held in cash) old 30% new 30%",
     )
@@ -491,7 +495,8 @@ def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
     ruinous = {"conclusion": gains(WIN, 0.02), "welfare": 500.0}
     unsafe = {"old": one, "new": one._replace(cases=under(one, none=ruinous))}
     assert phrase(found._replace(appraisals=unsafe), "sections/opening", "who_leads").startswith(
-        "“old” comes out best for all generations together, once safety is put first, in those "
+        "“old” comes out best of these policies for all generations together, once safety is "
+        "put first, in those "
         "cases too"
     )
 
@@ -566,7 +571,7 @@ def test_policies_and_inputs_in_words(page):
         in_words(page(), Policy(0.3, 0.1, 0.5)),
         "holds 30% in stock",
         "more stock when it has a surplus, and less when it has a deficit",
-        "half of it in about 7 years",
+        "halving what is left in about 7 years",
     )
     assert_says(in_words(page(), Policy(0.3, 1)), "8 months", but_not=["more stock"])
     assert_says(in_words(page(), Policy(0.3, 0)), "never passes")
@@ -606,7 +611,7 @@ def test_the_fixed_explanations_point_the_right_way(page):
     assert_says(
         Reading(found, *OPENING, "who_pays", "wrong", "long_run", "sensitivity"),
         "can share investment risk between generations",
-        "fear bad outcomes more than they value good ones, and a gain of 1% is worth",
+        "fear a bad outcome more than they value a good one, so a lower but surer",
         "Who gains and who pays",
         "by leaving a deficit to those who come later",
         "A gain or a loss is called clear only if it is too large",
@@ -664,7 +669,7 @@ def test_a_policy_that_was_searched_for(page, one):
         "30% in the best policy found",
         "as in a sorted file",
         "What is proposed?",
-        "found it best, within the rules, for those who retire up to year 6",
+        "search found it best for those who retire by year 6",
         "In futures that the search did not see, the worst off lose",
     )
     assert_says(
@@ -712,7 +717,7 @@ def test_a_plan_with_pensions_pay_and_files(page, one):
     assert_says(
         Reading(found, *OPENING, "sources", "who_pays", "long_run"),
         "Middling first yearly pension 20% for someone who joins in 2031, as a share of final pay",
-        "1% larger pension",
+        "lower but surer pension",
         "pensions lowered",
         "with a pension for life",
         "which is 10% of pay. Pay grows by 3% a year. Prices rise by 2% a year",
@@ -745,7 +750,7 @@ def test_each_market_is_described_and_its_files_doubts_are_passed_on(page):
         under_market(irsdc.BlackScholes(0.06, 0.01, 0.2, sources=(source,))),
         "index.csv may leave dividends out",
         "are too high to be read as today's money",
-        "left 2 notes",
+        "should check 2 notes",
         "Period 1990 to 2020",
         "A. B.",
     )

@@ -159,11 +159,15 @@ class Extreme(NamedTuple):
 def least(
     gains: FloatArray, margins: FloatArray, among: BoolArray, first: int = 1
 ) -> Extreme | None:
-    """It may belong to any generation whose margin reaches that of the lowest estimate."""
+    """It may belong to any generation whose margin reaches that of the one that is quoted.
+
+    Among clear losses that is the one surest to be large, and not the noisiest.
+    """
     if not among.any():
         return None
-    lowest = np.where(among, gains, np.inf).argmin()
-    is_above = gains - margins > gains[lowest] + margins[lowest] + ROUNDING
+    at_most = gains + margins
+    lowest = np.where(among, at_most if (at_most[among] < 0).all() else gains, np.inf).argmin()
+    is_above = gains - margins > at_most[lowest] + ROUNDING
     earliest, latest = (np.flatnonzero(among & ~is_above)[[0, -1]] + first).tolist()
     return Extreme(float(gains[lowest]), float(margins[lowest]), earliest, latest)
 
