@@ -1,5 +1,6 @@
 import importlib
 import os
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -51,3 +52,10 @@ def use_build(monkeypatch):
 def build(request, use_build):
     """Runs the test once on each build that this processor has."""
     return use_build(request.param)
+
+
+@pytest.fixture(autouse=True)
+def no_figure_left_open():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -23,6 +23,7 @@ def subjects():
         "certainty_equivalents": comparison,
         "gains": comparison,
         "cuts": irsdc.risk(fund),
+        "finances": irsdc.finances(fund),
         "pension_fan": irsdc.simulate_fund(fund, plan=irsdc.Plan(pension=irsdc.Pension())),
         "long_run": irsdc.long_run(fund),
         "transfers": irsdc.transfers(fund),
