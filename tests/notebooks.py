@@ -52,7 +52,7 @@ def open_notebook(folder):
                 state="attached"
             )
             tab.get_by_role("menuitem", name="Run", exact=True).click()
-            tab.get_by_text("Run All Cells", exact=True).click()
+            tab.locator("#jp-mainmenu-run").get_by_text("Run All Cells", exact=True).click()
             tab.locator("img.widget-image").wait_for()
             yield tab
     finally:
