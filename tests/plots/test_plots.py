@@ -27,7 +27,6 @@ def subjects():
         "pension_fan": irsdc.simulate_fund(fund, plan=irsdc.Plan(pension=irsdc.Pension())),
         "long_run": irsdc.long_run(fund),
         "transfers": irsdc.transfers(fund),
-        "finances": irsdc.finances(fund),
         "entry_threshold": irsdc.entry_threshold(fund),
         "frontier": frontier,
         "rule": POLICY,
