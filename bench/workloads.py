@@ -124,9 +124,9 @@ def scheme_search(stressed: bool) -> Workload:
     return prepare
 
 
-def write_report(**options: Any) -> None:
+def write_report(policy: irsdc.Design | None, **options: Any) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        irsdc.report(MARKET, POLICY, out=f"{folder}/report", progress=False, **options)
+        irsdc.report(MARKET, policy, out=f"{folder}/report", progress=False, **options)
 
 
 QUICK: dict[str, Workload] = {
@@ -178,15 +178,16 @@ SEARCHES: dict[str, Workload] = {
         for name, rule in [("life cycle", irsdc.Fairness(0.015)), ("dc", irsdc.Fairness(0, "dc"))]
     },
 }
+FAIR_WITH_A_FLOOR = {
+    "gamma": 10,
+    "plan": irsdc.Plan(horizon=300),
+    "solvency": irsdc.Solvency(0.5, 0.01),
+    "fairness": irsdc.Fairness(0),
+    "margin": 3,
+}
 SLOW: dict[str, Workload] = {
     **SEARCHES,
-    "optimize, 300 years, fair with a floor": search(
-        gamma=10,
-        plan=irsdc.Plan(horizon=300),
-        solvency=irsdc.Solvency(0.5, 0.01),
-        fairness=irsdc.Fairness(0),
-        margin=3,
-    ),
+    "optimize, 300 years, fair with a floor": search(**FAIR_WITH_A_FLOOR),
     **{
         f"optimize, pensions: {name}": search(PENSION_MARKET, plan=PENSIONS, design=name)
         for name in DESIGNS
@@ -197,5 +198,6 @@ SLOW: dict[str, Workload] = {
     "optimize, members": scheme_search(stressed=False),
     "optimize, members, two stresses": scheme_search(stressed=True),
     "irsdc optimize": new_process("-m", "irsdc", "optimize", "--market", "M2", "--gamma", "5"),
-    "report": calling(write_report),
+    "report on a given policy": calling(write_report, POLICY),
+    "report, 300 years, with its search": calling(write_report, None, **FAIR_WITH_A_FLOOR),
 }

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Rows: TypeAlias = "pd.DataFrame | Sequence[Mapping[str, Any]]"
 
+# Harder compression would take a tenth of a report's time.
+_PNG: dict[str, Any] = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
 _DOTS_PER_INCH = 170
 # A longer table is thinned to about ten rows. Its CSV file has them all.
 _LONGEST_TABLE = 20
@@ -118,7 +120,7 @@ class Page:
         images = []
         for index, panel in enumerate(panels):
             image = io.BytesIO()
-            panel.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+            panel.savefig(image, format="png", dpi=_DOTS_PER_INCH, **_PNG)
             self.files[f"{file_name(name, index)}.png"] = image.getvalue()
             images.append((panel.get_label(), base64.b64encode(image.getvalue()).decode()))
         return render("figure", caption=caption, images=images)

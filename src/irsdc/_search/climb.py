@@ -37,12 +37,15 @@ def climb_roughly(model: Model) -> None:
     _simplex(model, 0.05, _ROUGH)
 
 
-def climb_finely(model: Model) -> None:
+def climb_finely(model: Model, brief: bool = False) -> None:
+    """A `brief` climb is content with where the slopes lead, unless a chance is over its limit."""
     _retreat(model)
     if len(model.anchor.violations) > 1:
         follow_slopes(model)
+        if brief and model.best.breach <= 0:
+            return
     # A simplex flattens against the edge and stalls; a fresh one, facing the other way, goes on.
-    for restart in range(_MAX_RESTARTS):
+    for restart in range(1 if brief else _MAX_RESTARTS):
         _walk_edge(model)
         start = model.best
         _simplex(model, 0.02 * (-1) ** (restart + 1), _FINE)

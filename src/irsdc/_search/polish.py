@@ -99,11 +99,11 @@ def polish(
         is_apart = np.linalg.norm(model.best.point - trials.best.point) > _BASIN_RADIUS / 2
         lead = trials.best.rank - model.best.rank
         if not scores or lead > (-_RIVAL_IN_MODEL if is_apart else _RIVAL_IN_MODEL):
-            scores += _settle(trials, model, budget)
+            scores += _settle(trials, model, budget, brief)
     for point in [*known, *([] if trials.best.feasible else [trials.space.safest_point()])]:
         is_new = not any(np.array_equal(point, trial.point) for trial in trials.all)
         if is_new and trials.evaluate(point, "polish") is trials.best:
-            scores += _settle(trials, _roughly_climbed(trials, point, budget), budget)
+            scores += _settle(trials, _roughly_climbed(trials, point, budget), budget, brief)
     return scores
 
 
@@ -147,7 +147,7 @@ def _roughly_climbed(trials: Trials, start: FloatArray, budget: float) -> Model:
     return model
 
 
-def _settle(trials: Trials, model: Model, budget: float) -> list[Score]:
+def _settle(trials: Trials, model: Model, budget: float, brief: bool) -> list[Score]:
     """Climb on from a rough climb, until all the paths bear a model out."""
     scores = list(model.all)
     for rounds in range(_MAX_ROUNDS):
@@ -161,7 +161,7 @@ def _settle(trials: Trials, model: Model, budget: float) -> list[Score]:
             # Only fairness was a little off, and its edge is smooth.
             follow_slopes(model)
         if not rounds or model.best is start or not model.best.feasible:
-            climb_finely(model)
+            climb_finely(model, brief)
         scores += model.all
         if model.best is start:
             break
