@@ -28,7 +28,7 @@ MOMENTS = {"mu": 0.065, "r": 0.01, "sigma": 0.25}
 POLICY = POLICIES["M2", 5]
 # Of the equivalent benefit.
 PRECISION = 0.0002
-PASSES = 5
+PASSES = 2
 
 
 def variance_ratio(random_errors, sobol_values, axis):

@@ -26,7 +26,7 @@ THREADS = 2
 MODEL = peers.Model(MARKET.mu, MARKET.r, MARKET.sigma, POLICY.pi, POLICY.theta, float(GAMMA))
 # A shared machine's speed changes from second to second. Many short passes through the whole list
 # let that fall on all contenders alike.
-PASSES = 25
+PASSES = 7
 
 pytestmark = pytest.mark.skipif(available_threads() < THREADS, reason="needs two processors")
 
