@@ -166,8 +166,7 @@ def test_the_same_loss_is_never_a_yes_however_noisy(page, one):
         assert row["Better than saving alone?"] == "On balance"
     assert_says(
         lead(both),
-        "a loss is not ruled out: the smallest gain, for those ",
-        ", is −0.5% ± 2.0%.",
+        "a loss is not ruled out: the smallest gain of any is −0.5% ± 2.0%.",
     )
 
 
