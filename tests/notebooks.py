@@ -46,18 +46,28 @@ def open_notebook(folder):
         with api.sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=program)
             tab = browser.new_page(viewport={"width": 1300, "height": 900})
-            tab.set_default_timeout(120_000)
-            tab.goto(f"http://127.0.0.1:{port}/notebooks/{NOTEBOOK.name}?token={token}")
-            tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for(
-                state="attached"
-            )
-            tab.get_by_role("menuitem", name="Run", exact=True).click()
-            tab.locator("#jp-mainmenu-run").get_by_text("Run All Cells", exact=True).click()
-            tab.locator("img.widget-image").wait_for()
+            _run_cells(api, tab, f"http://127.0.0.1:{port}/notebooks/{NOTEBOOK.name}?token={token}")
             yield tab
     finally:
         server.terminate()
         server.wait()
+
+
+def _run_cells(api, tab, address):
+    """A busy Jupyter can lose a command that comes as its kernel connects, so this tries again."""
+    for seconds in (20, 30, 45, 90):
+        tab.set_default_timeout(1000 * seconds)
+        with contextlib.suppress(api.TimeoutError):
+            tab.goto(address)
+            idle = tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+            idle.wait_for(state="attached")
+            tab.wait_for_timeout(2000)
+            tab.get_by_role("menuitem", name="Run", exact=True).click()
+            tab.locator("#jp-mainmenu-run").get_by_text("Run All Cells", exact=True).click()
+            tab.locator("img.widget-image").wait_for()
+            return
+        print(f"No picture within {seconds} s:", tab.locator("body").inner_text())
+    pytest.fail("the notebook never showed its picture")
 
 
 def _port_of(server, runtime):
