@@ -13,6 +13,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -40,10 +41,11 @@ def built(version: str) -> Path:
     if not (folder / "built").exists():
         print(f"Building {commit[:12]}", file=sys.stderr)
         shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        subprocess.run(["tar", "-x"], input=git("archive", commit), cwd=folder, check=True)
-        build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-        subprocess.run(build, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        with tempfile.TemporaryDirectory() as source:
+            subprocess.run(["tar", "-x"], input=git("archive", commit), cwd=source, check=True)
+            # pip fetches the build tools that this commit asks for.
+            install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
+            subprocess.run([*install, "--target", folder / "src", source], check=True)
         (folder / "built").touch()
     return folder
 
