@@ -93,6 +93,7 @@ def test_a_lone_policy_that_is_often_ruined_is_given_no_gain_and_is_not_fair():
     assert set(column(page, "sensitivity", "Best share of stock")) == {
         "not known: the one found fails in the long run"
     }
+    assert_says(page, "The best share is “not known” where a search ended at a policy that runs")
 
 
 def test_a_search_that_ends_at_a_policy_that_fails_later_has_not_found_the_best():
