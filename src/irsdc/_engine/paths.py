@@ -58,9 +58,7 @@ class PathSet:
         Its `store` borrows whatever it can of what this set has stored by then.
         """
         other = PathSet(setting, self.threads, self.ids)
-        markets = setting.market, self.setting.market
-        # Black-Scholes stores its shocks, which suit any drift, and other markets their returns.
-        if markets[0] == markets[1] or all(isinstance(one, BlackScholes) for one in markets):
+        if _store_alike(self.setting, setting):
             other._lender = self
         return other
 
@@ -81,7 +79,8 @@ class PathSet:
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
         if size > budget or not fits_in_memory(size):
             return False
-        starts = self._chunk_starts(self._fund_work, _STORED_CHUNK)
+        own_starts = self._chunk_starts(self._fund_work, _STORED_CHUNK)
+        starts = lender._stored_starts if lender else own_starts
         chunks = [sample] * len(starts)
 
         def prepare(index: int) -> None:
@@ -94,13 +93,10 @@ class PathSet:
         return True
 
     def share_market(self, source: "PathSet") -> None:
-        """Use what `source` has stored, if anything. It must have the same market data."""
-        self._stored = [
-            prepare_chunk(self._parts, chunk.path_ids)._replace(market=chunk.market)
-            for chunk in source._stored
-        ]
-        if self._stored:
-            self._stored_starts = source._stored_starts
+        """Borrow now whatever suits of what `source` has stored. It must have the same paths."""
+        if source._stored and _store_alike(source.setting, self.setting):
+            self._lender = source
+            self.store(math.inf)
 
     def run(self, strategy: Strategy, names: Collection[str] = ()) -> dict[str, FloatArray]:
         """Simulate every path. `outputs.py` lists the names."""
@@ -155,6 +151,12 @@ class PathSet:
         chunks = math.ceil(work / largest)
         chunks += -chunks % min(self.threads, math.ceil(work / _SMALLEST_SHARE))
         return range(0, paths, math.ceil(paths / chunks / kernel.BLOCK_PATHS) * kernel.BLOCK_PATHS)
+
+
+def _store_alike(one: Setting, other: Setting) -> bool:
+    """Black-Scholes stores its shocks, which suit any drift, and other markets their returns."""
+    markets = one.market, other.market
+    return all(isinstance(market, BlackScholes) for market in markets) or markets[0] == markets[1]
 
 
 def _enter_alike(one: Setting, other: Setting) -> bool:

@@ -8,7 +8,6 @@ from .._engine.simulations import Strategy
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import Constraints
 from .._inputs.designs import Design
-from .._inputs.markets import BlackScholes
 from .._inputs.savers import GlidePath, Saver
 from .._inputs.setting import Setting, total_steps
 from .._simulation.examiner import Examiner, Findings
@@ -50,11 +49,9 @@ class World:
         """The same shocks under other assumptions, or with a surprise."""
         if setting not in self._others:
             other = self._others[setting] = World(setting, self.threads)
-            # Black-Scholes stores shocks, which no drift changes. Other markets store returns.
-            if isinstance(setting.market, BlackScholes) or setting.market == self.setting.market:
-                other.far.share_market(self.far)
-                if other.near is not other.far:
-                    other.near.share_market(self.near)
+            other.far.share_market(self.far)
+            if other.near is not other.far:
+                other.near.share_market(self.near)
         return self._others[setting]
 
     def long_run(self, policy: Design, against: str | GlidePath) -> LongRun:
