@@ -16,7 +16,7 @@ from .._inputs.membership.plan import years_from
 from .._inputs.membership.valuation import accrual_cost, discount_rates, planned_increase
 from .._inputs.setting import surprise_of, thread_count
 from .._public import public
-from .._simulation.outcomes import QUANTILES, survivor_quantiles
+from .._simulation.outcomes import QUANTILES, quantiles_with_ruin
 from .._simulation.result import Result, frame, policy_of
 
 if TYPE_CHECKING:
@@ -112,9 +112,8 @@ def run_finances(paths: PathSet, policy: Design) -> Finances:
     setting, plan, market = paths.setting, paths.setting.plan, paths.setting.market
     years = last_year(plan, surprise_of(setting).mortality) + 1
     outputs = paths.run(policy, ["pensions_paid", "adjustments"])
-    nobody_left_out = np.zeros(setting.paths, bool)
     pensions, factors = (
-        survivor_quantiles(np.nan_to_num(outputs[name][:years].T, copy=False), nobody_left_out)
+        quantiles_with_ruin(outputs[name][:years].T, overwrite=True)
         for name in ("pensions_paid", "adjustments")
     )
     sheet, cost = balance_sheet(setting, policy.pi), accrual_cost(plan, market, policy.pi)

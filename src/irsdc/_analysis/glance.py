@@ -15,7 +15,7 @@ from .._inputs.setting import Setting, first_full_generation
 from .._inputs.surprise import NO_SURPRISE, Surprise
 from .._simulation.gains import Benchmark, equivalents_of, gains_between, generation_output
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
-from .._simulation.outcomes import survivor_quantiles
+from .._simulation.outcomes import quantiles_with_ruin
 from .._simulation.roll import roll_of
 from .._simulation.verdicts import Evidence
 from .._simulation.welfare import Welfare, planner_welfare
@@ -59,7 +59,7 @@ class Glancer:
             setting,
             planner_welfare(setting, outputs),
             gains_between(setting, ours, theirs, self._roll),
-            survivor_quantiles(np.nan_to_num(paid).T, np.zeros(self.paths, bool)) / prices,
+            quantiles_with_ruin(paid.T) / prices,
             1 - uncut.mean(axis=1),
             1 - np.logical_and.accumulate(uncut).mean(axis=1),
         )

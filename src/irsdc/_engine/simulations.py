@@ -21,10 +21,9 @@ from .._inputs.membership.plan import (
     survival,
     wind_up,
 )
-from .._inputs.membership.valuation import discount_rates, planned_increase
+from .._inputs.membership.valuation import discount_rates, plain_discount_rate, planned_increase
 from .._inputs.savers import (
     Saver,
-    expected_log_return,
     future_contributions,
     merton_share,
     shares_by_service,
@@ -200,10 +199,8 @@ def _fund(
     parts: SharedParts, design: Design, run: _Run, ledger: kernel.build.Ledger
 ) -> kernel.build.Fund:
     setting, plan = parts.setting, parts.setting.plan
-    rate, extra_rates = expected_log_return(setting, design.pi), None
-    if plan.pension is not None and plan.pension.discount_rate is not None:
-        rate = plan.pension.discount_rate
-    elif has_derisking(plan):
+    rate, extra_rates = plain_discount_rate(plan, setting.market, design.pi), None
+    if has_derisking(plan) and plan.pension is not None and plan.pension.discount_rate is None:
         rates = discount_rates(plan, setting.market, design.pi)
         rate, extra_rates = rates[0], rates - rates[0]
 

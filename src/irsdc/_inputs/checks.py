@@ -1,4 +1,4 @@
-"""Argument checks. Each returns the value in its canonical type or raises InputError."""
+"""Array types, and argument checks, which return a value in its canonical type or refuse it."""
 
 import math
 import numbers
@@ -17,6 +17,11 @@ FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 T = TypeVar("T")
+
+
+def stretches(marks: BoolArray) -> IntArray:
+    """A row (start, stop) for each unbroken run of true values."""
+    return np.flatnonzero(np.diff(marks, prepend=False, append=False)).reshape(-1, 2)
 
 
 def refusal(name: str, complaint: str) -> InputError:

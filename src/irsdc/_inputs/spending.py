@@ -16,8 +16,8 @@ import numpy as np
 
 from .checks import FloatArray
 from .membership.mortality import remaining_survival
-from .membership.valuation import planned_increase
-from .savers import certain_return, expected_log_return
+from .membership.valuation import plain_discount_rate, planned_increase
+from .savers import certain_return
 from .setting import Setting
 
 
@@ -43,10 +43,8 @@ def log_benefit_weights(setting: Setting, mortality: float = 1.0) -> FloatArray:
 
 def annuity_pace(setting: Setting, pi: float) -> Pace:
     """Pure DC draws W / a_k, valued as a fund with the constant mix `pi` would."""
-    plan, rate = setting.plan, expected_log_return(setting, pi)
-    if plan.pension is not None and plan.pension.discount_rate is not None:
-        rate = plan.pension.discount_rate
-    return _pace(setting, planned_increase(plan) - rate, 1.0)
+    rate = plain_discount_rate(setting.plan, setting.market, pi)
+    return _pace(setting, planned_increase(setting.plan) - rate, 1.0)
 
 
 def best_pace(setting: Setting, pooled: bool = True) -> Pace:
@@ -59,13 +57,17 @@ def level_benefits(setting: Setting, pooled: bool = True) -> FloatArray:
     alive, log_weights = remaining_survival(setting.plan), log_benefit_weights(setting)
     log_alive, exponent = np.log(np.where(alive > 0, alive, 1)), 1 - setting.gamma
     with np.errstate(over="ignore", invalid="ignore"):
-        logs = _real_increase(setting) * np.arange(len(alive))
+        logs: FloatArray = _real_increase(setting) * np.arange(len(alive), dtype=float)
         logs = logs + (0 if pooled else log_alive / setting.gamma)
-        if abs(exponent) < 1e-8:
-            log_level = np.sum(np.exp(log_weights) * logs, axis=1)
-        else:
-            log_level = np.logaddexp.reduce(log_weights + exponent * logs, axis=1) / exponent
+        log_level = log_power_mean(logs, log_weights, exponent)
         return np.asarray(best_pace(setting, pooled).payouts * np.exp(log_level))
+
+
+def log_power_mean(logs: FloatArray, log_weights: FloatArray, exponent: float) -> FloatArray:
+    """Along the last axis, with weights that sum to 1."""
+    if abs(exponent) < 1e-8:
+        return np.asarray(np.sum(np.exp(log_weights) * logs, axis=-1))
+    return np.asarray(np.logaddexp.reduce(log_weights + exponent * logs, axis=-1) / exponent)
 
 
 def _real_increase(setting: Setting) -> float:

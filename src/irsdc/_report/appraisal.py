@@ -22,7 +22,7 @@ from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting, checked_policy, surprise_of
 from .._inputs.source import Source
 from .._inputs.surprise import Surprise
-from .._simulation.outcomes import QUANTILES, FundResult
+from .._simulation.outcomes import QUANTILES, FundResult, quantiles_with_ruin
 from .._simulation.verdicts import (
     Answer,
     Conclusion,
@@ -37,7 +37,7 @@ from .._studies.compare import Comparer
 from .._studies.comparison import Comparison, comparison_evidence
 from .conclusion import against_benchmark, against_policy
 from .groups import MarketValues
-from .prospects import Prospects, newcomer, outcomes, prospects_of
+from .prospects import Prospects, newcomer, prospects_of
 from .sensitivity import Case, Change, MuError, Sensitivity, mu_error
 from .surprises import Mistake, cut_years, mistakes
 from .worlds import World
@@ -325,16 +325,17 @@ def _appraise(
         threshold = error
 
     ratios = fund.funding_ratio[:, : last_year(plan, surprise_of(fund.setting).mortality) + 1]
-    funding = outcomes(ratios[:, : plan.horizon + 1])
+    funding = quantiles_with_ruin(ratios[:, : plan.horizon + 1])
     if opens_without_accounts(plan):
         funding[:, 0] = np.nan
     later, member = world.long_run(policy, against), newcomer(plan)
+    pensions = fund.real_pensions(member) if member and plan.pension else None
     return Appraisal(
         comparison=comparison,
         later=later,
         conclusion=against_benchmark(later),
         prospects=prospects_of(fund, comparison, threads),
-        pensions=outcomes(fund.real_pensions(member)) if member and plan.pension else None,
+        pensions=None if pensions is None else quantiles_with_ruin(pensions),
         finances=run_finances(world.near, policy),
         risks=risk_to_rights(fund, world.near),
         accounts=_account_losses(world, policy) if fund.adjustments is None else None,

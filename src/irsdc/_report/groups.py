@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._inputs.checks import BoolArray, FloatArray, IntArray
+from .._inputs.checks import BoolArray, FloatArray, IntArray, stretches
 from .._inputs.membership.cohorts import opening_headcounts
 from .._inputs.membership.plan import Plan
 from .._simulation.result import frame
@@ -82,8 +82,7 @@ def _groups(plan: Plan, found: Gains, chosen: BoolArray, are_winners: bool) -> l
         if (extreme := pick(found.gains, found.margins, chosen & among, found.first)) is None:
             continue
         own, inside = numbers[among], chosen[among]
-        edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
-        spans = [(int(own[start]), int(own[stop - 1])) for start, stop in edges]
+        spans = [(int(own[start]), int(own[stop - 1])) for start, stop in stretches(inside)]
         heads = opening_headcounts(plan)[plan.generations - own] if is_living else np.ones(len(own))
         share = float(heads[inside].sum() / (heads.sum() or 1))
         groups.append(Group(is_living, spans, share, bool(inside.all()), bool(inside[0]), extreme))

@@ -10,7 +10,7 @@ from .._inputs.membership.contributions import career_dates, career_payments, fi
 from .._inputs.membership.headcounts import generation_sizes, has_members
 from .._inputs.membership.plan import Plan, pay_growth, starts_empty
 from .._inputs.savers import benchmark_saver
-from .._simulation.outcomes import FundResult, survivor_quantiles
+from .._simulation.outcomes import FundResult, quantiles_with_ruin
 from .._simulation.result import frame
 from .._simulation.roll import roll_of
 from .._simulation.simulate import run_saver
@@ -89,16 +89,11 @@ def prospects_of(fund: FundResult, comparison: Comparison, threads: int) -> dict
         comparison.first_pension_quantiles or comparison.benefit_quantiles
     ).items():
         if ruin[name] and name == "fund":
-            nominal = outcomes(fund.first_pensions)
+            nominal = quantiles_with_ruin(fund.first_pensions)
         elif ruin[name]:
             glide_path = comparison.glide_path if name == "glide_path" else None
             saver = benchmark_saver(glide_path or name, plan, fund.policy.pi)
-            nominal = outcomes(run_saver(setting, threads, saver).first_pensions)
+            nominal = quantiles_with_ruin(run_saver(setting, threads, saver).first_pensions)
         nominal = np.where(is_shown, nominal, np.nan)
         found[name] = Prospects(nominal / prices, None if pay is None else nominal / pay)
     return found
-
-
-def outcomes(values: FloatArray) -> FloatArray:
-    """The bad, the middling and the good. Ruin pays nothing, so every path counts."""
-    return survivor_quantiles(np.nan_to_num(values), np.zeros(len(values), bool))

@@ -277,6 +277,12 @@ def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:
         yield generation_estimate(setting, benefits, outcome.ruined | nobody)
 
 
+def quantiles_with_ruin(values: FloatArray, overwrite: bool = False) -> FloatArray:
+    """`QUANTILES` of each column over all paths. Ruin leaves NaN, and counts as 0."""
+    paid = np.nan_to_num(values, copy=not overwrite)
+    return survivor_quantiles(paid, np.zeros(len(values), bool))
+
+
 def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:
     """`QUANTILES` of each column over the paths that survive, one column in memory at a time."""
     if ruined.all():

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import Setting
+from .._inputs.spending import log_power_mean
 from .._inputs.stakes import planner_weights
 
 # One in 200, as in insurance regulation.
@@ -299,12 +300,6 @@ def _together(
     known = np.isfinite(gains) & np.isfinite(log_weights)
     log_weights = log_weights[known] - np.logaddexp.reduce(log_weights[known])
     sides = (theirs * (1 + gains / 100) / yardsticks, theirs / yardsticks)
-    ours, other = (_log_power_mean(v[known], log_weights, 1 - setting.gamma) for v in sides)
+    ours, other = log_power_mean(np.log(np.array(sides)[:, known]), log_weights, 1 - setting.gamma)
     # Neighbouring generations meet the same markets, so their errors are taken not to cancel.
     return 100 * math.expm1(ours - other), float(np.exp(log_weights) @ errors[known])
-
-
-def _log_power_mean(values: FloatArray, log_weights: FloatArray, exponent: float) -> float:
-    if abs(exponent) < 1e-8:
-        return float(np.exp(log_weights) @ np.log(values))
-    return float(np.logaddexp.reduce(log_weights + exponent * np.log(values)) / exponent)

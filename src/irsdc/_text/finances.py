@@ -10,9 +10,7 @@ from .._inputs.membership.valuation import accrual_cost, discount_rates, planned
 from .._inputs.setting import Setting
 from .blocks import Block, Table
 from .inputs import policy_text
-from .numbers import amount, percent
-
-_LEVELS = {"p05": "5%", "p50": "median", "p95": "95%"}
+from .numbers import QUANTILE_LABELS, amount, percent
 
 
 def finances_headline(money: Finances) -> str:
@@ -30,9 +28,9 @@ def finances_summary(money: Finances) -> list[Block]:
     units = {"": "in money of the day"} | ({"real_": "net of inflation"} if plan.inflation else {})
     for prefix, unit in units.items():
         shown = flows[[f"{prefix}contributions"]].set_axis(["paid in"], axis=1)
-        for level, label in _LEVELS.items():
+        for level, label in QUANTILE_LABELS.items():
             shown[f"paid out {label}"] = flows[f"{prefix}pensions_{level}"]
-        for level, label in _LEVELS.items():
+        for level, label in QUANTILE_LABELS.items():
             shown[f"rise {label}"] = flows[f"{prefix}increase_{level}"].map("{:+.1%}".format)
         tables.append(Table(shown, f"All {unit}. Rise: the increase awarded at the year's end."))
     if money.accrual_cost_by_age is not None:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._inputs.checks import BoolArray
+from .._inputs.checks import BoolArray, stretches
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.plan import Plan
 from .blocks import Table
@@ -33,7 +33,7 @@ def which(plan: Plan, chosen: BoolArray, counted: BoolArray) -> str:
     if not goes_by_age(plan):
         return ranges(chosen)
     numbers = (np.arange(len(chosen)) + 1 - retired_cohorts(plan))[counted]
-    edges = np.flatnonzero(np.diff(chosen[counted], prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(chosen[counted])
     if len(edges) > _MOST_SPANS or chosen[counted].all() or not len(edges):
         return ""
     ages, years = [], []

@@ -1,8 +1,8 @@
 """Number formats."""
 
-import numpy as np
+from .._inputs.checks import BoolArray, stretches
 
-from .._inputs.checks import BoolArray
+QUANTILE_LABELS = {"p05": "5%", "p50": "median", "p95": "95%"}
 
 
 def amount(value: float) -> str:
@@ -27,6 +27,6 @@ def with_error(value: float, error: float) -> str:
 
 def ranges(chosen: BoolArray) -> str:
     """Such as " (1-3, 41-80)". All, none or a ragged set gives nothing."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(chosen)
     runs = [f"{start + 1}-{stop}" if stop > start + 1 else f"no. {stop}" for start, stop in edges]
     return f" ({', '.join(runs)})" if 0 < len(runs) <= 3 and not chosen.all() else ""

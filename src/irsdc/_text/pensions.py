@@ -11,12 +11,10 @@ from .._inputs.setting import Setting, first_full_generation
 from .._studies.comparison import Comparison
 from .blocks import Block, Table
 from .inputs import STRATEGY_LABELS
-from .numbers import amount
+from .numbers import QUANTILE_LABELS, amount
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_LEVELS = {"p05": "5%", "p50": "median", "p95": "95%"}
 
 
 def payment_name(plan: Plan) -> str:
@@ -63,14 +61,14 @@ def first_pension_text(setting: Setting, table: pd.DataFrame) -> str:
 def first_pensions(plan: Plan, table: pd.DataFrame) -> Table:
     """A `first_pension_table`, cut down to what fits a terminal."""
     shown = table[["retirement_year"]].set_axis(["retires"], axis=1)
-    for level, label in _LEVELS.items():
+    for level, label in QUANTILE_LABELS.items():
         shown[f"real {label}"] = table[f"real_first_pension_{level}"]
     legend = f"Real: the {payment_name(plan)} in today's money."
     if plan.inflation:
         shown["nominal median"] = table["first_pension_p50"]
         legend += " Nominal: in money of the day."
     if contribution_rate(plan) is not None:
-        for level, label in _LEVELS.items():
+        for level, label in QUANTILE_LABELS.items():
             shown[f"rate {label}"] = table[f"replacement_rate_{level}"].map(_share_of_pay)
         legend += " Rate: as a share of final pay."
         if _has_deferred_members(plan):
@@ -102,7 +100,7 @@ def compared_first_pensions(comparison: Comparison) -> list[Block]:
 def _row(
     table: pd.DataFrame, generation: int, measure: str, text: Callable[[float], str]
 ) -> list[str]:
-    return [text(table[f"{measure}_{level}"][generation]) for level in _LEVELS]
+    return [text(table[f"{measure}_{level}"][generation]) for level in QUANTILE_LABELS]
 
 
 def _share_of_pay(rate: float) -> str:

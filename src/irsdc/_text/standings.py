@@ -11,7 +11,7 @@ from .._inputs.membership.plan import (
     opening_surplus_share,
     opens_without_accounts,
 )
-from .._inputs.savers import GlidePath
+from .._inputs.savers import GlidePath, benchmark_name
 from .._inputs.setting import Setting
 from .._simulation.fairness import FairnessCheck, ruin_of
 from .._simulation.verdicts import Evidence, Ruin, too_often_ruined
@@ -40,8 +40,7 @@ def ruined_sides(ruin: Mapping[str, float]) -> str:
 
 
 def by_side(ruin: Ruin, against: str | GlidePath) -> dict[str, float]:
-    name = "glide_path" if isinstance(against, GlidePath) else against
-    return {"fund": ruin.ours, name: ruin.theirs}
+    return {"fund": ruin.ours, benchmark_name(against): ruin.theirs}
 
 
 def verdict(setting: Setting, benchmark: str, evidence: Evidence) -> str:

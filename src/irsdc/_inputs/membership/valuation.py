@@ -39,12 +39,17 @@ def derisking_factors(plan: Plan) -> FloatArray:
     return shares_by_cohort(plan.pension.derisking, plan.entry_age, ages)
 
 
-def discount_rates(plan: Plan, market: Market, pi: float) -> FloatArray:
-    """(N + M,): δ_k, which is `discount_rate` or else the expected log return of the mix π g_k."""
-    factors = derisking_factors(plan)
+def plain_discount_rate(plan: Plan, market: Market, share: float) -> float:
+    """`discount_rate`, or else the expected log return of a mix with this share in stock."""
     if plan.pension is not None and plan.pension.discount_rate is not None:
-        return np.full(len(factors), plan.pension.discount_rate)
-    return np.array([mix_log_return(market, pi * factor) for factor in factors.tolist()])
+        return plan.pension.discount_rate
+    return mix_log_return(market, share)
+
+
+def discount_rates(plan: Plan, market: Market, pi: float) -> FloatArray:
+    """(N + M,): δ_k, the rate for the mix π g_k."""
+    factors = derisking_factors(plan).tolist()
+    return np.array([plain_discount_rate(plan, market, pi * factor) for factor in factors])
 
 
 def annuity_factors(plan: Plan, market: Market, pi: float) -> FloatArray:

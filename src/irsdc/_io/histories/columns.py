@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._errors import Option
-from ..._inputs.checks import FloatArray, IntArray
+from ..._inputs.checks import FloatArray, IntArray, stretches
 from ..tables import units
 from ..tables.dates import DateArray, months_of
 from ..tables.numerals import is_missing
@@ -117,9 +117,8 @@ class MarketSeries:
     def _refuse_placeholders(self, used: IntArray) -> None:
         rows = np.flatnonzero(~np.isnan(self.numbers))
         yields = self.numbers[rows]
-        edges = np.flatnonzero(np.diff(yields == 0, prepend=False, append=False))
         is_used = np.isin(rows, used)
-        for start, stop in edges.reshape(-1, 2):
+        for start, stop in stretches(yields == 0):
             beside = np.abs(yields[max(start - 1, 0) : stop + 1]).max()
             if beside > _JUMP_TO_ZERO and is_used[start:stop].any():
                 first, last = months_of(self.history.dates[rows[[start, stop - 1]]]).tolist()
