@@ -8,6 +8,8 @@ That run, the anchor, shows which paths matter, and the model simulates only tho
 - For welfare the other paths are sorted by their outcome and cut into strata, which are narrower
   where they carry more of the utility. The middle path of each stands for it.
 - Welfare and each generation's gain are those of the anchor, times the change on these paths.
+- Gains run smoothly from one generation to the next. So of many generations the model follows those
+  that are worst off at the anchor, and a few that are spread over the rest.
 """
 
 import functools
@@ -21,9 +23,12 @@ from .._inputs.checks import BoolArray, FloatArray, IntArray
 from .._inputs.designs import Design
 from .._inputs.savers import benchmark_saver
 from .._simulation.examiner import Examiner, Findings
+from .._simulation.verdicts import Evidence
 from .trials import LOSS_SPREAD, Score, Trials, limit_violations
 
 _STRATA = 256
+# This many generations are followed for being worst off, and as many for being spread out.
+_GENERATIONS = 32
 _NEARLY_LOGARITHMIC = 0.01
 # The paths watched for a limit: this many for each that may be in breach, and a block more.
 _WATCHED_PER_BREACH = 2
@@ -47,6 +52,9 @@ class Model:
         self._rules = rules = trials.examiner.constraints
         self.anchor, found = trials.examine(point, "polish", ["adjustments"] if rules.cuts else [])
         self._log_equivalents, self._evidence = found.outputs["log_equivalent"][0], found.evidence
+        if found.evidence:
+            self._generations = _followed(found.evidence)
+            self._evidence = found.evidence.among(self._generations)
         self._watched: list[BoolArray] = [_endangered(self._examiner, found)]
         for stressed in found.stressed:
             is_near = (
@@ -126,14 +134,16 @@ class Model:
         assert self._rules.fairness
         with np.errstate(all="ignore"):
             # Single precision is several times as quick, and its errors average out.
-            ours = self._log_levels(np.log(benefits, dtype=np.float32), survives)
+            logs = np.log(benefits[self._generations], dtype=np.float32)
+            ours = self._log_levels(logs, survives)
             return (
                 ours - self._dc_levels(policy.pi) if self._rules.fairness.against == "dc" else ours
             )
 
     def _simulate_dc(self, pi: float) -> FloatArray:
         outputs = self._paths.run(benchmark_saver("dc", self._paths.setting.plan, pi), ["benefits"])
-        return self._log_levels(np.log(outputs["benefits"]), outputs["lowest"][0] > 0)
+        logs = np.log(outputs["benefits"][self._generations])
+        return self._log_levels(logs, outputs["lowest"][0] > 0)
 
     def _unfairness(self, log_changes: FloatArray | float, survives: BoolArray) -> float:
         assert self._evidence
@@ -162,6 +172,14 @@ def _endangered(examiner: Examiner, found: Findings) -> BoolArray:
         count = math.ceil(share * len(lowest)) + BLOCK_PATHS
         endangered[np.argsort(safety, kind="stable")[:count]] = True
     return endangered
+
+
+def _followed(evidence: Evidence) -> IntArray:
+    protected = np.flatnonzero(evidence.members)
+    if len(protected) <= 2 * _GENERATIONS:
+        return np.arange(len(evidence.members))
+    spread_out = protected[np.linspace(0, len(protected) - 1, _GENERATIONS).astype(int)]
+    return np.union1d(np.argsort(-evidence.losses, kind="stable")[:_GENERATIONS], spread_out)
 
 
 def _weights(

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.checks import BoolArray, FloatArray
+from .._inputs.checks import BoolArray, FloatArray, IntArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import Setting
 from .._inputs.spending import log_power_mean
@@ -96,6 +96,11 @@ class Evidence(NamedTuple):
     def losses(self) -> FloatArray:
         """As fractions. Where nothing is known all is lost, and absent members lose nothing."""
         return np.where(self.members, np.nan_to_num(-self.gains / 100, nan=1), -1)
+
+    def among(self, rows: IntArray) -> "Evidence":
+        """For some generations alone, which lose their numbers."""
+        parts = self.gains[rows], self.errors[rows], self.margins[rows]
+        return Evidence(*parts, self.members[rows], self.ruin)
 
     def excess_loss(self, max_loss: float, widths: FloatArray, times: float) -> float:
         """How far the worst loss is beyond a limit, once each has `times` its width added."""
