@@ -220,7 +220,7 @@ def _measure(fund: FundResult, traced: dict[str, FloatArray], factor_name: str) 
     uncut = factors >= 1
     kept_up = traced["adjustments"] >= np.exp(setting.plan.inflation) * (1 - _ROUNDING)
     kept_up[_years_lived(setting) :] = True
-    depths = 1 - np.nan_to_num(factors[~uncut])
+    depths = 1 - np.fmax(factors[~uncut], 0)
     deficit, share = _final_deficit(fund, traced)
     equivalents = fund.certainty_equivalents[judged(setting)[-setting.plan.horizon :]]
     spread = equivalents.max() / equivalents.min() - 1 if equivalents.size else 0.0
@@ -250,7 +250,7 @@ def _rounding(fund: FundResult) -> float:
 
 def _gap(values: FloatArray, rounding: float) -> FloatArray:
     """How far each value is under 1. Ruin leaves nothing."""
-    gap = 1 - np.nan_to_num(values)
+    gap = 1 - np.fmax(values, 0)
     return np.where(gap > rounding, gap, 0.0)
 
 

@@ -278,8 +278,8 @@ def generation_estimates(outcome: Outcome) -> Iterator[Estimate]:
 
 
 def quantiles_with_ruin(values: FloatArray, overwrite: bool = False) -> FloatArray:
-    """`QUANTILES` of each column over all paths. Ruin leaves NaN, and counts as 0."""
-    paid = np.nan_to_num(values, copy=not overwrite)
+    """`QUANTILES` of each column over all paths. None is negative, and ruin's NaN counts as 0."""
+    paid = np.fmax(values, 0, out=values if overwrite else None)
     return survivor_quantiles(paid, np.zeros(len(values), bool))
 
 
