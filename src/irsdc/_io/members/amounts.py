@@ -1,5 +1,7 @@
 """Headcounts, pay and pensions: per head or in total, and in what unit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..._errors import Option
@@ -8,11 +10,20 @@ from ..._inputs.checks import FloatArray, IntArray
 from ..tables.numerals import parse_whole_number
 from ..tables.table import Table
 from .columns import Panel, without
-from .headings import is_identifier, multiple_of, payments_a_year, role_of, says, values_of
+from .headings import (
+    identifies_member,
+    is_identifier,
+    multiple_of,
+    payments_a_year,
+    role_of,
+    says,
+    values_of,
+)
 
 _FEWEST_ROWS_TO_JUDGE = 5
 _CLEARLY_STEADIER = 3  # This is a ratio of standard deviations of logarithms.
 _MOST_GROUPS = 2000  # No valuation has more groups, each of a different size.
+_PER_PERIOD = "(month|week|quarter|fortnight)ly|per (month|week|quarter|fortnight)"
 _OTHER_FIGURES = "year|date|sex|gender|entry|joined|code|section|fte"
 
 
@@ -27,6 +38,12 @@ def figures(table: Table, column: int, rows: IntArray) -> FloatArray:
     table.require(~(values < 0), [column], "is negative; correct or remove it", rows=rows)
     table.require(~(values > limits.MAX_AMOUNT), [column], "is too large to be data", rows=rows)
     return values
+
+
+def added(columns: Iterable[FloatArray]) -> FloatArray:
+    """A sum is missing only where all its parts are."""
+    parts = np.array(list(columns))
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
 def count_column(panel: Panel, age_column: int, by_birth: bool) -> int | None:
@@ -58,6 +75,7 @@ def count_column(panel: Panel, age_column: int, by_birth: bool) -> int | None:
     in_bands = not table.is_numeric(age_column)
     # Members share their ages more often than groups do, which differ only by status and sex.
     could_be_groups = len(table) <= 6 * len(table.distinct(age_column)[1])
+    could_be_groups &= not any(map(identifies_member, panel.headings))
     if has_means or in_bands or (unexplained and could_be_groups):
         doubt = "the rows may be groups, but no column is named as their headcounts"
         raise panel.ask("count", doubt, unexplained or panel.among, *each_is_one)
@@ -98,17 +116,35 @@ def yearly_means(
 def _unit(panel: Panel, role: str, column: int) -> float:
     if (given := panel.part.units[role]) is not None:
         return float(given)
-    heading, above = panel.headings[column], " ".join(panel.table.titles)
-    multiple, payments = multiple_of(heading), payments_a_year(heading)
-    # A title may speak of other columns, or of something else.
-    if multiple == 1 and multiple_of(above) != 1:
-        likely = multiple_of(above) * payments
-    elif payments == 1 and says("monthly|per month", above) and not says("annual|yearly", heading):
-        likely = 12 * multiple
-    else:
-        return multiple * payments
-    doubt = f"a title speaks of units; say what 1 in {panel.table.title(column)} is worth a year, "
-    raise panel.table.error(doubt, "with ", Option(f"{role}_unit", f"{likely:.0f}"), " or 1")
+    table, heading, option = panel.table, panel.headings[column], f"{role}_unit"
+    question = f"; say what 1 in {table.title(column)} is worth a year, with "
+    multiple, payments = multiple_of(heading), payments_a_year(heading, unstated=0)
+    if payments is None:
+        raise table.error("a heading's period has no fixed length", question, Option(option))
+    if not payments and (periods := _column_of_periods(panel)) is not None:
+        doubt = f"{table.title(periods)} says how often amounts are paid; make that alike for all"
+        raise table.error(doubt, question, Option(option))
+    # A title or a note may speak of other columns, or of something else.
+    around = [*table.titles, *table.footnotes]
+    multiple_around = multiple_of(" ".join(around)) if multiple == 1 else multiple
+    periods_around = (payments_a_year(line) for line in around if says(_PER_PERIOD, line))
+    likely = multiple_around * (payments or max(filter(None, periods_around), default=1))
+    if likely == multiple * (payments or 1):
+        return likely
+    doubt = "a title or a note speaks of units"
+    raise table.error(doubt, question, Option(option, f"{likely:.12g}"), " or 1")
+
+
+def _column_of_periods(panel: Panel) -> int | None:
+    """One that says how often each row's amount is paid, unless that is always yearly."""
+    for column in panel.among:
+        if says(r"freq\w*|period\w*|basis|mode", heading := panel.headings[column]):
+            labels = filter(None, panel.table.distinct(column)[1][:_MOST_GROUPS])
+            # A frequency may also be a code, such as M or 12.
+            unstated = None if says(r"freq\w*", heading) else 1
+            if any(payments_a_year(label, unstated) != 1 for label in labels):
+                return column
+    return None
 
 
 def _values(panel: Panel, role: str, column: int, amounts: FloatArray, counts: FloatArray) -> str:

@@ -54,7 +54,9 @@ def _source(part: Part, readings: list[Reading]) -> Source:
     members = sum(reading.groups.counts.sum() for reading in readings)
     content = "; beside them, ".join("; ".join(reading.content) for reading in readings)
     notes = dict.fromkeys([*part.notes, *(note for each in readings for note in each.notes)])
-    return part.table.origin.source(f"{members:,.0f} members in {content}", notes=notes)
+    return part.table.origin.source(
+        f"{members:,.0f} member{'s' * bool(members != 1)} in {content}", notes=notes
+    )
 
 
 def _warn_of_units(groups: Groups, retired: BoolArray) -> None:

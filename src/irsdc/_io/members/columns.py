@@ -10,7 +10,7 @@ from ..age_tables.sexes import BOTH_SEXES, sex_in_title
 from ..tables.origin import quote
 from ..tables.table import Table
 from .headings import role_of, says, status_in, status_of, values_of
-from .parts import AMOUNTS, NO_COLUMN, ROLES, Part
+from .parts import AMOUNTS, NO_COLUMN, ROLES, Part, names_in
 
 _WHAT = {
     "age": "the ages",
@@ -21,6 +21,7 @@ _WHAT = {
     "pay": "pay",
     "pension": "the pensions",
 }
+_SUMMED = ("count", *AMOUNTS)
 _TOTALS_AGREE = 0.02  # A total and its mean differ by their rounding.
 
 
@@ -37,11 +38,17 @@ class Panel:
     def is_given(self, role: str) -> bool:
         return self.part.columns[role] is not None
 
-    def find(self, role: str) -> int | None:
-        """The column that was asked for, or else the one that is named for the role."""
+    def addends(self, role: str) -> list[int]:
+        """The role's column, or all those that were asked for as a sum."""
         if self.is_given(role):
             return _asked_for(self, role)
-        taken = {_asked_for(self, other) for other in ROLES if self.is_given(other)}
+        return [] if (column := self.find(role)) is None else [column]
+
+    def find(self, role: str) -> int | None:
+        """The first column that was asked for, or else the one that is named for the role."""
+        if self.is_given(role):
+            return next(iter(_asked_for(self, role)), None)
+        taken = {c for other in ROLES if self.is_given(other) for c in _asked_for(self, other)}
         free = [column for column in self.among if column not in taken]
         found = [column for column in free if role_of(self.headings[column]) == role]
         if role == "status":
@@ -49,7 +56,9 @@ class Panel:
         if len(found) > 1:
             found = _preferred(self, role, found)
         if len(found) > 1:
-            raise self.ask(role, f"more than one column could hold {_WHAT[role]}", found)
+            added = repr("+".join(str(column + 1) for column in found))
+            remedy = (", or add them up with ", Option(f"{role}_column", added)) * (role in _SUMMED)
+            raise self.ask(role, f"more than one column could hold {_WHAT[role]}", found, *remedy)
         return next(iter(found), None)
 
     def require(self, role: str, *remedy: object) -> int:
@@ -93,7 +102,8 @@ def refuse_member_in_header(panel: Panel, age_column: int) -> None:
     if len(header := panel.part.table.header) > max(1, len(panel.table.header)):
         row = header[-1]
         if parse_age(row[age_column]) or any(map(status_of, row)):
-            raise panel.table.error("the row above this one has no number", row=0)
+            complaint = "the row above this one has no number; fill in its figures, or remove it"
+            raise panel.table.error(complaint, row=0)
 
 
 def _with_headings_only(table: Table) -> Table:
@@ -119,15 +129,19 @@ def _headings(table: Table) -> list[str]:
     return [" ".join(filter(None, each)) for each in labels]
 
 
-def _asked_for(panel: Panel, role: str) -> int | None:
-    wanted = str(panel.part.columns[role])
-    found = panel.part.table.answering_to(wanted, panel.among)
-    if not found and wanted == NO_COLUMN:
-        return None
-    if len(found) != 1:
-        doubt = "several columns are named" if found else "there is no column"
-        raise panel.ask(role, f"{doubt} {quote(wanted)}", found or panel.among)
-    return found[0]
+def _asked_for(panel: Panel, role: str) -> list[int]:
+    wanted, table = str(panel.part.columns[role]), panel.part.table
+    if wanted == NO_COLUMN and not table.answering_to(wanted, panel.among):
+        return []
+    columns = []
+    for name in names_in(wanted, table) if role in _SUMMED else [wanted]:
+        if len(found := table.answering_to(name, panel.among)) != 1:
+            doubt = "several columns are named" if found else "there is no column"
+            raise panel.ask(role, f"{doubt} {quote(name)}", found or panel.among)
+        if found[0] in columns:
+            raise panel.ask(role, f"{table.title(found[0])} would be counted twice", panel.among)
+        columns += found
+    return columns
 
 
 def _holds_statuses(table: Table, column: int) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..._errors import Option
 from ..._inputs.checks import BoolArray, FloatArray, IntArray
-from .amounts import count_column, figures, yearly_means
+from .amounts import added, count_column, figures, yearly_means
 from .columns import Panel, refuse_member_in_header
+from .doubts import refuse_repeated_members, refuse_the_dead, unmet_totals
 from .headings import ACTIVE, IGNORE, PENSIONER, STATUSES, multiple_of, says
 from .rows import UNSTATED, member_rows, statuses_down, without_subtotals
 from .years import Span, ages_from_births, years_down
@@ -50,6 +51,9 @@ class Reading:
         counted_in = count_column(panel, age_column, by_birth)
         self._grouped = counted_in is not None
         self._choose_rows(age_column)
+        if not self._grouped:
+            refuse_repeated_members(panel, self._rows, self._statuses)
+            refuse_the_dead(panel, self._rows)
         self._counts = self._headcounts(counted_in)
         ages = self._ages(age_column, by_birth)
         pay = self._amounts("pay", self._statuses != _PENSIONER)
@@ -84,6 +88,7 @@ class Reading:
         statuses, place = statuses_down(panel, rows, self._terms.statuses, self._grouped)
         kept = statuses != _IGNORE
         if self._grouped:
+            self.notes += unmet_totals(panel, rows, statuses)
             kept &= without_subtotals(panel, rows, statuses)
         self._rows, self._statuses = rows[kept], statuses[kept]
         if left := len(self._table) - len(self._rows):
@@ -97,19 +102,22 @@ class Reading:
     def _headcounts(self, column: int | None) -> FloatArray:
         table, rows = self._table, self._rows
         if column is None:
-            self.content.insert(0, f"{len(rows):,} rows of one member")
+            self.content.insert(0, f"{len(rows):,} row{'s' * (len(rows) > 1)} of one member")
             return np.ones(len(rows))
-        counts = figures(table, column, rows)
+        columns = self.panel.addends("count")
+        multiples = [multiple_of(self.panel.headings[c]) for c in columns]
+        counts = added(figures(table, c, rows) * m for c, m in zip(columns, multiples, strict=True))
         # A group without members is often left blank.
         for amounts in (self.panel.find("pay"), self.panel.find("pension")):
             if amounts is not None and (blank := rows[np.isnan(counts)]).size:
                 is_empty = ~(figures(table, amounts, blank) > 0)
                 table.require(is_empty, [column], "leaves a gap", rows=blank)
-        multiple = multiple_of(self.panel.headings[column])
-        counts = np.nan_to_num(counts) * multiple
-        unit = f" times {multiple:,.0f}" if multiple != 1 else ""
-        self.content.insert(0, f"{len(rows):,} groups, counted in {table.title(column)}{unit}")
-        return counts
+        places = " plus ".join(
+            table.title(c) + f" times {multiple:,.0f}" * (multiple != 1)
+            for c, multiple in zip(columns, multiples, strict=True)
+        )
+        self.content.insert(0, f"{len(rows):,} groups, counted in {places}")
+        return np.nan_to_num(counts)
 
     def _ages(self, column: int, by_birth: bool) -> Span:
         table, rows, date = self._table, self._rows, self._terms.valuation_date
@@ -137,13 +145,12 @@ class Reading:
 
     def _amounts(self, role: str, wanted: BoolArray) -> FloatArray:
         """NaN where the table gives none."""
-        amounts, column = np.full(len(self._rows), np.nan), self.panel.find(role)
-        if column is not None and wanted.any():
-            counts = self._counts[wanted] if self._grouped else None
-            amounts[wanted], content = yearly_means(
-                self.panel, role, column, self._rows[wanted], counts
-            )
-            self.content.append(content)
+        amounts, columns = np.full(len(self._rows), np.nan), self.panel.addends(role)
+        if columns and wanted.any():
+            rows, counts = self._rows[wanted], self._counts[wanted] if self._grouped else None
+            read = [yearly_means(self.panel, role, column, rows, counts) for column in columns]
+            amounts[wanted] = added(means for means, _ in read)
+            self.content.append(" plus ".join(content for _, content in read))
             self.used |= {f"{role}_values", f"{role}_unit"}
         return amounts
 

@@ -20,6 +20,8 @@ _FILLERS = r"members?|participants?|lives|deelnemers?"
 # The first pattern that occurs in a heading gives its role. Those of None bar the later ones.
 _ROLES = (
     (None, r"spouses?|partners?|marital|percent(age)?|pct|share|increase|contributions?|lump"),
+    (None, r"next birthday"),
+    ("age", r"age (\w+ )*birthday"),
     ("birth", r"dob|d o b|yob|\w*birth\w*|born|geburts\w*|geboorte\w*|naissance"),
     ("status", r"(member)?status|statut"),
     (None, r"date|id|ref|type|code|entry|hire|start|join\w*|retirement age|pension age|normal"),
@@ -27,12 +29,19 @@ _ROLES = (
     ("service", r"service|tenure|yos|dienstja\w+"),
     ("age", r"ages?|age(group|band)s?|alter\w*|leeftijd\w*"),
     ("pay", r"pay(roll)?|salar(y|ies|is)|wages?|earnings|compensation|\w*gehalt|loon|salaires?"),
+    (None, r"pots?|values?|capital|liabilit\w+|reserves?|transfers?|accounts?|balances?|death"),
+    (None, r"(widow(er)?|survivor|depend[ae]nt|orphan)s?( s)? (pension|benefit|annuit)\w*"),
     ("pension", r"pensions?|benefits?|annuit(y|ies)|allowances?|\w*rente|pensioen"),
 )
 _PEOPLE = rf"members|participants|lives|persons|people|(fe)?males?|(wo)?men|{_STATUS_WORDS[ACTIVE]}"
-_PEOPLE += r"|deferreds?|pensioners?|retirees?|retired|annuitants|beneficiaries"
+_PEOPLE += r"|deferreds?|pensioners?|retirees?|retired|annuitants|beneficiaries|widow(er)?s"
 _COUNT = r"numbers?|no|n|num|(head ?|member )?counts?|anzahl|aantal|nombre|effectifs?"
 _IDENTIFIER = r"id|ref\w*|(member(ship)?|employee|staff|payroll|policy|record) (number|no|nr|num)"
+# Others, such as an employer's, are meant to repeat.
+_OWN_IDENTIFIER = (
+    r"((member(ship)?|employee|staff|person|participant) )?(id|ref|reference)( number| no)?"
+    r"|(member(ship)?|employee|staff) (number|no|nr|num)"
+)
 _VALUES = {
     "means": r"averages?|avg|ave|mean|per (member|head|person|capita)|durchschnitt\w*|gemiddeld\w*",
     "totals": r"totals?|sum|aggregate|payroll|summe|gesamt\w*|totaal",
@@ -41,13 +50,25 @@ _MULTIPLES = {
     1e3: r"thousands?|(?<![\d.,])(1[,. ]?)?000s?(?!\d)|[$£€(] ?k\b|\bk ?[$£€]|\b(tsd|teur|keur)\b",
     1e6: r"millions?|[$£€] ?mn?\b|\bm ?[$£€]|\b(mio|mln|meur)\b",
     1e9: r"billions?|[$£€] ?bn\b",
+    0.01: r"\b(pence|cents)\b",
 }
-_PERIODS = {12: r"month(ly)?|monat\w*|maand\w*", 26: r"fortnight(ly)?|bi ?weekly", 52: "week(ly)?"}
+# Payments a year. The first pattern that occurs decides, and that of None leaves a doubt.
+_PERIODS = (
+    (2, r"(semi|half) ?(annual|year)(ly)?|(6|six) ?monthly"),
+    (1, r"12 ?month\w*|52 ?week\w*|annual\w*|yearly|per (year|annum)|p ?a"),
+    (4, r"quarterly|(per|a) (quarter|qtr)"),
+    (13, r"(4|four) ?week(s|ly)?"),
+    (24, r"semi ?monthly|twice (monthly|a month)"),
+    (26, r"fortnight(ly)?|(bi|2|two) ?weekly"),
+    (None, r"(bi|\d|two|three) ?(month|week)\w*|daily|hourly|per (day|hour|period)|pay period"),
+    (12, r"month(ly)?|mo|mth(ly)?|p ?c? ?m|monat\w*|mtl|maand\w*|mensuel\w*"),
+    (52, r"week(ly)?|wk(ly)?|p ?w"),
+)
 
 
-def words(label: str) -> str:
+def words(label: str, word: str = "[a-z]+") -> str:
     """'AvgPay_2024' becomes 'avg pay'."""
-    return " ".join(re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))))
+    return " ".join(re.findall(word, plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))))
 
 
 def says(pattern: str, label: str) -> bool:
@@ -68,6 +89,10 @@ def role_of(heading: str) -> str | None:
 
 def is_identifier(heading: str) -> bool:
     return says(_IDENTIFIER, heading)
+
+
+def identifies_member(heading: str) -> bool:
+    return re.fullmatch(_OWN_IDENTIFIER, words(heading)) is not None
 
 
 def status_of(label: str) -> str | None:
@@ -101,7 +126,8 @@ def multiple_of(heading: str) -> float:
     return next(found, 1.0)
 
 
-def payments_a_year(heading: str) -> int:
-    if re.search(r"(?i)12.?month|52.?week|annual", heading):
-        return 1
-    return next((count for count, pattern in _PERIODS.items() if says(pattern, heading)), 1)
+def payments_a_year(label: str, unstated: int | None = 1) -> int | None:
+    """None for a period of no fixed length, such as an hour's work."""
+    name = words(label, r"[a-z]+|\d+")
+    found = (count for count, pattern in _PERIODS if re.search(rf"\b({pattern})\b", name))
+    return next(found, unstated)

@@ -56,7 +56,7 @@ def read_parts(path: Any, options: FileOptions, by_table: dict[str, Any]) -> lis
     for name in (f"{role}_column" for role in ROLES):
         if isinstance(given[name], str):
             # One name serves the tables that have it, as a pensioners' file has no pay.
-            has_it = [bool(table.answering_to(given[name], table.columns)) for table in tables]
+            has_it = [_has_column(table, given[name]) for table in tables]
             for own, has in zip(each, has_it, strict=True):
                 own[name] = own[name] if has or not any(has_it) else None
     return [
@@ -70,6 +70,16 @@ def read_parts(path: Any, options: FileOptions, by_table: dict[str, Any]) -> lis
         )
         for table, own in zip(_named_apart(tables), each, strict=True)
     ]
+
+
+def names_in(wanted: str, table: Table) -> list[str]:
+    """The columns of a sum such as "Pre-97+Post-97". A heading may have a plus sign of its own."""
+    is_heading = any(wanted in table.labels(column) for column in table.columns)
+    return [wanted] if is_heading else [name.strip() for name in wanted.split("+")]
+
+
+def _has_column(table: Table, wanted: str) -> bool:
+    return any(table.answering_to(name, table.columns) for name in names_in(wanted, table))
 
 
 def _sheet_for_each_status(path: Any) -> tuple[list[str] | None, Any]:

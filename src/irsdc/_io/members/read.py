@@ -72,7 +72,7 @@ def read_membership(
         A column by name or by number from 1, or "none" if there is none. Without headcounts, each
         row is one member.
     service_column, pay_column, pension_column : str or int, optional
-        Likewise.
+        Likewise. Headcounts, pay and pensions may be a sum of columns, as in "Pre-97+Post-97".
     pay_values, pension_values : {"means", "totals"}, optional
         Whether a group's amount is for each head or for all of them.
     pay_unit, pension_unit : float, optional
@@ -96,7 +96,7 @@ def read_membership(
     Warns
     -----
     EstimateWarning
-        If pensions and pay seem to be in different units.
+        If pensions and pay seem to be in different units, or groups fall short of their total.
 
     Examples
     --------

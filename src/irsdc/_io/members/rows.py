@@ -41,7 +41,7 @@ def _sums_up(label: str) -> bool:
 
 def member_rows(panel: Panel, age_column: int, grouped: bool) -> IntArray:
     """The rows that `select` asks for, less those that add others up."""
-    table, wanted = panel.table, _selected(panel, grouped)
+    table, wanted = panel.table, selected(panel, grouped)
     wanted &= ~_where(table, age_column, _sums_up, grouped)
     # The caption of a total may stand in another column. Somebody called Max has an age.
     for row in np.flatnonzero(wanted & (table.cells[:, age_column] == "")):
@@ -75,7 +75,7 @@ def _is_both_sexes(label: str) -> bool:
     return len(label) > 1 and sex_of(label) == BOTH_SEXES
 
 
-def _selected(panel: Panel, grouped: bool) -> BoolArray:
+def selected(panel: Panel, grouped: bool) -> BoolArray:
     table, wanted = panel.table, np.ones(len(panel.table), dtype=bool)
     select = table.options.select
     for request in () if select is None else checks.several("select", select, str):

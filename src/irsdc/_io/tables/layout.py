@@ -36,6 +36,7 @@ class Block:
     widths: "array[int]" = field(default_factory=lambda: array("i"))
     filled_widths: "array[int]" = field(default_factory=lambda: array("i"))
     only_notes: bool = True
+    footnotes: list[str] = field(default_factory=list)
 
     @property
     def header_width(self) -> int:
@@ -93,6 +94,10 @@ class _Scanner:
             self._recent.append(cells)
         self._rows_since_data = 0 if is_data else self._rows_since_data + 1
         self._after_gap = False
+
+    @property
+    def text_since_table(self) -> list[str]:
+        return [" ".join(filter(None, row)) for row in self._recent]
 
     def _continues(self, block: Block, cells: list[str], filled: int) -> bool:
         is_inside = filled > 2 and not self._after_gap and cells not in block.header
@@ -222,6 +227,7 @@ def find_blocks(grid: Grid, options: FileOptions) -> list[Block]:
     blocks = [block for block in blocks if not block.only_notes] or blocks
     for block in blocks:
         block.header = _without_titles(block)
+    blocks[-1].footnotes = scanner.text_since_table
     whole, *parts = blocks
     if last is None or not whole.header or any(p.header not in ([], whole.header) for p in parts):
         return blocks

@@ -52,7 +52,7 @@ def read_table(
     that the second only sums up the first. A `private` table is of people. Its refusals quote no
     cell, and it keeps its closing rows, since "Max" may be one of them.
     """
-    table = _whole_table(argument, data, options, is_digest)
+    table = _whole_table(argument, data, options, is_digest, private)
     return replace(table, private=True) if private else _tidied(table)
 
 
@@ -72,6 +72,7 @@ def _whole_table(
     data: Tabular,
     options: FileOptions,
     is_digest: Callable[[Table, Table], bool] | None,
+    private: bool,
 ) -> Table:
     if isinstance(data, pd.DataFrame | pd.Series):
         return _pandas_table(Origin(argument, "row"), data, options)
@@ -89,7 +90,9 @@ def _whole_table(
                 return first
     spans = listing(grid.origin.span(block.lines[0], block.lines[-1]) for block in blocks)
     complaint = f"text divides the numbers into {len(blocks)} tables ({spans}); choose one with "
-    raise grid.origin.error(complaint, options.flag("rows"))
+    # People are often listed in a table for each status.
+    several = ", or give it a list of them all" if private else ""
+    raise grid.origin.error(complaint, options.flag("rows"), several)
 
 
 @contextlib.contextmanager
@@ -152,7 +155,8 @@ def _load(block: Block, grid: Grid, options: FileOptions) -> Table:
         cells[start : start + step] = list(islice(rows, step))
     header, lines = [_to_width(row, width) for row in block.header], np.array(block.lines, np.int64)
     is_text, decimal = grid.delimiter is not None, "." if grid.delimiter == "," else None
-    return Table(grid.origin, options, header, cells, lines, is_text, decimal, block.titles)
+    around = block.titles, block.footnotes
+    return Table(grid.origin, options, header, cells, lines, is_text, decimal, *around)
 
 
 def _rows_of(block: Block, grid: Grid, width: int) -> Iterator[list[str]]:

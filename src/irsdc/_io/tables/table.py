@@ -44,6 +44,7 @@ class Table:
     is_text: bool  # In a text file, no cell format can hide a percent sign.
     usual_decimal: str | None = None  # This settles 1.234 where no other cell shows the mark.
     titles: Sequence[str] = ()  # These are the lines of text above the table, but for its header.
+    footnotes: Sequence[str] = ()
     private: bool = False  # Its rows are people, so no message may quote a cell.
 
     def __len__(self) -> int:
