@@ -1,6 +1,7 @@
 """Running a command line: its exit codes and its one-line errors."""
 
 import contextlib
+import functools
 import io
 import sys
 import warnings
@@ -25,7 +26,7 @@ def run(arguments: Sequence[str] | None) -> NoReturn:
     try:
         # An import that is interrupted can raise another error in its place, as NumPy's does.
         with warnings.catch_warnings(), interrupts_kept():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = functools.partial(_show_once, set())
             # On Windows click would expand *, ? and %NAME% in every argument, titles included.
             status = irsdc.main(
                 arguments, "irsdc", standalone_mode=False, windows_expand_args=False
@@ -58,8 +59,11 @@ def _fail(message: str, status: int) -> NoReturn:
     sys.exit(status)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _tell(f"warning: {message}")
+def _show_once(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    """Python forgets what it has shown whenever a library changes the filters."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        _tell(f"warning: {message}")
 
 
 def _tell(message: str) -> None:

@@ -15,7 +15,7 @@ _BRACKETS = "only round brackets are allowed"
 _NO_TEXT = "a rule has numbers, but no text"
 _HINTS = {
     "^": "write a power as x ** y",
-    "%": "write 5% as 0.05",
+    "%": "write 5% as 0.05; there is no remainder of a division",
     ":": "there are no blocks; write a choice as x if condition else y",
     "?": "write a choice as x if condition else y",
     "\\": "put brackets round a formula that takes several lines",

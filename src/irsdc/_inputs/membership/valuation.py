@@ -129,8 +129,9 @@ def check_units(plan: Plan, market: Market) -> None:
     if not assets:
         return
     value = _capital_value(plan, market)
+    times = float(f"{assets / value:.2g}")
     complaint = (
-        f"of {assets:,.0f} are {assets / value:.2g} times the {value:,.0f} that the pensions are "
+        f"of {assets:,.0f} are {times:,g} times the {value:,.0f} that the pensions are "
         f"worth; give assets, pensions and pay in one unit, and pensions as yearly means per member"
     )
     if not _POSSIBLE_FUNDING[0] < assets / value < _POSSIBLE_FUNDING[1]:
