@@ -54,7 +54,8 @@ class EntryThreshold(Result):
         rest on the survivors of a side that is ruined on over 0.5% of paths, and "too close to
         call" where it would rest on noise.
     funding_ratio, standard_error : float or None
-        The threshold, if there is one.
+        The threshold, if there is one. It stands even if the fund is too often ruined only at far
+        higher ratios.
     share_of_years_below : float
         The fraction of years up to the horizon that end under it, or in ruin. Without a threshold
         it counts those under the lowest of the `ratios` from which joining is safe and no worse.
@@ -199,7 +200,7 @@ def _newcomers_setting(setting: Setting) -> Setting:
     if plan.members is not None:
         raise checks.refusal(
             "members",
-            "fix the assets and what each age holds, so there is no opening ratio to vary; "
+            "cannot be used: a membership fixes the assets, so there is no opening ratio to vary; "
             "compare gives the gains of those who join",
         )
     if opens_without_accounts(plan) or plan.generations == 1:

@@ -1,6 +1,6 @@
 """Whether any generation falls too far behind its benchmark."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._inputs.constraints import Fairness
 from .._public import public
@@ -38,6 +38,15 @@ class FairnessCheck:
 
 def ruin_of(check: FairnessCheck) -> Ruin:
     return Ruin(check.ruin_probability, check.benchmark_ruin_probability)
+
+
+def in_view_of(ruin: Ruin, check: FairnessCheck) -> FairnessCheck:
+    """A stored check may have been made without the ruin, and so call a failing fund fair."""
+    if any(ruin_of(check)) or not ruin.decides:
+        return check
+    return replace(
+        check, verdict="not met", ruin_probability=ruin.ours, benchmark_ruin_probability=ruin.theirs
+    )
 
 
 def check_fairness(rule: Fairness, evidence: Evidence) -> FairnessCheck:

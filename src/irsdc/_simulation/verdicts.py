@@ -128,9 +128,15 @@ def joining(
 ) -> tuple[Joining, int]:
     """What a newcomer does, given the gain and the fund's ruin at some rising funding ratios.
 
-    The number is the place of the ratio from which on joining is safe and no worse.
+    The number is the place of the ratio from which on joining is safe and no worse. Handing out a
+    vast surplus can ruin a fund too, but that does not move a threshold far below it.
     """
     loses, unsafe = ~(gains > -ROUNDING), ruin > TOLERABLE_RUIN
+    if unsafe[-1] and not unsafe.all():
+        below = slice(np.flatnonzero(~unsafe)[-1] + 1)
+        found = joining(gains[below], errors[below], ruin[below], their_ruin)
+        if found[0] == "joins above":
+            return found
     first = int(np.flatnonzero(loses | unsafe).max(initial=-1)) + 1
     if too_often_ruined(their_ruin):
         return "too often ruined", len(gains)

@@ -19,6 +19,7 @@ from .._search.options import SearchOptions
 from .._search.validation import fresh_count
 from .._simulation.examiner import Examiner, check_columns
 from .._simulation.solvency import Judgement
+from .._simulation.verdicts import too_often_ruined
 from .._simulation.welfare import Doubt, welfare_columns
 from .._version import __version__
 from .._wording import in_words
@@ -108,6 +109,10 @@ def _record(market: Market, cell: Cell, row: dict[str, Any]) -> dict[str, Any]:
     elif row["status"] == "ok":
         unseen = fresh_count(market, row["paths"])
         verdict = Judgement(rule, row["fresh_breach_probability"], unseen).verdict
+    # A checkpoint may hold a verdict that was reached without the ruin.
+    ruin = row.get("fresh_ruin_probability", row.get("ruin_probability", 0))
+    if "fairness_verdict" in row and too_often_ruined(ruin):
+        row = row | {"fairness_verdict": "not met"}
     keys = key_names(cell.search.kind)
     held = {keys[name]: value for name, value in (cell.search.fixed or {}).items()}
     return {

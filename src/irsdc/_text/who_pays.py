@@ -9,7 +9,7 @@ from .._inputs.markets import Scenarios
 from .._inputs.membership.cohorts import cohorts
 from .._inputs.membership.plan import last_supported_generation
 from .._inputs.savers import benchmark_name
-from .._simulation.verdicts import ROUNDING, too_often_ruined
+from .._simulation.verdicts import ROUNDING, joining, too_often_ruined
 from .blocks import Block, Table
 from .generations import age_tables, generation_name, goes_by_age, which
 from .inputs import benchmark_text, more_paths, policy_text
@@ -99,10 +99,13 @@ def past_the_horizon(later: LongRun) -> str:
 
 
 def transfers_headline(value: Transfers) -> str:
+    opening = policy_text(value.policy)
+    if too_often_ruined(value.ruin_probability):
+        opening += f"; ruined on {percent(value.ruin_probability)} of the pricing paths"
     if not np.isin(transfers_evidence(value).standings, ("better", "worse")).any():
-        return f"{policy_text(value.policy)}; no clear transfer at market value"
+        return f"{opening}; no clear transfer at market value"
     remaining = f"{amount(value.remaining)} (s.e. {amount(value.remaining_error)})"
-    return f"{policy_text(value.policy)}; remaining members {remaining} at market value"
+    return f"{opening}; remaining members {remaining} at market value"
 
 
 def transfers_summary(value: Transfers) -> list[Block]:
@@ -129,8 +132,9 @@ def transfers_summary(value: Transfers) -> list[Block]:
             "The total should equal the opening surplus, and is too far from it. Either the paths "
             "are too few, or they are not risk-neutral."
         )
+    ruin = ""
     if value.ruin_probability:
-        notes.append(
+        ruin = (
             f"The fund is ruined on {percent(value.ruin_probability)} of the pricing paths. Flows "
             f"stop there, and the debt falls to the remaining members."
         )
@@ -143,7 +147,9 @@ def transfers_summary(value: Transfers) -> list[Block]:
         )
     legend = "Money is valued at t = 0. Percentages are of what was paid in."
     tables = _tables(value, {"net_percent": "net value %"}, legend)
-    return [transfers_conclusion(value), facts, *notes, *tables]
+    if too_often_ruined(value.ruin_probability):
+        return [ruin, transfers_conclusion(value), facts, *notes, *tables]
+    return [transfers_conclusion(value), facts, ruin, *notes, *tables]
 
 
 def transfers_conclusion(value: Transfers) -> str:
@@ -175,7 +181,9 @@ def _net(share: float) -> str:
 
 def threshold_headline(door: EntryThreshold) -> str:
     finding = f"a newcomer {door.outcome}"
-    if door.funding_ratio is not None:
+    if _rests_on_survivors(door):
+        finding = "too often ruined, so no threshold"
+    elif door.funding_ratio is not None:
         finding += f" a funding ratio of {door.funding_ratio:.2f}"
     elif door.outcome.startswith("too"):
         finding = f"{door.outcome}, so no threshold"
@@ -193,7 +201,7 @@ def threshold_summary(door: EntryThreshold) -> list[Block]:
 
 def threshold_conclusion(door: EntryThreshold) -> str:
     benchmark = benchmark_text(door.setting, benchmark_name(door.against))
-    if door.outcome == "too often ruined":
+    if _rests_on_survivors(door):
         return f"{threshold_ruin(door)}. The paths that survive cannot show a threshold."
     if door.outcome == "too close to call":
         return (
@@ -209,11 +217,18 @@ def threshold_conclusion(door: EntryThreshold) -> str:
             f"A newcomer who may choose {reason} at every funding ratio from {door.ratios[0]:g} "
             f"to {door.ratios[-1]:g}."
         )
+    caveat = f" {threshold_ruin(door)}." if too_often_ruined(door.ruin_probabilities[-1]) else ""
     return (
         f"A newcomer who may choose stays out, for {benchmark}, when the funding ratio is under "
         f"{door.funding_ratio:.2f} (s.e. {door.standard_error:.2g}). The fund is under that in "
-        f"{door.share_of_years_below:.0%} of years."
+        f"{door.share_of_years_below:.0%} of years.{caveat}"
     )
+
+
+def _rests_on_survivors(door: EntryThreshold) -> bool:
+    """A stored result may name a threshold all the same."""
+    ruin = door.ruin_probabilities, door.benchmark_ruin_probability
+    return "too often ruined" in (door.outcome, joining(door.gains, door.gain_errors, *ruin)[0])
 
 
 def threshold_ruin(door: EntryThreshold) -> str:
