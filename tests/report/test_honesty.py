@@ -183,3 +183,15 @@ def test_an_empty_scheme_has_no_opening_surplus_or_funding_ratio():
     assert_says(page, "starts with nothing", but_not=["a surplus of", "% funded", "ratio 1.2"])
     (series,) = page.panels["Funding ratio"].series
     assert str(series.y[0]) == "nan"
+
+
+def test_gains_up_to_the_horizon_come_with_the_ruin_that_follows():
+    rules = {"gamma": 10, "fairness": irsdc.Fairness(0.05), "plan": irsdc.Plan(horizon=40)}
+    found = reviewed("M2", Policy(0.12, 0.001), **rules)
+    assert found.appraisals[""].fails
+    assert not found.appraisals[""].comparison.welfare.ruin_probability
+    assert_says(
+        Reading(found, "who_pays", "long_run"),
+        "But the rule does not protect later generations",
+        "but the fund too often runs out of money after that",
+    )

@@ -239,3 +239,29 @@ def test_stored_paths_change_no_figure(market):
         assert case.solvency == drawn.tried[change].solvency
     for surprise, mistake in stored.mistakes.items():
         assert_allclose(mistake.effect.gains, drawn.mistakes[surprise].effect.gains, atol=1e-9)
+
+
+def test_a_fund_that_starts_under_its_floor_is_not_said_never_to_sink_to_it():
+    poor = replace(PLAN, members=replace(MEMBERS, assets=100_000))
+    found = reviewed(Policy(0.1, 1), plan=poor, solvency=Solvency(0.6, 0.1))
+    start = found.appraisals[""].finances.funding_ratio
+    assert start < 0.6
+    assert_says(
+        Reading(found, "opening"),
+        f"It starts at only {start:.0%} of what it owes",
+        "ends a year at or under 60%",
+        but_not=["sinks to 60%"],
+    )
+    assert_says(Reading(reviewed(solvency=Solvency(0.6, 0.1)), "opening"), but_not=["starts at"])
+
+
+@pytest.mark.filterwarnings("ignore:the (horizon|fund's last payment)")
+def test_an_end_that_is_not_checked_or_not_planned_is_a_caution():
+    def cautions(**changes):
+        return Reading(reviewed(plan=replace(PLAN, **changes)), "cautions")
+
+    unchecked, unplanned = "The scheme outlasts the 11 years", "is not wound up before then"
+    assert_says(cautions(closure=Closure(5)), unchecked, but_not=[unplanned])
+    assert_says(cautions(closure=Closure(4)), but_not=["outlasts", unplanned])
+    no_entrants = replace(MEMBERS, entrants=0)
+    assert_says(cautions(members=no_entrants), "The members run out in year 7", unplanned)

@@ -358,18 +358,16 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             gains(LOSE),
             gains(WIN),
             "members lose 6.2% ± 2.0% overall. The hardest hit, aged 61 to 62 today or joining in "
-            "years 1 to 2, lose 9.0% ± 2.0%. Lone savers are just as wrong, and members do "
-            "5.5% ± 2.0% better than "
-            "they do.",
+            "years 1 to 2, lose 9.0% ± 2.0%. In that world the fund is 5.5% ± 2.0% better than "
+            "saving alone.",
         ),
         (
             gains(WIN),
             gains(LOSE),
-            "members gain 5.5% ± 2.0% overall. Lone savers are just as wrong, and members do "
-            "6.2% ± 2.0% worse",
+            "members gain 5.5% ± 2.0% overall. In that world the fund is 6.2% ± 2.0% worse",
         ),
-        (gains([0] * 6), gains(SPLIT), "than they do, though not all of them."),
-        (gains([0] * 6), gains([0] * 6), "just as wrong, and members do not clearly do better"),
+        (gains([0] * 6), gains(SPLIT), "than saving alone, though not for all."),
+        (gains([0] * 6), gains([0] * 6), "the fund is not clearly better or worse than saving alone"),
         (
             gains(WIN, 0.02),
             gains(WIN, 0.02),
@@ -486,7 +484,7 @@ def test_a_change_is_judged_from_the_first_policy(page, one, percent, headline):
         "To change from “old” to “new”.",
         "As things are assumed, “new” comes out best of these policies for all generations "
         "together. If we assume "
-        "that stock earns less, or members mind risk less or more, “old” does.",
+        "that stock earns less, or members mind risk less or more, “old” is best.",
         "Held in stock (the rest is held in cash) old 30% new 30%",
     )
     change = Reading(found, "who_pays").panels["Gain by the change: today's members"]

@@ -1,6 +1,8 @@
 """No verdict rests on the paths that survive, or on the luckiest of many generations."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from irsdc._simulation.verdicts import Evidence, Ruin, conclude, joining
 
 pytestmark = pytest.mark.filterwarnings("ignore::irsdc.EstimateWarning")
 FRAGILE, DEFINED_BENEFIT = Policy(0.5, 0), Policy(0.0544, 4.93e-5)
+STORED = Path(__file__).parents[1] / "stored/survivors-0.1.0"
 QUICK = {"paths": 2048, "steps_per_year": 1, "threads": 1}
 
 
@@ -99,6 +102,9 @@ def test_a_loss_of_half_a_percent_gets_one_answer_however_noisy_it_is(error):
         ([3, 3, 3, 5], [0, 0, 0, 0], 0, ("always joins", 0)),
         ([-5, -5, -3, -3], [0.5, 0, 0, 0], 0, ("never joins", 4)),
         ([-5, 3, 3, 5], [0.9, 0.5, 0, 0], 0, ("too often ruined", 2)),
+        ([-5, 3, 3, 5], [0, 0, 0, 0.1], 0, ("joins above", 1)),
+        ([-5, -3, 3, 5], [0, 0, 0.1, 0.1], 0, ("too often ruined", 4)),
+        ([3, 3, 3, 5], [0, 0, 0, 0.1], 0, ("too often ruined", 4)),
         ([-5, -3, 3, 5], [0, 0, 0, 0], 0.01, ("too often ruined", 4)),
         ([1, 1, 1, 1], [0, 0, 0, 0], 0, ("too close to call", 0)),
         ([-1, -1, 1, 1], [0, 0, 0, 0], 0, ("too close to call", 2)),
@@ -107,6 +113,45 @@ def test_a_loss_of_half_a_percent_gets_one_answer_however_noisy_it_is(error):
 )
 def test_a_newcomers_choice_rests_on_neither_ruin_nor_noise(gains, ruin, their_ruin, expected):
     assert joining(np.array(gains, float), np.ones(4), np.array(ruin), their_ruin) == expected
+
+
+def test_ruin_far_above_a_threshold_is_told_but_does_not_hide_it():
+    door = irsdc.entry_threshold("M2", Corridor(0.4, 0.8, 1.2, 5), **QUICK)
+    assert door.ruin_probabilities[-1] > 0.005
+    below = door.ratios < door.funding_ratio
+    assert door.gains[below][-1] < 0 < door.gains[~below][0]
+    assert door.ruin_probabilities[~below][0] == 0
+    assert "of paths if it is 2000% funded on joining" in words(door)
+
+
+def test_market_values_open_with_the_ruin_on_their_paths():
+    value = irsdc.transfers("M2", FRAGILE, gamma=10, **QUICK)
+    assert words(value).startswith(f"The fund is ruined on {100 * value.ruin_probability:.3g}% of")
+    assert "ruined on" in repr(value)
+
+
+def test_what_was_stored_with_a_survivors_verdict_does_not_repeat_it(tmp_path):
+    comparison = irsdc.load(STORED / "comparison.json")
+    assert comparison.fairness_check.verdict == "met"
+    assert "Fairness not met: the fund is ruined on" in words(comparison)
+
+    door = irsdc.load(STORED / "threshold.json")
+    assert door.funding_ratio < 0.2
+    assert words(door).startswith("The fund is ruined in a newcomer's time")
+    assert "no threshold" in repr(door)
+
+    shutil.copytree(STORED / "sweep", tmp_path / "sweep")
+    (row,) = irsdc.sweep(
+        "M2",
+        policies=FRAGILE,
+        gammas=10,
+        fairness=Fairness(0),
+        plan=Plan(horizon=60),
+        paths=500,
+        steps_per_year=1,
+        checkpoint=tmp_path / "sweep",
+    ).itertuples()
+    assert (row.version, row.fairness_verdict) == ("0.1.0", "not met")
 
 
 def test_two_standard_errors_suffice_where_every_generation_passes_them():

@@ -1,5 +1,6 @@
 """Who gains in a scheme with its own members, against the plain reference."""
 
+import re
 import warnings
 from dataclasses import replace
 
@@ -323,3 +324,36 @@ def test_a_summary_says_whom_fairness_and_replacement_rates_leave_out(fund):
         text = words(irsdc.compare(fund, fairness=Fairness(0.5), weights=weights))
         assert ("those already retired are left out" in text) == (weights == "equal")
     assert "Deferred members count as earning nothing" in words(fund)
+
+
+def test_a_horizon_that_stops_short_of_a_closing_schemes_last_members_is_warned_of():
+    def run(plan):
+        return irsdc.simulate_fund(MARKET, POLICY, plan=plan, paths=64, steps_per_year=1)
+
+    cut_already = replace(PLAN, closure=Closure(0))
+    for plan in (replace(PLAN, closure=Closure(5)), replace(cut_already, closure=Closure(5))):
+        with pytest.warns(UserWarning, match="its last members; give it a horizon of 9"):
+            run(plan)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "the horizon")
+        run(replace(PLAN, closure=Closure(5), horizon=9))
+        run(PLAN)
+
+
+def test_a_summary_gives_no_amount_for_an_age_with_few_members():
+    fund = irsdc.simulate_fund(MARKET, POLICY, plan=PLAN, paths=64, steps_per_year=1)
+    years = re.findall(r"^ +(\d+) +[\d.]+ ", fund.summary(), re.MULTILINE)
+    # The two who are 28 retire in year 1, and nobody does in year 2.
+    assert years == list("345678")
+    assert "under 5 members are left out" in " ".join(fund.summary().split())
+
+
+def test_a_fund_that_opens_under_its_floor_is_said_to():
+    def summary(ratio):
+        plan, rule = Plan(initial_funding_ratio=ratio), Solvency(0.6, 0.05)
+        found = irsdc.compare("M1", Policy(0.1, 1), plan=plan, solvency=rule, paths=200)
+        assert found.solvency_verdict == "met"
+        return " ".join(found.summary().split())
+
+    assert "The fund opens at 50.0% funded, which is not above its floor" in summary(0.5)
+    assert "its floor" not in summary(0.7)

@@ -8,7 +8,13 @@ import warnings
 from .designs import Design, SustainableIncrease
 from .markets import Market
 from .membership.cohorts import cohorts
-from .membership.plan import Plan, opens_without_accounts, simulated_years, wind_up
+from .membership.plan import (
+    Plan,
+    last_supported_generation,
+    opens_without_accounts,
+    simulated_years,
+    wind_up,
+)
 from .value import added_fields
 
 
@@ -17,12 +23,21 @@ def warn(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=1)
 
 
-def warn_if_never_wound_up(plan: Plan, last_year: int) -> None:
+def ends_without_wind_up(plan: Plan, last_year: int) -> bool:
     """A design that shares risk needs later members to share it with."""
     ends = last_year < simulated_years(plan) or (
         plan.members is not None and plan.horizon >= plan.generations and not cohorts(plan).entrants
     )
-    if ends and wind_up(plan) > last_year:
+    return ends and wind_up(plan) > last_year
+
+
+def outlasts_horizon(plan: Plan) -> bool:
+    """Whether a closing scheme has generations that are not judged. They often bear the most."""
+    return plan.closure is not None and plan.horizon < last_supported_generation(plan)
+
+
+def warn_if_never_wound_up(plan: Plan, last_year: int) -> None:
+    if ends_without_wind_up(plan, last_year):
         warn(
             f"the fund's last payment is in year {last_year}, and it is not wound up before that, "
             f"so it may be ruined or leave assets to nobody; give a Closure with an earlier wind_up"
@@ -40,6 +55,12 @@ def warn_of_idle_inputs(market: Market, plan: Plan, design: Design) -> None:
         getattr(market, "jump_mean", 0) or getattr(market, "jump_sigma", 0)
     ):
         warn("jump_mean and jump_sigma have no effect while jump_rate is 0")
+    if outlasts_horizon(plan):
+        last = last_supported_generation(plan)
+        warn(
+            f"the horizon of {plan.horizon} ends before this closing scheme does, so welfare and "
+            f"the limits leave out its last members; give it a horizon of {last}"
+        )
     if not opens_without_accounts(plan):
         return
     if plan.initial_funding_ratio != 1:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._inputs.checks import BoolArray, FloatArray, IntArray
+from .._inputs.checks import FloatArray, IntArray
 from .._inputs.membership.contributions import career_dates, career_payments, final_pay
-from .._inputs.membership.headcounts import generation_sizes, has_members
+from .._inputs.membership.headcounts import has_members, real_members, withheld
 from .._inputs.membership.plan import Plan, pay_growth, starts_empty
 from .._inputs.savers import benchmark_saver
 from .._simulation.outcomes import FundResult, quantiles_with_ruin
@@ -18,9 +18,6 @@ from .._studies.comparison import Comparison
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# The mean of fewer real members than this would tell too much of each.
-FEWEST_MEMBERS = 5
 
 
 class Prospects(NamedTuple):
@@ -41,16 +38,6 @@ def prospects_frame(names: Iterable[str], prospects: Iterable[Prospects]) -> "pd
     }
     generations = np.arange(len(next(iter(columns.values())))) + 1
     return frame({"generation": generations, **columns}, "generation").dropna()
-
-
-def real_members(plan: Plan) -> BoolArray:
-    """(T,): the generations whose figures come from a membership's records."""
-    return (np.arange(plan.horizon) < plan.generations) & (plan.members is not None)
-
-
-def withheld(plan: Plan) -> BoolArray:
-    """(T,): the generations that are too small for any amount of theirs to be shown."""
-    return real_members(plan) & (generation_sizes(plan)[-plan.horizon :] < FEWEST_MEMBERS)
 
 
 def discreet(plan: Plan, by_generation: "pd.DataFrame") -> "pd.DataFrame":

@@ -19,12 +19,17 @@ from .._analysis.risk import share_of_years
 from .._errors import InputError
 from .._inputs import designs, markets
 from .._inputs.checks import FloatArray
+from .._inputs.idle import ends_without_wind_up, outlasts_horizon
 from .._inputs.membership import plan as plans
 from .._inputs.membership import valuation
 from .._inputs.membership.cohorts import cohorts
+from .._inputs.membership.ending import last_year
+from .._inputs.membership.headcounts import FEWEST_MEMBERS
 from .._inputs.membership.life_table import LifeTable
+from .._inputs.setting import surprise_of
 from .._io.notes import NOTES
 from .._simulation import fairness, verdicts
+from .._simulation.solvency import opens_under_floor
 from .._text import inputs
 from .._text.pensions import year_text
 from .._text.searches import unseen_paths
@@ -64,7 +69,9 @@ TEMPLATES.tests |= {"a": isinstance, "refused": lambda finding: isinstance(findi
 TEMPLATES.globals |= _by_name(appendix, charts, designs, inputs, markets, math, plots, sensitivity)
 TEMPLATES.globals |= _by_name(LifeTable, fairness.ruin_of, terms.file_name, unseen_paths, verdicts)
 TEMPLATES.globals |= _by_name(cohorts, groups, prospects, share_of_years, valuation)
+TEMPLATES.globals |= _by_name(ends_without_wind_up, opens_under_floor, outlasts_horizon)
 TEMPLATES.globals |= {"plans": plans, "NOTES": NOTES, "NEAR_YEARS": _NEAR_YEARS}
+TEMPLATES.globals |= {"FEWEST_MEMBERS": FEWEST_MEMBERS}
 
 
 class Writer:
@@ -85,7 +92,7 @@ class Writer:
             "age": lambda generation: plan.retirement_age - generation,
             "start": plans.start_year(plan) or 0,
             "dated": plans.start_year(plan) is not None,
-            "fund_years": plans.simulated_years(plan),
+            "fund_years": last_year(plan, surprise_of(review.setting).mortality),
             "cut_years": cut_years(plan),
             **_by_name(self.each_policy, self.table, self.side_by_side, self.data_table),
             "page": page,
@@ -139,7 +146,7 @@ class Writer:
     ) -> Markup:
         """Shows the columns that are given headings. The CSV file has them all."""
         shown = data[list(headings)].round(decimals).rename(columns=headings)
-        return self._page.table_markup(name, caption, shown, data)
+        return self._page.table_markup(name, caption, shown, data) if len(data) else Markup()
 
     def chart(self, name: str, caption: str, caller: Callable[..., Markup]) -> Markup:
         """The block gives each panel, if any, as `panel(...)` with the fields of a `Panel`."""

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engine.simulations import opening_ratio
 from .._inputs.checks import FloatArray
 from .._inputs.constraints import CutLimit, Solvency
+from .._inputs.designs import Design
+from .._inputs.membership.plan import opens_without_accounts
+from .._inputs.setting import Setting
 from .._public import public
 from .verdicts import Verdict, limit_verdict
 
@@ -91,6 +95,11 @@ def allowed_breaches(probability: float, paths: int, margin: float = 0.0) -> int
     count = probability * paths - margin * math.sqrt(paths * probability * (1 - probability))
     # The allowance keeps 0.29 × 100 = 28.999... from costing a path.
     return min(math.floor(max(count, 0) + 1e-9), paths - 1)
+
+
+def opens_under_floor(setting: Setting, policy: Design, rule: Solvency) -> bool:
+    """The rule does not look at t = 0, so this is no breach."""
+    return not opens_without_accounts(setting.plan) and opening_ratio(setting, policy) <= rule.floor
 
 
 def check_solvency(rule: Solvency, lowest_ratios: FloatArray, margin: float = 0.0) -> SolvencyCheck:

@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from .._inputs.savers import benchmark_name
+from .._simulation.fairness import in_view_of
+from .._simulation.verdicts import Ruin
 from .._studies.comparison import Comparison, comparison_evidence
 from .blocks import Block, Table
 from .generations import age_tables, goes_by_age
@@ -14,6 +17,7 @@ from .outcomes import (
     scheme_facts,
     solvency_verdict_text,
     stress_facts,
+    under_the_floor,
     welfare_caveat,
     welfare_text,
 )
@@ -59,8 +63,10 @@ def comparison_facts(comparison: Comparison) -> dict[str, str]:
         "Welfare": welfare_text(comparison.welfare),
         "Solvency": solvency_verdict_text(comparison.solvency_judgement),
     }
-    if comparison.fairness_check:
-        facts["Fairness"] = fairness_verdict_text(comparison.setting, comparison.fairness_check)
+    if check := comparison.fairness_check:
+        sides = _ruin(comparison)
+        both = Ruin(sides["fund"], sides.get(benchmark_name(check.rule.against), 0.0))
+        facts["Fairness"] = fairness_verdict_text(comparison.setting, in_view_of(both, check))
     if comparison.cut_check:
         facts["Cuts"] = cut_verdict_text(comparison.cut_check)
     facts |= stress_facts(comparison.setting, comparison.stress_checks)
@@ -85,7 +91,9 @@ def _ruin(comparison: Comparison) -> dict[str, float]:
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
-    notes = optimum_notes(comparison.optimum) if comparison.optimum else []
+    notes = [under_the_floor(comparison.setting, comparison.policy, comparison.solvency)]
+    if comparison.optimum:
+        notes = optimum_notes(comparison.optimum)
     ruin = _ruin(comparison)
     if ruin["fund"] == 1:
         notes.append(welfare_caveat(comparison.welfare, comparison.setting))

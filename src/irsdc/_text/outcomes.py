@@ -4,12 +4,14 @@ from collections.abc import Iterable
 
 from .._analysis.monthly import MonthlyPaths
 from .._analysis.theory import BenefitTerms
+from .._engine.simulations import opening_ratio
+from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
 from .._inputs.membership.plan import is_plain
 from .._inputs.setting import Setting
 from .._simulation.objective import Objective
 from .._simulation.outcomes import FundResult, Outcome, SaverResult
-from .._simulation.solvency import CutCheck, Judgement
+from .._simulation.solvency import CutCheck, Judgement, opens_under_floor
 from .._simulation.stresses import StressCheck
 from .._simulation.verdicts import too_often_ruined
 from .._simulation.welfare import Doubt, Welfare
@@ -96,6 +98,15 @@ def solvency_verdict_text(judged: Judgement, paths: str = "paths") -> str:
     return (
         f"{judged.verdict}: {with_interval(judged.share, judged.interval)} of {judged.paths:,} "
         f"{paths} are in breach, and the rule is {solvency_text(judged.rule)}"
+    )
+
+
+def under_the_floor(setting: Setting, policy: Design, rule: Solvency) -> str:
+    if not opens_under_floor(setting, policy, rule):
+        return ""
+    return (
+        f"The fund opens at {opening_ratio(setting, policy):.1%} funded, which is not above its "
+        f"floor. Only the ends of years count, so a policy can keep to the rule by cutting at once."
     )
 
 

@@ -5,8 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from .._inputs.membership.headcounts import has_members
-from .._inputs.membership.plan import Plan, contribution_rate, is_plain, pay_growth, start_year
+from .._inputs.membership.headcounts import FEWEST_MEMBERS, has_members, withheld
+from .._inputs.membership.plan import (
+    Plan,
+    contribution_rate,
+    is_plain,
+    pay_growth,
+    start_year,
+    years_from,
+)
 from .._inputs.setting import Setting, first_full_generation
 from .._studies.comparison import Comparison
 from .blocks import Block, Table
@@ -38,9 +45,9 @@ def benefit_unit(plan: Plan) -> str:
 
 
 def anyone_retires(setting: Setting) -> bool:
-    """A scheme of pensioners alone has no first pensions."""
-    plan = setting.plan
-    return plan.members is None or bool(has_members(plan)[first_full_generation(setting) - 1])
+    """A scheme of pensioners alone has no first pensions, and a tiny one has none to show."""
+    plan, row = setting.plan, first_full_generation(setting) - 1
+    return plan.members is None or bool((has_members(plan) & ~withheld(plan))[row])
 
 
 def first_pension_text(setting: Setting, table: pd.DataFrame) -> str:
@@ -73,7 +80,9 @@ def first_pensions(plan: Plan, table: pd.DataFrame) -> Table:
         legend += " Rate: as a share of final pay."
         if _has_deferred_members(plan):
             legend += " Deferred members count as earning nothing, which raises the rates."
-    return Table(shown.set_index("retires"), legend)
+    if (hidden := withheld(plan) & has_members(plan)).any():
+        legend += f" Ages with under {FEWEST_MEMBERS} members are left out."
+    return Table(shown[~hidden].set_index("retires"), legend)
 
 
 def _has_deferred_members(plan: Plan) -> bool:
@@ -92,7 +101,7 @@ def compared_first_pensions(comparison: Comparison) -> list[Block]:
         STRATEGY_LABELS[name]: first_pensions(plan, comparison.first_pension_table(name))
         for name in comparison.benefit_quantiles
     }
-    rows = pd.concat(table.rows.iloc[[generation - 1]] for table in tables.values())
+    rows = pd.concat(table.rows.loc[years_from(plan, generation, 1)] for table in tables.values())
     rows.index = pd.Index(tables, name=f"retiring in {year_text(plan, generation)}")
     return [Table(rows, tables["fund"].legend, series=False)]
 

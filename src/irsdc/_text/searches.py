@@ -6,8 +6,8 @@ from .._search.failure import Failure
 from .._search.frontier import Frontier
 from .._search.optimum import Optimum
 from .._search.validation import DIFFERENT_PARTS
-from .._simulation.fairness import FairnessCheck
-from .._simulation.verdicts import too_often_ruined
+from .._simulation.fairness import FairnessCheck, in_view_of
+from .._simulation.verdicts import Ruin, too_often_ruined
 from .blocks import Block, Table
 from .inputs import (
     cut_limit_text,
@@ -23,6 +23,7 @@ from .outcomes import (
     scheme_facts,
     solvency_verdict_text,
     stress_facts,
+    under_the_floor,
     welfare_caveat,
     welfare_text,
 )
@@ -50,7 +51,8 @@ def optimum_facts(optimum: Optimum) -> dict[str, str]:
         "Solvency": solvency_verdict_text(optimum.solvency_judgement, unseen_paths(optimum)),
     }
     if optimum.fairness_check:
-        facts["Fairness"] = fairness_verdict_text(optimum.setting, optimum.fairness_check)
+        check = in_view_of(Ruin(optimum.validation.ruin_probability), optimum.fairness_check)
+        facts["Fairness"] = fairness_verdict_text(optimum.setting, check)
     if optimum.cut_check:
         facts["Cuts"] = cut_verdict_text(optimum.cut_check)
     facts |= stress_facts(optimum.setting, optimum.stress_checks)
@@ -82,7 +84,8 @@ def search_facts(optimum: Optimum) -> dict[str, str]:
 def optimum_notes(optimum: Optimum) -> list[str]:
     setting = optimum.setting
     notes = [
-        welfare_caveat(optimum.welfare, setting) or welfare_caveat(optimum.validation, setting)
+        welfare_caveat(optimum.welfare, setting) or welfare_caveat(optimum.validation, setting),
+        under_the_floor(setting, optimum.policy, optimum.solvency),
     ]
     if optimum.long_run:
         notes.append(past_the_horizon(optimum.long_run))

@@ -7,6 +7,9 @@ from .cohorts import by_generation, cohorts, opening_headcounts, retired_cohorts
 from .mortality import remaining_survival
 from .plan import Plan, last_entry, simulated_years
 
+# The mean of fewer real members than this would tell too much of each.
+FEWEST_MEMBERS = 5
+
 
 def generation_sizes(plan: Plan) -> FloatArray:
     """(P + T,): how many retire in each generation, or are left at t = 0 of one that has."""
@@ -20,6 +23,16 @@ def generation_sizes(plan: Plan) -> FloatArray:
 def has_members(plan: Plan) -> BoolArray:
     """(T,): for generations 1..T, whether anyone retires in it."""
     return generation_sizes(plan)[-plan.horizon :] > 0
+
+
+def real_members(plan: Plan) -> BoolArray:
+    """(T,): the generations whose figures come from a membership's records."""
+    return (np.arange(plan.horizon) < plan.generations) & (plan.members is not None)
+
+
+def withheld(plan: Plan) -> BoolArray:
+    """(T,): the generations that are too small for any amount of theirs to be shown."""
+    return real_members(plan) & (generation_sizes(plan)[-plan.horizon :] < FEWEST_MEMBERS)
 
 
 def working_headcounts(plan: Plan) -> FloatArray:

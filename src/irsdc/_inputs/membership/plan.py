@@ -47,7 +47,8 @@ class Plan(Value):
         Working cohorts' sizes, of shape (horizon, generations). With a pension it needs more rows,
         until the last generation has died. Without it all cohorts are the same size.
     entry_age : int, optional
-        The age at which members join: the population's, or else 25.
+        The age at which members join: the population's, or else 25. They retire `generations` years
+        later, so give `retirement_age` too if that is to stay at 65.
     pay : Pay, optional
         How contributions grow, and what share of pay they are. Without it they are level.
     inflation : float, default 0
@@ -61,7 +62,8 @@ class Plan(Value):
         Another way to give `generations`, which then is this less `entry_age`. Leave that at its
         default.
     closure : Closure, optional
-        When the scheme closes. It cuts `horizon` to the last generation that joins.
+        When the scheme closes. It cuts `horizon` to the last generation that joins, but never
+        lengthens it, and a run warns if it is shorter.
 
     Examples
     --------
