@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 from pages import check_in_a_browser, check_self_contained, plain
@@ -20,12 +21,16 @@ def prose(html):
     return plain(re.sub(r"<(title|nav|thead|tbody)>.*?</\1>", "", body, flags=re.DOTALL)).split()
 
 
-def write_report(folder, several, as_in_the_tutorial=False):
+def write_report(folder, case):
     study = irsdc.read_study(copy_example(folder / "scheme"))
     options = study.options | {"paths": 512, "stresses": irsdc.Surprise(-0.02)}
-    if as_in_the_tutorial:
+    policy = study.policy if case == "one policy" else {"current": study.policy, "new": PROPOSED}
+    if case == "three, and closing":
+        policy["other"] = irsdc.Policy(0.2, 0.1)
+        options["plan"] = replace(study.plan, closure=irsdc.Closure(20))
+        options["stresses"] = [irsdc.Surprise(-0.03), irsdc.Surprise(mortality=0.7)]
+    if case == "two, and fair":
         options |= {"plan": study.plan.with_horizon(300), "fairness": irsdc.Fairness(0)}
-    policy = {"current": study.policy, "proposed": PROPOSED} if several else study.policy
     with pytest.MonkeyPatch.context() as patch:
         # The best policies under other assumptions are named only in an appendix.
         patch.setattr("irsdc._report.sensitivity.Sensitivity._best", lambda *_: None)
@@ -34,9 +39,9 @@ def write_report(folder, several, as_in_the_tutorial=False):
         )
 
 
-@pytest.mark.parametrize(("several", "as_in_the_tutorial"), [(False, False), (True, True)])
-def test_the_decision_is_on_one_page_and_the_prose_is_short(tmp_path, several, as_in_the_tutorial):
-    page = write_report(tmp_path, several, as_in_the_tutorial)
+@pytest.mark.parametrize("case", ["one policy", "two, and fair", "three, and closing"])
+def test_the_decision_is_on_one_page_and_the_prose_is_short(tmp_path, case):
+    page = write_report(tmp_path, case)
     html = check_self_contained(page.parent)
     assert 500 < len(prose(html)) <= 1200
     check_in_a_browser(page, tmp_path)
@@ -45,5 +50,7 @@ def test_the_decision_is_on_one_page_and_the_prose_is_short(tmp_path, several, a
     questions = re.findall(r"<dt>(.*?)</dt>", html)
     for start in ("What is", "Who gains", "Who pays", "What if we are wrong"):
         assert any(question.startswith(start) for question in questions)
-    for answer in re.findall(r"<dd>(.*?)</dd>", html, re.DOTALL):
+    # Only the last question may run over, and only in the longest case.
+    decision = html.partition("How sure is this?")[0] if case == "three, and closing" else html
+    for answer in re.findall(r"<dd>(.*?)</dd>", decision, re.DOTALL):
         assert "".join(plain(answer).split()) in printed

@@ -367,7 +367,11 @@ def test_the_lead_says_who_bears_a_mistake(page, one):
             "members gain 5.5% ± 2.0% overall. In that world the fund is 6.2% ± 2.0% worse",
         ),
         (gains([0] * 6), gains(SPLIT), "than saving alone, though not for all."),
-        (gains([0] * 6), gains([0] * 6), "the fund is not clearly better or worse than saving alone"),
+        (
+            gains([0] * 6),
+            gains([0] * 6),
+            "the fund is not clearly better or worse than saving alone",
+        ),
         (
             gains(WIN, 0.02),
             gains(WIN, 0.02),

@@ -113,6 +113,19 @@ class Appraisal(NamedTuple):
         return {key: one for key, one in self.surprises.items() if isinstance(one, Mistake)}
 
     @property
+    def leading_mistakes(self) -> dict[Surprise, Mistake]:
+        """Those for the first page: the first of each kind, and any that breaks a limit."""
+        kinds: dict[tuple[float, float], Surprise] = {}
+        for one in self.mistakes:
+            kinds.setdefault((np.sign(one.drift), np.sign(one.mortality - 1)), one)
+        return {
+            surprise: found
+            for surprise, found in self.mistakes.items()
+            if surprise in [*kinds.values(), *self.failed_stresses]
+            or found.solvency.verdict == "not met"
+        }
+
+    @property
     def is_rough(self) -> bool:
         """Whether a few paths decide some gains."""
         unreliable = self.later.unreliable or not self.later.welfare.reliable
