@@ -24,6 +24,7 @@ from .style import (
     label_amounts,
     line,
     reference_line,
+    title_with_ruin,
     with_legend,
 )
 
@@ -64,6 +65,7 @@ def funding_ratio(
     for index, (label, fund) in enumerate(labelled.items()):
         years = np.arange(fund.funding_ratio.shape[1], dtype=float)
         _draw_band(ax, years, fund.funding_ratio[survivors(fund)], band, label, fund_line(index))
+    title_with_ruin(ax, {label: fund.welfare.ruin_probability for label, fund in labelled.items()})
     return with_legend(ax, _BANDS[band])
 
 
@@ -109,6 +111,7 @@ def stock_share(fund: FundResult, *, scenarios: bool = False, ax: "Axes | None" 
     ax = axes(ax, "Year", "Stock share")
     _draw_band(ax, traced.times()[:-1], traced.stock_share, "deviation", "fund", line("fund"))
     ax.axhline(fund.policy.pi, label="π, the share when fully funded", **line(1))
+    title_with_ruin(ax, {"fund": fund.welfare.ruin_probability})
     return with_legend(ax, _BANDS["deviation"])
 
 
@@ -128,7 +131,7 @@ def accounts(
     generation : int, optional
         By default, the first that joins after t = 0.
     path : int, optional
-        A row of the fund, by default the one of median utility.
+        A row of the fund, by default the one of median utility among those that survive.
     plans : iterable of str, optional
         The ways of saving to show, such as "dc" and "life_cycle". By default, all.
     ax : matplotlib.axes.Axes, optional
@@ -142,15 +145,17 @@ def accounts(
         checks.choice("plans", n, ("fund", "dc", "life_cycle"))
         for n in checks.several("plans", plans)
     ]
-    path, generation = _path_and_generation(fund, path, generation)
+    row, generation = _path_and_generation(fund, path, generation)
     traced = monthly_paths(
-        fund, paths=[path], generations=generation, series=[f"{name}_accounts" for name in names]
+        fund, paths=[row], generations=generation, series=[f"{name}_accounts" for name in names]
     )
     ax = axes(ax, "Year", f"Account of generation {generation}")
     label_amounts(ax.yaxis)
     for name in names:
         values = getattr(traced, f"{name}_accounts")[generation][0]
         ax.plot(traced.times(generation), values, label=STRATEGY_LABELS[name], **line(name))
+    if path is None:
+        title_with_ruin(ax, {"fund": fund.welfare.ruin_probability})
     return with_legend(ax)
 
 
@@ -172,7 +177,7 @@ def life_cycle_shares(
     generation : int, optional
         By default, the first that joins after t = 0.
     path : int, optional
-        A row of the fund, by default the one of median utility.
+        A row of the fund, by default the one of median utility among those that survive.
     ax : matplotlib.axes.Axes, optional
         Where to draw, by default on a new figure.
 
@@ -181,13 +186,12 @@ def life_cycle_shares(
     matplotlib.axes.Axes
     """
     labelled = by_label("funds", funds, FundResult, "life cycle")
-    path, generation = _path_and_generation(next(iter(labelled.values())), path, generation)
+    first = next(iter(labelled.values()))
+    row, generation = _path_and_generation(first, path, generation)
     ax = axes(ax, f"Year (generation {generation})", "Stock share of the account")
     limit = 1.0
     for index, (label, fund) in enumerate(labelled.items()):
-        traced = monthly_paths(
-            fund, paths=[path], generations=generation, series="life_cycle_share"
-        )
+        traced = monthly_paths(fund, paths=[row], generations=generation, series="life_cycle_share")
         assert traced.life_cycle_share is not None
         ax.plot(
             traced.times(generation),
@@ -201,6 +205,8 @@ def life_cycle_shares(
     ax.set_yticks([tick for tick in _SHARE_TICKS if low <= tick <= high])
     ax.yaxis.set_major_formatter("{x:g}")
     reference_line(ax, 1)
+    if path is None:
+        title_with_ruin(ax, {"fund": first.welfare.ruin_probability})
     return with_legend(ax, "above 1 the saver borrows")
 
 
@@ -275,4 +281,5 @@ def _draw_scenarios(fund: FundResult, series: str, ylabel: str, ax: "Axes | None
         ax.plot(
             times[: len(values)], values, linewidth=0.9, markersize=7, label=f"{level:g}th", **look
         )
+    title_with_ruin(ax, {"fund": fund.welfare.ruin_probability})
     return with_legend(ax, "percentile of the planner's utility")

@@ -27,6 +27,7 @@ from .style import (
     label_amounts,
     line,
     require_members,
+    title_with_ruin,
     with_legend,
 )
 
@@ -71,13 +72,14 @@ def pension_fan(
         ax.fill_between(ages, levels[edges[0]], levels[edges[1]], label=label, **shade)
     ax.set_ylim(bottom=0)
     label_amounts(ax.yaxis)
+    title_with_ruin(ax, {"fund": fund.welfare.ruin_probability})
     return with_legend(ax, f"retiring in {year_text(plan, generation)}")
 
 
 def replacement_rates(
     results: Comparison | Outcome | Mapping[str, Outcome], *, ax: "Axes | None" = None
 ) -> "Axes":
-    """First pensions as a percentage of final pay, by year of retirement.
+    """First pensions as a percentage of final pay, by year of retirement, on surviving paths.
 
     Unless every plan has a contribution rate, they are drawn as amounts in today's money.
 
@@ -95,6 +97,7 @@ def replacement_rates(
     if isinstance(results, Comparison):
         plans, names = [results.setting.plan], results.benefit_quantiles
         series = [(STRATEGY_LABELS[n], results.first_pension_table(n), line(n)) for n in names]
+        ruin = {"fund": results.welfare.ruin_probability} | (results.ruin_probabilities or {})
     elif not isinstance(results, Outcome | Mapping):
         raise checks.refusal(
             "results", "must be a Comparison, a FundResult, a SaverResult or a dict of simulations"
@@ -107,6 +110,7 @@ def replacement_rates(
             (label, outcome.first_pension_table(), fund_line(index))
             for index, (label, outcome) in enumerate(given.items())
         ]
+        ruin = {label: outcome.welfare.ruin_probability for label, outcome in given.items()}
     if len({(payment_name(plan), start_year(plan) is None) for plan in plans}) > 1:
         raise InputError(
             "results must share their axes: all pensions or all lump sums, and calendar years in "
@@ -127,6 +131,7 @@ def replacement_rates(
     ax.set_ylim(bottom=0)
     if not rates:
         label_amounts(ax.yaxis)
+    title_with_ruin(ax, ruin)
     return with_legend(ax, QUANTILES_TITLE)
 
 

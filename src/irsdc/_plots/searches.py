@@ -12,7 +12,7 @@ from .._search.optimum import Optimum
 from .._search.surface import welfare_surface
 from .._text.inputs import policy_text
 from .._text.numbers import percent
-from .style import COLOURS, axes, label_amounts, line, with_legend
+from .style import COLOURS, axes, label_amounts, line, title_with_ruin, with_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,6 +118,7 @@ def search(
         zorder=4,
     )
     ax.set(xlim=bounds[names[0]], ylim=bounds[names[1]])
+    title_with_ruin(ax, {"best found": optimum.validation.ruin_probability})
     ax.legend(loc="lower right", fontsize="small", edgecolor="none", framealpha=0.95)
     return ax
 
@@ -152,10 +153,12 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         label="best policy found, ± 2 standard errors",
         **line(0),
     )
+    ruin = {}
     for floor, optimum in zip(frontier.floors, frontier.optima, strict=True):
         if optimum is None:
             ax.axvline(floor, label=f"no policy found at {floor:g}", **line(1))
         else:
+            ruin[f"floor {floor:g}"] = optimum.validation.ruin_probability
             policy, welfare = optimum.policy, optimum.welfare
             words = [*policy_text(policy).split(", "), f"ruin {percent(welfare.ruin_probability)}"]
             ax.annotate(
@@ -166,4 +169,5 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
                 fontsize="x-small",
             )
     ax.margins(0.16)
+    title_with_ruin(ax, ruin)
     return with_legend(ax)

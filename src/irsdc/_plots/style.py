@@ -13,8 +13,10 @@ from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan
 from .._matplotlib import import_matplotlib
-from .._simulation.verdicts import Evidence
+from .._simulation.verdicts import Evidence, too_often_ruined
 from .._text.generations import goes_by_age
+from .._text.inputs import STRATEGY_LABELS
+from .._text.numbers import percent
 from .._text.standings import ruined_sides
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ BAND_OPACITY = 0.16
 BAND_TITLE = "bands: ± 2 standard errors"
 QUANTILES_TITLE = "median and 5–95% band"
 _LEGEND_ROW_INCHES = 0.175
+_TITLE_LETTERS_PER_INCH = 14
 # Matplotlib leaves a label out of the legend if it starts with "_", so this goes before it.
 _ZERO_WIDTH_SPACE = "\u200b"
 
@@ -155,13 +158,24 @@ def draw_band(ax: "Axes", x: Any, rows: Any, label: str, look: dict[str, Any]) -
 
 
 def title_with_ruin(ax: "Axes", ruin: Mapping[str, float]) -> None:
-    """Lines over the paths that survive must not be seen without the ruin, where it is frequent."""
-    if sides := ruined_sides(ruin):
-        warn_in_title(ax, f"Only survivors are shown: {sides}.")
+    """Lines over the paths that survive must not be seen without the ruin, where it is frequent.
+
+    Each key is a way of saving, or else the label of a series.
+    """
+    sides = [
+        ruined_sides({name: chance})
+        if name in STRATEGY_LABELS
+        else f"“{name.removeprefix(_ZERO_WIDTH_SPACE)}” is ruined on {percent(chance)} of paths"
+        for name, chance in ruin.items()
+        if too_often_ruined(chance)
+    ]
+    if sides:
+        warn_in_title(ax, f"Only survivors are shown: {' and '.join(sides)}.")
 
 
 def warn_in_title(ax: "Axes", text: str) -> None:
-    ax.set_title(textwrap.fill(text, 70), color="#a63c00", fontsize="medium")
+    letters = max(20, int(_TITLE_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi))
+    ax.set_title(textwrap.fill(text, letters), color="#a63c00", fontsize="medium", parse_math=False)
 
 
 def reference_line(ax: "Axes", level: float) -> None:

@@ -40,7 +40,7 @@ def benefit_histogram(
     generation: int | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """One generation's benefits in each simulated plan. The axis leaves out the top 0.5%.
+    """One generation's benefits on each plan's surviving paths. The axis leaves out the top 0.5%.
 
     Parameters
     ----------
@@ -69,13 +69,17 @@ def benefit_histogram(
         raise InputError("each of outcomes must have a path that survives")
     low, high = min(map(np.min, samples)), max(np.quantile(sample, 0.995) for sample in samples)
     edges = np.linspace(0.99 * low, 1.01 * high, 61)
-    ax = axes(ax, f"Benefit of generation {generation}", "Share of paths (%)")
+    counted = "surviving paths" if any(result.ruined.any() for result in results) else "paths"
+    ax = axes(ax, f"Benefit of generation {generation}", f"Share of {counted} (%)")
     label_amounts(ax.xaxis)
+    ruin: dict[str, float] = {}
     for result, sample in zip(results, samples, strict=True):
         name = result.strategy if isinstance(result, SaverResult) else "fund"
         shares, look = 100 * np.histogram(sample, edges)[0] / len(sample), line(name)
         ax.stairs(shares, edges, fill=True, color=look["color"], alpha=BAND_OPACITY)
         ax.stairs(shares, edges, linewidth=1.5, label=STRATEGY_LABELS[name], **look)
+        ruin[name] = max(ruin.get(name, 0), result.welfare.ruin_probability)
+    title_with_ruin(ax, ruin)
     return with_legend(ax)
 
 
@@ -115,8 +119,8 @@ def certainty_equivalents(
         _draw(ax, shown, comparison, "fund", label, fund_line(index))
     for name in names:
         _draw(ax, shown, first, name, STRATEGY_LABELS[name], line(name))
-    ruin = max(comparison.welfare.ruin_probability for comparison in labelled.values())
-    title_with_ruin(ax, _ruin(first, names) | {"fund": ruin})
+    ruin = {label: comparison.welfare.ruin_probability for label, comparison in labelled.items()}
+    title_with_ruin(ax, ruin | _benchmark_ruin(first, names))
     return with_legend(ax, BAND_TITLE)
 
 
@@ -152,13 +156,14 @@ def gains(
         evidence = comparison_evidence(comparison, name)
         rows, label = shown - evidence.first, f"fund against {STRATEGY_LABELS[name]}"
         draw_with_errors(ax, shown, evidence.gains[rows], evidence.errors[rows], label, line(name))
-    title_with_ruin(ax, _ruin(comparison, names))
+    title_with_ruin(
+        ax, {"fund": comparison.welfare.ruin_probability} | _benchmark_ruin(comparison, names)
+    )
     return with_legend(ax, BAND_TITLE)
 
 
-def _ruin(comparison: Comparison, names: list[str]) -> dict[str, float]:
-    theirs = {name: comparison_evidence(comparison, name).ruin.theirs for name in names}
-    return {"fund": comparison.welfare.ruin_probability} | theirs
+def _benchmark_ruin(comparison: Comparison, names: list[str]) -> dict[str, float]:
+    return {name: comparison_evidence(comparison, name).ruin.theirs for name in names}
 
 
 def _generations(generations: Iterable[int] | None, horizon: int, first: int = 1) -> IntArray:

@@ -9,6 +9,7 @@ from .._analysis.long_run import LongRun, long_run_evidence
 from .._analysis.transfers import Transfers, transfers_evidence
 from .._inputs import checks
 from .._inputs.savers import benchmark_name
+from .._simulation.verdicts import too_often_ruined
 from .._text.inputs import STRATEGY_LABELS
 from .._text.standings import by_side
 from .._text.who_pays import threshold_ruin
@@ -108,6 +109,7 @@ def entry_threshold(door: EntryThreshold, *, ax: "Axes | None" = None) -> "Axes"
         # It stops short of the legend.
         label = f"threshold, {door.funding_ratio:.2f}"
         ax.axvline(door.funding_ratio, ymax=0.7, label=label, **line(1))
-    if door.outcome == "too often ruined":
+    ruin = door.ruin_probabilities[shown].max(initial=door.benchmark_ruin_probability)
+    if door.outcome == "too often ruined" or too_often_ruined(ruin):
         warn_in_title(ax, f"{threshold_ruin(door)}. Only survivors are shown.")
     return with_legend(ax, BAND_TITLE)
