@@ -47,6 +47,9 @@ def test_each_panel_shows_what_the_public_calls_give(explore):
     comparison, risks = irsdc.compare(moved), irsdc.risk(moved)
     assert image.value != before
     assert_allclose(gains.lines[-1].get_ydata(), comparison.gains["life_cycle"])
+    middle, margins = comparison.gains["life_cycle"], comparison.gain_margins["life_cycle"]
+    edges = [*(middle - margins), *(middle + margins)[::-1]]
+    assert_allclose(gains.collections[0].get_paths()[0].vertices[:16, 1], edges)
     low, median, high = np.quantile(np.nan_to_num(moved.real_pensions()), [0.05, 0.5, 0.95], axis=0)
     assert_allclose(paid.lines[-1].get_data(), [[29, 30, 31, 32], median])
     assert_allclose(paid.collections[0].get_paths()[0].vertices[:8, 1], [*low, *high[::-1]])

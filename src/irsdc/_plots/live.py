@@ -34,7 +34,9 @@ class LivePicture:
         margins = {"left": 0.055, "right": 0.99, "bottom": 0.15, "top": 0.9, "wspace": 0.26}
         gains, paid, cuts = self.figure.subplots(1, 3, gridspec_kw=margins)
 
-        generation_axes(gains, plan, "Gain (%)").set_title("Who gains over saving alone")
+        generation_axes(gains, plan, "Gain (%), within its margin").set_title(
+            "Who gains over saving alone"
+        )
         reference_line(gains, 0)
         self._gains = _Band(gains, first.evidence.first + np.arange(len(first.evidence.gains)))
         self._paid = _Band(paid, _label_payments(paid, plan, generation, first.payments.shape[1]))
@@ -53,10 +55,10 @@ class LivePicture:
     def png(self, glance: Glance) -> bytes:
         from PIL import Image
 
-        gains, errors = glance.evidence.gains, glance.evidence.errors
+        gains, margins = glance.evidence.gains, glance.evidence.margins
         if glance.evidence.ruin.decides:
             gains = np.full(len(gains), np.nan)
-        rescaled = self._gains.show(gains - 2 * errors, gains, gains + 2 * errors)
+        rescaled = self._gains.show(gains - margins, gains, gains + margins)
         rescaled |= self._paid.show(*glance.payments)
         for curve, chances in zip(self._cuts, (glance.cuts, glance.cuts_so_far), strict=True):
             curve.set_ydata(100 * chances)
