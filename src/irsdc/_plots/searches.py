@@ -158,7 +158,7 @@ def frontier(frontier: Frontier, *, ax: "Axes | None" = None) -> "Axes":
         if optimum is None:
             ax.axvline(floor, label=f"no policy found at {floor:g}", **line(1))
         else:
-            ruin[f"floor {floor:g}"] = optimum.validation.ruin_probability
+            ruin[f"best at {floor:g}"] = optimum.validation.ruin_probability
             policy, welfare = optimum.policy, optimum.welfare
             words = [*policy_text(policy).split(", "), f"ruin {percent(welfare.ruin_probability)}"]
             ax.annotate(

@@ -2,13 +2,15 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs import checks
+from .._inputs.checks import BoolArray, IntArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan
@@ -33,6 +35,9 @@ _PLANS = ("fund", "dc", "life_cycle", "no_borrowing", "glide_path", "drawdown")
 BAND_OPACITY = 0.16
 BAND_TITLE = "bands: ± 2 standard errors"
 QUANTILES_TITLE = "median and 5–95% band"
+# For each standing that is a finding: its words, its marker, and its side of the line.
+_MARKS = {"better": ("clearly gains", "^", 1), "worse": ("clearly loses", "v", -1)}
+_MARKS_ON_A_LINE = 75
 _LEGEND_ROW_INCHES = 0.175
 _TITLE_LETTERS_PER_INCH = 14
 # Matplotlib leaves a label out of the legend if it starts with "_", so this goes before it.
@@ -94,9 +99,48 @@ def require_members(plan: Plan, generation: int) -> None:
         raise checks.refusal("generation", f"must have members, but no. {generation} has none")
 
 
-def draw_gains(ax: "Axes", evidence: Evidence, label: str, look: dict[str, Any]) -> None:
-    numbers = evidence.first + np.arange(len(evidence.gains))
-    draw_with_errors(ax, numbers, evidence.gains, evidence.errors, label, look)
+class Judged(NamedTuple):
+    """The points of a line, which stand for some `rows` of the evidence."""
+
+    x: Any
+    y: Any
+    evidence: Evidence
+    rows: IntArray | slice
+    colour: str
+
+
+def mark_standings(ax: "Axes", lines: Sequence[Judged], prefix: str = "") -> None:
+    """Some generation's band nearly always misses zero by luck, so the verdict needs marks.
+
+    Draw them last, since callers find the bands by their place in `ax.collections`.
+    """
+    from matplotlib.markers import MarkerStyle
+    from matplotlib.transforms import Affine2D
+
+    x, y = np.hstack([[one.x, one.y] for one in lines])
+    standings = np.hstack([one.evidence.standings[one.rows] for one in lines])
+    colours = np.hstack([[one.colour] * len(one.x) for one in lines])
+    spaced = np.hstack([_spaced(one.evidence.standings[one.rows]) for one in lines])
+    for standing, (words, shape, side) in _MARKS.items():
+        if (found := spaced & (standings == standing)).any():
+            # Beside the line, so that its dashes can still be seen.
+            marker = MarkerStyle(shape, transform=Affine2D().translate(0, 1.4 * side))
+            look: dict[str, Any] = {"marker": marker, "linewidth": 0, "zorder": 3}
+            ax.scatter(x[found], y[found], 12, colours[found], label=f"_{standing}", **look)
+            ax.scatter([], [], 25, "0.35", marker=shape, lw=0, label=prefix + words)
+    if not np.isin(standings, [*_MARKS, "unknown"]).any():
+        note_in_legend(ax, f"{prefix}no clear gain or loss")
+
+
+def _spaced(standings: NDArray[np.str_]) -> BoolArray:
+    """Hundreds of marks would merge into a second line. The ends of each run always keep theirs."""
+    changes = np.pad(standings[1:] != standings[:-1], 1, constant_values=True)
+    regular = np.arange(len(standings)) % max(1, len(standings) // _MARKS_ON_A_LINE) == 0
+    return np.asarray(regular | changes[1:] | changes[:-1])
+
+
+def note_in_legend(ax: "Axes", text: str) -> None:
+    ax.scatter([], [], marker="none", label=text)
 
 
 def with_legend(ax: "Axes", title: str | None = None) -> "Axes":
@@ -175,7 +219,12 @@ def title_with_ruin(ax: "Axes", ruin: Mapping[str, float]) -> None:
 
 def warn_in_title(ax: "Axes", text: str) -> None:
     letters = max(20, int(_TITLE_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi))
-    ax.set_title(textwrap.fill(text, letters), color="#a63c00", fontsize="medium", parse_math=False)
+    rows = textwrap.wrap(text, letters)
+    if ax.get_subplotspec() is None and not ax.get_title():
+        # No layout makes room above axes that were placed by hand, as a page's are.
+        room = len(rows) * _LEGEND_ROW_INCHES * ax.figure.dpi / ax.bbox.height
+        ax.set_position(ax.get_position().shrunk(1, 1 - min(0.4, room)))
+    ax.set_title("\n".join(rows), color="#a63c00", fontsize="medium", parse_math=False)
 
 
 def reference_line(ax: "Axes", level: float) -> None:

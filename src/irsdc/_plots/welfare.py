@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs import checks
-from .._inputs.checks import IntArray
+from .._inputs.checks import FloatArray, IntArray
 from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.setting import first_full_generation
 from .._simulation.outcomes import Outcome, SaverResult
@@ -17,6 +17,7 @@ from .._text.inputs import STRATEGY_LABELS
 from .style import (
     BAND_OPACITY,
     BAND_TITLE,
+    Judged,
     axes,
     by_label,
     draw_with_errors,
@@ -24,6 +25,7 @@ from .style import (
     generation_axes,
     label_amounts,
     line,
+    mark_standings,
     reference_line,
     require_members,
     title_with_ruin,
@@ -92,6 +94,8 @@ def certainty_equivalents(
 ) -> "Axes":
     """Certainty equivalents by generation: each fund, and the first one's benchmark `plans`.
 
+    Triangles on a benchmark's line mark where the first fund clearly gains or loses against it.
+
     Parameters
     ----------
     comparisons : Comparison or dict
@@ -108,7 +112,7 @@ def certainty_equivalents(
     matplotlib.axes.Axes
     """
     labelled = by_label("comparisons", comparisons, Comparison, "fund")
-    first = next(iter(labelled.values()))
+    first_label, first = next(iter(labelled.items()))
     plans_shown = [comparison.setting.plan for comparison in labelled.values()]
     oldest = 1 - min(map(retired_cohorts, plans_shown))
     shown = _generations(generations, min(plan.horizon for plan in plans_shown), oldest)
@@ -117,8 +121,12 @@ def certainty_equivalents(
     label_amounts(ax.yaxis)
     for index, (label, comparison) in enumerate(labelled.items()):
         _draw(ax, shown, comparison, "fund", label, fund_line(index))
+    lines = []
     for name in names:
-        _draw(ax, shown, first, name, STRATEGY_LABELS[name], line(name))
+        values = _draw(ax, shown, first, name, STRATEGY_LABELS[name], line(name))
+        evidence = comparison_evidence(first, name)
+        lines.append(Judged(shown, values, evidence, shown - evidence.first, line(name)["color"]))
+    mark_standings(ax, lines, f"{first_label}: ")
     ruin = {label: comparison.welfare.ruin_probability for label, comparison in labelled.items()}
     title_with_ruin(ax, ruin | _benchmark_ruin(first, names))
     return with_legend(ax, BAND_TITLE)
@@ -132,6 +140,9 @@ def gains(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """How much better off each generation is in the fund than in each benchmark of `plans`.
+
+    Triangles mark the generations whose standing is "better" or "worse". A band alone cannot show
+    that, since among many generations some band misses zero by luck.
 
     Parameters
     ----------
@@ -152,10 +163,13 @@ def gains(
     names = _benchmarks(comparison, plans)
     ax = generation_axes(ax, plan, "Gain in certainty equivalent (%)")
     reference_line(ax, 0)
+    lines = []
     for name in names:
         evidence = comparison_evidence(comparison, name)
         rows, label = shown - evidence.first, f"fund against {STRATEGY_LABELS[name]}"
         draw_with_errors(ax, shown, evidence.gains[rows], evidence.errors[rows], label, line(name))
+        lines.append(Judged(shown, evidence.gains[rows], evidence, rows, line(name)["color"]))
+    mark_standings(ax, lines)
     title_with_ruin(
         ax, {"fund": comparison.welfare.ruin_probability} | _benchmark_ruin(comparison, names)
     )
@@ -183,10 +197,11 @@ def _draw(
     name: str,
     label: str,
     look: dict[str, Any],
-) -> None:
-    """Pensioners' standard errors are not kept, so they have no band."""
+) -> FloatArray:
+    """Return the values drawn. Pensioners' standard errors are not kept, so they have no band."""
     plan, retired = comparison.setting.plan, (comparison.pensioner_equivalents or {}).get(name)
     values = on_one_axis(plan, retired, comparison.certainty_equivalents[name])
     errors = on_one_axis(plan, None, comparison.standard_errors[name])
     rows = generations + retired_cohorts(plan) - 1
     draw_with_errors(ax, generations, values[rows], errors[rows], label, look)
+    return values[rows]
