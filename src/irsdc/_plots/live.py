@@ -34,7 +34,7 @@ class LivePicture:
         margins = {"left": 0.055, "right": 0.99, "bottom": 0.15, "top": 0.9, "wspace": 0.26}
         gains, paid, cuts = self.figure.subplots(1, 3, gridspec_kw=margins)
 
-        generation_axes(gains, plan, "Gain (%), within its margin").set_title(
+        generation_axes(gains, plan, "Gain and its margin (%)").set_title(
             "Who gains over saving alone"
         )
         reference_line(gains, 0)
