@@ -53,7 +53,8 @@ print(f"Least likely to cut within 20 years: {steadiest}.")
 
 figure, panels = plt.subplots(1, 3, figsize=(12, 4), layout="constrained")
 for ax, (name, fund) in zip(panels, funds.items(), strict=True):
-    irsdc.plots.pension_fan(fund, ax=ax).set_title(name)
+    irsdc.plots.pension_fan(fund, ax=ax)
+    ax.set_title(f"{name}\n{ax.get_title()}".strip())  # A title may warn of ruin.
 top = max(ax.get_ylim()[1] for ax in panels)
 plt.setp(panels, ylim=(0, top))
 figure.savefig("three-designs.png", dpi=100)

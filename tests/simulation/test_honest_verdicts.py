@@ -122,6 +122,10 @@ def test_ruin_far_above_a_threshold_is_told_but_does_not_hide_it():
     assert door.gains[below][-1] < 0 < door.gains[~below][0]
     assert door.ruin_probabilities[~below][0] == 0
     assert "of paths if it is 2000% funded on joining" in words(door)
+    between_the_ratios = replace(
+        door, outcome="too often ruined", ruin_probabilities=0 * door.ratios
+    )
+    assert "just where joining starts to pay" in words(between_the_ratios)
 
 
 def test_market_values_open_with_the_ruin_on_their_paths():

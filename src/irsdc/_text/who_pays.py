@@ -235,8 +235,14 @@ def threshold_ruin(door: EntryThreshold) -> str:
     """Whose ruin stands in the way of a threshold."""
     if sides := ruined_sides({benchmark_name(door.against): door.benchmark_ruin_probability}):
         return f"In a newcomer's time {sides}"
-    unsafe = max(i for i, chance in enumerate(door.ruin_probabilities) if too_often_ruined(chance))
+    ruin = door.ruin_probabilities
+    if not (unsafe := [i for i, chance in enumerate(ruin) if too_often_ruined(chance)]):
+        return "The fund is too often ruined in a newcomer's time, just where joining starts to pay"
+    highest = unsafe[-1]
+    worst = (
+        f", and on up to {percent(ruin.max())} if it has less" if ruin.max() > ruin[highest] else ""
+    )
     return (
-        f"The fund is ruined in a newcomer's time on {percent(door.ruin_probabilities[unsafe])} of "
-        f"paths if it is {door.ratios[unsafe]:.0%} funded on joining"
+        f"The fund is ruined in a newcomer's time on {percent(ruin[highest])} of paths if it is "
+        f"{door.ratios[highest]:.0%} funded on joining{worst}"
     )
