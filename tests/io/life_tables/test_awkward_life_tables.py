@@ -22,14 +22,17 @@ def chances(path, **options):
 
 
 ROWS = [[year, age, q(age, year)] for year in YEARS for age in AGES]
+ACROSS = [["Age", *YEARS], *([a, *(q(a, y) for y in YEARS)] for a in AGES)]
 OF_1960 = [q(age) for age in AGES]
+BIRTH_NAMES = ["Cohort", "Generation", "Génération", "Jahrgang", "Año de nacimiento", "Geb.-Jahr"]
 
 
 @pytest.mark.parametrize(
     "rows",
     [
         [["Year of birth", "Age", "qx"], *ROWS],
-        [["Cohort", "Age", "qx"], *ROWS],
+        *([[name, "Age", "qx"], *ROWS] for name in BIRTH_NAMES),
+        [["Generation", *AGES], *([y, *(q(a, y) for a in AGES)] for y in YEARS)],
         [["Birth", "", "Deaths"], ["Year", "Age", "qx"], *ROWS],
         [["Age / year of birth", *YEARS], *([a, *(q(a, y) for y in YEARS)] for a in AGES)],
     ],
@@ -41,17 +44,35 @@ def test_years_of_birth_are_not_read_along_the_diagonal(tmp_path, rows):
     assert "years of birth 1960 to 2029" in refusal(read_life_table, path, cohort=1959)
 
 
-def test_a_title_that_speaks_of_cohorts_is_asked(tmp_path):
-    path = write(tmp_path, [["Cohort life tables"], ["Year", "Age", "qx"], *ROWS])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Cohort life tables"], ["Year", "Age", "qx"], *ROWS],
+        [["Generation life tables"], *ACROSS],
+        [["Tables de génération"], *ACROSS],
+        [["Generatietafel"], *ACROSS],
+        [["Age", *(f"b. {year}" for year in YEARS)], *ACROSS[1:]],
+        [["Födelseår", "Age", "qx"], *ROWS],
+    ],
+)
+def test_years_that_could_be_of_either_kind_are_asked(tmp_path, rows):
+    path = write(tmp_path, rows)
     assert asked(read_life_table, path, cohort=1960) == "years"
     assert chances(path, cohort=1960, years="birth") == OF_1960
     assert chances(path, cohort=1960, years="calendar") == [q(a, 1960 + a) for a in AGES]
     assert "no use" in refusal(read_life_table, FILES / "two_panels.csv", years="birth")
 
 
+def test_a_calendar_year_is_read_from_a_column_of_unknown_name(tmp_path):
+    assert chances(write(tmp_path, [["Év", "Age", "qx"], *ROWS]), year=1960) == OF_1960
+
+
 @pytest.mark.parametrize(
     "header",
     [
+        *([[name, "Age", "qx", "Other"]] for name in ("Año", "År", "Projection year", "")),
+        [["Generated from the census"], ["Year", "Age", "qx", "Other"]],
+        [["Esperanza de vida al nacimiento"], ["Year", "Age", "qx", "Other"]],
         [["Expectation of life at birth"], ["Year", "Age", "qx", "Other"]],
         [["Cohort life tables"], ["Calendar year", "Age", "qx", "Other"]],
         [["Year", "Age", "qx", "Year of birth"]],

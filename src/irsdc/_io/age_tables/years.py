@@ -14,7 +14,10 @@ from .sexes import PEOPLE, sex_of
 
 NO_YEAR = -1
 COUNT_NAMES = f"{PEOPLE}(in)?(thousands?|millions?|1000)?|value|obsvalue|anzahl|aantal|n"
-BIRTH = "(?<!at )birth|born|cohort|kohort|geburt|geboorte|naissance|yob"
+BIRTH = (
+    r"(?<!at )birth|born|yob|\bb\. ?\d{4}|cohort|kohort|coorte|genera(tion|tie|cion|zion)|jahrgang"
+    r"|geburt|geboorte|geb\W*ja|naissance|(?<!al )nacimiento|(?<!alla )nascita|nascimento"
+)
 
 _YEAR_NAMES = "years?|jahr|jaar|annee|time|timeperiod|period(en?)?|date|datum|stichtag"
 _LONGEST_STEP = 100  # Numbers such as 1500, 2000 and 2500 are amounts.

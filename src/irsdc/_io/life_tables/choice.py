@@ -21,6 +21,9 @@ NAMES = {
     r"|(?i:survivors|^.berlebende|of lives)",
     "death-rates": r"(?i)(?<![a-z])(n?m[_(]?x|mu)(?![a-z])|central|death[ _]rate|force|hazard",
 }
+_PLAIN_YEAR_NAMES = (
+    ".*(year|jahr|jaar|time|date|datum).*|stichtag|yr?|t|an|annees?|an[nio]?os?|aa?r|rok|vuosi"
+)
 
 
 def mortality_columns(table: Table, among: list[int]) -> dict[int, str]:
@@ -88,7 +91,7 @@ def choose_years(
     elif last == NO_YEAR:
         if cohort is not None or str(year) not in _title(by_age):
             records = records[:0]
-    elif (years or _kind_of_years(by_age)) == "birth":
+    elif (years or _kind_of_years(by_age, cohort)) == "birth":
         extent = f"covers the years of birth {first} to {last}"
         if cohort is None:
             raise table.error(f"it {extent}; choose one with ", Option("cohort"))
@@ -119,7 +122,7 @@ def _dated_by_birth_column(by_age: AgeTable) -> AgeTable:
     return by_age
 
 
-def _kind_of_years(by_age: AgeTable) -> str:
+def _kind_of_years(by_age: AgeTable, cohort: int | None) -> str:
     """Both kinds have the same numbers, so only the words can tell "birth" from "calendar"."""
     table, column = by_age.table, by_age.year_column
     labels = list(chain(*table.header)) if column is None else table.labels(column)
@@ -131,6 +134,9 @@ def _kind_of_years(by_age: AgeTable) -> str:
     if of_birth and not of_calendar and (column is not None or re.search("birth|born", name)):
         return "birth"
     is_doubtful = not of_calendar and re.search(BIRTH, plain(table.caption))
+    # Whoever asks for a `year` says that the years are calendar years, but a cohort fits both.
+    if cohort is not None and column is not None and labels and not of_calendar:
+        is_doubtful = is_doubtful or not table.named(_PLAIN_YEAR_NAMES, [column])
     if of_birth or is_doubtful:
         doubt = "the years could be years of birth or calendar years"
         raise table.error(doubt, *table.options.ask("years", "birth", "calendar"))
