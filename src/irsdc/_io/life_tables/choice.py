@@ -21,6 +21,7 @@ NAMES = {
     r"|(?i:survivors|^.berlebende|of lives)",
     "death-rates": r"(?i)(?<![a-z])(n?m[_(]?x|mu)(?![a-z])|central|death[ _]rate|force|hazard",
 }
+OTHER_SYMBOLS = r"(?<![A-Za-z])n?[DLNPTdep][_(]?x(?![A-Za-z])"
 _PLAIN_YEAR_NAMES = (
     ".*(year|jahr|jaar|time|date|datum).*|stichtag|yr?|t|an|annees?|an[nio]?os?|aa?r|rok|vuosi"
 )
@@ -33,6 +34,11 @@ def mortality_columns(table: Table, among: list[int]) -> dict[int, str]:
     named = ([c for c in sexes if re.search(p, " ".join(table.name_parts(c)))] for p in patterns)
     by_sex = [c for c, sex in sexes.items() if sex != BOTH_SEXES or sex_of(table.names[c])]
     found = next(filter(None, named), by_sex)
+    others = [c for c in sexes if re.search(OTHER_SYMBOLS, " ".join(table.name_parts(c)))]
+    if len(others) == len(sexes) > 1 and not found and table.options.column is None:
+        complaint = "no column is named as death probabilities (qx) or survivors (lx); add one, "
+        remedy = "or point one out with ", Option("column"), " and ", Option("values")
+        raise table.error(complaint, *remedy)
     is_clear = len(found) == 1 or sorted(sexes[column] for column in found) in ALL_SEXES
     # One sex beside a nameless table means that the titles do not stand over their first columns.
     in_groups = is_clear or all(sexes[column] != BOTH_SEXES for column in found)

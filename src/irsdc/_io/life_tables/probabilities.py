@@ -1,19 +1,17 @@
 """From one life table's records, in order of age, to its death probabilities."""
 
-import re
 import warnings
 
 import numpy as np
 
-from ..._errors import EstimateWarning, InputError, Option
+from ..._errors import EstimateWarning, Option
 from ..._inputs.checks import BoolArray, FloatArray
 from ..._inputs.membership.life_table import LifeTable
 from ..age_tables.ages import OPEN, AgeGroup
 from ..age_tables.records import AgeTable
 from ..tables.numerals import is_missing, is_number
-from .choice import NAMES, row_labels
+from .meaning import implausibility, in_words, inferred_values, stated_scale
 
-_SMALLEST_RADIX = 1000  # Survivors start from 1, 100, or at least this many.
 _MOST_AT_LAST_AGE = 0.05  # Of those who retire, some 3% reach 100, where many tables stop.
 
 
@@ -29,32 +27,41 @@ def life_table(by_age: AgeTable, retirement_age: int) -> LifeTable:
     if figures[-1] not in (0, 1):
         by_age.figures(records[count:], "0 or more")
 
-    values = table.options.values or _named_values(by_age, figures)
-    if values is None:
-        values = _values_by_shape(by_age, figures)
-        notes.append(f"the numbers have no telling name, and are taken as {_words(values)}")
+    if (values := table.options.values) is None:
+        values, guesses = inferred_values(by_age, figures)
+        notes += guesses
+    scale = 1 if values == "survivors" else stated_scale(by_age, figures)
+    figures /= scale
     if values == "survivors":
         chances = _from_survivors(by_age, figures)
     elif values == "death-rates":
         chances = -np.expm1(-figures)
     else:
-        _require(by_age, figures <= 1, "is not a death probability, which lies from 0 to 1")
+        remedy = "if the figures are scaled, say so in the heading, as in 'qx per 1000' or 'qx (%)'"
+        _require(by_age, figures <= 1, f"is not a death probability, from 0 to {scale}; {remedy}")
         chances = figures
     ages = AgeGroup(records["first"].iloc[0], records["first"].iloc[len(chances) - 1])
     if chances[-1] < 1:
         notes.append(f"some live beyond the last age, {ages.last}, but the table is closed there")
     if values == "survivors":
         chances[-1] = 1
+    if suspicion := _suspicion(chances, ages, retirement_age):
+        warnings.warn(f"{table.origin.name} {suspicion}", EstimateWarning, stacklevel=3)
+    per = f" per {scale:,}" if scale > 1 else ""
+    source = by_age.source(records, f"{in_words(values)}{per} at {ages}", notes)
+    return LifeTable(chances, ages.first, sources=(source,))
+
+
+def _suspicion(chances: FloatArray, ages: AgeGroup, retirement_age: int) -> str:
+    if fault := implausibility(chances, ages.first):
+        return f"says that {fault}; check that it holds one-year death probabilities or survivors"
     alive = np.prod(1 - chances[retirement_age - ages.first : -1])
     if alive > _MOST_AT_LAST_AGE and ages.last >= retirement_age:
-        warnings.warn(
-            f"{table.origin.name} stops at age {ages.last}, so the {alive:.0%} of pensioners who "
-            f"reach it all die in that year, and pensions look too cheap; use a longer table",
-            EstimateWarning,
-            stacklevel=3,
+        return (
+            f"stops at age {ages.last}, so the {alive:.0%} of pensioners who reach it all die in "
+            f"that year, and pensions look too cheap; use a longer table"
         )
-    source = by_age.source(records, f"{_words(values)} at {ages}", notes)
-    return LifeTable(chances, ages.first, sources=(source,))
+    return ""
 
 
 def _without_blank_ends(by_age: AgeTable) -> tuple[AgeTable, list[str]]:
@@ -71,10 +78,6 @@ def _without_blank_ends(by_age: AgeTable) -> tuple[AgeTable, list[str]]:
     blank = len(records) - (stop - start)
     notes = [f"ages without a figure at the ends of the table are left out: {blank}"]
     return by_age._replace(records=records[start:stop]), notes if blank else []
-
-
-def _words(values: str) -> str:
-    return values.replace("-", " ")
 
 
 def _require(by_age: AgeTable, valid: BoolArray, complaint: str) -> None:
@@ -101,39 +104,6 @@ def _require_every_age(by_age: AgeTable, retirement_age: int) -> None:
         remedy = "; use a table that starts earlier, or give the plan's own retirement age"
         option = Option("retirement_age", str(retirement_age))
         raise table.error(complaint, option, remedy, row=rows[0])
-
-
-def _named_values(by_age: AgeTable, figures: FloatArray) -> str | None:
-    """What the header, or a label on the rows, says that the numbers are, if they agree."""
-    table = by_age.table
-    labels = [*table.labels(by_age.records["column"].iloc[0]), *row_labels(by_age)]
-    disagrees = {
-        "death-probabilities": figures[0] > max(figures[-1], 0.5),
-        "survivors": figures[0] < figures[-1] <= 1,
-    }
-    for values, is_doubtful in disagrees.items():
-        if any(re.search(NAMES[values], label) for label in labels):
-            if is_doubtful:
-                what = f"other than the {_words(values)} that their name says"
-                raise _doubt(by_age, what, "survivors")
-            return values
-    # Publishers write "death rate" for both m(x) and q(x), which look alike and differ in old age.
-    if any(re.search(NAMES["death-rates"], label) for label in [*labels, table.caption]):
-        raise _doubt(by_age, "central death rates or probabilities", "death-rates")
-    return None
-
-
-def _values_by_shape(by_age: AgeTable, figures: FloatArray) -> str:
-    if figures[0] < figures[-1]:
-        return "death-probabilities"
-    if figures[0] in (1, 100) or figures[0] >= _SMALLEST_RADIX:
-        return "survivors"
-    raise _doubt(by_age, "survivors or something else", "survivors")
-
-
-def _doubt(by_age: AgeTable, what: str, likely: str) -> InputError:
-    question = by_age.table.options.ask("values", likely, "death-probabilities")
-    return by_age.table.error(f"the numbers could be {what}", *question)
 
 
 def _from_survivors(by_age: AgeTable, living: FloatArray) -> FloatArray:

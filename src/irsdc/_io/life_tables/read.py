@@ -78,7 +78,8 @@ def read_life_table(
     Warns
     -----
     EstimateWarning
-        If the table stops at an age that over 5% of pensioners reach.
+        If the table stops at an age that over 5% of pensioners reach, or if its mortality is far
+        above that of any population.
 
     Examples
     --------
