@@ -61,6 +61,7 @@ def test_no_column_is_offered_where_none_would_do(tmp_path):
         *((name, Q, 60) for name in ("Pensioner", "General population", "qx, 5 year average")),
         ("qx (%)", Q, 0),  # A spreadsheet's percentages are fractions once their format is lost.
         ("1qx", Q, 0),
+        ("Tx de mortalité", Q, 0),
         ("TH 00-02", LIVING, 60),
         ("Lx", LIVING, 0),
         ("Total population", LIVING, 0),

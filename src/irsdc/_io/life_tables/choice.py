@@ -139,11 +139,10 @@ def _kind_of_years(by_age: AgeTable, cohort: int | None) -> str:
     of_birth, of_calendar = re.search(BIRTH, name), re.search("calendar|kalender|period", name)
     if of_birth and not of_calendar and (column is not None or re.search("birth|born", name)):
         return "birth"
-    is_doubtful = not of_calendar and re.search(BIRTH, plain(table.caption))
+    is_unknown = column is not None and labels and not table.named(_PLAIN_YEAR_NAMES, [column])
     # Whoever asks for a `year` says that the years are calendar years, but a cohort fits both.
-    if cohort is not None and column is not None and labels and not of_calendar:
-        is_doubtful = is_doubtful or not table.named(_PLAIN_YEAR_NAMES, [column])
-    if of_birth or is_doubtful:
+    is_doubtful = re.search(BIRTH, plain(table.caption)) or (is_unknown and cohort is not None)
+    if of_birth or (is_doubtful and not of_calendar):
         doubt = "the years could be years of birth or calendar years"
         raise table.error(doubt, *table.options.ask("years", "birth", "calendar"))
     return "calendar"

@@ -48,7 +48,7 @@ def inferred_values(by_age: AgeTable, figures: FloatArray) -> tuple[str, list[st
         raise _doubt(by_age, "central death rates or probabilities", "death-rates")
     # Only survivors start from a power of ten, and a spreadsheet may have turned "lx" into "Lx".
     has_radix = figures[0] in 10.0 ** np.arange(9)
-    if not has_radix and (says(OTHER_SYMBOLS) or (says(_HEADCOUNTS) and not rises)):
+    if not rises and not has_radix and (says(OTHER_SYMBOLS) or says(_HEADCOUNTS)):
         raise _other_figures(by_age, "is not named as death probabilities or survivors")
     values = _values_by_shape(by_age, figures)
     return values, [f"the numbers have no telling name, and are taken as {in_words(values)}"]
