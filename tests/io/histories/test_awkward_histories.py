@@ -190,3 +190,58 @@ def test_yearly_yields_are_not_added_to_a_monthly_excess_return(tmp_path):
 def test_a_price_that_is_often_negative_is_asked(tmp_path):
     path = write(tmp_path, history("Price", np.diff(np.log(CLOSES)).tolist(), MONTH_ENDS[1:]))
     assert asked(calibrate, path, 0.02) == "values"
+
+
+LOG_RETURNS = np.diff(np.log(CLOSES)).tolist()
+
+
+@pytest.mark.parametrize("name", ["Continuously compounded return", "ln(1+r)", "Return (log)"])
+def test_log_returns_are_known_by_their_name(tmp_path, name):
+    market = calibrate(write(tmp_path, history(name, LOG_RETURNS, MONTH_ENDS[1:])), 0.02).market
+    assert (market.mu, market.sigma) == pytest.approx(moments(CLOSES))
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "offer"),
+    [
+        ("Monthly log returns", "Fund", "values='log-returns' or 'returns'"),
+        ("Monthly excess returns", "Fund", "values='excess-returns' or 'returns'"),
+        ("Equities", "Log excess return", "add cash's log return"),
+    ],
+)
+def test_returns_of_doubtful_kind_are_asked(tmp_path, title, name, offer):
+    path = write(tmp_path, [[title], *history(name, LOG_RETURNS, MONTH_ENDS[1:])])
+    assert offer in refusal(calibrate, path, 0.02)
+    assert calibrate(path, 0.02, values="log-returns").market.mu == near(moments(CLOSES)[0])
+
+
+@pytest.mark.parametrize("base", [1, CLOSES[0]])
+@pytest.mark.parametrize("name", ["Log price", "ln(Close)", "Close (log)", "log_close"])
+def test_logarithms_of_prices_are_refused(tmp_path, name, base):
+    path = write(tmp_path, history(name, np.log(np.divide(CLOSES, base)).tolist()))
+    assert "logarithms of prices; convert them" in refusal(calibrate, path, 0.02)
+
+
+@pytest.mark.parametrize("name", ["VOD LN Equity", "LOG.MC", "Logistics"])
+def test_a_ticker_is_no_logarithm(tmp_path, name):
+    path = write(tmp_path, history(name, [close / 100 for close in CLOSES]))
+    assert calibrate(path, 0.02).market.mu == pytest.approx(moments(CLOSES)[0])
+
+
+@pytest.mark.parametrize("name", ["Monthly yield (%)", "Yield (% per month)"])
+def test_a_yield_that_may_be_per_month_is_asked(tmp_path, name):
+    prices = write(tmp_path, history(), "prices.csv")
+    rates = write(tmp_path, history(name, [y / 12 for y in YIELDS]))
+    assert asked(calibrate, prices, rates) == "rate_values"
+    expected = 12 * np.mean(np.log1p(np.divide(YIELDS[1:], 1200)))
+    assert calibrate(prices, rates, rate_values="returns").market.r == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "divisor"),
+    [("Monthly yield (%)", 1), ("3-month yield (%)", 12), ("Monthly yield (% p.a.)", 12)],
+)
+def test_a_yield_that_its_size_or_its_name_shows_to_be_yearly_is_read(tmp_path, name, divisor):
+    rates = write(tmp_path, history(name, [y / divisor for y in YIELDS]))
+    market = calibrate(write(tmp_path, history(), "prices.csv"), rates).market
+    assert market.r == pytest.approx(np.mean(YIELDS[1:]) / 100 / divisor)

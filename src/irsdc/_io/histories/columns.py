@@ -15,21 +15,25 @@ from ..tables.table import Numbers, Table
 from ..tables.words import fold, plain
 from .calibration import SeriesReading
 from .dated_table import AVOID_GAP, History, Months, month_name
+from .return_names import LESS_CASH, LOGARITHM, STOCK, may_be_excess, name_of, named_kind
 
-_STOCK = "(mkt|market|stocks?|equity|equities)"
 _CLOSE = "(close|closing|last)(price)?|closelast|pxlast|schluss(kurs)?|zuletzt"
-_PRICE = f"{_STOCK}?(prices?|level)|kurs|koers"
+_PRICE = f"{STOCK}?(prices?|level)|kurs|koers"
 _ADJUSTED = "adj(usted)?close|totalreturnindex"
 _VALUE = "(obs|observation)value"
-_RETURN = f"{_STOCK}?(total|log|excess)?returns?|{_STOCK}(rf)?"
+_RETURN = f"{STOCK}?(total|log|excess)?returns?|{STOCK}(rf)?"
 _STOCK_NAMES = (_ADJUSTED, f"{_CLOSE}|{_PRICE}|{_RETURN}", _VALUE)
 _YIELD = "(?!.*(div|earning|exchange|inflation|growth)).*(yield|interest|rate|zins|rente).*"
 # "Rate" alone is said of a month's return too.
 _PER_YEAR = r".*(yield|annual|annum|peryear|\d(y|yr|year)).*|(?!.*mon[ta]).*(interest|zins|rente).*"
+# So is "monthly yield", unless the name also gives a year or says that it is a month's average.
+_PER_PERIOD = (
+    r"(?!.*(ann|year|\bp\.? ?a\b|\d ?y|average|avg))"
+    r".*(monthly|quarterly|weekly|daily|monatlich|(per |pro |/)(mon[ta]|quarter|week|day))"
+)
 _CASH = "rf|riskfree.*|cash.*|tbills?.*"
 _RATE_NAMES = (_VALUE, f"{_YIELD}|{_CASH}|rf.*", _CLOSE, _PRICE)
-# The end of a name such as "Mkt-RF", "MktRF" or "Equity minus cash".
-_LESS_CASH = rf"(?:[-−–]|minus|less|over|{_STOCK}|rm)[ _.]*(?P<cash>rf|risk.?free|cash|t.?bill)"
+_HIGHEST_LOG_PRICE = 25
 # A yield does not drop from this to exactly 0 in one period; a placeholder does.
 _JUMP_TO_ZERO = 0.015
 # Numbers that would earn more than this in a year, were they returns on cash, must be yields.
@@ -163,7 +167,9 @@ def rate_series(history: History, stock_column: int | None) -> MarketSeries:
     found = units.rate_units(table, [column], numbers, per_year if values == "returns" else 1)
     rates = numbers.values[:, 0] * units.SCALES[found]
     are_small = per_year > 1 and np.nanmax(np.abs(rates)) * per_year < _HIGHEST_CASH_RETURN
-    if not values and are_small and not table.named(_PER_YEAR, [column]):
+    is_per_period = re.match(_PER_PERIOD, name_of(table, [column]))
+    is_yearly = table.named(_PER_YEAR, [column]) and not is_per_period
+    if not values and are_small and not is_yearly:
         raise question
     if are_returns and not table.options.values and _are_too_high_for_cash(rates, per_year):
         raise question
@@ -179,7 +185,7 @@ def _are_too_high_for_cash(returns: FloatArray, per_year: int) -> bool:
 def _subtracted_column(history: History, column: int) -> list[int]:
     """The column of cash returns, such as "RF", that one named like "Mkt-RF" leaves out, if any."""
     table = history.table
-    if not (excess := re.search(_LESS_CASH, plain(table.names[column]))):
+    if not (excess := re.search(LESS_CASH, plain(table.names[column]))):
         return []
     name = f"{fold(excess['cash'])}s?({fold(history.frequency.name)}|returns?)*"
     found = [c for c in history.value_columns if re.fullmatch(name, fold(table.names[c]))]
@@ -187,8 +193,12 @@ def _subtracted_column(history: History, column: int) -> list[int]:
 
 
 def _infer_stock_values(table: Table, column: int, numbers: Numbers) -> str:
-    name = plain(" ".join(table.labels(column)))
+    name = name_of(table, [column])
     series = numbers.values[~np.isnan(numbers.values)]
+    if re.search(LOGARITHM, name) and _are_like_log_prices(series):
+        complaint = f"{table.title(column)} seems to hold logarithms of prices; convert them to "
+        remedy = "prices, or if they are something else, say what with "
+        raise table.error(complaint, remedy, table.options.flag("values"))
     choices = ["prices", "returns", "gross-returns"]
     doubt = "could hold prices, returns or gross returns (1.05 for 5%)"
     are_signed = numbers.percent_signs or 10 * np.count_nonzero(series < 0) > series.size
@@ -196,12 +206,22 @@ def _infer_stock_values(table: Table, column: int, numbers: Numbers) -> str:
         if not are_signed:
             return "prices"
     elif are_signed:
+        kind = named_kind(table, [column])
+        if not may_be_excess(table, [column]):
+            return kind
+        if kind == "log-returns":
+            complaint = f"{table.title(column)} may hold log returns in excess of cash; add cash's "
+            raise table.error(complaint, "log return, and pass ", Option("values", repr(kind)))
         if "excess" in name:
             return "excess-returns"
-        if not re.search(f"{_LESS_CASH}|premium", name):
-            return "log-returns" if table.named(units.LOG_RETURN_NAMES, [column]) else "returns"
         choices = ["excess-returns", "returns"]
         doubt = "may hold returns in excess of cash, to which the interest rate must be added"
     elif units.moves_like_prices(series) and ("return" not in name or np.median(series) > 10):
         return "prices"
     raise table.error(f"{table.title(column)} {doubt}", *table.options.ask("values", *choices))
+
+
+def _are_like_log_prices(series: FloatArray) -> bool:
+    """Whether small numbers each stay near the last. Returns start afresh."""
+    is_small = series.size > 2 and np.abs(series).max() < _HIGHEST_LOG_PRICE
+    return bool(is_small and np.mean(np.diff(series) ** 2) < series.var())
