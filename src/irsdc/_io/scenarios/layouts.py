@@ -16,6 +16,7 @@ from ..tables.options import Part
 from ..tables.origin import quote
 from ..tables.table import Table
 from ..tables.words import fold, is_summary, matches
+from .statistics import statistics_among, without_statistics
 
 _SCENARIO = "(scenario|scen|szenario|path|pad|trial|sim|simulation|run|iteration)s?"
 _SCENARIO_NAMES = f"{_SCENARIO}(id|no|nr|number|name)?|id"
@@ -39,6 +40,7 @@ class Layout(NamedTuple):
     scenarios: Sequence[str] | None = None  # These are their labels, if the table has any.
     steps_per_year: int | None = None  # This is set where the labels of the steps show it.
     period: str = ""  # This is set where the steps have dates.
+    statistics: Sequence[str] = ()  # These label the rows and columns that were left out.
 
     def arrange(self, numbers: FloatArray) -> FloatArray:
         return numbers if self.positions is None else numbers.ravel()[self.positions]
@@ -56,16 +58,20 @@ def find_layout(table: Table, layout: str | None, value_names: Sequence[str], wh
     if weights := [c for c in weights if not (table.numbers([c], lenient=True).values < 0).any()]:
         complaint = f"{table.title(weights[0])} gives weights, but scenarios are equally likely"
         raise table.error(f"{complaint}; resample them, or delete the column")
+    table, statistics = without_statistics(table, (table.named(_SCENARIO_NAMES) or [0])[0])
     keys = _long_keys(table)
     layout = layout or ("long" if keys else _wide_layout(table))
     if layout == "long":
         found = _long(table, keys, value_names, what)
     else:
         table.options.refuse_unused(f"the scenarios are in {layout}", "column")
-        found = (_in_rows if layout == "rows" else _in_columns)(table, *_labels_and_values(table))
+        beside = statistics_among(table.names)
+        statistics += beside
+        arranged = _in_rows if layout == "rows" else _in_columns
+        found = arranged(table, *_labels_and_values(table, beside))
     if not found.period:
         table.options.refuse_unused("the steps have no dates", "date_order")
-    return found
+    return found._replace(statistics=statistics)
 
 
 def _long_keys(table: Table) -> tuple[int, int] | None:
@@ -115,13 +121,14 @@ def _names_time(label: str) -> bool:
     return is_date(label) or matches(rf"{_STEP_NAMES}\d+", label)
 
 
-def _labels_and_values(table: Table) -> tuple[list[int], list[int]]:
+def _labels_and_values(table: Table, statistics: list[str]) -> tuple[list[int], list[int]]:
     """A wide table's columns of labels and of numbers. A summary such as "Mean" is neither."""
     named = [c for c, name in enumerate(table.names) if matches(_KEY_NAMES, name)]
     text = [c for c in table.columns if table.sample(c) and not table.is_numeric(c)]
     margin = takewhile(lambda c: not table.labels(c) and not any(table.texts(c)), table.columns)
     labels = sorted({*named, *text, *margin, *([0] if _counts_rows(table) else [])})
     columns = [c for c in table.columns if c not in labels and not is_summary(table.names[c])]
+    columns = [column for column in columns if table.names[column] not in statistics]
     if not columns:
         raise table.error("no column holds returns")
     odd = [table.title(column) for column in columns if not has_digit(table.names[column])]

@@ -76,6 +76,11 @@ def read_scenarios(
     Scenarios
         A market with one path for each scenario.
 
+    Warns
+    -----
+    EstimateWarning
+        If a scenario looks like a statistic of the others, but its label is not known as one.
+
     Examples
     --------
     >>> from pathlib import Path

@@ -7,10 +7,13 @@ import numpy as np
 from ..._errors import Option
 from ..._inputs.checks import FloatArray
 from ..._inputs.source import Source
+from ..histories import return_names
 from ..notes import UNITS
 from ..tables import units
+from ..tables.origin import listing, quote
 from ..tables.table import Table
 from .layouts import Layout, find_layout
+from .statistics import warn_of_other_statistics
 
 _STOCK_NAMES = (
     "(stocks?|equity|equities|aandelen|aktien)(total|log)?(returns?|rendement|rendite|index|prices?)?",
@@ -32,6 +35,7 @@ class StockReturns(NamedTuple):
 
 def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> StockReturns:
     found = find_layout(table, layout, _STOCK_NAMES, "the stock's returns")
+    table = found.table
     if found.steps_per_year and steps_per_year not in (None, found.steps_per_year):
         complaint = f"the labels of the steps show {found.steps_per_year} a year, against "
         raise table.error(complaint, Option("steps_per_year", str(steps_per_year)))
@@ -44,8 +48,12 @@ def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> 
     if not table.header:
         _refuse_header_among_numbers(table, numbers.values)
     if (values := table.options.values) is None:
-        values = "log-returns" if table.named(units.LOG_RETURN_NAMES, found.columns) else "returns"
         _require_look_of_returns(found, found.arrange(numbers.values), numbers.percent_signs)
+        values = return_names.named_kind(table, found.columns)
+        if return_names.may_be_excess(table, found.columns):
+            complaint = "the returns are labelled as in excess of cash; add the return on cash to "
+            remedy = "them, or if they are total returns, say of which kind with "
+            raise table.error(complaint, remedy, table.options.flag("values"))
     growth, unit = units.stock_growth(table, found.columns, numbers, values, steps_per_year or 1)
     returns = found.arrange(growth)
     notes = [] if steps_per_year else ["the steps have no stated length, and are taken as years"]
@@ -63,16 +71,26 @@ def read_stock(table: Table, layout: str | None, steps_per_year: int | None) -> 
     is_vouched_for = table.options.rows is not None and table.options.values is not None
     if found.positions is None and found.scenarios is None and not is_vouched_for:
         _refuse_stacked_variables(table, returns)
+    in_header = [] if found.positions is None else [table.names[c] for c in found.columns]
+    if names := found.scenarios or in_header:
+        warn_of_other_statistics(table, names, returns)
     source = _source(found, f"the stock's {values}{UNITS[unit]}", notes)
     return StockReturns(found, returns, unit, steps_per_year, source)
 
 
 def read_cash(table: Table, layout: str | None, stock: StockReturns) -> tuple[FloatArray, Source]:
     found = find_layout(table, layout, _CASH_NAMES, "the cash returns")
+    table = found.table
     numbers = table.numbers(found.columns)
     if_small = "" if stock.units == "percent" else "fraction"
     unit = units.rate_units(table, found.columns, numbers, stock.steps_per_year or 1, if_small)
     returns = numbers.values * units.SCALES[unit]
+    kind, notes = "returns", []
+    if return_names.is_named_as_log(table, found.columns):
+        with np.errstate(over="ignore"):
+            kind, returns = "log-returns", np.expm1(returns)
+    elif "log-returns" in return_names.kinds_in_title(table, found.columns):
+        notes = ["a title speaks of log returns, but those of cash are taken as simple returns"]
     units.require_returns(table, found.columns, returns)
     returns = found.arrange(returns)
     if returns.shape[1] > stock.returns.shape[1] and _starts_at_time_zero(returns):
@@ -88,7 +106,7 @@ def read_cash(table: Table, layout: str | None, stock: StockReturns) -> tuple[Fl
         row = next(i for i, name in enumerate(ours) if name != theirs[i])
         complaint = f"scenario {ours[row]!r} stands where the stock has {theirs[row]!r}"
         raise table.error(complaint, row=found.first_row(row))
-    return returns, _source(found, f"cash returns{UNITS[unit]}", [])
+    return returns, _source(found, f"cash {kind}{UNITS[unit]}", notes)
 
 
 def _source(layout: Layout, what: str, notes: list[str]) -> Source:
@@ -96,6 +114,8 @@ def _source(layout: Layout, what: str, notes: list[str]) -> Source:
     place = table.origin.span(*table.lines[[0, -1]])
     how = f"one scenario a {'row' if layout.positions is None else 'column'}"
     how = table.title(layout.columns[0]) if len(layout.columns) == 1 else how
+    if layout.statistics:
+        notes = [*notes, f"left out, as statistics: {listing(map(quote, layout.statistics))}"]
     return table.origin.source(f"{place}, {how}: {what}", layout.period, notes)
 
 
