@@ -245,3 +245,17 @@ def test_a_yield_that_its_size_or_its_name_shows_to_be_yearly_is_read(tmp_path, 
     rates = write(tmp_path, history(name, [y / divisor for y in YIELDS]))
     market = calibrate(write(tmp_path, history(), "prices.csv"), rates).market
     assert market.r == pytest.approx(np.mean(YIELDS[1:]) / 100 / divisor)
+
+
+@pytest.mark.parametrize(
+    "name", ["Cumulative return", "YTD return", "12-month return", "YoY % change", "Volume", "P/E"]
+)
+def test_a_series_of_another_kind_is_not_taken_for_the_stock(tmp_path, name):
+    path = write(tmp_path, history(name, CLOSES))
+    assert "each period's own return; convert it" in refusal(calibrate, path, 0.02)
+    assert calibrate(path, 0.02, values="prices").market.mu == pytest.approx(moments(CLOSES)[0])
+
+
+def test_an_index_of_cumulative_returns_is_a_price(tmp_path):
+    path = write(tmp_path, history("Cumulative return index", CLOSES))
+    assert calibrate(path, 0.02).market.mu == pytest.approx(moments(CLOSES)[0])

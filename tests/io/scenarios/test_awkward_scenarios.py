@@ -136,7 +136,8 @@ def test_excess_returns_are_not_taken_for_total_returns(tmp_path, rows):
 
 @pytest.mark.parametrize("layout", ["rows", "columns", "long"])
 @pytest.mark.parametrize(
-    "labels", [["P5", "Std dev"], ["Mean", "Q0.05", "95th percentile"], ["Standard deviation"]]
+    "labels",
+    [["P5", "Std dev"], ["Mean", "Q0.05", "95th percentile"], ["Standard deviation", "5%"]],
 )
 def test_statistics_are_no_scenarios(tmp_path, labels, layout):
     numbers = [*RETURNS, *[np.quantile(RETURNS, 0.05, axis=0)] * len(labels)]

@@ -34,6 +34,12 @@ _PER_PERIOD = (
 _CASH = "rf|riskfree.*|cash.*|tbills?.*"
 _RATE_NAMES = (_VALUE, f"{_YIELD}|{_CASH}|rf.*", _CLOSE, _PRICE)
 _HIGHEST_LOG_PRICE = 25
+# These pass for returns or prices by their numbers. An index that accumulates is a price.
+_OTHER_SERIES = (
+    r"^(?!.*index).*(cumul\w* (\w+ )?return|\bytd\b|to.date|trailing|rolling)"
+    r"|volume|price.?earnings|\bp/?e\b|^inflation( rate)?$"
+)
+_YEAR_LONG = r"12.?month|\byoy\b|year.on.year|annuali[sz]ed"
 # A yield does not drop from this to exactly 0 in one period; a placeholder does.
 _JUMP_TO_ZERO = 0.015
 # Numbers that would earn more than this in a year, were they returns on cash, must be yields.
@@ -147,7 +153,7 @@ def stock_series(history: History) -> MarketSeries:
         if not _are_too_high_for_cash(cash * scale, per_year):
             numbers.values[:] += cash
             columns, values = columns + base, "returns"
-    values = values or _infer_stock_values(table, column, numbers)
+    values = values or _infer_stock_values(table, column, numbers, per_year)
     growth, found = units.stock_growth(table, [column], numbers, values, per_year)
     return MarketSeries(history, columns, growth[:, 0], values, found)
 
@@ -192,12 +198,16 @@ def _subtracted_column(history: History, column: int) -> list[int]:
     return found if len(found) == 1 and table.is_numeric(found[0]) else []
 
 
-def _infer_stock_values(table: Table, column: int, numbers: Numbers) -> str:
+def _infer_stock_values(table: Table, column: int, numbers: Numbers, per_year: int) -> str:
     name = name_of(table, [column])
     series = numbers.values[~np.isnan(numbers.values)]
     if re.search(LOGARITHM, name) and _are_like_log_prices(series):
         complaint = f"{table.title(column)} seems to hold logarithms of prices; convert them to "
         remedy = "prices, or if they are something else, say what with "
+        raise table.error(complaint, remedy, table.options.flag("values"))
+    if re.search(_OTHER_SERIES, name) or (per_year > 1 and re.search(_YEAR_LONG, name)):
+        complaint = f"{table.title(column)} is not named as prices, or as each period's own return"
+        remedy = "; convert it to those, or if it holds them already, say which with "
         raise table.error(complaint, remedy, table.options.flag("values"))
     choices = ["prices", "returns", "gross-returns"]
     doubt = "could hold prices, returns or gross returns (1.05 for 5%)"

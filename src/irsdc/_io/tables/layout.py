@@ -8,7 +8,7 @@ a row of years or step numbers can be a header, and "Exported, 2024-01-31" is a 
 import re
 from array import array
 from bisect import bisect_left
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
@@ -128,7 +128,7 @@ class _Scanner:
             return False
         if any(map(_is_axis, above)) and sum(not is_value(cell) for cell in cells if cell) > 1:
             return False  # These are labels, and figures that happen to grow evenly.
-        return _is_axis(cells)
+        return _is_axis(cells) or _is_mostly_numbered_names(cells)
 
     def _add_data(self, line: int, cells: list[str], filled: int) -> None:
         block = self._open
@@ -173,6 +173,12 @@ def _is_prose(cells: list[str]) -> bool:
 def _names_every_column(row: list[str], width: int) -> bool:
     names = row[1:width]
     return len(row) >= width and all(names) and len(set(names)) == len(names) > 0
+
+
+def _is_mostly_numbered_names(cells: list[str]) -> bool:
+    """Whether a row is like "Sim 1" to "Sim 40", beside which "5%" names a column too."""
+    forms = Counter(re.sub(r"\d+", "1", c) for c in set(cells) if has_digit(c) and not is_value(c))
+    return 2 * max(forms.values(), default=0) > max(len(cells), 4)
 
 
 def _is_axis(cells: list[str]) -> bool:

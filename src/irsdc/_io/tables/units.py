@@ -10,7 +10,6 @@ from ..._inputs.checks import FloatArray, IntArray
 from .table import Numbers, Table, locate
 from .words import plain
 
-LOG_RETURN_NAMES = "log.*|.*(log|ln)ret.*"
 SCALES = {"percent": 0.01, "fraction": 1.0}
 
 # A stock's typical yearly move is about 0.12, or 12 in percent. Between these two it is doubtful.
