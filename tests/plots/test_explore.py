@@ -59,6 +59,16 @@ def test_each_panel_shows_what_the_public_calls_give(explore):
     assert comparison.welfare.summary() in plain(words.value)
 
 
+def test_the_caption_judges_each_policy_by_the_results_solvency_rule(explore):
+    options = {"plan": PLAN, "paths": 300, "solvency": irsdc.Solvency(0.8, 0.05)}
+    sliders, _, _, words = explore(irsdc.simulate_fund("M2", Policy(0.05, 0.2), **options))
+    assert "Solvency: met: 0%" in plain(words.value)
+    sliders["Stock share π"].value = 0.6
+    bold = irsdc.simulate_fund("M2", Policy(0.6, 0.2), **options)
+    share = (bold.funding_ratio[:, 1:].min(axis=1) <= 0.8).mean()
+    assert f"Solvency: not met: {100 * share:.3g}%" in plain(words.value)
+
+
 def test_no_gain_is_drawn_for_a_fund_that_fails(explore):
     fund = irsdc.simulate_fund("M2", Policy(0.5, 0.5), gamma=10, paths=300, steps_per_year=1)
     sliders, (gains, paid, _), _, words = explore(fund)

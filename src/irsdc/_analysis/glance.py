@@ -8,6 +8,7 @@ import numpy as np
 
 from .._engine.paths import PathSet
 from .._inputs.checks import FloatArray
+from .._inputs.constraints import Solvency
 from .._inputs.designs import Design
 from .._inputs.membership.plan import survival
 from .._inputs.savers import GlidePath
@@ -17,6 +18,7 @@ from .._simulation.gains import Benchmark, equivalents_of, gains_between, genera
 from .._simulation.objective import DEFAULT_MEMORY_BUDGET
 from .._simulation.outcomes import quantiles_with_ruin
 from .._simulation.roll import roll_of
+from .._simulation.solvency import Judgement, check_solvency
 from .._simulation.verdicts import Evidence
 from .._simulation.welfare import Welfare, planner_welfare
 
@@ -28,6 +30,7 @@ class Glance(NamedTuple):
     setting: Setting
     welfare: Welfare
     evidence: Evidence
+    solvency: Judgement
     # (3, ...): the 5th, 50th and 95th percentile in today's money, where ruin pays nothing. They
     # are one generation's pensions by year of retirement, or every generation's lump sum.
     payments: FloatArray
@@ -37,8 +40,11 @@ class Glance(NamedTuple):
 
 
 class Glancer:
-    def __init__(self, setting: Setting, against: str | GlidePath, threads: int) -> None:
+    def __init__(
+        self, setting: Setting, against: str | GlidePath, solvency: Solvency, threads: int
+    ) -> None:
         self._setting, self._against, self._threads = setting, against, threads
+        self._solvency = solvency
         self.paths, self._roll = min(setting.paths, _MOST_PATHS), roll_of(setting)
         self.generation = first_full_generation(setting)
         self._world = functools.lru_cache(maxsize=2)(self._new_world)
@@ -55,10 +61,12 @@ class Glancer:
             paid = np.vstack([paid[first - 1], later]).cumprod(axis=0)
         prices = np.exp(plan.inflation * (first + np.arange(len(paid))))
         uncut = outputs["adjustments"] >= 1
+        breached = check_solvency(self._solvency, outputs["lowest"][0]).breach_probability
         return Glance(
             setting,
             planner_welfare(setting, outputs),
             gains_between(setting, ours, theirs, self._roll),
+            Judgement(self._solvency, breached, self.paths),
             quantiles_with_ruin(paid.T) / prices,
             1 - uncut.mean(axis=1),
             1 - np.logical_and.accumulate(uncut).mean(axis=1),

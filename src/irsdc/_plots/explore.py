@@ -5,6 +5,7 @@ from typing import Any
 
 from .._analysis.glance import Glance, Glancer
 from .._errors import InputError
+from .._inputs.constraints import Solvency
 from .._inputs.designs import Design, kind_of
 from .._inputs.parameters import axes_of, parameters_of, values_of
 from .._inputs.savers import benchmark_name
@@ -12,7 +13,7 @@ from .._inputs.setting import Setting, checked_policy, surprise_of, thread_count
 from .._inputs.surprise import Surprise
 from .._simulation.result import Result, policy_of
 from .._text.blocks import as_html
-from .._text.outcomes import welfare_caveat, welfare_text
+from .._text.outcomes import solvency_verdict_text, welfare_caveat, welfare_text
 from .._text.standings import by_side, ruin_finding, verdict
 from .live import LivePicture
 
@@ -34,7 +35,7 @@ def explore(result: Result, *, threads: int | None = None) -> Any:
     ----------
     result : FundResult
         Or any other result that has a policy. Gains are over the benchmark of its fairness rule, or
-        else over the life cycle.
+        else over the life cycle. Each policy is judged by the result's solvency rule.
     threads : int, optional
 
     Returns
@@ -56,7 +57,8 @@ def explore(result: Result, *, threads: int | None = None) -> Any:
             "pip install '.[notebook]' in irsdc's source folder"
         ) from None
     against = getattr(getattr(result, "fairness", None) or result, "against", "life_cycle")
-    glancer, name = Glancer(setting, against, thread_count(threads)), benchmark_name(against)
+    solvency, name = getattr(result, "solvency", Solvency()), benchmark_name(against)
+    glancer = Glancer(setting, against, solvency, thread_count(threads))
     first = glancer.glance(policy, surprise_of(setting))
     picture = LivePicture(first, glancer.generation)
     slider = functools.partial(
@@ -121,6 +123,7 @@ def _caption(glance: Glance, benchmark: str) -> str:
         [
             ruin_finding(by_side(evidence.ruin, benchmark)),
             verdict(setting, benchmark, evidence),
+            f"Solvency: {solvency_verdict_text(glance.solvency)}.",
             f"On {welfare.paths:,} paths: {welfare_text(welfare)}.",
             welfare_caveat(welfare, setting),
         ]
