@@ -175,3 +175,9 @@ def test_a_calibrations_notes_reach_every_command(run):
     pd.Series(prices, dates, name="Close").to_csv("index.csv")
     warned = run("simulate --prices index.csv --rates 0.02 --pi 0.3 --theta 0.1 --paths 200").err
     assert "irsdc: warning: calibrating the market: if these prices leave dividends out" in warned
+
+
+def test_help_gives_a_flag_its_own_default_and_not_a_namesakes(run):
+    shown = " ".join(run("long-run --help").out.split())
+    assert "generations that irsdc long-run judges [default: 300]" in shown
+    assert "calendar or birth --life-table-select" in shown

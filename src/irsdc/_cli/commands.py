@@ -107,7 +107,8 @@ def irsdc() -> None:
     Commands take a TOML STUDY file, flags, or both; flags override the file. To begin:
 
     \b
-      irsdc compare --market M2 --gamma 5
+      irsdc init --example scheme
+      irsdc compare scheme/study.toml
     """
 
 

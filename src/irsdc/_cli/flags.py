@@ -61,7 +61,10 @@ class _KeyOption(click.Option):
         if key.kind == "switch":
             super().__init__([key.flag, name], is_flag=True, default=None, help=key.help)
         else:
+            # A key that takes text may share its name with one that takes a number.
             default = _DEFAULTS.get(key.name)
+            if key.kind == "text" and not isinstance(default, str):
+                default = None
             shown = f"{default:g}" if isinstance(default, float) else default
             text = key.help if default is None else f"{key.help}  [default: {shown}]"
             text += "; may be repeated" * KINDS[key.kind].repeats

@@ -229,7 +229,8 @@ KEYS = (
         ("years", "text", '"birth"', "what the table's years are: calendar or birth"),
         ("select", "texts", '["Country=Germany"]', "other labels of the rows to keep"),
         ("values", "text", '"survivors"', "death-probabilities, survivors or death-rates"),
-        *_twins("", "life table", *_TABLE_OPTIONS),
+        ("column", "place", '"qx"', "life table file: " + _FILE_OPTIONS["column"][2]),
+        *_twins("", "life table", *_TABLE_OPTIONS[1:]),
         file="life_table",
         **{
             name: f"life_table_{name}"
@@ -243,7 +244,8 @@ KEYS = (
         ("country", "text", '"Germany"', "the country to keep, if there are several"),
         ("select", "texts", '["Variant=Medium"]', "other labels of the rows to keep"),
         ("extend", "text", '"constant"', "after the last year: constant or cohort"),
-        *_twins("", "population", *_TABLE_OPTIONS),
+        ("column", "place", '"Total"', "population file: " + _FILE_OPTIONS["column"][2]),
+        *_twins("", "population", *_TABLE_OPTIONS[1:]),
         file="population",
         **{name: f"population_{name}" for name in _TABLE_OPTIONS},
     ),
