@@ -154,7 +154,7 @@ def test_the_opening_says_which_assumptions_change_the_answer(tmp_path):
     """Cash is the best there is until stock earns more or less, when a lone saver does better."""
     page = Report(tmp_path, FLAT, CASH, plan=funded(1), **QUICK)
     assert page.headline == "Sharing risk makes no clear difference here."
-    assert "differently in 2 of those cases, and in 2 saving alone is better." in page.top
+    assert "Saving alone is better in 2 of those cases." in page.top
     assert "If we assume that stock earns less or more, sharing risk does not pay." in page.text
     answers = [row[0] for row in page.rows("sensitivity").values()]
     assert answers == ["No clear difference", "No", "No"] + ["No clear difference"] * 2

@@ -206,7 +206,7 @@ def test_the_opening_on_several_policies_gives_each_ones_cost_and_doubts(page, o
         "change is worth +5.5% ± 2.0%. Who pays for it? No generation clearly loses.",
         "“old”: Yes. No generation clearly loses.",
         "“new”: Yes, on balance. Members aged 61 (25%",
-        "differently in 1 of those cases, and in 1 saving alone is better.",
+        "Saving alone is better in 1 of those cases.",
     )
 
 
@@ -228,7 +228,7 @@ def test_the_key_figures(page, one):
         "Held in stock 30% the rest is held in cash Chance of a cut 60% promised lump sums lowered",
         "Chance of sinking to 80% funded 3.0%",
         "The chance that promised lump sums are cut within 6 years is 60%.",
-        "It sinks to 80% of what it owes within 6 years in 3.0% of futures. The safety "
+        "In 3.0% of futures it sinks to 80% of what it owes within 6 years. The safety "
         "rule allows a chance of 10%, and is met.",
     )
     assert_says(

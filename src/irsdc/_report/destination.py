@@ -30,13 +30,14 @@ def checked_destination(out: PathLike) -> Path:
     path = as_path("out", out)
     if _is_single_page(path):
         if writable_file("out", path).is_file() and path.stat().st_size and not _is_ours(path):
-            raise InputError(f"out must not be a page that is not an irsdc report, as {path} is")
+            raise InputError(f"out would overwrite {path}, which is not an irsdc report")
         return path
     page, files = writable_folder("out", path) / "index.html", path / "files"
     foreign_files = files.exists() and not (files / _CONTENTS).is_file()
     if foreign_files or (page.exists() and not _is_ours(page)):
         raise InputError(
-            f"out must not hold an index.html or files that is not an irsdc report, as {path} does"
+            f"out would overwrite an index.html or a folder named files in {path}, "
+            f"and what is there is not an irsdc report"
         )
     return path
 
