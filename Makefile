@@ -13,7 +13,7 @@ demo: $(VENV)/.has-package
 	$(BIN)/irsdc --version
 	rm -rf build/demo && mkdir -p build/demo
 	cd build/demo && $(BIN)/irsdc init --example scheme
-	cd build/demo && $(BIN)/irsdc report scheme/study.toml --policy current:pi=0.25 --policy best --optimize --out report
+	cd build/demo && $(BIN)/irsdc report scheme/study.toml --policy current:pi=0.25 --policy proposed --optimize --out report
 	@echo "Open build/demo/report/index.html"
 
 docs: $(VENV)/.has-docs $(VENV)/.has-package

@@ -34,7 +34,7 @@ def test_the_examples_of_a_page(page):
 def claims_of_the_readme(comparison, **names):
     assert set(comparison.standings["life_cycle"]) == {"better"}
     first_page = plain(Path("report/index.html").read_text("utf-8")).partition("How sure")[0]
-    assert re.search(r"“best”: [^“]*no generation clearly loses", first_page, re.IGNORECASE)
+    assert re.search(r"“proposed”: [^“]*no generation clearly loses", first_page, re.IGNORECASE)
     assert re.search(r"If stock earns [^“]*is met", first_page)
     assert "not met" not in first_page
 

@@ -79,7 +79,9 @@ def _prepare_docstring(app, kind, name, value, options, lines: list[str]) -> Non
     """Links the package's classes where they stand as types."""
     classes = "|".join(name for name in irsdc.__all__ if name[0].isupper())
     for number, line in enumerate(lines):
-        if re.match(rf"\w[\w, ]* : |({classes})$", line):
+        # Napoleon marks up a warning's name itself.
+        is_warning = number >= 2 and lines[number - 2] == "Warns"
+        if re.match(rf"\w[\w, ]* : |({classes})$", line) and not is_warning:
             lines[number] = re.sub(rf"\b({classes})\b", r"`~irsdc.\1`", line)
     if kind in ("property", "attribute") and lines and ":" in lines[0]:
         # Napoleon takes all before the first colon for a type.
