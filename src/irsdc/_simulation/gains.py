@@ -43,12 +43,15 @@ def gains_between(
     """A caller that compares many policies gives the setting's `roll`, which is slow to make."""
     roll = roll or roll_of(setting)
     assert ours.effects is not None
-    effects = ours.effects if theirs.effects is None else ours.effects - theirs.effects
+    if theirs.effects is None:
+        effects, errors = ours.effects, ours.errors / ours.values
+    else:
+        effects = ours.effects - theirs.effects
+        errors = standard_error(setting, effects, ours.paths)
     ratios = ours.values / np.where(roll.has_figures, theirs.values, np.nan)
     gains = 100 * (ratios - 1)
     # A side with a single survivor has no standard error, and so neither has the gain.
     scale = np.where(np.isnan(ours.errors + theirs.errors), np.nan, 100 * ratios)
-    errors = standard_error(setting, effects, ours.paths)
     return Evidence(
         gains,
         scale * errors,
@@ -118,12 +121,14 @@ def equivalents_of(setting: Setting, outputs: dict[str, FloatArray]) -> Equivale
 
 
 def equivalents_by_path(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Equivalents:
-    values, effects, reliable = np.empty(benefits.shape[1]), np.empty(benefits.T.shape), True
+    (values, errors), effects = np.empty((2, benefits.shape[1])), np.empty(benefits.T.shape)
+    reliable = True
     for index, column in enumerate(benefits.T):
         estimate = generation_estimate(setting, column, ruined)
-        values[index], effects[index] = estimate.value, estimate.effects
+        values[index], errors[index] = estimate.value, estimate.standard_error
+        effects[index] = estimate.effects
         reliable &= estimate.reliable or not estimate.survivors
-    return _with_errors(setting, values, effects.T, ruined, reliable)
+    return Equivalents(values, errors, effects.T, len(ruined), float(ruined.mean()), reliable)
 
 
 def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> Equivalents:
@@ -131,7 +136,7 @@ def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> E
     peaks, sums, squares = tallies.swapaxes(0, 1)
     if not survivors:
         unknown = np.full(peaks.shape[1], np.nan)
-        return _with_errors(setting, unknown, np.zeros(peaks.shape), ruined, reliable=True)
+        return Equivalents(unknown, unknown, np.zeros(peaks.shape), paths, 1.0)
     exponent, highest = kernel.build.tally_exponent(1 - setting.gamma), peaks.max(axis=0)
     scales = np.exp(peaks - highest)
     totals = (utilities := sums * scales).sum(axis=0)
@@ -140,12 +145,5 @@ def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> E
     effects = (utilities / totals - counts[:, None] / survivors) / exponent
     effective_paths = totals**2 / (squares * scales**2).sum(axis=0)
     reliable = is_reliable(effective_paths.min(), survivors)
-    return _with_errors(setting, values, effects, ruined, reliable)
-
-
-def _with_errors(
-    setting: Setting, values: FloatArray, effects: FloatArray, ruined: BoolArray, reliable: bool
-) -> Equivalents:
-    paths, lost = len(ruined), int(np.count_nonzero(ruined))
-    errors = standard_error(setting, effects, paths) if paths - lost > 1 else np.nan
-    return Equivalents(values, values * errors, effects, paths, lost / paths, reliable)
+    errors = values * (standard_error(setting, effects, paths) if survivors > 1 else np.nan)
+    return Equivalents(values, errors, effects, paths, (paths - survivors) / paths, reliable)

@@ -1,5 +1,6 @@
 """The results of a simulation: every generation's benefit on every path."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 
 from .._engine.members import vacant
 from .._engine.paths import PathSet
+from .._engine.threads import for_each
 from .._inputs import checks
 from .._inputs.checks import BoolArray, FloatArray
 from .._inputs.constraints import Solvency
@@ -22,12 +24,13 @@ from .._public import public
 from .result import PER_PATH, Result, frame
 from .solvency import Judgement, SolvencyCheck
 from .verdicts import Verdict
-from .welfare import Estimate, Welfare, generation_estimate, survivors
+from .welfare import Estimate, Welfare, generation_estimate
 
 if TYPE_CHECKING:
     import pandas as pd
 
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+_VALUES_IN_CACHE = 60_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -283,15 +286,26 @@ def quantiles_with_ruin(values: FloatArray, overwrite: bool = False) -> FloatArr
     return survivor_quantiles(paid, np.zeros(len(values), bool))
 
 
-def survivor_quantiles(values: FloatArray, ruined: BoolArray) -> FloatArray:
-    """`QUANTILES` of each column over the paths that survive, one column in memory at a time."""
+def survivor_quantiles(values: FloatArray, ruined: BoolArray, threads: int = 1) -> FloatArray:
+    """`QUANTILES` of each column over the paths that survive, a few columns in memory at a time."""
     if ruined.all():
         return np.full((len(QUANTILES), values.shape[1]), np.nan)
-    # NumPy's vectorised sort is several times quicker than the selection in `np.quantile`.
     positions = (np.count_nonzero(~ruined) - 1) * np.array(list(QUANTILES.values()))
-    below, weights = positions.astype(int), positions[:, None] % 1
-    ranks = np.array([below, np.ceil(positions).astype(int)])
-    low, high = np.stack([np.sort(survivors(column, ruined))[ranks] for column in values.T], axis=2)
+    ranks, weights = np.ceil(positions).astype(int), positions[:, None] % 1
+    low, high = np.empty((2, len(QUANTILES), values.shape[1]))
+    width = max(_VALUES_IN_CACHE // len(values), 1)
+
+    def select(batch: int) -> None:
+        part = slice(batch * width, (batch + 1) * width)
+        rows = values.T[part].compress(~ruined, axis=1) if ruined.any() else values.T[part].copy()
+        # NumPy selects one rank with vectors, but several at once, as in `np.quantile`, without.
+        for level in np.argsort(-ranks):
+            rows.partition(ranks[level], axis=1)
+            rows = rows[:, : ranks[level] + 1]
+            high[level, part] = rows[:, -1]
+            low[level, part] = (rows[:, :-1] if weights[level] else rows).max(axis=1)
+
+    for_each(select, math.ceil(values.shape[1] / width), threads)
     # This is the interpolation of `np.quantile`, to the last bit.
     gap = high - low
     return np.asarray(np.where(weights < 0.5, low + gap * weights, high - gap * (1 - weights)))
