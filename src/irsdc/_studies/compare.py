@@ -214,7 +214,9 @@ def _compare_fund(
     def add(name: str, outcome: Outcome, exact: Equivalents | None = None) -> Equivalents:
         quantiles[name] = survivor_quantiles(outcome.benefits, outcome.ruined, threads)
         if not pays_level_lump_sums(setting.plan):
-            first_pensions[name] = survivor_quantiles(outcome.first_pensions, outcome.ruined, threads)
+            first_pensions[name] = survivor_quantiles(
+                outcome.first_pensions, outcome.ruined, threads
+            )
         found = exact or equivalents_by_path(setting, cohort_benefits(outcome), outcome.ruined)
         # The effects are as large as the benefits, so they are not kept.
         sides[name] = found._replace(
