@@ -43,15 +43,12 @@ def gains_between(
     """A caller that compares many policies gives the setting's `roll`, which is slow to make."""
     roll = roll or roll_of(setting)
     assert ours.effects is not None
-    if theirs.effects is None:
-        effects, errors = ours.effects, ours.errors / ours.values
-    else:
-        effects = ours.effects - theirs.effects
-        errors = standard_error(setting, effects, ours.paths)
+    effects = ours.effects if theirs.effects is None else ours.effects - theirs.effects
     ratios = ours.values / np.where(roll.has_figures, theirs.values, np.nan)
     gains = 100 * (ratios - 1)
     # A side with a single survivor has no standard error, and so neither has the gain.
     scale = np.where(np.isnan(ours.errors + theirs.errors), np.nan, 100 * ratios)
+    errors = standard_error(setting, effects, ours.paths)
     return Evidence(
         gains,
         scale * errors,
@@ -121,14 +118,12 @@ def equivalents_of(setting: Setting, outputs: dict[str, FloatArray]) -> Equivale
 
 
 def equivalents_by_path(setting: Setting, benefits: FloatArray, ruined: BoolArray) -> Equivalents:
-    (values, errors), effects = np.empty((2, benefits.shape[1])), np.empty(benefits.T.shape)
-    reliable = True
+    values, effects, reliable = np.empty(benefits.shape[1]), np.empty(benefits.T.shape), True
     for index, column in enumerate(benefits.T):
         estimate = generation_estimate(setting, column, ruined)
-        values[index], errors[index] = estimate.value, estimate.standard_error
-        effects[index] = estimate.effects
+        values[index], effects[index] = estimate.value, estimate.effects
         reliable &= estimate.reliable or not estimate.survivors
-    return Equivalents(values, errors, effects.T, len(ruined), float(ruined.mean()), reliable)
+    return _with_errors(setting, values, effects.T, ruined, reliable)
 
 
 def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> Equivalents:
@@ -136,7 +131,7 @@ def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> E
     peaks, sums, squares = tallies.swapaxes(0, 1)
     if not survivors:
         unknown = np.full(peaks.shape[1], np.nan)
-        return Equivalents(unknown, unknown, np.zeros(peaks.shape), paths, 1.0)
+        return _with_errors(setting, unknown, np.zeros(peaks.shape), ruined, reliable=True)
     exponent, highest = kernel.build.tally_exponent(1 - setting.gamma), peaks.max(axis=0)
     scales = np.exp(peaks - highest)
     totals = (utilities := sums * scales).sum(axis=0)
@@ -145,5 +140,12 @@ def _from_tallies(setting: Setting, tallies: FloatArray, ruined: BoolArray) -> E
     effects = (utilities / totals - counts[:, None] / survivors) / exponent
     effective_paths = totals**2 / (squares * scales**2).sum(axis=0)
     reliable = is_reliable(effective_paths.min(), survivors)
-    errors = values * (standard_error(setting, effects, paths) if survivors > 1 else np.nan)
-    return Equivalents(values, errors, effects, paths, (paths - survivors) / paths, reliable)
+    return _with_errors(setting, values, effects, ruined, reliable)
+
+
+def _with_errors(
+    setting: Setting, values: FloatArray, effects: FloatArray, ruined: BoolArray, reliable: bool
+) -> Equivalents:
+    paths, lost = len(ruined), int(np.count_nonzero(ruined))
+    errors = standard_error(setting, effects, paths) if paths - lost > 1 else np.nan
+    return Equivalents(values, values * errors, effects, paths, lost / paths, reliable)
