@@ -129,9 +129,9 @@ def test_a_risky_fund_shows_its_own_share_outcomes_and_chances(tmp_path):
     assert 0.1 < breaches < 0.45
     assert page.figures["Chance of sinking to 85% funded"] == f"{breaches:.0%}"
     assert (
-        f"in {breaches:.0%} of futures. The safety rule allows a chance of 1%, so it is not met."
-        in page.top
-    )
+        f"In {breaches:.0%} of futures it sinks to 85% of what it owes within 20 years. "
+        "The safety rule allows a chance of 1%, so it is not met."
+    ) in page.top
     assert page.headline.endswith("The policy breaks the safety rule.")
     cases = page.rows("sensitivity")
     assert list(cases)[1:] == [
