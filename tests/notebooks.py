@@ -37,7 +37,6 @@ def open_notebook(folder):
     environment = os.environ | {
         f"JUPYTER_{part}_DIR": home for part in ("CONFIG", "DATA", "RUNTIME")
     }
-    environment["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), environment["PATH"]])
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", "--log-level=ERROR"]
     command = [sys.executable, "-m", "notebook", *options, f"--IdentityProvider.token={token}"]
     server = subprocess.Popen(command, cwd=folder, env=environment)
