@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._errors import EstimateWarning
 from ..._inputs.checks import FloatArray
+from ..tables.cells import form_of
 from ..tables.numerals import is_number
 from ..tables.origin import listing, quote
 from ..tables.table import Table
@@ -56,7 +57,7 @@ def warn_of_other_statistics(table: Table, names: Sequence[str], returns: FloatA
 
 def _unlike_the_numbered(labels: Sequence[str]) -> list[str]:
     """Where the commonest form of label is one like "7" or "Run 7", those of another form."""
-    forms = [re.sub(r"\d+", "1", label) for label in labels]
+    forms = list(map(form_of, labels))
     usual, count = Counter(forms).most_common(1)[0]
     are_figures = usual != "1" and is_number(usual)
     if "1" not in usual or count < 2 or are_figures:

@@ -44,6 +44,11 @@ def has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 
 
+def form_of(label: str) -> str:
+    """What numbered labels have in common: "Run 7" and "Run 12" both become "Run 1"."""
+    return re.sub(r"\d+", "1", label)
+
+
 def filled_width(cells: list[str]) -> int:
     """The number of cells up to the last that is not empty."""
     width = len(cells)

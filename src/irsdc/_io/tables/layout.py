@@ -14,7 +14,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from .cells import Grid, Row, filled_width, has_digit, has_ordinary_number, is_value
+from .cells import Grid, Row, filled_width, form_of, has_digit, has_ordinary_number, is_value
 from .dates import is_date, is_year
 from .numerals import is_error, is_number, is_void, parse_number, parse_whole_number
 from .options import FileOptions
@@ -177,7 +177,7 @@ def _names_every_column(row: list[str], width: int) -> bool:
 
 def _is_mostly_numbered_names(cells: list[str]) -> bool:
     """Whether a row is like "Sim 1" to "Sim 40", beside which "5%" names a column too."""
-    forms = Counter(re.sub(r"\d+", "1", c) for c in set(cells) if has_digit(c) and not is_value(c))
+    forms = Counter(form_of(c) for c in set(cells) if has_digit(c) and not is_value(c))
     return 2 * max(forms.values(), default=0) > max(len(cells), 4)
 
 
