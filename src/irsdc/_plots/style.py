@@ -15,10 +15,8 @@ from .._inputs.membership.cohorts import retired_cohorts
 from .._inputs.membership.headcounts import has_members
 from .._inputs.membership.plan import Plan
 from .._matplotlib import import_matplotlib
-from .._simulation.verdicts import Evidence, too_often_ruined
+from .._simulation.verdicts import Evidence
 from .._text.generations import goes_by_age
-from .._text.inputs import STRATEGY_LABELS
-from .._text.numbers import percent
 from .._text.standings import ruined_sides
 
 if TYPE_CHECKING:
@@ -202,19 +200,10 @@ def draw_band(ax: "Axes", x: Any, rows: Any, label: str, look: dict[str, Any]) -
 
 
 def title_with_ruin(ax: "Axes", ruin: Mapping[str, float]) -> None:
-    """Lines over the paths that survive must not be seen without the ruin, where it is frequent.
-
-    Each key is a way of saving, or else the label of a series.
-    """
-    sides = [
-        ruined_sides({name: chance})
-        if name in STRATEGY_LABELS
-        else f"“{name.removeprefix(_ZERO_WIDTH_SPACE)}” is ruined on {percent(chance)} of paths"
-        for name, chance in ruin.items()
-        if too_often_ruined(chance)
-    ]
-    if sides:
-        warn_in_title(ax, f"Only survivors are shown: {' and '.join(sides)}.")
+    """Lines over the paths that survive must not be seen without the ruin, where it is frequent."""
+    by_name = {name.removeprefix(_ZERO_WIDTH_SPACE): chance for name, chance in ruin.items()}
+    if sides := ruined_sides(by_name):
+        warn_in_title(ax, f"Only survivors are shown: {sides}.")
 
 
 def warn_in_title(ax: "Axes", text: str) -> None:

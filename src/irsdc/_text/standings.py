@@ -31,12 +31,18 @@ def ruin_finding(ruin: Mapping[str, float]) -> str:
 
 
 def ruined_sides(ruin: Mapping[str, float]) -> str:
+    """Each key is a way of saving, or else a label of the user's."""
     return " and ".join(
-        f"{'' if name == 'dc' else 'the '}{STRATEGY_LABELS[name]} is ruined on {percent(chance)} "
-        f"of paths"
+        f"{_side(name)} is ruined on {percent(chance)} of paths"
         for name, chance in ruin.items()
         if too_often_ruined(chance)
     )
+
+
+def _side(name: str) -> str:
+    if name not in STRATEGY_LABELS:
+        return f"“{name}”"
+    return f"{'' if name == 'dc' else 'the '}{STRATEGY_LABELS[name]}"
 
 
 def by_side(ruin: Ruin, against: str | GlidePath) -> dict[str, float]:
