@@ -79,8 +79,10 @@ class PathSet:
         size = per_block * math.ceil(len(self.ids) / kernel.BLOCK_PATHS)
         if size > budget or not fits_in_memory(size):
             return False
-        own_starts = self._chunk_starts(self._fund_work, _STORED_CHUNK)
-        starts = lender._stored_starts if lender else own_starts
+        if lender:
+            starts = lender._stored_starts
+        else:
+            starts = self._chunk_starts(self._fund_work, _STORED_CHUNK)
         chunks = [sample] * len(starts)
 
         def prepare(index: int) -> None:

@@ -155,12 +155,7 @@ KEYS = (
         ("initial_funding_ratio", "number", "1.0", "assets over liabilities at the start"),
         ("entry", "entry", '"life-cycle"', "life-cycle, risk-free, empty, or accounts by service"),
         ("entry_age", "number", "25", "age at which members join; by default 25"),
-        (
-            "retirement_age",
-            "number",
-            "65",
-            "gives generations; by default entry_age + 40",
-        ),
+        ("retirement_age", "number", "65", "gives generations; by default entry_age + 40"),
         ("inflation", "number", "0.0", "yearly rise in prices"),
     ),
     *_section(
